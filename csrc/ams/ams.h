@@ -1,0 +1,105 @@
+// The blocks of adaptive mode selection (Liu 2021): fitting, coding and reconstructing one plane.
+#ifndef SMOE_AMS_H
+#define SMOE_AMS_H
+
+#include "grid.h"
+#include "mixture/mixture.h"
+#include "range_coder.h"
+
+#define AMS_LEVELS 3  // blocks of 16, 32 and 64
+#define AMS_MAX_KERNELS 16
+#define AMS_MAX_OVERLAP 8
+#define AMS_MAX_BITS 8  // of a published parameter
+#define AMS_UNIT 4096   // quantisers count in 1 / AMS_UNIT
+
+// A kernel's parameters. The last four depend on the plane's form:
+//              as published           compact
+//   SIZE       larger eigenvalue      log2 of the geometric mean of the deviations
+//   SHAPE      smaller eigenvalue     log2 of the larger deviation over that mean
+//   SLOPE_U/V  cov_xz and cov_yz      change per deviation, along and across the kernel
+enum {
+  AMS_X,
+  AMS_Y,
+  AMS_MEAN,
+  AMS_ANGLE,  // of the major axis, in half turns
+  AMS_SIZE,
+  AMS_SHAPE,
+  AMS_SLOPE_U,
+  AMS_SLOPE_V,
+  AMS_PARAMETERS,
+};
+
+// Index i stands for (low + i * step) / AMS_UNIT. No levels means that the parameter is 0.
+typedef struct {
+  int32_t low, step, levels;
+} ams_quantiser;
+
+typedef struct {
+  int width, height, overlap;
+  bool chroma, compact;
+  ams_quantiser quantisers[AMS_LEVELS][AMS_PARAMETERS];
+} ams_plane;
+
+typedef struct {
+  int32_t x, y;
+  int16_t level, kind, count, reserved;
+  int16_t indices[AMS_MAX_KERNELS][AMS_PARAMETERS];
+} ams_block;
+
+#define AMS_MEAN_CONTEXTS 3
+#define AMS_UNARY 8
+#define AMS_WINDOW_BITS 3  // of SIZE and of SHAPE in the compact form
+
+typedef struct {
+  smoe_bit_model split, kind, count[AMS_MAX_KERNELS];
+  smoe_bit_model size[2][1 << AMS_WINDOW_BITS], shape[2][1 << AMS_WINDOW_BITS];  // by kind
+  smoe_bit_model mean[2][AMS_MEAN_CONTEXTS][AMS_UNARY], slope[2][2][AMS_UNARY];  // by count > 1
+} ams_level_models;
+
+typedef struct {
+  ams_level_models levels[AMS_LEVELS];
+} ams_models;
+
+typedef struct {
+  const ams_plane *plane;
+  const float *pixels;  // [height][width]
+  double lam;
+  uint64_t seed;
+} ams_problem;
+
+// How hard the closed loop tries. All trade time for bytes.
+typedef struct {
+  int trials;    // windows tried in a visit to a kernel
+  int patience;  // kernels added in vain before a block stops growing
+  int rounds;    // of births, deaths and annealing in a refinement
+} ams_effort;
+
+// The best mode of each block of one level, in raster order.
+typedef struct {
+  int level;
+  const double *ceilings;  // a J above this is of no use, since splitting the block costs less
+  double *costs;           // J
+  ams_block *blocks;
+} ams_candidates;
+
+// The published encoder: EM for each kind and count, decided on the unquantised error. Leaves the
+// indices for the caller to quantise from values[block][AMS_MAX_KERNELS][AMS_PARAMETERS].
+smoe_status ams_fit_level(const ams_problem *problem, const ams_candidates *candidates,
+                          float *values, smoe_job *job);
+
+// The closed loop, on the compact form.
+smoe_status ams_search_level(const ams_problem *problem, const ams_models *models,
+                             const ams_effort *effort, const ams_candidates *candidates,
+                             smoe_job *job);
+smoe_status ams_refine(const ams_problem *problem, const ams_models *models,
+                       const ams_effort *effort, ams_block *blocks, int count, smoe_job *job);
+
+// Blocks are in coding order. Reading needs room for one per 16 x 16 pixels, and sets *count.
+smoe_status ams_code_plane(smoe_coder *coder, const ams_plane *plane, ams_models *models,
+                           ams_block *blocks, int *count);
+
+// Adds the blended blocks to out[grid.y.count][grid.x.count].
+smoe_status ams_render(const ams_plane *plane, const ams_block *blocks, int count,
+                       const smoe_grid *grid, float *out, smoe_job *job);
+
+#endif

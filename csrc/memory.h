@@ -1,0 +1,26 @@
+// The one allocator: checked for overflow, zeroed, and aligned for any vector.
+#ifndef SMOE_MEMORY_H
+#define SMOE_MEMORY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+// Floats in the widest vector. Arrays that vector routines read are padded to a multiple of it.
+#define SMOE_MAX_LANES 16
+
+static inline size_t smoe_padded(size_t count) {
+  return (count + SMOE_MAX_LANES - 1) / SMOE_MAX_LANES * SMOE_MAX_LANES;
+}
+
+// Owns the buffers of one piece of work. Starts zeroed; allocate all, then check `failed` once.
+typedef struct {
+  void *newest;
+  bool failed;
+} smoe_arena;
+
+void *smoe_arena_take(smoe_arena *arena, size_t count, size_t size);
+void smoe_arena_free(smoe_arena *arena);
+
+#define SMOE_NEW(arena, type, count) ((type *)smoe_arena_take(arena, count, sizeof(type)))
+
+#endif

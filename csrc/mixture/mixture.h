@@ -1,0 +1,54 @@
+// Mixtures of Gaussian or Epanechnikov kernels in any dimension: k-means++, EM and regression.
+#ifndef SMOE_MIXTURE_H
+#define SMOE_MIXTURE_H
+
+#include "job.h"
+#include "memory.h"
+#include "random.h"
+
+typedef enum { SMOE_GAUSSIAN, SMOE_EPANECHNIKOV } smoe_kernel_kind;
+
+// The first `inputs` of the `dims` dimensions are given, and the others are predicted.
+typedef struct {
+  smoe_kernel_kind kind;
+  int count, dims, inputs;
+  int sloped_outputs;   // the experts of any later outputs are constants
+  double *priors;       // [count]
+  double *means;        // [count][dims]
+  double *covariances;  // [count][dims][dims]
+} smoe_mixture;
+
+// Each row has smoe_padded(count) entries or more. The padding is finite, and its weights are 0.
+typedef struct {
+  size_t count, stride;
+  const float *values;         // [dims][stride]
+  const float *weights;        // in the fit
+  const float *error_weights;  // in the squared error
+} smoe_samples;
+
+typedef struct {
+  int iterations;
+  bool keep_best;  // return the iteration of least squared error (Liu 2021, algorithm 1)
+  const double *variance_floor;  // [dims], added to each covariance's diagonal
+} smoe_em_options;
+
+// What smoe_mixture_predict fills, with the samples' stride. Each may be NULL.
+typedef struct {
+  float *means;      // [outputs][stride]
+  float *gates;      // [count][stride]
+  float *densities;  // [stride], of the inputs
+} smoe_prediction;
+
+// Starts a mixture from k-means++ clusters of the samples.
+smoe_status smoe_mixture_seed(smoe_mixture *mixture, const smoe_samples *samples,
+                              const double *variance_floor, smoe_random *random);
+
+// Improves a mixture by EM, and gives the squared error of the one that it leaves.
+smoe_status smoe_mixture_fit(smoe_mixture *mixture, const smoe_samples *samples,
+                             const smoe_em_options *options, smoe_job *job, double *error);
+
+// Reads the input rows of `points` alone. Means and gates are the same on every machine.
+smoe_status smoe_mixture_predict(const smoe_mixture *mixture, const smoe_samples *points,
+                                 const smoe_prediction *prediction, smoe_job *job);
+
+#endif

@@ -1,0 +1,1 @@
+"""Thin Cython over csrc. Python checks the arguments; these modules trust them."""

@@ -1,0 +1,43 @@
+from typing import Any
+
+import numpy as np
+
+from pysmoe._core.coder import Coder
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.grid import Grid
+
+UNIT: int
+MODEL_COUNT: int
+BLOCK: np.dtype[Any]
+
+class Plane:
+    def __init__(
+        self, width: int, height: int, chroma: bool, compact: bool, overlap: int, quantisers: Array
+    ) -> None: ...
+    def fit(
+        self, pixels: Array, level: int, ceilings: Array, lam: float, seed: int, job: Job
+    ) -> tuple[Array, Array, Array]: ...
+    def search(
+        self,
+        pixels: Array,
+        level: int,
+        ceilings: Array,
+        lam: float,
+        seed: int,
+        models: Array,
+        effort: object,
+        job: Job,
+    ) -> tuple[Array, Array]: ...
+    def refine(
+        self,
+        pixels: Array,
+        blocks: Array,
+        lam: float,
+        seed: int,
+        models: Array,
+        effort: object,
+        job: Job,
+    ) -> None: ...
+    def code(self, coder: Coder, models: Array, blocks: Array | None = None) -> Array: ...
+    def render(self, blocks: Array, grid: Grid, out: Array, job: Job) -> None: ...

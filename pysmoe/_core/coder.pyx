@@ -1,0 +1,61 @@
+"""The range coder. Each call takes the value to write, and returns the value written or read."""
+
+from libc.stdint cimport int32_t
+
+import numpy as np
+
+from pysmoe._core.job cimport raise_for
+
+cdef extern from "range_coder.h" nogil:
+    ctypedef struct smoe_bit_model:
+        pass
+    void smoe_coder_start_writing(smoe_coder *coder)
+    void smoe_coder_start_reading(smoe_coder *coder, const uint8_t *data, size_t size)
+    smoe_status smoe_coder_finish(smoe_coder *coder)
+    void smoe_coder_free(smoe_coder *coder)
+    void smoe_reset_models(smoe_bit_model *models, size_t count)
+    int smoe_code_uniform(smoe_coder *coder, int limit, int value)
+    int smoe_code_tree(smoe_coder *coder, smoe_bit_model *models, int bits, int value)
+
+
+cdef class Coder:
+    def __init__(self, bytes data=None):
+        self.data = data
+        if data is None:
+            smoe_coder_start_writing(&self.c)
+        else:
+            smoe_coder_start_reading(&self.c, data, len(data))
+
+    def __dealloc__(self):
+        smoe_coder_free(&self.c)
+
+    @property
+    def reading(self):
+        return self.data is not None
+
+    def uniform(self, int limit, int value=0):
+        """One of `limit` equally likely values, for a limit up to 65536."""
+        if not 0 <= value < limit <= 65536:
+            raise ValueError(f"can't code {value} as one of {limit} values")
+        value = smoe_code_uniform(&self.c, limit, value)
+        raise_for(self.c.status)
+        return value
+
+    def symbols(self, int bits, values):
+        """Values of `bits` bits each, under one adaptive distribution."""
+        coded = np.array(values, np.int32)
+        cdef int32_t[::1] view = coded.reshape(-1)
+        cdef int32_t[::1] memory = np.empty(1 << bits, np.int32)
+        cdef smoe_bit_model *models = <smoe_bit_model *>&memory[0]
+        cdef Py_ssize_t i
+        with nogil:
+            smoe_reset_models(models, 1 << bits)
+            for i in range(view.shape[0]):
+                view[i] = smoe_code_tree(&self.c, models, bits, view[i])
+        raise_for(self.c.status)
+        return coded
+
+    def finish(self):
+        """The bytes written. After reading, checks that no bytes are left over."""
+        raise_for(smoe_coder_finish(&self.c))
+        return self.data if self.reading else self.c.output[:self.c.position]

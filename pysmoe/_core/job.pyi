@@ -1,0 +1,13 @@
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+
+SIMD_LEVELS: tuple[str, ...]
+
+class Job:
+    def __init__(
+        self, threads: int | None = None, progress: Callable[[float], object] | None = None
+    ) -> None: ...
+    @property
+    def threads(self) -> int: ...
+    def reach(self, fraction: float) -> None: ...
+    def part(self, start: float, end: float) -> AbstractContextManager[None]: ...

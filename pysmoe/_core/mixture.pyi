@@ -1,0 +1,18 @@
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+
+KINDS: tuple[str, ...]
+
+class Samples:
+    def __init__(self, points: Array) -> None: ...
+
+def seed(mixture: object, samples: Samples, variance_floor: Array, seed: int, job: Job) -> None: ...
+def fit(
+    mixture: object,
+    samples: Samples,
+    variance_floor: Array,
+    iterations: int,
+    keep_best: bool,
+    job: Job,
+) -> float: ...
+def predict(mixture: object, points: Samples, what: str, job: Job) -> Array: ...

@@ -1,0 +1,110 @@
+"""k-means++, EM and regression. Arrays of a mixture are float64, and are changed in place."""
+
+from libc.stdint cimport uint64_t
+
+import numpy as np
+
+from pysmoe._core.job cimport (
+    Job,
+    c_bool,
+    smoe_job,
+    smoe_random,
+    smoe_random_stream,
+    smoe_status,
+)
+
+cdef extern from "mixture/mixture.h" nogil:
+    ctypedef int smoe_kernel_kind
+    ctypedef struct smoe_mixture:
+        smoe_kernel_kind kind
+        int count, dims, inputs, sloped_outputs
+        double *priors
+        double *means
+        double *covariances
+    ctypedef struct smoe_samples:
+        size_t count, stride
+        const float *values
+        const float *weights
+        const float *error_weights
+    ctypedef struct smoe_em_options:
+        int iterations
+        c_bool keep_best
+        const double *variance_floor
+    ctypedef struct smoe_prediction:
+        float *means
+        float *gates
+        float *densities
+    size_t smoe_padded(size_t count)
+    smoe_status smoe_mixture_seed(
+        smoe_mixture *, const smoe_samples *, const double *floor, smoe_random *)
+    smoe_status smoe_mixture_fit(
+        smoe_mixture *, const smoe_samples *, const smoe_em_options *, smoe_job *, double *error)
+    smoe_status smoe_mixture_predict(
+        const smoe_mixture *, const smoe_samples *, const smoe_prediction *, smoe_job *)
+
+KINDS = ("gaussian", "epanechnikov")
+
+
+cdef class Samples:
+    """Points (N, dims), laid out for the inner loops."""
+
+    cdef smoe_samples c
+    cdef float[:, ::1] rows
+
+    def __init__(self, points):
+        cdef Py_ssize_t count = points.shape[0], dims = points.shape[1]
+        rows = np.zeros((dims + 1, smoe_padded(count)), np.float32)
+        rows[:dims, :count] = points.T
+        rows[dims, :count] = 1
+        self.rows = rows
+        self.c.count, self.c.stride = count, rows.shape[1]
+        self.c.values = &self.rows[0, 0]
+        self.c.weights = self.c.error_weights = &self.rows[dims, 0]
+
+
+cdef smoe_mixture mixture_of(mixture) except *:
+    cdef double[::1] priors = mixture.priors
+    cdef double[:, ::1] means = mixture.means
+    cdef double[:, :, ::1] covariances = mixture.covariances
+    return smoe_mixture(
+        KINDS.index(mixture.kind), means.shape[0], means.shape[1], mixture.inputs,
+        mixture.sloped_outputs, &priors[0], &means[0, 0], &covariances[0, 0, 0],
+    )
+
+
+def seed(mixture, Samples samples, const double[::1] variance_floor, uint64_t seed, Job job):
+    cdef smoe_mixture c = mixture_of(mixture)
+    cdef smoe_random random = smoe_random_stream(seed, 0)
+    with nogil:
+        status = smoe_mixture_seed(&c, &samples.c, &variance_floor[0], &random)
+    job.finish(status)
+
+
+def fit(mixture, Samples samples, const double[::1] variance_floor, int iterations,
+        bint keep_best, Job job):
+    """Run EM, and return the squared error of the regression."""
+    cdef smoe_mixture c = mixture_of(mixture)
+    cdef smoe_em_options options = smoe_em_options(iterations, keep_best, &variance_floor[0])
+    cdef smoe_job *c_job = job.begin()
+    cdef double error = 0
+    with nogil:
+        status = smoe_mixture_fit(&c, &samples.c, &options, c_job, &error)
+    job.finish(status)
+    return error
+
+
+def predict(mixture, Samples points, what, Job job):
+    """The "means" (N, outputs), "gates" (N, kernels) or "densities" (N, 1) at the points."""
+    cdef smoe_mixture c = mixture_of(mixture)
+    rows = {"means": c.dims - c.inputs, "gates": c.count, "densities": 1}[what]
+    out = np.empty((rows, points.c.stride), np.float32)
+    cdef float[:, ::1] view = out
+    cdef smoe_prediction prediction
+    prediction.means = &view[0, 0] if what == "means" else <float *>NULL
+    prediction.gates = &view[0, 0] if what == "gates" else <float *>NULL
+    prediction.densities = &view[0, 0] if what == "densities" else <float *>NULL
+    cdef smoe_job *c_job = job.begin()
+    with nogil:
+        status = smoe_mixture_predict(&c, &points.c, &prediction, c_job)
+    job.finish(status)
+    return out[:, :points.c.count].T

@@ -1,0 +1,128 @@
+"""The container around a method's payload. docs/format.md specifies it."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from pysmoe.errors import DecodeError
+
+SIGNATURE = b"\x9eS"
+VERSION = 1
+CHECKSUM_BYTES = 4
+MAX_SIDE = 65535
+VARINT_BYTES = 5
+
+COLOUR_FLAG, CHUNKS_FLAG = 8, 4
+
+
+class Kind(IntEnum):
+    IMAGE = 0
+    VIDEO = 1
+    LIGHT_FIELD = 2
+
+
+@dataclass(frozen=True)
+class Header:
+    """`leading` is the shape before (height, width): (), (frames,) or (rows, columns)."""
+
+    method: int
+    revision: int
+    width: int
+    height: int
+    channels: int
+    leading: tuple[int, ...] = ()
+    chunks: Mapping[int, bytes] = field(default_factory=dict)
+
+    @property
+    def kind(self) -> Kind:
+        return Kind(len(self.leading))
+
+
+def varint(value: int) -> bytes:
+    """Seven bits a byte, lowest first. The top bit says that more follow."""
+    return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + varint(value >> 7)
+
+
+class Reader:
+    """Takes bytes from the front of a stream."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data, self.position = data, 0
+
+    def take(self, count: int) -> bytes:
+        self.position += count
+        if self.position > len(self.data):
+            raise DecodeError("the stream is truncated")
+        return self.data[self.position - count : self.position]
+
+    def varint(self) -> int:
+        value = 0
+        for place in range(VARINT_BYTES):
+            (byte,) = self.take(1)
+            value |= (byte & 127) << 7 * place
+            if byte < 128:
+                return value
+        raise DecodeError("the stream is corrupt: a number is too long")
+
+    def rest(self) -> bytes:
+        return self.take(len(self.data) - self.position)
+
+
+def pack(header: Header, payload: bytes) -> bytes:
+    flags = header.kind | COLOUR_FLAG * (header.channels == 3) | CHUNKS_FLAG * bool(header.chunks)
+    parts = [SIGNATURE, bytes([VERSION << 4 | header.method, header.revision << 4 | flags])]
+    parts += map(varint, (header.width, header.height, *header.leading))
+    for count, (tag, chunk) in enumerate(sorted(header.chunks.items()), 1):
+        parts += [bytes([tag << 1 | (count < len(header.chunks))]), varint(len(chunk)), chunk]
+    body = b"".join([*parts, payload])
+    return body + zlib.crc32(body).to_bytes(CHECKSUM_BYTES, "little")
+
+
+def as_bytes(data: object) -> bytes:
+    if not isinstance(data, bytes | bytearray | memoryview):
+        raise TypeError(f"data must be the bytes of a stream, not {type(data).__name__}")
+    return bytes(data)
+
+
+def needs_upgrade(what: str) -> DecodeError:
+    return DecodeError(f"the stream has {what}, which this pysmoe does not know: upgrade pysmoe")
+
+
+def _read_signature(reader: Reader) -> int:
+    """Check the signature and the version, and return the method's number."""
+    if reader.take(len(SIGNATURE)) != SIGNATURE:
+        raise DecodeError("not a pysmoe stream: the signature is missing")
+    version, method = divmod(reader.take(1)[0], 16)
+    if version != VERSION:
+        raise needs_upgrade(f"format version {version}")
+    return method
+
+
+def read_header(reader: Reader) -> Header:
+    method = _read_signature(reader)
+    revision, flags = divmod(reader.take(1)[0], 16)
+    if flags & 3 > max(Kind):
+        raise needs_upgrade(f"data of kind {flags & 3}")
+    width, height, *leading = (reader.varint() for _ in range(2 + (flags & 3)))
+    if min(width, height, *leading) < 1 or max(width, height) > MAX_SIDE:
+        raise DecodeError(f"the stream is corrupt: its shape is {(*leading, height, width)}")
+    chunks: dict[int, bytes] = {}
+    more = flags & CHUNKS_FLAG
+    while more:
+        tag, more = divmod(reader.take(1)[0], 2)
+        if tag <= max(chunks, default=-1):
+            raise DecodeError("the stream is corrupt: its chunks are out of order")
+        chunks[tag] = reader.take(reader.varint())
+    channels = 3 if flags & COLOUR_FLAG else 1
+    return Header(method, revision, width, height, channels, tuple(leading), chunks)
+
+
+def unpack(data: bytes) -> tuple[Header, bytes]:
+    """The header and the payload of a stream whose checksum holds."""
+    _read_signature(Reader(data))
+    body, checksum = data[:-CHECKSUM_BYTES], data[-CHECKSUM_BYTES:]
+    if zlib.crc32(body) != int.from_bytes(checksum, "little"):
+        raise DecodeError("the stream is truncated or altered: its checksum does not match")
+    reader = Reader(body)
+    return read_header(reader), reader.rest()

@@ -1,0 +1,36 @@
+"""The table of methods. A method is a package that fits `Method`, and knows no other method."""
+
+import importlib
+from typing import NamedTuple, cast
+
+from pysmoe.container import Header, Kind, needs_upgrade
+from pysmoe.methods.base import Method
+
+
+class Entry(NamedTuple):
+    number: int  # in the container
+    kinds: tuple[Kind, ...] = (Kind.IMAGE,)
+    tunes: tuple[str, ...] = ("psnr",)
+
+
+METHODS = {
+    "ams": Entry(0),
+}
+
+
+def named(name: str) -> Method:
+    return cast(Method, importlib.import_module(f"{__name__}.{name}"))
+
+
+def name_in(header: Header) -> str:
+    for name, entry in METHODS.items():
+        if entry.number == header.method and header.kind in entry.kinds:
+            return name
+    raise needs_upgrade(f"method {header.method} for a {header.kind.name.lower()}")
+
+
+def for_stream(header: Header) -> Method:
+    method = named(name := name_in(header))
+    if header.revision > method.REVISION:
+        raise needs_upgrade(f"revision {header.revision} of method {name!r}")
+    return method

@@ -1,0 +1,8 @@
+"""Adaptive mode selection: blocks of Epanechnikov and Gaussian experts (Liu et al. 2021)."""
+
+from pysmoe.methods.ams.decoder import read
+from pysmoe.methods.ams.encoder import encode
+
+REVISION = 0
+
+__all__ = ["REVISION", "encode", "read"]

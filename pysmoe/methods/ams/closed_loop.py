@@ -1,0 +1,91 @@
+"""Efforts 1 to 9: every decision is made on the quantised error and the coder's own bits."""
+
+import math
+from typing import NamedTuple
+
+from pysmoe._core.ams import UNIT
+from pysmoe._core.coder import Coder
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.methods.ams import tree
+from pysmoe.methods.ams.header import STEP_INDICES, Lattice, PlaneHeader, expert_step
+from pysmoe.methods.ams.priors import starting_models
+
+# A 4:2:0 sample's error shows in four pixels of its plane of the picture.
+CHROMA_WEIGHT = 4
+
+
+class Effort(NamedTuple):
+    trials: int  # windows tried in a visit to a kernel
+    patience: int  # kernels added in vain before a block stops growing
+    passes: int  # of refinement, against the error of the blended picture
+    rounds: int  # of births, deaths and annealing, for each block in each pass
+
+
+EFFORTS = {
+    1: Effort(3, 1, 0, 0),
+    2: Effort(4, 1, 1, 0),
+    3: Effort(6, 1, 1, 1),
+    4: Effort(7, 2, 2, 1),
+    5: Effort(8, 2, 2, 3),
+    6: Effort(14, 2, 3, 5),
+    7: Effort(20, 3, 4, 8),
+    8: Effort(30, 3, 6, 12),
+    9: Effort(48, 4, 10, 20),
+}
+
+
+class Tuning(NamedTuple):
+    """The header that gave the least J on the training pictures (training/ams.py)."""
+
+    overlap: int
+    positions_16: int
+    positions_32: int
+    positions_64: int
+    angles: int
+    mean_step: int  # in 16ths of sqrt(lam), for a lone kernel of a 16 x 16 block
+    slope_step: int
+
+
+LUMA = Tuning(3, 6, 10, 16, 3, 5, 5)
+CHROMA = Tuning(3, 6, 10, 16, 3, 5, 5)
+
+
+def plane_header(lam: float, tuning: Tuning) -> PlaneHeader:
+    def step_index(sixteenths: int) -> int:
+        wanted = sixteenths / 16 * math.sqrt(lam) * UNIT
+        return min(range(STEP_INDICES), key=lambda index: abs(expert_step(index) - wanted))
+
+    positions = tuning.positions_16, tuning.positions_32, tuning.positions_64
+    steps = step_index(tuning.mean_step), step_index(tuning.slope_step)
+    return PlaneHeader(tuning.overlap, (0, 0, 0), Lattice(positions, tuning.angles, *steps))
+
+
+def plane_lam(lam: float, chroma: bool) -> float:
+    return lam / CHROMA_WEIGHT if chroma else lam
+
+
+def fit_plane(
+    pixels: Array, chroma: bool, header: PlaneHeader, lam: float, effort: Effort, seed: int, job: Job
+) -> Array:
+    """The blocks of a plane, in coding order."""
+    height, width = pixels.shape
+    plane = header.plane(height, width, chroma)
+    models = starting_models(chroma, compact=True)
+    steps = 3 + effort.passes
+    level_blocks = []
+
+    def fit(level: int, ceilings: Array) -> Array:
+        with job.part(level / steps, (level + 1) / steps):
+            costs, blocks = plane.search(pixels, level, ceilings, lam, seed, models, effort, job)
+        level_blocks.append(blocks)
+        return costs
+
+    blocks = tree.gather(tree.choose_blocks(height, width, fit), level_blocks)
+    blocks = blocks[tree.coding_order(blocks)]
+    for step in range(3, steps):
+        models = starting_models(chroma, compact=True)
+        plane.code(Coder(), models, blocks)  # adapts the prices to this picture
+        with job.part(step / steps, (step + 1) / steps):
+            plane.refine(pixels, blocks, lam, seed ^ step, models, effort, job)
+    return blocks

@@ -1,0 +1,67 @@
+"""From a payload to planes of blocks, and from those to pixels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pysmoe._core import ams
+from pysmoe._core.coder import Coder
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.colour import Planes, double, luma_chroma
+from pysmoe.container import Header
+from pysmoe.grid import Grid
+from pysmoe.methods.ams.deblock import deblock
+from pysmoe.methods.ams.header import PlaneHeader, code_header
+from pysmoe.methods.ams.priors import starting_models
+
+
+@dataclass(frozen=True)
+class BlockPlane:
+    header: PlaneHeader
+    core: ams.Plane
+    blocks: Array
+    width: int
+    height: int
+    chroma: bool
+
+    def render(self, grid: Grid, out: Array, job: Job) -> None:
+        """Fill `out`, which holds zeros. The grid is in the picture's coordinates."""
+        own_grid = grid.halved() if self.chroma else grid
+        if self.header.compact:
+            self.core.render(self.blocks, own_grid, out, job)
+            return
+        # The published deblocking and chroma upsampling work on the plane's own pixels.
+        pixels = np.zeros((self.height, self.width), np.float32)
+        self.core.render(self.blocks, Grid.whole(self.width, self.height), pixels, job)
+        blended = None if grid.is_crop else pixels.copy()
+        deblock(pixels, self.blocks, self.header.deblocking)
+        if blended is None:
+            out[...] = grid.crop(double(pixels, 2 * self.height, 2 * self.width) if self.chroma else pixels)
+        else:
+            self.core.render(self.blocks, own_grid, out, job)
+            out += own_grid.resample(pixels - blended)
+
+
+@dataclass(frozen=True)
+class BlockPicture:
+    planes: list[BlockPlane]
+
+    def render(self, grid: Grid, job: Job) -> Planes:
+        values = np.zeros((len(self.planes), *grid.shape), np.float32)
+        for plane, out in zip(self.planes, values, strict=True):
+            plane.render(grid, out, job)
+        return Planes(values, luma_chroma(len(values)))
+
+
+def read(payload: bytes, header: Header, job: Job) -> BlockPicture:
+    coder = Coder(payload)
+    planes = []
+    for chroma in (False, True, True)[: header.channels]:
+        height, width = ((side + 1) // 2 if chroma else side for side in (header.height, header.width))
+        plane_header = code_header(coder)
+        core = plane_header.plane(height, width, chroma)
+        blocks = core.code(coder, starting_models(chroma, plane_header.compact))
+        planes.append(BlockPlane(plane_header, core, blocks, width, height, chroma))
+    coder.finish()
+    return BlockPicture(planes)

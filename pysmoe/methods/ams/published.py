@@ -1,0 +1,102 @@
+"""Effort 0: the encoder as Liu et al. published it. It decides first, and quantises after."""
+
+import math
+
+import numpy as np
+
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.methods.ams import tree
+from pysmoe.methods.ams.header import (
+    ANGLE,
+    BLOCK_SIZES,
+    MAX_BITS,
+    MEAN,
+    SLOPE_U,
+    Marks,
+    PlaneHeader,
+    mark_scales,
+)
+from pysmoe._core.ams import UNIT
+
+# Table 2, by level: x, y, mean, angle, two eigenvalues, two covariances.
+LUMA_BITS = ((3, 3, 5, 4, 4, 4, 4, 4), (4, 4, 5, 4, 5, 5, 4, 4), (5, 5, 5, 4, 6, 6, 4, 4))
+CHROMA_BITS = ((2, 2, 4, 3, 3, 3, 0, 0), (3, 3, 4, 3, 4, 4, 0, 0), (4, 4, 4, 3, 5, 5, 0, 0))
+# The paper adds bits below lam = 100 without saying how many. We add one to each parameter for
+# every fivefold fall, one parameter at a time so that sizes have no gaps.
+LAM_FALL_PER_BIT = 5
+TURN_TO_GAIN_A_BIT = np.array([3, 4, 0, 5, 6, 7, 1, 2])
+LEVEL_SHARES = (0, 0.05, 0.5, 1)  # of the time
+
+
+def bit_table(lam: float, chroma: bool) -> Array:
+    bits = np.array(CHROMA_BITS if chroma else LUMA_BITS)
+    turns = math.ceil(8 * math.log(max(100 / lam, 1), LAM_FALL_PER_BIT) - 1e-9)
+    return np.where(bits, np.minimum(bits + (turns + 7 - TURN_TO_GAIN_A_BIT) // 8, MAX_BITS), 0)
+
+
+def overlap_width(lam: float, chroma: bool) -> int:
+    """Section 6."""
+    return ((2, 3, 5, 8) if chroma else (1, 2, 4, 6))[(lam > 100) + (lam > 400) + (lam > 3200)]
+
+
+def deblocking_widths(lam: float, chroma: bool) -> tuple[int, int, int]:
+    """Section 5.3."""
+    if chroma:
+        return (2, 3, 6) if lam > 200 else (2, 2, 4)
+    return (2, 3, 5) if lam > 800 else (2, 2, 3) if lam > 100 else (2, 2, 2)
+
+
+def _sent(blocks: Array) -> Array:
+    """Which entries of the blocks' indices are in the stream."""
+    kernels, parameters = np.ogrid[: blocks["indices"].shape[1], :8]
+    counts = blocks["count"][:, None, None]
+    expert = (parameters == MEAN) | (parameters >= SLOPE_U)
+    return np.asarray((kernels < counts) & (expert | (counts > 1)))
+
+
+def _measure_marks(blocks: Array, values: Array, bits: Array) -> Marks:
+    marks = Marks(*np.zeros((3, *bits.shape), int))
+    sent = _sent(blocks)
+    for level in range(len(BLOCK_SIZES)):
+        here = blocks["level"] == level
+        level_values, level_sent = values[here], sent[here]
+        for parameter in np.flatnonzero(bits[level]):
+            seen = level_values[..., parameter][level_sent[..., parameter]] * UNIT
+            at = level, parameter
+            marks.bits[at] = bits[at] if seen.size else 0
+            if seen.size and parameter != ANGLE:
+                lows, spans = mark_scales(level, int(parameter))
+                marks.lows[at] = low = max(np.searchsorted(lows, seen.min(), "right") - 1, 0)
+                marks.spans[at] = min(np.searchsorted(spans, seen.max() - lows[low]), 255)
+    return marks
+
+
+def _quantise(blocks: Array, values: Array, marks: Marks) -> None:
+    low, step, levels = np.moveaxis(marks.quantisers()[blocks["level"], None], -1, 0)
+    indices = np.rint((values * UNIT - low) / np.maximum(step, 1))
+    indices[..., ANGLE] %= np.maximum(levels[..., ANGLE], 1)
+    blocks["indices"] = np.where(_sent(blocks), indices.clip(0, np.maximum(levels - 1, 0)), 0)
+
+
+def fit_plane(
+    pixels: Array, chroma: bool, lam: float, seed: int, job: Job
+) -> tuple[PlaneHeader, Array]:
+    bits = bit_table(lam, chroma)
+    widths = overlap_width(lam, chroma), deblocking_widths(lam, chroma)
+    height, width = pixels.shape
+    plane = PlaneHeader(*widths, Marks(bits, 0 * bits, 0 * bits)).plane(height, width, chroma)
+    level_blocks, level_values = [], []
+
+    def fit(level: int, ceilings: Array) -> Array:
+        with job.part(*LEVEL_SHARES[level : level + 2]):
+            costs, blocks, values = plane.fit(pixels, level, ceilings, lam, seed, job)
+        level_blocks.append(blocks)
+        level_values.append(values)
+        return costs
+
+    chosen = tree.choose_blocks(height, width, fit)
+    blocks, values = tree.gather(chosen, level_blocks), tree.gather(chosen, level_values)
+    marks = _measure_marks(blocks, values, bits)
+    _quantise(blocks, values, marks)
+    return PlaneHeader(*widths, marks), blocks[tree.coding_order(blocks)]
