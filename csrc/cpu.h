@@ -14,11 +14,11 @@ smoe_simd smoe_best_simd(void);
 // A *_lanes.c file is compiled once per level and exports a table of routines, NAME_scalar and so
 // on. This declares those tables, and NAME(level), which picks one.
 #if defined(__x86_64__)
-#define SMOE_ROUTINE_TABLES(type, name)                                                     \
-  extern const type name##_scalar, name##_portable, name##_avx2, name##_avx512;             \
-  static inline const type *name(smoe_simd level) {                                         \
+#define SMOE_ROUTINE_TABLES(type, name)                                                      \
+  extern const type name##_scalar, name##_portable, name##_avx2, name##_avx512;              \
+  static inline const type *name(smoe_simd level) {                                          \
     const type *tables[] = {&name##_scalar, &name##_portable, &name##_avx2, &name##_avx512}; \
-    return tables[level];                                                                   \
+    return tables[level];                                                                    \
   }
 #else
 #define SMOE_ROUTINE_TABLES(type, name)                                   \

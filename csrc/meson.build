@@ -26,7 +26,7 @@ core_sources = files(
 )
 
 # Compiled once for each SIMD level.
-lanes_sources = files('ams/routines_lanes.c', 'mixture/routines_lanes.c')
+lanes_sources = files('ams/routines_lanes.c', 'mixture/routines_lanes.c', 'pixels_lanes.c')
 
 levels = {'scalar': ['-fno-tree-vectorize', '-fno-tree-slp-vectorize'], 'portable': []}
 if host_machine.cpu_family() == 'x86_64'

@@ -17,6 +17,12 @@ typedef struct {
   void *out;
 } smoe_packing;
 
+typedef struct {
+  void (*pack)(const smoe_packing *packing, size_t start, size_t end);
+} smoe_pixel_routine_table;
+
+SMOE_ROUTINE_TABLES(smoe_pixel_routine_table, smoe_pixel_routines)
+
 smoe_status smoe_pack_pixels(const smoe_packing *packing, smoe_job *job);
 
 #endif

@@ -8,9 +8,10 @@
 #include "numbers.h"
 
 #define RANGE_FLOOR (1u << 24)
-#define WINDOW_BYTES 4   // a reader takes up to this many zeros from beyond the end
-#define LONGEST_MEMORY 254  // in bits seen: longer is more precise, shorter follows change sooner
-#define LEAST_CHANCE 32
+#define WINDOW_BYTES 4       // a reader takes up to this many zeros from beyond the end
+#define LONGEST_MEMORY 1022  // in bits seen: longer is more precise, shorter follows change sooner
+#define MODEL_CERTAIN (1 << 24)
+#define LEAST_CHANCE 16
 #define MAX_ESCAPE_BITS 24
 
 void smoe_coder_fail(smoe_coder *coder, smoe_status status) {
@@ -84,7 +85,7 @@ smoe_status smoe_coder_finish(smoe_coder *coder) {
 void smoe_coder_free(smoe_coder *coder) { smoe_arena_free(&coder->arena); }
 
 void smoe_reset_models(smoe_bit_model *models, size_t count) {
-  for (size_t i = 0; i < count; i++) models[i] = (smoe_bit_model){SMOE_CERTAIN / 2, 0};
+  for (size_t i = 0; i < count; i++) models[i] = (smoe_bit_model){MODEL_CERTAIN / 2, 0};
 }
 
 int smoe_code_bit_at(smoe_coder *coder, uint32_t one, int bit) {
@@ -102,11 +103,11 @@ int smoe_code_bit_at(smoe_coder *coder, uint32_t one, int bit) {
 }
 
 int smoe_code_bit(smoe_coder *coder, smoe_bit_model *model, int bit) {
-  bit = smoe_code_bit_at(coder, model->one, bit);
+  const int one = smoe_clamp(model->one >> 8, LEAST_CHANCE, SMOE_CERTAIN - LEAST_CHANCE);
+  bit = smoe_code_bit_at(coder, (uint32_t)one, bit);
   if (coder->direction != SMOE_COUNTING) {
     // The Krichevsky-Trofimov estimate, until the memory is full.
-    const int moved = model->one + ((bit ? SMOE_CERTAIN : 0) - model->one) / (model->seen + 2);
-    model->one = (uint16_t)smoe_clamp(moved, LEAST_CHANCE, SMOE_CERTAIN - LEAST_CHANCE);
+    model->one += ((bit ? MODEL_CERTAIN : 0) - model->one) / (model->seen + 2);
     model->seen += model->seen < LONGEST_MEMORY;
   }
   return bit;

@@ -28,9 +28,9 @@ typedef struct {
   smoe_arena arena;
 } smoe_coder;
 
-// The chance of a 1, and how many bits that estimate rests on.
+// The chance of a 1 in 2^24ths, and how many bits that estimate rests on.
 typedef struct {
-  uint16_t one, seen;
+  int32_t one, seen;
 } smoe_bit_model;
 
 void smoe_coder_start_writing(smoe_coder *coder);

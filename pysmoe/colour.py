@@ -39,8 +39,16 @@ GREY = ColourSpace(np.array([[1.0, 0]]), np.array([[1.0, 0]]))
 
 # Full-range BT.601, as in JPEG.
 YCBCR = ColourSpace(
-    np.array([[0.299, 0.587, 0.114, 0], [-0.168736, -0.331264, 0.5, 128], [0.5, -0.418688, -0.081312, 128]]),
-    np.array([[1, 0, 1.402, -179.456], [1, -0.344136, -0.714136, 135.458816], [1, 1.772, 0, -226.816]]),
+    np.array(
+        [
+            [0.299, 0.587, 0.114, 0],
+            [-0.168736, -0.331264, 0.5, 128],
+            [0.5, -0.418688, -0.081312, 128],
+        ]
+    ),
+    np.array(
+        [[1, 0, 1.402, -179.456], [1, -0.344136, -0.714136, 135.458816], [1, 1.772, 0, -226.816]]
+    ),
 )
 
 
@@ -55,6 +63,6 @@ def halve(plane: Array) -> Array:
     return np.asarray((rows[:, ::2] + rows[:, 1::2]) / 4)
 
 
-def double(plane: Array, height: int, width: int) -> Array:
-    """The inverse of `halve`, by repeating pixels."""
-    return plane.repeat(2, axis=1)[:, :width].repeat(2, axis=0)[:height]
+def double(plane: Array) -> Array:
+    """The inverse of `halve`, by repeating pixels. Both sides come out even."""
+    return np.stack([plane, plane], axis=-1).reshape(len(plane), -1).repeat(2, axis=0)

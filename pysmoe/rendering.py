@@ -26,7 +26,9 @@ def choose_grid(width: int, height: int, size: object, region: object) -> Grid:
     columns, rows = right - left, bottom - top
     if size is not None:
         columns, rows = check_integers("size", size, ("width", "height"), 1)
-    return Grid(Axis(columns, left, (right - left) / columns), Axis(rows, top, (bottom - top) / rows))
+    return Grid(
+        Axis(columns, left, (right - left) / columns), Axis(rows, top, (bottom - top) / rows)
+    )
 
 
 def _dense_axis(axis: Axis, length: int) -> tuple[Axis, Axis]:

@@ -1,7 +1,7 @@
 """Fit the closed loop of `ams` to a folder of pictures.
 
-    python training/ams.py priors FOLDER    rewrites pysmoe/methods/ams/priors.txt
-    python training/ams.py header FOLDER    prints LUMA and CHROMA for closed_loop.py
+python training/ams.py priors FOLDER    rewrites pysmoe/methods/ams/priors.txt
+python training/ams.py header FOLDER    prints LUMA and CHROMA for closed_loop.py
 """
 
 import argparse
@@ -15,7 +15,6 @@ from common import PACKAGE, descend, read_pictures
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.arrays import Array
-from pysmoe.grid import Grid
 from pysmoe.methods.ams import closed_loop
 from pysmoe.methods.ams.encoder import split_planes
 from pysmoe.methods.ams.priors import starting_models
@@ -36,13 +35,9 @@ def fits(
             blocks = closed_loop.fit_plane(
                 pixels, chroma, header, lam, closed_loop.EFFORTS[effort], 0, Job()
             )
-            height, width = pixels.shape
-            plane, decoded = header.plane(height, width, chroma), np.zeros_like(pixels)
-            plane.render(blocks, Grid.whole(width, height), decoded, Job())
-            coder, learnt = Coder(), starting_models(chroma, compact=False)
-            plane.code(coder, starting_models(chroma, compact=True), blocks)
-            plane.code(Coder(), learnt, blocks)
-            yield float(np.sum((decoded - pixels) ** 2)) + lam * 8 * len(coder.finish()), learnt
+            learnt = starting_models(chroma, compact=False)
+            header.plane(pixels.shape[0], pixels.shape[1], chroma).code(Coder(), learnt, blocks)
+            yield closed_loop.true_cost(pixels, chroma, header, blocks, lam), learnt
 
 
 def train_priors(pictures: list[Array]) -> None:
@@ -50,7 +45,7 @@ def train_priors(pictures: list[Array]) -> None:
     for chroma, tuning in enumerate((closed_loop.LUMA, closed_loop.CHROMA)):
         models = np.array([learnt for _, learnt in fits(pictures, bool(chroma), tuning, 4)], float)
         ones, seen = models[..., 0], models[..., 1]
-        chance = ((ones * seen).sum(0) + 32768) / (seen.sum(0) + 1)
+        chance = ((ones * seen).sum(0) + (1 << 23)) / (seen.sum(0) + 1)
         tables.append(np.stack([chance, np.minimum(seen.sum(0) // 8, PRIOR_WEIGHT)], 1))
     rows = np.stack(tables).reshape(2 * 3, -1)
     note = "Written by training/ams.py. A row for each plane and level: pairs of chance and weight."

@@ -28,7 +28,9 @@ def descend(
             before = least
             while (found := cost(trial := {**best, name: best[name] + move})) < least:
                 best, least = trial, found
-            print(f"{name} {best[name]:g}: {least:.5f} (at {trial[name]:g}: {found:.5f})", flush=True)
+            print(
+                f"{name} {best[name]:g}: {least:.5f} (at {trial[name]:g}: {found:.5f})", flush=True
+            )
             if least < before:
                 break
     return best

@@ -6,8 +6,7 @@
 #include "numbers.h"
 
 #define AMS_LARGEST 64
-#define AMS_MAX_SAMPLES \
-  ((AMS_LARGEST + 2 * AMS_MAX_OVERLAP) * (AMS_LARGEST + 2 * AMS_MAX_OVERLAP))
+#define AMS_MAX_SAMPLES ((AMS_LARGEST + 2 * AMS_MAX_OVERLAP) * (AMS_LARGEST + 2 * AMS_MAX_OVERLAP))
 
 // With d the offset from (x, y), u = (ux, uy) . d and v = (vx, vy) . d count standard deviations.
 // Positions are relative to the block's corner.

@@ -31,8 +31,9 @@ static loop start_loop(const ams_problem *problem, const ams_models *models,
     s->routines = ams_routines(job->simd);
     s->lam = (float)problem->lam;
     s->trials = effort->trials;
-    float **arrays[] = {&s->samples.x, &s->samples.y, &s->samples.target, &s->samples.scale,
-                        &s->background.reach, &s->background.total, &s->background.value};
+    float **arrays[] = {&s->samples.x,       &s->samples.y,        &s->samples.target,
+                        &s->samples.scale,   &s->background.reach, &s->background.total,
+                        &s->background.value};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
       *arrays[i] = SMOE_NEW(arena, float, AMS_MAX_SAMPLES + SMOE_MAX_LANES);
   }
@@ -56,7 +57,8 @@ static void gather(ams_search *s, const ams_block *block, const float *pixels, i
   int n = 0;
   for (int top = y.outer_start; top < y.outer_end; top += pitch)
     for (int left = x.outer_start; left < x.outer_end; left += pitch, n++) {
-      const int bottom = smoe_min(top + pitch, y.outer_end), right = smoe_min(left + pitch, x.outer_end);
+      const int bottom = smoe_min(top + pitch, y.outer_end),
+                right = smoe_min(left + pitch, x.outer_end);
       const float area = (float)((bottom - top) * (right - left));
       const float at_x = 0.5f * (float)(left + right), at_y = 0.5f * (float)(top + bottom);
       float sum = 0;
@@ -66,7 +68,8 @@ static void gather(ams_search *s, const ams_block *block, const float *pixels, i
       samples->x[n] = at_x - (float)block->x;
       samples->y[n] = at_y - (float)block->y;
       samples->target[n] = sum / area;
-      samples->scale[n] = sqrtf(area * ams_ramp(x, s->plane->overlap, at_x) * ams_ramp(y, s->plane->overlap, at_y));
+      samples->scale[n] =
+          sqrtf(area * ams_ramp(x, s->plane->overlap, at_x) * ams_ramp(y, s->plane->overlap, at_y));
     }
   samples->count = n;
   memset(samples->scale + n, 0, sizeof(float) * SMOE_MAX_LANES);
@@ -107,7 +110,8 @@ static smoe_status search_block(void *shared, int index, int worker) {
   for (int kind = SMOE_GAUSSIAN; kind <= SMOE_EPANECHNIKOV; kind++) {
     // No error is below 0, so a block that costs less than two kernels' rate is done.
     const float floor = s->lam * s->prices->block[kind][2];
-    if (!ams_kind_allowed(level, kind) || floor >= fmin(best.cost, l->candidates->ceilings[index])) continue;
+    if (!ams_kind_allowed(level, kind) || floor >= fmin(best.cost, l->candidates->ceilings[index]))
+      continue;
     lone.block.kind = (int16_t)kind;
     grow(s, lone, l->effort->patience, &best);
   }
@@ -198,7 +202,8 @@ static smoe_status refine_tree(void *shared, int tree, int worker) {
   loop *l = shared;
   const int across = ams_blocks_across(l->problem->plane, AMS_LEVELS - 1);
   if (tree % across % 2 + tree / across % 2 * 2 != l->phase) return SMOE_OK;
-  for (int i = l->firsts[tree]; i < l->firsts[tree + 1]; i++) refine_block(l, &l->blocks[i], worker);
+  for (int i = l->firsts[tree]; i < l->firsts[tree + 1]; i++)
+    refine_block(l, &l->blocks[i], worker);
   return SMOE_OK;
 }
 

@@ -13,7 +13,8 @@ typedef struct {
   int guess;
 } term;
 
-static term term_of(const ams_search *s, const ams_block *block, const int16_t *indices, int which) {
+static term term_of(const ams_search *s, const ams_block *block, const int16_t *indices,
+                    int which) {
   const bool many = block->count > 1;
   const float step = ams_step(s, block, term_parameters[which]);
   if (which) return (term){step, s->prices->slope[many][which - 1], 0};
@@ -48,7 +49,8 @@ static float choose_slopes(const ams_search *s, const ams_block *block, const am
                            int16_t *indices) {
   const term along = term_of(s, block, indices, 1), across = term_of(s, block, indices, 2);
   const float gg = t->square[0][0] + RIDGE, gu = t->square[0][1] / gg, gv = t->square[0][2] / gg;
-  const float uu = t->square[1][1] - gu * gu * gg + RIDGE, vv = t->square[2][2] - gv * gv * gg + RIDGE;
+  const float uu = t->square[1][1] - gu * gu * gg + RIDGE,
+              vv = t->square[2][2] - gv * gv * gg + RIDGE;
   const float uv = t->square[1][2] - gu * gv * gg, determinant = uu * vv - uv * uv;
   const float eu = t->linear[1] - gu * t->linear[0], ev = t->linear[2] - gv * t->linear[0];
   const int near_u = ams_nearest_index((eu * vv - ev * uv) / (determinant * along.step) - 0.5f);

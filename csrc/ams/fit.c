@@ -80,13 +80,21 @@ static smoe_status fit_block(void *shared, int index, int worker) {
     for (int kind = SMOE_GAUSSIAN; kind <= SMOE_EPANECHNIKOV; kind++) {
       if (count == 1 ? kind != ams_default_kind(level) : !ams_kind_allowed(level, kind)) continue;
       // A lone kernel's estimate is the same for both kinds.
-      smoe_mixture mixture = {count == 1 ? SMOE_GAUSSIAN : (smoe_kernel_kind)kind, count, 3, 2, !plane->chroma, priors, means, covariances};
+      smoe_mixture mixture = {count == 1 ? SMOE_GAUSSIAN : (smoe_kernel_kind)kind,
+                              count,
+                              3,
+                              2,
+                              !plane->chroma,
+                              priors,
+                              means,
+                              covariances};
       const smoe_em_options options = {count == 1 ? 1 : EM_ITERATIONS, count > 1, variance_floor};
-      smoe_random random =
-          smoe_random_stream(f->problem->seed, ((uint64_t)index * AMS_LEVELS + level) * AMS_MAX_KERNELS + count);
+      smoe_random random = smoe_random_stream(
+          f->problem->seed, ((uint64_t)index * AMS_LEVELS + level) * AMS_MAX_KERNELS + count);
       double error = INFINITY;
       smoe_status status = smoe_mixture_seed(&mixture, &samples, variance_floor, &random);
-      if (status == SMOE_OK) status = smoe_mixture_fit(&mixture, &samples, &options, &serial, &error);
+      if (status == SMOE_OK)
+        status = smoe_mixture_fit(&mixture, &samples, &options, &serial, &error);
       if (status != SMOE_OK) return status;
       if (error + rate >= best) continue;
       best = error + rate;

@@ -9,7 +9,7 @@
 ams_mean_map ams_mean_map_alloc(const ams_plane *plane, smoe_arena *arena) {
   const int columns = smoe_ceil_div(plane->width, AMS_CELL);
   const int rows = smoe_ceil_div(plane->height, AMS_CELL);
-  return (ams_mean_map){columns, rows, SMOE_NEW(arena, uint8_t, (size_t)columns * (size_t)rows)};
+  return (ams_mean_map){columns, rows, SMOE_NEW(arena, uint8_t, (size_t)columns *(size_t)rows)};
 }
 
 // In whole pixels from the block's corner.
@@ -62,9 +62,11 @@ ams_guess ams_guess_mean(const ams_mean_map *map, const ams_plane *plane, const 
   const int y = lone ? 0 : smoe_clamp(position(plane, block, indices, AMS_Y), 0, height - 1);
   int above = 0, left = 0;
   if (block->y)
-    left = above = average(corner - stride + x / AMS_CELL, 1, lone ? (width - 1) / AMS_CELL + 1 : 1);
+    left = above =
+        average(corner - stride + x / AMS_CELL, 1, lone ? (width - 1) / AMS_CELL + 1 : 1);
   if (block->x)
-    left = average(corner - 1 + y / AMS_CELL * stride, stride, lone ? (height - 1) / AMS_CELL + 1 : 1);
+    left =
+        average(corner - 1 + y / AMS_CELL * stride, stride, lone ? (height - 1) / AMS_CELL + 1 : 1);
   if (!block->y) above = left;
 
   const int value = (above * (x + AMS_CELL) + left * (y + AMS_CELL)) / (x + y + 2 * AMS_CELL);

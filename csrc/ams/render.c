@@ -60,7 +60,7 @@ smoe_status ams_render(const ams_plane *plane, const ams_block *blocks, int coun
   const int bands = smoe_ceil_div(grid->y.count, BAND_ROWS);
   r.row_floats = (size_t)grid->x.count + SMOE_MAX_LANES;
   r.x = SMOE_NEW(&arena, float, r.row_floats);
-  r.shares = SMOE_NEW(&arena, float, r.row_floats * (size_t)smoe_min(job->threads, bands));
+  r.shares = SMOE_NEW(&arena, float, r.row_floats *(size_t)smoe_min(job->threads, bands));
   smoe_status status = SMOE_OUT_OF_MEMORY;
   if (!arena.failed) {
     for (int i = 0; i < grid->x.count; i++) r.x[i] = smoe_axis_at(&grid->x, i);

@@ -108,7 +108,8 @@ SPECIALISED void try_as(form f, bool sloped, ams_kernel k, ams_samples s, ams_ba
   vf gg = zero, gu = zero, gv = zero, uu = zero, uv = zero, vv = zero;
   for (int n = 0; n < s.count; n += LANES) {
     const steered at = steer(f, &k, vload(s.x + n), vload(s.y + n));
-    const vf remote = remoteness(f, &k, at), reach = vload(b.reach + n), range = vset(LOG2_WEIGHT_RANGE);
+    const vf remote = remoteness(f, &k, at), reach = vload(b.reach + n),
+             range = vset(LOG2_WEIGHT_RANGE);
     const vf w = f.gaussian ? vexp2(false, vmin(vmax(reach - remote, -range), range))
                             : vmax(epanechnikov(&k, remote),
                                    vif_less(remote, reach, vset(NEARER_WEIGHT), zero));
@@ -173,7 +174,8 @@ static void normal_equations(const ams_mixture *m, const ams_samples *s, ams_nor
     }
     for (int i = 0; i < unknowns; i++) {
       e->linear[i] += dot(basis[i], residual, filled);
-      for (int j = 0; j <= i; j++) e->square[j][i] = e->square[i][j] += dot(basis[i], basis[j], filled);
+      for (int j = 0; j <= i; j++)
+        e->square[j][i] = e->square[i][j] += dot(basis[i], basis[j], filled);
     }
   }
 }

@@ -23,9 +23,9 @@ static void code_mode(smoe_coder *coder, const ams_plane *plane, ams_level_model
          smoe_code_bit(coder, &models->count[count], block->count > count))
     count++;
   block->count = (int16_t)count;
-  block->kind = (int16_t)(block->level == 1 && count > 1
-                              ? smoe_code_bit(coder, &models->kind, block->kind)
-                              : ams_default_kind(block->level));
+  block->kind =
+      (int16_t)(block->level == 1 && count > 1 ? smoe_code_bit(coder, &models->kind, block->kind)
+                                               : ams_default_kind(block->level));
 }
 
 static void code_published_kernel(walk *w, const ams_block *block, int16_t *indices) {
@@ -41,7 +41,8 @@ static void code_published_kernel(walk *w, const ams_block *block, int16_t *indi
 static int code_row(smoe_coder *coder, int row, int rows, int remaining, int value) {
   for (; row + 1 < rows; row++) {
     uint32_t later = SMOE_CERTAIN;
-    for (int i = 0; i < remaining; i++) later = later * (uint32_t)(rows - row - 1) / (uint32_t)(rows - row);
+    for (int i = 0; i < remaining; i++)
+      later = later * (uint32_t)(rows - row - 1) / (uint32_t)(rows - row);
     if (!smoe_code_bit_at(coder, later ? later : 1, value > row)) break;
   }
   return row;
@@ -54,8 +55,10 @@ static void code_window(walk *w, ams_level_models *models, ams_block *block, int
   const int from = k ? block->indices[k - 1][AMS_Y] : 0;
   i[AMS_Y] = (int16_t)code_row(coder, from, q[AMS_Y].levels, block->count - k, i[AMS_Y]);
   i[AMS_X] = (int16_t)smoe_code_uniform(coder, q[AMS_X].levels, i[AMS_X]);
-  i[AMS_SIZE] = (int16_t)smoe_code_tree(coder, models->size[block->kind], AMS_WINDOW_BITS, i[AMS_SIZE]);
-  i[AMS_SHAPE] = (int16_t)smoe_code_tree(coder, models->shape[block->kind], AMS_WINDOW_BITS, i[AMS_SHAPE]);
+  i[AMS_SIZE] =
+      (int16_t)smoe_code_tree(coder, models->size[block->kind], AMS_WINDOW_BITS, i[AMS_SIZE]);
+  i[AMS_SHAPE] =
+      (int16_t)smoe_code_tree(coder, models->shape[block->kind], AMS_WINDOW_BITS, i[AMS_SHAPE]);
   const int angles = ams_angle_count(w->plane, block->level, i[AMS_SHAPE]);
   i[AMS_ANGLE] = (int16_t)smoe_code_uniform(coder, angles, i[AMS_ANGLE]);
 }
@@ -142,8 +145,11 @@ void ams_price_symbols(const ams_plane *plane, const ams_models *models, int lev
   for (int two = 0; two < 2; two++) {  // the kind, or whether there are many kernels
     float positions = 0;
     for (int count = 1; count <= ams_max_kernels(plane, level); count++) {
-      code_mode(&counter, plane, m, &(ams_block){.level = (int16_t)level, .kind = (int16_t)two, .count = (int16_t)count});
-      positions += log2f(columns * (rows + (float)count - 1) / (float)count);  // rows are a multiset
+      code_mode(
+          &counter, plane, m,
+          &(ams_block){.level = (int16_t)level, .kind = (int16_t)two, .count = (int16_t)count});
+      positions +=
+          log2f(columns * (rows + (float)count - 1) / (float)count);  // rows are a multiset
       prices->block[two][count] =
           take_bits(&counter) + tree_bits(&copy, level) + (count > 1 ? positions : 0);
     }

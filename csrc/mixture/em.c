@@ -4,7 +4,7 @@
 #include "mixture/routines.h"
 #include "numbers.h"
 
-#define SLAB 8192       // samples in a task; fixed, so that sums don't depend on the thread count
+#define SLAB 8192        // samples in a task; fixed, so that sums don't depend on the thread count
 #define LEAST_MASS 1e-6  // a kernel with less keeps its mean and covariance
 
 typedef struct {
@@ -28,7 +28,7 @@ static pass start_pass(const smoe_mixture *m, const smoe_samples *samples, const
       .scratch_floats = smoe_scratch_floats(m),
   };
   smoe_prepared_alloc(&p.prepared, m, arena);
-  p.scratch = SMOE_NEW(arena, float, p.scratch_floats * (size_t)smoe_min(job->threads, p.slabs));
+  p.scratch = SMOE_NEW(arena, float, p.scratch_floats *(size_t)smoe_min(job->threads, p.slabs));
   return p;
 }
 
@@ -89,10 +89,10 @@ smoe_status smoe_mixture_fit(smoe_mixture *mixture, const smoe_samples *samples,
   pass p = start_pass(mixture, samples, job, &arena);
   p.moment_count = count * (size_t)smoe_moment_count(mixture->dims);
   p.errors = SMOE_NEW(&arena, double, (size_t)p.slabs);
-  p.moments = SMOE_NEW(&arena, double, p.slabs * p.moment_count);
+  p.moments = SMOE_NEW(&arena, double, p.slabs *p.moment_count);
   smoe_mixture current = *mixture;
   current.priors = SMOE_NEW(&arena, double, count);
-  current.means = SMOE_NEW(&arena, double, count * dims);
+  current.means = SMOE_NEW(&arena, double, count *dims);
   current.covariances = SMOE_NEW(&arena, double, count * dims * dims);
   smoe_status status = arena.failed ? SMOE_OUT_OF_MEMORY : SMOE_OK;
   if (status == SMOE_OK) copy_parameters(&current, mixture);

@@ -38,7 +38,8 @@ void smoe_prepared_alloc(smoe_prepared *prepared, const smoe_mixture *mixture, s
 void smoe_prepare(smoe_prepared *prepared, const smoe_mixture *mixture);
 
 static inline size_t smoe_scratch_floats(const smoe_mixture *m) {
-  return (size_t)m->count * (SMOE_CHUNK + SMOE_MAX_LANES * (1 + (size_t)smoe_moment_count(m->dims)));
+  return (size_t)m->count *
+         (SMOE_CHUNK + SMOE_MAX_LANES * (1 + (size_t)smoe_moment_count(m->dims)));
 }
 
 typedef struct {

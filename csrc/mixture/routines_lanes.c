@@ -193,7 +193,8 @@ static void predict(const smoe_prepared *m, const smoe_samples *samples, size_t 
     measure(f, m, at, gates, NULL, least);
     const vf total = weigh(f, m, SMOE_MARGINAL, gates, least[SMOE_MARGINAL]);
     for (int output = 0; out->means && output < f.dims - f.inputs; output++)
-      vstore(out->means + output * at.stride + n, weighted_experts(f, m, at, gates, output) / total);
+      vstore(out->means + output * at.stride + n,
+             weighted_experts(f, m, at, gates, output) / total);
     for (int k = 0; out->gates && k < m->count; k++)
       vstore(out->gates + k * at.stride + n, vload(gates + (size_t)k * LANES) / total);
     if (out->densities) store_densities(m, total, least[SMOE_MARGINAL], out->densities + n);

@@ -10,7 +10,7 @@
 
 typedef struct {
   int count, dims;
-  float *points;  // [dims][count]
+  float *points;           // [dims][count]
   float *nearest, *trial;  // squared distances to the nearest centre so far, and to one more
   int *labels;
 } clustering;
@@ -94,7 +94,7 @@ smoe_status smoe_mixture_seed(smoe_mixture *m, const smoe_samples *samples,
   const size_t count = wanted < samples->count ? wanted : samples->count;
   smoe_arena arena = {0};
   clustering c = {.count = (int)count, .dims = m->dims};
-  c.points = SMOE_NEW(&arena, float, count * dims);
+  c.points = SMOE_NEW(&arena, float, count *dims);
   c.nearest = SMOE_NEW(&arena, float, count);
   c.trial = SMOE_NEW(&arena, float, count);
   c.labels = SMOE_NEW(&arena, int, count);

@@ -1,6 +1,6 @@
 """The blocks of one AMS plane: fitting, coding and reconstruction."""
 
-from libc.stdint cimport int16_t, int32_t, uint16_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, uint64_t
 from libc.string cimport memcpy
 
 import numpy as np
@@ -45,7 +45,7 @@ cdef extern from "ams/block.h" nogil:
         const ams_plane *, const ams_block *, int, const smoe_grid *, float *, smoe_job *)
 
 UNIT = AMS_UNIT
-MODEL_COUNT = sizeof(ams_models) // (2 * sizeof(uint16_t))
+MODEL_COUNT = sizeof(ams_models) // (2 * sizeof(int32_t))
 BLOCK = np.dtype(
     [("x", "i4"), ("y", "i4"), ("level", "i2"), ("kind", "i2"), ("count", "i2"),
      ("reserved", "i2"), ("indices", "i2", (AMS_MAX_KERNELS, AMS_PARAMETERS))]
@@ -78,7 +78,7 @@ cdef class Plane:
         return costs, blocks, values
 
     def search(self, const float[:, ::1] pixels, int level, const double[:, ::1] ceilings,
-               double lam, uint64_t seed, const uint16_t[:, ::1] models, effort, Job job):
+               double lam, uint64_t seed, const int32_t[:, ::1] models, effort, Job job):
         """The closed-loop fit of each block of a level: J and the blocks."""
         costs, blocks = np.empty_like(ceilings), np.zeros(ceilings.size, BLOCK)
         cdef ams_problem problem = ams_problem(&self.c, &pixels[0, 0], lam, seed)
@@ -92,7 +92,7 @@ cdef class Plane:
         return costs, blocks
 
     def refine(self, const float[:, ::1] pixels, ams_block[::1] blocks, double lam,
-               uint64_t seed, const uint16_t[:, ::1] models, effort, Job job):
+               uint64_t seed, const int32_t[:, ::1] models, effort, Job job):
         """Improve the blocks in place, against the error of the blended picture."""
         cdef ams_problem problem = ams_problem(&self.c, &pixels[0, 0], lam, seed)
         cdef ams_effort c_effort = ams_effort(effort.trials, effort.patience, effort.rounds)
@@ -102,7 +102,7 @@ cdef class Plane:
                                 &blocks[0], blocks.shape[0], c_job)
         job.finish(status)
 
-    def code(self, Coder coder, uint16_t[:, ::1] models, blocks=None):
+    def code(self, Coder coder, int32_t[:, ::1] models, blocks=None):
         """Write the blocks, or read and return them. The models adapt in place."""
         if blocks is None:
             blocks = np.zeros(ams_blocks_in_level(&self.c, 0), BLOCK)

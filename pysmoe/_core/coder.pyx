@@ -45,7 +45,7 @@ cdef class Coder:
         """Values of `bits` bits each, under one adaptive distribution."""
         coded = np.array(values, np.int32)
         cdef int32_t[::1] view = coded.reshape(-1)
-        cdef int32_t[::1] memory = np.empty(1 << bits, np.int32)
+        cdef int32_t[::1] memory = np.empty(2 << bits, np.int32)
         cdef smoe_bit_model *models = <smoe_bit_model *>&memory[0]
         cdef Py_ssize_t i
         with nogil:

@@ -34,7 +34,9 @@ def encode_at_rate(
             over = point
         else:
             under, best = point, max(payload, best or b"", key=len)
-        if len(best or b"") >= FULL * budget > 0 or lam == (LEAST_LAM if under is point else GREATEST_LAM):
+        if len(best or b"") >= FULL * budget > 0 or lam == (
+            LEAST_LAM if under is point else GREATEST_LAM
+        ):
             break
         lam = math.exp(_next_log_lam(over, under, aim, attempt))
     if best is None:

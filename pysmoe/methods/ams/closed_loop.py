@@ -1,14 +1,18 @@
 """Efforts 1 to 9: every decision is made on the quantised error and the coder's own bits."""
 
 import math
+from functools import cache
 from typing import NamedTuple
+
+import numpy as np
 
 from pysmoe._core.ams import UNIT
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.arrays import Array
+from pysmoe.grid import Grid
 from pysmoe.methods.ams import tree
-from pysmoe.methods.ams.header import STEP_INDICES, Lattice, PlaneHeader, expert_step
+from pysmoe.methods.ams.header import MAX_OVERLAP, STEP_INDICES, Lattice, PlaneHeader, expert_step
 from pysmoe.methods.ams.priors import starting_models
 
 # A 4:2:0 sample's error shows in four pixels of its plane of the picture.
@@ -27,8 +31,8 @@ EFFORTS = {
     2: Effort(4, 1, 1, 0),
     3: Effort(6, 1, 1, 1),
     4: Effort(7, 2, 2, 1),
-    5: Effort(8, 2, 2, 3),
-    6: Effort(14, 2, 3, 5),
+    5: Effort(12, 2, 2, 4),
+    6: Effort(16, 2, 3, 6),
     7: Effort(20, 3, 4, 8),
     8: Effort(30, 3, 6, 12),
     9: Effort(48, 4, 10, 20),
@@ -47,8 +51,11 @@ class Tuning(NamedTuple):
     slope_step: int
 
 
-LUMA = Tuning(3, 6, 10, 16, 3, 5, 5)
-CHROMA = Tuning(3, 6, 10, 16, 3, 5, 5)
+LUMA = Tuning(1, 7, 10, 20, 4, 4, 4)
+CHROMA = Tuning(2, 7, 12, 12, 3, 3, 5)
+# What high efforts try on each plane, up and down: the overlap, the lattice, and the steps.
+VARIANTS = Tuning(1, 0, 0, 0, 0, 0, 0), Tuning(0, 1, 2, 4, 1, 0, 0), Tuning(0, 0, 0, 0, 0, 1, 1)
+LEAST_EFFORT_FOR_VARIANTS = 7
 
 
 def plane_header(lam: float, tuning: Tuning) -> PlaneHeader:
@@ -58,7 +65,9 @@ def plane_header(lam: float, tuning: Tuning) -> PlaneHeader:
 
     positions = tuning.positions_16, tuning.positions_32, tuning.positions_64
     steps = step_index(tuning.mean_step), step_index(tuning.slope_step)
-    return PlaneHeader(tuning.overlap, (0, 0, 0), Lattice(positions, tuning.angles, *steps))
+    # Flatter pictures show their block borders more, and wider overlaps cost them little.
+    overlap = min(tuning.overlap + (lam > 400) + 2 * (lam > 3200), MAX_OVERLAP)
+    return PlaneHeader(overlap, (0, 0, 0), Lattice(positions, tuning.angles, *steps))
 
 
 def plane_lam(lam: float, chroma: bool) -> float:
@@ -66,7 +75,13 @@ def plane_lam(lam: float, chroma: bool) -> float:
 
 
 def fit_plane(
-    pixels: Array, chroma: bool, header: PlaneHeader, lam: float, effort: Effort, seed: int, job: Job
+    pixels: Array,
+    chroma: bool,
+    header: PlaneHeader,
+    lam: float,
+    effort: Effort,
+    seed: int,
+    job: Job,
 ) -> Array:
     """The blocks of a plane, in coding order."""
     height, width = pixels.shape
@@ -89,3 +104,36 @@ def fit_plane(
         with job.part(step / steps, (step + 1) / steps):
             plane.refine(pixels, blocks, lam, seed ^ step, models, effort, job)
     return blocks
+
+
+def true_cost(pixels: Array, chroma: bool, header: PlaneHeader, blocks: Array, lam: float) -> float:
+    """J, from the decoded plane and the written bytes."""
+    height, width = pixels.shape
+    plane, decoded, coder = header.plane(height, width, chroma), np.zeros_like(pixels), Coder()
+    plane.render(blocks, Grid.whole(width, height), decoded, Job(threads=1))
+    plane.code(coder, starting_models(chroma, compact=True), blocks)
+    return float(np.sum((decoded - pixels) ** 2, dtype=float)) + lam * 8 * len(coder.finish())
+
+
+def choose_header(
+    pixels: Array, chroma: bool, lam: float, effort: int, seed: int, job: Job
+) -> PlaneHeader:
+    """The trained header, or at high efforts whichever variant of it suits this plane."""
+    best = CHROMA if chroma else LUMA
+    if effort < LEAST_EFFORT_FOR_VARIANTS:
+        return plane_header(lam, best)
+
+    @cache
+    def cost(tuning: Tuning) -> float:
+        header = plane_header(lam, tuning)
+        with job.part(0, 0):
+            blocks = fit_plane(pixels, chroma, header, lam, EFFORTS[3], seed, job)
+        return true_cost(pixels, chroma, header, blocks, lam)
+
+    for change in VARIANTS:
+        variants = [
+            Tuning(*(v + sign * c for v, c in zip(best, change, strict=True)))
+            for sign in (0, 1, -1)
+        ]
+        best = min(variants, key=cost)
+    return plane_header(lam, best)

@@ -37,7 +37,7 @@ class BlockPlane:
         blended = None if grid.is_crop else pixels.copy()
         deblock(pixels, self.blocks, self.header.deblocking)
         if blended is None:
-            out[...] = grid.crop(double(pixels, 2 * self.height, 2 * self.width) if self.chroma else pixels)
+            out[...] = grid.crop(double(pixels) if self.chroma else pixels)
         else:
             self.core.render(self.blocks, own_grid, out, job)
             out += own_grid.resample(pixels - blended)
@@ -58,7 +58,9 @@ def read(payload: bytes, header: Header, job: Job) -> BlockPicture:
     coder = Coder(payload)
     planes = []
     for chroma in (False, True, True)[: header.channels]:
-        height, width = ((side + 1) // 2 if chroma else side for side in (header.height, header.width))
+        height, width = (
+            (side + 1) // 2 if chroma else side for side in (header.height, header.width)
+        )
         plane_header = code_header(coder)
         core = plane_header.plane(height, width, chroma)
         blocks = core.code(coder, starting_models(chroma, plane_header.compact))

@@ -24,7 +24,7 @@ def _fit(
     if options.effort == 0:
         return published.fit_plane(pixels, chroma, lam, options.seed, job)
     lam = closed_loop.plane_lam(lam, chroma)
-    header = closed_loop.plane_header(lam, closed_loop.CHROMA if chroma else closed_loop.LUMA)
+    header = closed_loop.choose_header(pixels, chroma, lam, options.effort, options.seed, job)
     effort = closed_loop.EFFORTS[options.effort]
     return header, closed_loop.fit_plane(pixels, chroma, header, lam, effort, options.seed, job)
 

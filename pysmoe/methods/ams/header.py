@@ -1,6 +1,7 @@
 """A plane's header, in its two forms: the published marks, or a compact lattice."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ STEP_INDICES = 128
 LEAST_SIZE, SIZE_STEP, SHAPE_STEP = -4.5, 0.5, 0.375
 
 
+@cache
 def mark_scales(level: int, parameter: int) -> tuple[Array, Array]:
     """What the 256 marks for a minimum, and those for a span, stand for, in 1 / UNIT.
 

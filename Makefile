@@ -1,0 +1,33 @@
+# Each target makes the virtual environment that it needs.
+PYTHON ?= python3
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+
+.PHONY: demo test lint bench
+
+demo: .venv/group-demo
+	.venv/bin/python bench/demo.py demo.png
+
+test: .venv/group-test
+	test -d build/c || .venv/bin/meson setup build/c -Dpython=false -Dwerror=true
+	.venv/bin/meson test -C build/c --print-errorlogs
+	.venv/bin/pytest
+
+lint: .venv/group-lint .venv/group-test
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/cython-lint pysmoe/_core/*.pyx pysmoe/_core/*.pxd
+
+bench: .venv/group-test
+	.venv/bin/pytest --benchmark-only
+
+.venv/pysmoe: pyproject.toml
+	test -d .venv || $(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --upgrade 'pip>=25.1'
+	.venv/bin/python -m pip install --quiet --group build
+	.venv/bin/python -m pip install --quiet --no-build-isolation --editable . -Cbuild-dir=.venv/build
+	touch $@
+
+.venv/group-%: .venv/pysmoe
+	.venv/bin/python -m pip install --quiet --group $*
+	touch $@

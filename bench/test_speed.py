@@ -1,0 +1,81 @@
+"""SIMD levels, threads, and scikit-learn, as ratios."""
+
+import numpy as np
+import pytest
+from sklearn.mixture import GaussianMixture
+
+import pysmoe
+from pysmoe import container, methods
+from pysmoe._core.job import SIMD_LEVELS, Job
+from pysmoe._core.mixture import Samples
+from pysmoe.grid import Grid
+from pysmoe.mixture.model import Mixture
+
+FLOOR = np.ones(3)
+ITERATIONS = 7
+
+
+@pytest.fixture
+def job_at(monkeypatch):
+    def make(level):
+        monkeypatch.setenv("PYSMOE_SIMD", level)
+        return Job(threads=1)
+
+    return make
+
+
+@pytest.fixture(scope="module")
+def blocks(photograph):
+    """32 x 32 blocks as points (x, y, grey)."""
+    positions = np.indices((32, 32)).reshape(2, -1).T
+    tiles = photograph[128:256, :, 1].reshape(4, 32, 16, 32).swapaxes(1, 2).reshape(64, -1)
+    return [np.column_stack([positions, tile]).astype(float) for tile in tiles]
+
+
+def fit_blocks(blocks, kind, job):
+    for points in blocks:
+        mixture, samples = Mixture.blank(kind, 8, 2, 1), Samples(points)
+        mixture.seed(samples, FLOOR, 0, job)
+        mixture.fit(samples, FLOOR, ITERATIONS, job, keep_best=True)
+
+
+@pytest.mark.parametrize("level", SIMD_LEVELS[1:])
+@pytest.mark.parametrize("kind", ["gaussian", "epanechnikov"])
+def test_em_against_scalar(compare, job_at, blocks, kind, level):
+    vector, scalar = job_at(level), job_at("scalar")
+    compare(
+        f"EM, {kind}: {level} against scalar",
+        lambda: fit_blocks(blocks, kind, vector),
+        lambda: fit_blocks(blocks, kind, scalar),
+    )
+
+
+@pytest.mark.parametrize("level", SIMD_LEVELS[1:])
+@pytest.mark.parametrize("method", ["ams"])
+def test_reconstruction_against_scalar(compare, job_at, photograph, method, level):
+    vector, scalar = job_at(level), job_at("scalar")
+    header, payload = container.unpack(pysmoe.encode(photograph, method=method, effort=1))
+    picture, grid = methods.for_stream(header).read(payload, header, vector), Grid.whole(512, 512)
+    compare(
+        f"reconstruction, {method}: {level} against scalar",
+        lambda: picture.render(grid, vector),
+        lambda: picture.render(grid, scalar),
+    )
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_block_em_against_scikit_learn(compare, blocks):
+    theirs = GaussianMixture(8, max_iter=ITERATIONS, tol=0, reg_covar=1, init_params="k-means++")
+    compare(
+        "Gaussian EM on blocks, one thread, against scikit-learn",
+        lambda: fit_blocks(blocks, "gaussian", Job(threads=1)),
+        lambda: [theirs.fit(points) for points in blocks],
+    )
+
+
+@pytest.mark.parametrize(("method", "effort"), [("ams", 0), ("ams", 5)])
+def test_two_threads_against_one(compare, photograph, method, effort):
+    def encode(threads):
+        return lambda: pysmoe.encode(photograph, 400, method=method, effort=effort, threads=threads)
+
+    compare(f"{method} at effort {effort}: two threads against one", encode(2), encode(1), rounds=3)

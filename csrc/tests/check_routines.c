@@ -1,0 +1,144 @@
+// Feeds every SIMD level the same random and extreme input as the scalar one. What decoders use
+// must give the same bits, and what only encoders use must come close.
+#include <string.h>
+
+#include "ams/routines.h"
+#include "check.h"
+#include "mixture/routines.h"
+#include "pixels.h"
+
+#define CASES 200
+#define LENGTH 320
+
+// A case leaves the results of its routines here.
+typedef struct {
+  float exact[4][LENGTH];
+  double close[4096], scale[4096];  // each is compared relative to its scale
+  int closes;
+} results;
+
+static void expect_close(results *r, double value, double scale) {
+  r->close[r->closes] = value;
+  r->scale[r->closes++] = scale;
+}
+
+static float between(smoe_random *random, float low, float high) {
+  return low + (high - low) * smoe_random_unit(random);
+}
+
+static void fill(float *values, int count, smoe_random *random, float low, float high) {
+  for (int i = 0; i < count; i++) values[i] = between(random, low, high);
+}
+
+static void run_mixture(smoe_simd level, smoe_random *random, results *r) {
+  enum { MOST = 6, DIMS = 8 };
+  const int dims = 2 + smoe_random_below(random, DIMS - 1);
+  const int inputs = smoe_max(dims - 1 - smoe_random_below(random, 3), 1);
+  double priors[MOST], means[MOST * DIMS], covariances[MOST * DIMS * DIMS] = {0};
+  smoe_mixture m = {(smoe_kernel_kind)smoe_random_below(random, 2),
+                    1 + smoe_random_below(random, MOST),
+                    dims,
+                    inputs,
+                    1,
+                    priors,
+                    means,
+                    covariances};
+  const float width = exp2f(between(random, -3, 12));  // from far-flung points to flat kernels
+  for (int k = 0; k < m.count; k++) {
+    priors[k] = smoe_random_unit(random);
+    for (int i = 0; i < dims; i++) {
+      means[k * dims + i] = between(random, 0, 16);
+      for (int j = 0; j <= i; j++)
+        covariances[(k * dims + i) * dims + j] =
+            width * (i == j ? 1 : between(random, -0.1f, 0.1f));
+    }
+  }
+  static float values[DIMS][LENGTH], weights[LENGTH];
+  const int count = 1 + smoe_random_below(random, LENGTH);
+  for (int i = 0; i < dims; i++) fill(values[i], LENGTH, random, 0, 16);
+  for (int i = 0; i < LENGTH; i++) weights[i] = i < count;
+  const smoe_samples samples = {(size_t)count, LENGTH, (float *)values, weights, weights};
+
+  smoe_arena arena = {0};
+  smoe_prepared prepared;
+  smoe_prepared_alloc(&prepared, &m, &arena);
+  smoe_prepare(&prepared, &m);
+  float *scratch = SMOE_NEW(&arena, float, smoe_scratch_floats(&m));
+  const smoe_mixture_routine_table *routines = smoe_mixture_routines(level);
+  routines->predict(&prepared, &samples, 0, LENGTH, &(smoe_prediction){.means = (float *)r->exact},
+                    scratch);
+  double moments[MOST * 45];
+  const double error =
+      routines->expect(&prepared, &samples, 0, (size_t)count, true, moments, scratch);
+  expect_close(r, error, error + 1);
+  for (int i = 0; i < m.count * smoe_moment_count(dims); i++)
+    expect_close(r, moments[i], 16.0 * count);
+  smoe_arena_free(&arena);
+}
+
+static void run_ams(smoe_simd level, smoe_random *random, results *r) {
+  ams_kernel kernels[AMS_MAX_KERNELS + 1];
+  ams_mixture m = {kernels, 1 + smoe_random_below(random, AMS_MAX_KERNELS),
+                   smoe_random_below(random, 2), smoe_random_below(random, 2)};
+  for (ams_kernel *k = kernels; k <= kernels + m.count; k++) {
+    const float tight = exp2f(between(random, -6, 0));
+    *k = (ams_kernel){.ux = tight, .uy = tight / 3, .vx = -tight / 2, .vy = tight};
+    float *drawn[] = {&k->x, &k->y, &k->mean, &k->slope_u, &k->slope_v, &k->amplitude};
+    for (int i = 0; i < 6; i++) *drawn[i] = between(random, 0.01f, i < 3 ? 64 : 1);
+  }
+  static float a[7][LENGTH];
+  for (int i = 0; i < 4; i++) fill(a[i], LENGTH, random, 0, i < 3 ? 64 : 1);
+  const int count = 1 + smoe_random_below(random, LENGTH);
+  memset(a[3] + count, 0, sizeof(float) * (size_t)(LENGTH - count));
+  const ams_samples samples = {count, a[0], a[1], a[2], a[3]};
+  const ams_background background = {a[4], a[5], a[6]};
+  const ams_routine_table *routines = ams_routines(level);
+
+  routines->add_row(&m, a[0], 3, 20, a[2], 0.5f, count, r->exact[0]);
+  const float error = routines->survey(&m, &samples, &background);
+  expect_close(r, error, error);
+  static ams_normal_equations equations;
+  routines->normal_equations(&m, &samples, &equations);
+  for (int i = 0; i < m.count * (m.sloped ? AMS_TERMS : 1); i++) {
+    expect_close(r, equations.linear[i], sqrt(error * equations.square[i][i]) + 1);
+    expect_close(r, equations.square[i][0], equations.square[i][i] + count);
+  }
+  ams_trial trial;
+  m.kernels += m.count;
+  routines->try_kernel(&m, &samples, &background, &trial);
+  expect_close(r, trial.constant, trial.constant);
+  for (int i = 0; i < AMS_TERMS; i++) {
+    expect_close(r, trial.linear[i], sqrt(trial.constant * trial.square[i][i]) + 1);
+    for (int j = i; j < AMS_TERMS; j++)
+      expect_close(r, trial.square[i][j], trial.square[i][i] + trial.square[j][j] + 1);
+  }
+}
+
+static void run_pixels(smoe_simd level, smoe_random *random, results *r) {
+  static float planes[3][LENGTH];
+  smoe_packing p = {.channels = 1 + 2 * smoe_random_below(random, 2), .out = r->exact};
+  p.type = (smoe_sample_type)smoe_random_below(random, 3);
+  for (int c = 0; c < 3; c++) {
+    fill(planes[c], LENGTH, random, -300, 300);
+    fill(p.matrix[c], 4, random, -1, 1);
+    p.planes[c] = planes[c];
+  }
+  planes[0][1] = NAN, planes[0][2] = INFINITY;
+  smoe_pixel_routines(level)->pack(&p, 1, (size_t)smoe_random_below(random, LENGTH));
+}
+
+int main(void) {
+  void (*const cases[])(smoe_simd, smoe_random *, results *) = {run_mixture, run_ams, run_pixels};
+  static results reference, found;
+  for (size_t which = 0; which < sizeof cases / sizeof *cases; which++)
+    for (uint64_t seed = 0; seed < CASES; seed++)
+      for (int level = SMOE_SIMD_SCALAR; level <= (int)smoe_best_simd(); level++) {
+        memset(&found, 0, sizeof found);
+        cases[which]((smoe_simd)level, &(smoe_random){seed}, &found);
+        if (level == SMOE_SIMD_SCALAR) reference = found;
+        CHECK(memcmp(found.exact, reference.exact, sizeof found.exact) == 0);
+        for (int i = 0; i < found.closes; i++)
+          CHECK(fabs(found.close[i] - reference.close[i]) <= 2e-3 * reference.scale[i]);
+      }
+  return 0;
+}

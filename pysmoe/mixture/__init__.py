@@ -1,0 +1,1 @@
+"""Mixtures in any dimension."""
