@@ -74,5 +74,5 @@ def test_blending_keeps_a_flat_picture_flat(overlap, photograph, monkeypatch):
 def test_deblocking_ramps_across_borders_alone():
     blocks = np.array([(0, 0, 1), (32, 0, 1)], [("x", int), ("y", int), ("level", int)])
     plane = np.tile(np.float32([0] * 16 + [8] * 16 + [88] * 32), (32, 1))
-    deblock(plane, blocks, (1, 2, 3))
+    plane = deblock(plane, blocks, (1, 2, 3))
     assert plane[5].tolist() == [0] * 16 + [8] * 14 + [18, 38, 58, 78] + [88] * 30

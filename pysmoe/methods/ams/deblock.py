@@ -20,25 +20,28 @@ def level_map(blocks: Array, height: int, width: int) -> Array:
     return levels
 
 
-def _deblock_rows(plane: Array, levels: Array, widths: Array) -> None:
-    """Soften the horizontal borders, each side by its own block's width."""
-    height, width = plane.shape
+def _deblock_rows(cells: Array, levels: Array, widths: Array) -> None:
+    """Soften the horizontal borders of cells (rows, 16, columns, 16), each side by its width."""
     is_border = np.arange(1, len(levels))[:, None] % (1 << levels[1:]) == 0
-    above, below = plane[CELL - 1 : height - 1 : CELL].copy(), plane[CELL::CELL].copy()
+    above, below = cells[:-1, -1].copy("K"), cells[1:, 0].copy("K")
     for distance in range(widths.max()):
         # The other side's share falls from a half at the border to nothing at the width.
         shares = np.maximum(widths - distance - 0.5, 0) / np.maximum(2 * widths, 1)
         for rows, side_levels, other in (
-            (plane[CELL - 1 - distance :: CELL], levels[:-1], below),
-            (plane[CELL + distance :: CELL], levels[1:], above),
+            (cells[:-1, -1 - distance], levels[:-1], below),
+            (cells[1:, distance], levels[1:], above),
         ):
-            count = min(len(rows), len(other))
-            share = (shares[side_levels] * is_border).astype(np.float32).repeat(CELL, axis=1)
-            rows[:count] += share[:count, :width] * (other[:count] - rows[:count])
+            change = other - rows
+            change *= (shares[side_levels] * is_border).astype(np.float32)[..., None]
+            rows += change
 
 
-def deblock(plane: Array, blocks: Array, widths: tuple[int, ...]) -> None:
-    """Filter a plane (H, W) in place (Liu 2021, section 5.3). `widths` is by level."""
-    levels = level_map(blocks, plane.shape[0], plane.shape[1])
-    _deblock_rows(plane, levels, np.array(widths))
-    _deblock_rows(plane.T, levels.T, np.array(widths))
+def deblock(plane: Array, blocks: Array, widths: tuple[int, ...]) -> Array:
+    """A filtered copy of a plane (Liu 2021, section 5.3). `widths` is by level."""
+    height, width = plane.shape
+    levels = level_map(blocks, height, width)
+    padded = np.pad(plane, [(0, -height % CELL), (0, -width % CELL)], mode="edge")
+    cells = padded.reshape(len(levels), CELL, -1, CELL)
+    _deblock_rows(cells, levels, np.array(widths))
+    _deblock_rows(cells.transpose(2, 3, 0, 1), levels.T, np.array(widths))
+    return padded[:height, :width]

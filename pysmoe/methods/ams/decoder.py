@@ -32,12 +32,14 @@ class BlockPlane:
             self.core.render(self.blocks, own_grid, out, job)
             return
         # The published deblocking and chroma upsampling work on the plane's own pixels.
-        pixels = np.zeros((self.height, self.width), np.float32)
-        self.core.render(self.blocks, Grid.whole(self.width, self.height), pixels, job)
-        blended = None if grid.is_crop else pixels.copy()
-        deblock(pixels, self.blocks, self.header.deblocking)
-        if blended is None:
+        whole = Grid.whole(self.width, self.height)
+        blended = out if own_grid == whole else np.zeros(whole.shape, np.float32)
+        self.core.render(self.blocks, whole, blended, job)
+        pixels = deblock(blended, self.blocks, self.header.deblocking)
+        if grid.is_crop:
             out[...] = grid.crop(double(pixels) if self.chroma else pixels)
+        elif blended is out:
+            out[...] = pixels
         else:
             self.core.render(self.blocks, own_grid, out, job)
             out += own_grid.resample(pixels - blended)
