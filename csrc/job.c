@@ -17,7 +17,7 @@ typedef struct {
   atomic_int next, next_worker, status;
 } loop;
 
-static bool may_go_on(smoe_job *job, double done) {
+bool smoe_job_may_go_on(smoe_job *job, double done) {
   if (!job->report) return true;
   struct timespec clock;
   clock_gettime(CLOCK_MONOTONIC, &clock);
@@ -32,7 +32,7 @@ static void run_tasks(loop *l, int worker) {
     const int index = atomic_fetch_add(&l->next, 1);
     if (index >= l->count) return;
     smoe_status status = l->task(l->shared, index, worker);
-    if (status == SMOE_OK && worker == 0 && !may_go_on(l->job, (index + 1.0) / l->count))
+    if (status == SMOE_OK && worker == 0 && !smoe_job_may_go_on(l->job, (index + 1.0) / l->count))
       status = SMOE_CANCELLED;
     if (status != SMOE_OK) atomic_store(&l->status, status);
   }

@@ -19,6 +19,9 @@ typedef struct {
   double reported_at;
 } smoe_job;
 
+// Reports how much of the span is `done`, if a report is due. For the caller's thread alone.
+bool smoe_job_may_go_on(smoe_job *job, double done);
+
 // `worker` is below job->threads, and no two tasks run at once with the same one.
 typedef smoe_status (*smoe_task)(void *shared, int index, int worker);
 

@@ -21,12 +21,31 @@ core_sources = files(
   'mixture/prepare.c',
   'mixture/seed.c',
   'numbers.c',
+  'ordered.c',
   'pixels.c',
   'range_coder.c',
+  'sparse/annealer.c',
+  'sparse/attributes.c',
+  'sparse/births.c',
+  'sparse/canvas.c',
+  'sparse/context.c',
+  'sparse/lattice.c',
+  'sparse/moves.c',
+  'sparse/odds.c',
+  'sparse/render.c',
+  'sparse/sketch.c',
+  'sparse/sweep.c',
+  'sparse/syntax.c',
+  'sparse/visit.c',
 )
 
 # Compiled once for each SIMD level.
-lanes_sources = files('ams/routines_lanes.c', 'mixture/routines_lanes.c', 'pixels_lanes.c')
+lanes_sources = files(
+  'ams/routines_lanes.c',
+  'mixture/routines_lanes.c',
+  'pixels_lanes.c',
+  'sparse/routines_lanes.c',
+)
 
 levels = {'scalar': ['-fno-tree-vectorize', '-fno-tree-slp-vectorize'], 'portable': []}
 if host_machine.cpu_family() == 'x86_64'

@@ -15,6 +15,7 @@ class Entry(NamedTuple):
 
 METHODS = {
     "ams": Entry(0),
+    "sparse": Entry(1, tunes=("psnr", "ssim")),
 }
 
 

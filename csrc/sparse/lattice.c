@@ -1,0 +1,84 @@
+// The levels of the lattice, and a kernel's window.
+#include "sparse/lattice.h"
+
+float KN[64];
+#include <stdio.h>
+__attribute__((constructor)) static void knobs(void) {
+  for (int i = 0; i < 64; i++) {
+    char name[8];
+    sprintf(name, "K%d", i);
+    if (getenv(name)) KN[i] = (float)atof(getenv(name));
+  }
+}
+
+#define LOG_UNIT (8 * SPARSE_OCTAVE)
+#define LOG_16 (4 * SPARSE_OCTAVE)
+#define LEAST_PITCH SPARSE_UNIT
+#define LEAST_MINOR (SPARSE_UNIT * 6 / 5)  // thinner kernels would hide between the pixels
+#define LEAST_STEP (SPARSE_UNIT / 4)
+#define BACKGROUND_SHARE (0.375f + KN[49])  // of the coarsest level's peak
+
+int64_t sparse_power(int log) {
+  const int64_t mantissa =
+      (int64_t)(smoe_exact_exp2(15 + (double)(log & (SPARSE_OCTAVE - 1)) / SPARSE_OCTAVE) + 0.5);
+  return log < 0 ? 0 : ((mantissa << log / SPARSE_OCTAVE) + (1 << 14)) >> 15;
+}
+
+static sparse_level make_level(const sparse_settings *s, int number) {
+  sparse_level l = {.log_radius = s->radius + number * s->growth};
+  const int log = LOG_UNIT + l.log_radius;
+  l.radius = (int)sparse_power(log);
+  l.pitch = smoe_max((int)sparse_power(log - s->fineness), LEAST_PITCH);
+  l.columns = smoe_ceil_div(s->width * SPARSE_UNIT, l.pitch);
+  l.rows = smoe_ceil_div(s->height * SPARSE_UNIT, l.pitch);
+  l.site = smoe_ceil_div((SPARSE_UNIT * 3 / 4) << s->sketch_shift, l.pitch);
+  l.site_columns = smoe_ceil_div(l.columns, l.site);
+  l.site_rows = smoe_ceil_div(l.rows, l.site);
+  const int64_t step = sparse_power(s->step - (l.log_radius - LOG_16) * s->step_slope / 32);
+  l.step = step > SPARSE_MAX_COLOUR ? SPARSE_MAX_COLOUR : smoe_max((int)step, LEAST_STEP);
+  l.max_colour = SPARSE_MAX_COLOUR / l.step;
+  for (int shape = 0; shape < SPARSE_SHAPES; shape++) {
+    l.major[shape] = (int)sparse_power(log + shape * s->stretch);
+    l.minor[shape] = (int)sparse_power(log - shape * s->stretch);
+    if (!shape || l.minor[shape] >= LEAST_MINOR) l.shapes = shape + 1;
+  }
+  l.log_peak = (s->coarsest - number) * s->growth * s->peak_slope / 32;
+  l.amplitude_root = (float)smoe_exact_exp2(l.log_peak / (6.0 * SPARSE_OCTAVE));
+  return l;
+}
+
+void sparse_lattice_init(sparse_lattice *lattice, const sparse_settings *settings) {
+  lattice->settings = *settings;
+  for (int level = 0; level <= settings->coarsest; level++)
+    lattice->levels[level] = make_level(settings, level);
+  for (int i = 0; i <= SPARSE_ANGLES; i++) {
+    double sine, cosine;
+    smoe_exact_sincos((double)i / SPARSE_ANGLES, &sine, &cosine);
+    lattice->cosines[i] = lattice->cosines[-i & (2 * SPARSE_ANGLES - 1)] =
+        (int)floor(cosine * SPARSE_COSINE + 0.5);
+  }
+  lattice->background_weight = BACKGROUND_SHARE;
+}
+
+sparse_window sparse_window_of(const sparse_lattice *lattice, const sparse_kernel *k) {
+  const sparse_level *level = &lattice->levels[k->level];
+  const float unit = 1.0f / SPARSE_UNIT;
+  const float c = (float)sparse_cosine(lattice, sparse_direction(k)) / SPARSE_COSINE;
+  const float s = (float)sparse_sine(lattice, sparse_direction(k)) / SPARSE_COSINE;
+  const float a = (float)level->major[k->shape] * unit, b = (float)level->minor[k->shape] * unit;
+  const float xx = (a * c) * (a * c) + (b * s) * (b * s), yy = (a * s) * (a * s) + (b * c) * (b * c);
+  const float root = level->amplitude_root;
+  sparse_window w = {
+      .x = (float)sparse_centre(level, k->x, k->y) * unit,
+      .y = (float)sparse_centre(level, k->y, k->x) * unit,
+      .peak = root,
+      .fall = root / yy,
+      .scale = sqrtf(root * yy) / (a * b),
+      .shear = (a * a - b * b) * (c * s) / yy,
+      .half_width = sqrtf(xx),
+      .half_height = sqrtf(yy),
+      .chroma = k->chroma,
+  };
+  for (int i = 0; i < 3; i++) w.colour[i] = (float)(k->colour[i] * level->step) * unit;
+  return w;
+}

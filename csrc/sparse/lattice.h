@@ -1,0 +1,77 @@
+// What a kernel's indices mean: in integers for the contexts, and in floats for rendering.
+#ifndef SMOE_SPARSE_LATTICE_H
+#define SMOE_SPARSE_LATTICE_H
+
+#include "numbers.h"
+#include "sparse/sparse.h"
+
+#include <stdlib.h>
+extern float KN[64];
+#define SPARSE_OCTAVE 32
+#define SPARSE_UNIT 256     // lengths and colours count in 1 / SPARSE_UNIT
+#define SPARSE_ANGLES 128   // in a half turn
+#define SPARSE_COSINE 16384 // the cosine of 0
+#define SPARSE_MAX_COLOUR (320 * SPARSE_UNIT)
+
+typedef struct {
+  int log_radius, log_peak, radius, pitch, step;
+  int columns, rows;
+  int shapes;  // those too thin for the pixels are left out
+  int max_colour;
+  // Kernels are located by site, a square of `site` x `site` positions, and then within it.
+  int site, site_columns, site_rows;
+  int major[SPARSE_SHAPES], minor[SPARSE_SHAPES];
+  float amplitude_root;  // the sixth root of the window's peak
+} sparse_level;
+
+typedef struct {
+  sparse_settings settings;
+  sparse_level levels[SPARSE_MAX_LEVELS];
+  int cosines[2 * SPARSE_ANGLES];
+  float background_weight;
+} sparse_lattice;
+
+// With (dx, dy) the offset from (x, y), the weight is max(0, t)^6, where
+//   t = peak - fall * dy^2 - (scale * (dx - shear * dy))^2.
+typedef struct {
+  float x, y, peak, fall, scale, shear;
+  float half_width, half_height;
+  float colour[3];
+  bool chroma;
+} sparse_window;
+
+// Where t is below this part of the peak, the weight is 0. Rounding in the bounds of a window
+// then changes no pixel.
+#define SPARSE_LEAST_HEIGHT (1.0f / 32)
+
+void sparse_lattice_init(sparse_lattice *lattice, const sparse_settings *settings);
+
+// 2^(log / SPARSE_OCTAVE), rounded.
+int64_t sparse_power(int log);
+
+static inline int sparse_angle_count(int shape) { return shape ? 4 << shape : 1; }
+
+// From 0 to SPARSE_ANGLES.
+static inline int sparse_direction(const sparse_kernel *k) {
+  return k->angle * (SPARSE_ANGLES >> (2 + k->shape));
+}
+
+static inline int sparse_cosine(const sparse_lattice *lattice, int direction) {
+  return lattice->cosines[direction & (2 * SPARSE_ANGLES - 1)];
+}
+
+static inline int sparse_sine(const sparse_lattice *lattice, int direction) {
+  return sparse_cosine(lattice, direction - SPARSE_ANGLES / 2);
+}
+
+// Each row of positions is shifted along itself, and so is each column. A thin kernel along an
+// axis can then find any offset across itself, as a slanted one can.
+static inline int sparse_stagger(int other) { return KN[0] ? 8 : (other * 6 + 1) & 15; }
+
+static inline int sparse_centre(const sparse_level *level, int index, int other) {
+  return index * level->pitch + sparse_stagger(other) * level->pitch / 16;
+}
+
+sparse_window sparse_window_of(const sparse_lattice *lattice, const sparse_kernel *kernel);
+
+#endif

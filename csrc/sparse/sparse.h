@@ -1,0 +1,50 @@
+// The sparse method: one mixture over the whole picture, with every parameter on a lattice.
+#ifndef SMOE_SPARSE_H
+#define SMOE_SPARSE_H
+
+#include "grid.h"
+#include "job.h"
+#include "range_coder.h"
+
+#define SPARSE_MAX_LEVELS 16
+#define SPARSE_SHAPES 6
+
+// The stream's header. Scales are in 32nds of an octave.
+typedef struct {
+  int width, height, channels;
+  int finest, coarsest;  // the levels in use
+  int sketch_shift;      // log2 of the pixels between the samples that contexts are read from
+  int radius;            // of level 0, in pixels
+  int growth;            // of the radius, from one level to the next
+  int stretch;           // of the major axis, from one shape to the next
+  int fineness;          // the radius over the distance between positions
+  int step;              // between the colours of a kernel of radius 16, in 256ths of a grey level
+  int step_slope;        // in 32nds: the power of the radius by which that step falls
+  int peak_slope;        // and that by which a window's peak falls
+  int background[3];     // in grey levels, about mid-grey
+} sparse_settings;
+
+typedef struct {
+  int32_t x, y;  // on its level's lattice
+  int16_t colour[3];
+  uint8_t level, shape, angle;
+  uint8_t chroma;  // 0 if the kernel leaves the chroma as it is
+} sparse_kernel;
+
+typedef struct {
+  sparse_kernel *kernels;  // in coding order
+  int count;
+  smoe_arena arena;
+} sparse_kernels;
+
+int sparse_weight_count(void);
+
+// Writes or reads the kernels. `weights` are the probability model's, and adapt in place.
+smoe_status sparse_code(smoe_coder *coder, const sparse_settings *settings, int64_t *weights,
+                        sparse_kernels *kernels, smoe_job *job);
+
+// Fills out[channels][grid.y.count][grid.x.count].
+smoe_status sparse_render(const sparse_settings *settings, const sparse_kernel *kernels, int count,
+                          const smoe_grid *grid, float *out, smoe_job *job);
+
+#endif

@@ -1,0 +1,75 @@
+"""The payload's header: the lattice, the quantiser and the background."""
+
+import math
+import os
+from typing import NamedTuple
+
+from pysmoe._core.coder import Coder
+from pysmoe.errors import DecodeError
+
+def K(n, d): return float(os.environ.get(n, d))
+
+OCTAVE = 32  # scales count in parts of an octave
+MAX_LEVELS = 16
+MAX_LOG_RADIUS = 10 * OCTAVE
+LEAST_STEP, STEP_SPACING, STEP_CHOICES = 4 * OCTAVE, 4, 128
+
+# The lattice that costs one bit, and the range in which a stream may spell out another.
+USUAL_LATTICE = {"radius": int(K("RAD",42)), "growth": int(K("GRO",32)), "stretch": int(K("STR",16)), "fineness": int(K("FIN",74)), "step_slope": int(K("SLO",27)), "peak_slope": int(K("PK",35))}
+LATTICE_RANGES = {
+    "radius": range(16, 80),
+    "growth": range(16, 48),
+    "stretch": range(8, 24),
+    "fineness": range(32, 96),
+    "step_slope": range(40),
+    "peak_slope": range(49),
+}
+
+
+class Settings(NamedTuple):
+    """As sparse_settings in csrc/sparse/sparse.h."""
+
+    width: int
+    height: int
+    channels: int
+    finest: int = 0
+    coarsest: int = 0
+    sketch_shift: int = 2
+    step: int = LEAST_STEP
+    background: tuple[int, ...] = (0, 0, 0)
+    radius: int = USUAL_LATTICE["radius"]
+    growth: int = USUAL_LATTICE["growth"]
+    stretch: int = USUAL_LATTICE["stretch"]
+    fineness: int = USUAL_LATTICE["fineness"]
+    step_slope: int = USUAL_LATTICE["step_slope"]
+    peak_slope: int = USUAL_LATTICE["peak_slope"]
+
+    def level_near(self, radius: float) -> int:
+        level = round((OCTAVE * math.log2(radius) - self.radius) / self.growth)
+        return min(max(level, 0), (MAX_LOG_RADIUS - self.radius) // self.growth, MAX_LEVELS - 1)
+
+
+def nearest_step(grey_levels: float) -> int:
+    """The `step` setting for a step in grey levels."""
+    choice = round((OCTAVE * math.log2(256 * grey_levels) - LEAST_STEP) / STEP_SPACING)
+    return LEAST_STEP + STEP_SPACING * min(max(choice, 0), STEP_CHOICES - 1)
+
+
+def code_settings(coder: Coder, given: Settings) -> Settings:
+    """Write the settings, or read those of a picture of the given size."""
+
+    def code(choices: range, value: int) -> int:
+        return choices[coder.uniform(len(choices), choices.index(value))]
+
+    lattice = {name: getattr(given, name) for name in USUAL_LATTICE}
+    if coder.uniform(2, lattice != USUAL_LATTICE):
+        lattice = {name: code(LATTICE_RANGES[name], value) for name, value in lattice.items()}
+    coarsest = code(range(MAX_LEVELS), given.coarsest)
+    if lattice["radius"] + coarsest * lattice["growth"] > MAX_LOG_RADIUS:
+        raise DecodeError("the stream is corrupt: its kernels are too large")
+    finest = code(range(coarsest + 1), given.finest)
+    sketch_shift = code(range(1, 5), given.sketch_shift)
+    step = code(range(LEAST_STEP, LEAST_STEP + STEP_SPACING * STEP_CHOICES, STEP_SPACING), given.step)
+    background = [code(range(-128, 128), colour) for colour in given.background[: given.channels]]
+    colours = (*background, 0, 0)[:3]
+    return Settings(*given[:3], finest, coarsest, sketch_shift, step, colours, **lattice)

@@ -1,0 +1,63 @@
+"""Kernels to bytes and back, and the picture that they draw."""
+
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from pysmoe._core import sparse as core
+from pysmoe._core.coder import Coder
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.colour import ColourSpace, Planes
+from pysmoe.container import Header
+from pysmoe.grid import Grid
+from pysmoe.methods.sparse.settings import Settings, code_settings
+
+WEIGHT_SCALE = 1 << 15  # the file's weights count in 32nds of a bit
+
+# Orthogonal axes about mid-grey, scaled so that their squared errors add up to the mean of RGB's.
+_A, _B = 1.224744871391589, 0.7071067811865476
+SPACES = {
+    1: ColourSpace(np.array([[1.0, -128]]), np.array([[1.0, 128]])),
+    3: ColourSpace(
+        np.array([[1, 1, 1, -384], [_A, 0, -_A, 0], [_B, -2 * _B, _B, 0]]) / 3,
+        np.array([[1, _A, _B, 128], [1, 0, -2 * _B, 128], [1, -_A, _B, 128]]),
+    ),
+}
+
+
+@cache
+def trained_weights() -> Array:
+    """The probability model's starting weights, read-only."""
+    with (files(__package__) / "weights.txt").open() as file:
+        weights = np.loadtxt(file, np.int64).ravel()[: core.WEIGHT_COUNT] * WEIGHT_SCALE
+    weights.flags.writeable = False
+    return weights
+
+
+@dataclass(frozen=True)
+class KernelPicture:
+    settings: Settings
+    kernels: Array
+
+    def render(self, grid: Grid, job: Job) -> Planes:
+        values = core.render(self.settings, self.kernels, grid, job)
+        return Planes(values, SPACES[self.settings.channels])
+
+    def write(self, job: Job) -> bytes:
+        """The payload. Levels finer than any kernel are left out."""
+        finest = self.kernels["level"].min(initial=self.settings.coarsest)
+        coder = Coder()
+        settings = code_settings(coder, self.settings._replace(finest=int(finest)))
+        core.code(coder, settings, trained_weights().copy(), self.kernels, job)
+        return coder.finish()
+
+
+def read(payload: bytes, header: Header, job: Job) -> KernelPicture:
+    coder = Coder(payload)
+    settings = code_settings(coder, Settings(header.width, header.height, header.channels))
+    kernels = core.code(coder, settings, trained_weights().copy(), None, job)
+    coder.finish()
+    return KernelPicture(settings, kernels)
