@@ -14,7 +14,7 @@ from pysmoe.metrics import psnr, ssim
 def main(output: str) -> None:
     original = astronaut()
     pictures = [original]
-    for method in ("ams",):
+    for method in ("ams", "sparse"):
         start = time.perf_counter()
         data = pysmoe.encode(original, lam=800, method=method)
         seconds = time.perf_counter() - start

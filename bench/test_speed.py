@@ -51,7 +51,7 @@ def test_em_against_scalar(compare, job_at, blocks, kind, level):
 
 
 @pytest.mark.parametrize("level", SIMD_LEVELS[1:])
-@pytest.mark.parametrize("method", ["ams"])
+@pytest.mark.parametrize("method", ["ams", "sparse"])
 def test_reconstruction_against_scalar(compare, job_at, photograph, method, level):
     vector, scalar = job_at(level), job_at("scalar")
     header, payload = container.unpack(pysmoe.encode(photograph, method=method, effort=1))
@@ -73,7 +73,7 @@ def test_block_em_against_scikit_learn(compare, blocks):
     )
 
 
-@pytest.mark.parametrize(("method", "effort"), [("ams", 0), ("ams", 5)])
+@pytest.mark.parametrize(("method", "effort"), [("ams", 0), ("ams", 5), ("sparse", 2)])
 def test_two_threads_against_one(compare, photograph, method, effort):
     def encode(threads):
         return lambda: pysmoe.encode(photograph, 400, method=method, effort=effort, threads=threads)

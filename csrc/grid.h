@@ -34,7 +34,8 @@ static inline bool smoe_boxes_meet(smoe_box a, smoe_box b) {
 }
 
 static inline smoe_box smoe_box_union(smoe_box a, smoe_box b) {
-  return (smoe_box){smoe_min(a.left, b.left), smoe_min(a.top, b.top), smoe_max(a.right, b.right), smoe_max(a.bottom, b.bottom)};
+  return (smoe_box){smoe_min(a.left, b.left), smoe_min(a.top, b.top), smoe_max(a.right, b.right),
+                    smoe_max(a.bottom, b.bottom)};
 }
 
 #endif

@@ -32,6 +32,7 @@ core_sources = files(
   'sparse/lattice.c',
   'sparse/moves.c',
   'sparse/odds.c',
+  'sparse/passes.c',
   'sparse/render.c',
   'sparse/sketch.c',
   'sparse/sweep.c',

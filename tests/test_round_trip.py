@@ -9,7 +9,7 @@ import pysmoe
 from pysmoe._core.job import SIMD_LEVELS
 from pysmoe.metrics import psnr
 
-CODECS = [("ams", 0), ("ams", 2)]
+CODECS = [("ams", 0), ("ams", 2), ("sparse", 1)]
 
 
 @pytest.fixture(params=CODECS, ids="{0[0]}-{0[1]}".format)

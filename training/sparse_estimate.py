@@ -1,4 +1,7 @@
-"""Fit the constants of pysmoe/methods/sparse/estimate.py: python training/sparse_estimate.py FOLDER"""
+"""Fit the constants of pysmoe/methods/sparse/estimate.py.
+
+python training/sparse_estimate.py FOLDER
+"""
 
 import sys
 from pathlib import Path
@@ -22,7 +25,9 @@ def main(folder: Path) -> None:
         cases.append((SizeEstimate(SPACES[3].split(picture[CROP])), lam, size))
     for threshold in (1, 1.5, 2, 3, 4, 6, 8, 12):
         ratios = np.log([size / e.coefficients_above(threshold * lam) for e, lam, size in cases])
-        print(f"threshold {threshold}: {np.exp(ratios.mean()):.2f} bytes, off by {ratios.std():.0%}")
+        print(
+            f"threshold {threshold}: {np.exp(ratios.mean()):.2f} bytes, off by {ratios.std():.0%}"
+        )
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Fit the starting weights of the sparse method's probability model.
 
     python training/sparse_weights.py anneal FOLDER STORE    encodes the pictures, keeps the kernels
-    python training/sparse_weights.py fit STORE              rewrites pysmoe/methods/sparse/weights.txt
+    python training/sparse_weights.py fit STORE              rewrites weights.txt
 
 The annealer favours what the weights make cheap, so repeat the two until the size settles.
 """
@@ -32,7 +32,9 @@ def anneal(pictures: list[Array], effort: int, first_lam: int) -> list[KernelPic
     def fit(number: int) -> KernelPicture:
         turn = number + first_lam
         picture = np.rot90(pictures[number], 2 * (turn // 2 % 2))[:, :: 1 - turn % 2 * 2]
-        data = pysmoe.encode(picture, LAMS[turn % len(LAMS)], method="sparse", effort=effort, threads=1)
+        data = pysmoe.encode(
+            picture, LAMS[turn % len(LAMS)], method="sparse", effort=effort, threads=1
+        )
         header, payload = container.unpack(data)
         return read(payload, header, Job())
 
@@ -55,8 +57,12 @@ def fit(pictures: list[KernelPicture], epochs: int) -> Array:
     with ThreadPoolExecutor(Job().threads) as pool:
         for step_size in np.geomspace(FIRST_STEP, LAST_STEP, epochs):
             size = 0
-            for batch in np.array_split(random.permutation(len(pictures)), -(-len(pictures) // BATCH)):
-                moves, sizes = zip(*pool.map(lesson, [pictures[i] for i in batch], [weights] * BATCH), strict=True)
+            for batch in np.array_split(
+                random.permutation(len(pictures)), -(-len(pictures) // BATCH)
+            ):
+                moves, sizes = zip(
+                    *pool.map(lesson, [pictures[i] for i in batch], [weights] * BATCH), strict=True
+                )
                 move = np.mean(moves, axis=0) - SHRINKAGE * weights
                 mean, square = 0.7 * mean + 0.3 * move, 0.95 * square + 0.05 * move**2
                 weights = weights + step_size * mean / (np.sqrt(square) + 0.2)

@@ -17,7 +17,8 @@ sparse_annealer *sparse_annealer_new(const sparse_settings *settings, const spar
   sparse_walk_alloc(&a->walk, &a->lattice, (int64_t *)&a->weights, &a->arena);
   for (int i = settings->finest; i <= settings->coarsest; i++) {
     const sparse_level *level = &a->lattice.levels[i];
-    a->walk.site_prices[i] = SMOE_NEW(&a->arena, uint8_t, (size_t)level->site_columns * (size_t)level->site_rows);
+    a->walk.site_prices[i] =
+        SMOE_NEW(&a->arena, uint8_t, (size_t)level->site_columns *(size_t)level->site_rows);
   }
   if (sparse_reserve_members(a, 1)) return a;
   sparse_annealer_free(a);
@@ -59,7 +60,8 @@ void sparse_annealer_set_step(sparse_annealer *a, int step) {
     const sparse_level *level = &a->lattice.levels[k->level];
     const float ratio = (float)before.levels[k->level].step / (float)level->step;
     for (int c = 0; c < 3; c++)
-      k->colour[c] = (int16_t)smoe_clamp(smoe_round(k->colour[c] * ratio), -level->max_colour, level->max_colour);
+      k->colour[c] = (int16_t)smoe_clamp(smoe_round(k->colour[c] * ratio), -level->max_colour,
+                                         level->max_colour);
   }
 }
 
@@ -84,7 +86,8 @@ static void put_in_coding_order(sparse_annealer *a) {
     m->rank = (double)sparse_site_of(&a->lattice, &m->kernel) - m->kernel.level * 0x1p40;
   sort_members(a);
   for (int i = SPARSE_MAX_PER_SITE; i < a->count; i++)
-    if (a->members[i].rank == a->members[i - SPARSE_MAX_PER_SITE].rank) a->members[i].life = SPARSE_DEAD;
+    if (a->members[i].rank == a->members[i - SPARSE_MAX_PER_SITE].rank)
+      a->members[i].life = SPARSE_DEAD;
   sparse_bury_dead(a);
   for (int i = 0; i < a->count; i++) a->coded.kernels[i] = a->members[i].kernel;
   a->coded.count = a->count;
@@ -110,9 +113,16 @@ smoe_status sparse_annealer_refresh(sparse_annealer *a, smoe_coder *coder, smoe_
   put_in_coding_order(a);
   memcpy(&a->weights, a->trained_weights, sizeof a->weights);
   const smoe_job given = *job;
-  const smoe_status status = smoe_parallel_for(job, 2, code_or_redraw, &(refresh){a, coder, &given});
+  const smoe_status status =
+      smoe_parallel_for(job, 2, code_or_redraw, &(refresh){a, coder, &given});
   for (int i = 0; i < a->count; i++) a->members[i].context = a->walk.contexts[i];
   return status;
+}
+
+double sparse_annealer_bits(const sparse_annealer *a) {
+  double sum = 0;
+  for (int i = 0; i < a->count; i++) sum += a->members[i].bits;
+  return sum;
 }
 
 const sparse_kernels *sparse_annealer_kernels(const sparse_annealer *a) { return &a->coded; }

@@ -28,12 +28,15 @@ void sparse_annealer_free(sparse_annealer *annealer);
 void sparse_annealer_set_step(sparse_annealer *annealer, int step);
 // Puts the kernels in coding order and writes them, which renews their prices. Redraws the canvas.
 smoe_status sparse_annealer_refresh(sparse_annealer *annealer, smoe_coder *coder, smoe_job *job);
-smoe_status sparse_annealer_sweep(sparse_annealer *annealer, const sparse_sweep *sweep, smoe_job *job);
+smoe_status sparse_annealer_sweep(sparse_annealer *annealer, const sparse_sweep *sweep,
+                                  smoe_job *job);
 // Drops the kernels that gained least at their last visits.
 void sparse_annealer_prune(sparse_annealer *annealer, int count);
 
 // The squared error on the canvas, as the sweeps have left it.
 double sparse_annealer_error(const sparse_annealer *annealer);
+// The prices that the search has put on its kernels. Empty sites add about log2(e) to each.
+double sparse_annealer_bits(const sparse_annealer *annealer);
 // The kernels as of the last refresh.
 const sparse_kernels *sparse_annealer_kernels(const sparse_annealer *annealer);
 

@@ -49,7 +49,8 @@ static inline int sparse_grade(int value) { return smoe_clamp(value, 0, SPARSE_G
 
 // A size in 1 / SPARSE_SKETCH_UNIT against a level's step, in half octaves from a 16th of it.
 static inline int sparse_size_grade(int size, const sparse_level *level) {
-  return sparse_grade(sparse_half_octaves(1 + size * SPARSE_UNIT / level->step));
+  return sparse_grade(sparse_half_octaves(level->step + size * SPARSE_UNIT) -
+                      sparse_half_octaves(level->step));
 }
 
 // A weight in half octaves, against the peak of a level's kernels.

@@ -2,9 +2,11 @@
 #include "sparse/state.h"
 
 // Larger kernels are visited less often, since a visit's time grows with the area.
-#define ALWAYS_DUE_RADIUS (20 + KN[30])
-#define ORPHANS 24  // births take after a living kernel, but for this many in (living + this)
-#define PLACES_DRAWN (16 + (int)KN[31])  // a birth goes to the most promising of so many places
+#define ALWAYS_DUE_RADIUS 20
+#define ORPHANS 24       // births take after a living kernel, but for this many in (living + this)
+#define PLACES_DRAWN 16  // a birth goes to the most promising of so many places
+#define PLACES_DRAWN_NEAR 4  // or of so many under its parent
+#define RADIUS_PER_CORE_TILE 24
 
 static float radius_of(const sparse_annealer *a, const sparse_kernel *k) {
   return (float)a->lattice.levels[k->level].radius / SPARSE_UNIT;
@@ -39,7 +41,8 @@ static float promise(const sparse_annealer *a, tile at, int reach) {
 static float contour_direction(const sparse_annealer *a, tile at, int reach) {
   float x = 0, y = 0;
   for (int i = 0; i < 9; i++) {
-    const sparse_hint *h = hint_at(a, at.column + (i % 3 - 1) * reach, at.row + (i / 3 - 1) * reach);
+    const sparse_hint *h =
+        hint_at(a, at.column + (i % 3 - 1) * reach, at.row + (i / 3 - 1) * reach);
     x += h->along[0], y += h->along[1];
   }
   return atan2f(y, x) / (float)(2 * SMOE_PI);
@@ -48,18 +51,21 @@ static float contour_direction(const sparse_annealer *a, tile at, int reach) {
 // Anywhere, or under the window of a parent.
 static tile draw_tile(sparse_annealer *a, const sparse_window *parent) {
   smoe_random *random = &a->random;
-  if (!parent) return (tile){smoe_random_below(random, a->canvas.columns), smoe_random_below(random, a->canvas.rows)};
-  const float dy = (2 * smoe_random_unit(random) - 1) * parent->half_height * (0.8f + KN[34]);
-  const float dx = (2 * smoe_random_unit(random) - 1) * sqrtf(parent->peak) / parent->scale * (0.8f + KN[34]);
-  return (tile){smoe_clamp((int)(parent->x + dx + parent->shear * dy) / SPARSE_TILE, 0, a->canvas.columns - 1),
+  if (!parent)
+    return (tile){smoe_random_below(random, a->canvas.columns),
+                  smoe_random_below(random, a->canvas.rows)};
+  const float dy = (2 * smoe_random_unit(random) - 1) * parent->half_height * 0.8f;
+  const float dx = (2 * smoe_random_unit(random) - 1) * sqrtf(parent->peak) / parent->scale * 0.8f;
+  return (tile){smoe_clamp((int)(parent->x + dx + parent->shear * dy) / SPARSE_TILE, 0,
+                           a->canvas.columns - 1),
                 smoe_clamp((int)(parent->y + dy) / SPARSE_TILE, 0, a->canvas.rows - 1)};
 }
 
 static bool place_birth(sparse_annealer *a, sparse_member *unborn, const sparse_window *parent) {
-  const int reach = (int)(radius_of(a, &unborn->kernel) / (24 + KN[43]));
+  const int reach = (int)(radius_of(a, &unborn->kernel) / RADIUS_PER_CORE_TILE);
   tile best = {0, 0};
   float most = -1;
-  for (int i = 0; i < (parent ? 4 + KN[44] : PLACES_DRAWN); i++) {
+  for (int i = 0; i < (parent ? PLACES_DRAWN_NEAR : PLACES_DRAWN); i++) {
     const tile at = draw_tile(a, parent);
     const float found = promise(a, at, reach);
     if (found > most) most = found, best = at;
@@ -69,7 +75,8 @@ static bool place_birth(sparse_annealer *a, sparse_member *unborn, const sparse_
   int worst = 0;
   for (int i = 1; i < SPARSE_TILE_PIXELS; i++)
     if (fabsf(errors[i]) > fabsf(errors[worst])) worst = i;
-  return sparse_place(&a->lattice, &unborn->kernel, (float)(best.column * SPARSE_TILE + worst % SPARSE_TILE) + 0.5f,
+  return sparse_place(&a->lattice, &unborn->kernel,
+                      (float)(best.column * SPARSE_TILE + worst % SPARSE_TILE) + 0.5f,
                       (float)(best.row * SPARSE_TILE + worst / SPARSE_TILE) + 0.5f);
 }
 
@@ -85,7 +92,8 @@ bool sparse_draw_birth(sparse_annealer *a, int living, sparse_member *unborn) {
   *k = a->members[smoe_random_below(random, living)].kernel;
   const sparse_window parent = sparse_window_of(&a->lattice, k);
   k->chroma &= smoe_random_below(random, 2);
-  k->level -= k->level > s->finest && smoe_random_unit(random) < 0.5f + KN[45];
+  k->level -= k->level > s->finest && smoe_random_below(random, 2);
   if (k->shape >= a->lattice.levels[k->level].shapes) k->shape = k->angle = 0;
-  return sparse_is_due(a, k) && place_birth(a, unborn, smoe_random_unit(random) < 0.5f + KN[33] ? NULL : &parent);
+  return sparse_is_due(a, k) &&
+         place_birth(a, unborn, smoe_random_below(random, 2) ? NULL : &parent);
 }

@@ -9,7 +9,6 @@ void sparse_canvas_alloc(sparse_annealer *a) {
   sparse_canvas *c = &a->canvas;
   c->columns = smoe_ceil_div(s->width, SPARSE_TILE);
   c->rows = smoe_ceil_div(s->height, SPARSE_TILE);
-  c->least_weight = a->lattice.background_weight;
   const size_t tiles = (size_t)c->columns * (size_t)c->rows;
   c->luma = SMOE_NEW(&a->arena, sparse_luma_tile, tiles);
   if (s->channels == 3) c->chroma = SMOE_NEW(&a->arena, sparse_chroma_tile, tiles);
@@ -18,7 +17,8 @@ void sparse_canvas_alloc(sparse_annealer *a) {
 }
 
 // Copies `width` x `height` values into a tile, and pads it.
-static inline void fill_tile(float *tile, const float *from, size_t stride, int width, int height, float padding) {
+static inline void fill_tile(float *tile, const float *from, size_t stride, int width, int height,
+                             float padding) {
   if (width == SPARSE_TILE && height == SPARSE_TILE) {
     for (int y = 0; y < SPARSE_TILE; y++)
       for (int x = 0; x < SPARSE_TILE; x++) tile[y * SPARSE_TILE + x] = from[y * stride + x];
@@ -35,9 +35,11 @@ static float tile_error(const sparse_annealer *a, size_t tile) {
   for (int i = 0; i < SPARSE_TILE_PIXELS; i++) squares[i] = luma[i] * luma[i];
   for (int c = 0; a->canvas.chroma && c < 2; c++) {
     const float *chroma = a->canvas.chroma[tile].error[c];
-    for (int i = 0; i < SPARSE_TILE_PIXELS; i++) squares[i] += a->target.chroma_importance * chroma[i] * chroma[i];
+    for (int i = 0; i < SPARSE_TILE_PIXELS; i++)
+      squares[i] += a->target.chroma_importance * chroma[i] * chroma[i];
   }
-  for (int i = 0; i < 4; i++) sum += (squares[i] + squares[i + 4]) + (squares[i + 8] + squares[i + 12]);
+  for (int i = 0; i < 4; i++)
+    sum += (squares[i] + squares[i + 4]) + (squares[i + 8] + squares[i + 12]);
   return sum;
 }
 
@@ -65,18 +67,22 @@ static void take_tile(sparse_annealer *a, const sparse_patch *p, int x, int y) {
   const sparse_canvas *c = &a->canvas;
   const size_t stride = (size_t)s->width, pixel = y * stride + x;
   const size_t tile = (size_t)(y / SPARSE_TILE) * c->columns + x / SPARSE_TILE;
-  const int width = smoe_min(s->width - x, SPARSE_TILE), height = smoe_min(s->height - y, SPARSE_TILE);
+  const int width = smoe_min(s->width - x, SPARSE_TILE),
+            height = smoe_min(s->height - y, SPARSE_TILE);
   const int row = y - p->box.top, column = x - p->box.left;
-  if (c->emphasis) fill_tile(c->emphasis[tile], a->target.emphasis + pixel, stride, width, height, 0);
+  if (c->emphasis)
+    fill_tile(c->emphasis[tile], a->target.emphasis + pixel, stride, width, height, 0);
   for (int plane = 0; plane < s->channels; plane++) {
     float *weight = plane ? c->chroma[tile].weight : c->luma[tile].weight;
     float *value = plane ? c->chroma[tile].value[plane - 1] : c->luma[tile].value;
     float *error = plane ? c->chroma[tile].error[plane - 1] : c->luma[tile].error;
     float target[SPARSE_TILE_PIXELS];
     if (plane < 2)
-      fill_tile(weight, &p->sums[SPARSE_LUMA_WEIGHT + plane][row][column], SPARSE_PATCH_COLUMNS, width, height, OUTSIDE_WEIGHT);
+      fill_tile(weight, &p->sums[SPARSE_LUMA_WEIGHT + plane][row][column], SPARSE_PATCH_COLUMNS,
+                width, height, OUTSIDE_WEIGHT);
     fill_tile(value, &p->sums[plane][row][column], SPARSE_PATCH_COLUMNS, width, height, 0);
-    fill_tile(target, a->target.planes + plane * stride * s->height + pixel, stride, width, height, 0);
+    fill_tile(target, a->target.planes + plane * stride * s->height + pixel, stride, width, height,
+              0);
     for (int i = 0; i < SPARSE_TILE_PIXELS; i++) error[i] = value[i] - target[i];
     for (int i = 0; c->emphasis && i < SPARSE_TILE_PIXELS; i++) error[i] *= c->emphasis[tile][i];
   }
@@ -90,11 +96,13 @@ static void take_patch(void *annealer, const sparse_patch *p) {
 
 smoe_status sparse_canvas_redraw(sparse_annealer *a, smoe_job *job) {
   const smoe_grid grid = {{a->lattice.settings.width, 0, 1}, {a->lattice.settings.height, 0, 1}};
-  return sparse_render_patches(&a->lattice, a->coded.kernels, a->coded.count, &grid, take_patch, a, job);
+  return sparse_render_patches(&a->lattice, a->coded.kernels, a->coded.count, &grid, take_patch, a,
+                               job);
 }
 
 double sparse_annealer_error(const sparse_annealer *a) {
   double sum = 0;
-  for (size_t tile = 0; tile < (size_t)a->canvas.columns * (size_t)a->canvas.rows; tile++) sum += tile_error(a, tile);
+  for (size_t tile = 0; tile < (size_t)a->canvas.columns * (size_t)a->canvas.rows; tile++)
+    sum += tile_error(a, tile);
   return sum;
 }

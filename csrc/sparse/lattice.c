@@ -1,22 +1,11 @@
 // The levels of the lattice, and a kernel's window.
 #include "sparse/lattice.h"
 
-float KN[64];
-#include <stdio.h>
-__attribute__((constructor)) static void knobs(void) {
-  for (int i = 0; i < 64; i++) {
-    char name[8];
-    sprintf(name, "K%d", i);
-    if (getenv(name)) KN[i] = (float)atof(getenv(name));
-  }
-}
-
 #define LOG_UNIT (8 * SPARSE_OCTAVE)
 #define LOG_16 (4 * SPARSE_OCTAVE)
 #define LEAST_PITCH SPARSE_UNIT
 #define LEAST_MINOR (SPARSE_UNIT * 6 / 5)  // thinner kernels would hide between the pixels
 #define LEAST_STEP (SPARSE_UNIT / 4)
-#define BACKGROUND_SHARE (0.375f + KN[49])  // of the coarsest level's peak
 
 int64_t sparse_power(int log) {
   const int64_t mantissa =
@@ -43,7 +32,7 @@ static sparse_level make_level(const sparse_settings *s, int number) {
     if (!shape || l.minor[shape] >= LEAST_MINOR) l.shapes = shape + 1;
   }
   l.log_peak = (s->coarsest - number) * s->growth * s->peak_slope / 32;
-  l.amplitude_root = (float)smoe_exact_exp2(l.log_peak / (6.0 * SPARSE_OCTAVE));
+  l.peak_root = (float)smoe_exact_exp2(l.log_peak / (6.0 * SPARSE_OCTAVE));
   return l;
 }
 
@@ -57,7 +46,6 @@ void sparse_lattice_init(sparse_lattice *lattice, const sparse_settings *setting
     lattice->cosines[i] = lattice->cosines[-i & (2 * SPARSE_ANGLES - 1)] =
         (int)floor(cosine * SPARSE_COSINE + 0.5);
   }
-  lattice->background_weight = BACKGROUND_SHARE;
 }
 
 sparse_window sparse_window_of(const sparse_lattice *lattice, const sparse_kernel *k) {
@@ -66,8 +54,9 @@ sparse_window sparse_window_of(const sparse_lattice *lattice, const sparse_kerne
   const float c = (float)sparse_cosine(lattice, sparse_direction(k)) / SPARSE_COSINE;
   const float s = (float)sparse_sine(lattice, sparse_direction(k)) / SPARSE_COSINE;
   const float a = (float)level->major[k->shape] * unit, b = (float)level->minor[k->shape] * unit;
-  const float xx = (a * c) * (a * c) + (b * s) * (b * s), yy = (a * s) * (a * s) + (b * c) * (b * c);
-  const float root = level->amplitude_root;
+  const float xx = (a * c) * (a * c) + (b * s) * (b * s),
+              yy = (a * s) * (a * s) + (b * c) * (b * c);
+  const float root = level->peak_root;
   sparse_window w = {
       .x = (float)sparse_centre(level, k->x, k->y) * unit,
       .y = (float)sparse_centre(level, k->y, k->x) * unit,

@@ -2,15 +2,16 @@
 #ifndef SMOE_SPARSE_LATTICE_H
 #define SMOE_SPARSE_LATTICE_H
 
+#include <stdlib.h>
+
 #include "numbers.h"
 #include "sparse/sparse.h"
 
-#include <stdlib.h>
-extern float KN[64];
 #define SPARSE_OCTAVE 32
-#define SPARSE_UNIT 256     // lengths and colours count in 1 / SPARSE_UNIT
-#define SPARSE_ANGLES 128   // in a half turn
-#define SPARSE_COSINE 16384 // the cosine of 0
+#define SPARSE_UNIT 256                  // lengths and colours count in 1 / SPARSE_UNIT
+#define SPARSE_ANGLES 128                // in a half turn
+#define SPARSE_COSINE 16384              // the cosine of 0
+#define SPARSE_BACKGROUND_WEIGHT 0.375f  // the coarsest level's peak is 1
 #define SPARSE_MAX_COLOUR (320 * SPARSE_UNIT)
 
 typedef struct {
@@ -21,14 +22,13 @@ typedef struct {
   // Kernels are located by site, a square of `site` x `site` positions, and then within it.
   int site, site_columns, site_rows;
   int major[SPARSE_SHAPES], minor[SPARSE_SHAPES];
-  float amplitude_root;  // the sixth root of the window's peak
+  float peak_root;  // the sixth root of the window's peak
 } sparse_level;
 
 typedef struct {
   sparse_settings settings;
   sparse_level levels[SPARSE_MAX_LEVELS];
   int cosines[2 * SPARSE_ANGLES];
-  float background_weight;
 } sparse_lattice;
 
 // With (dx, dy) the offset from (x, y), the weight is max(0, t)^6, where
@@ -66,7 +66,7 @@ static inline int sparse_sine(const sparse_lattice *lattice, int direction) {
 
 // Each row of positions is shifted along itself, and so is each column. A thin kernel along an
 // axis can then find any offset across itself, as a slanted one can.
-static inline int sparse_stagger(int other) { return KN[0] ? 8 : (other * 6 + 1) & 15; }
+static inline int sparse_stagger(int other) { return (other * 6 + 1) & 15; }
 
 static inline int sparse_centre(const sparse_level *level, int index, int other) {
   return index * level->pitch + sparse_stagger(other) * level->pitch / 16;

@@ -1,9 +1,14 @@
 // The annealer's proposals: steps between neighbouring points of the lattice.
 #include "sparse/state.h"
 
+// How far a kernel moves, in parts of its axes: by itself, and along with another change.
+#define SLIDE 0.3f
+#define JIGGLE 0.15f
+
 bool sparse_place(const sparse_lattice *lattice, sparse_kernel *k, float x, float y) {
   const sparse_level *level = &lattice->levels[k->level];
-  const float column = x * SPARSE_UNIT / (float)level->pitch, row = y * SPARSE_UNIT / (float)level->pitch;
+  const float column = x * SPARSE_UNIT / (float)level->pitch,
+              row = y * SPARSE_UNIT / (float)level->pitch;
   float least = INFINITY;
   for (int i = 0; i < 4; i++) {
     const int at_x = smoe_floor(column - 0.5f) + i % 2, at_y = smoe_floor(row - 0.5f) + i / 2;
@@ -21,16 +26,19 @@ static void turn(sparse_kernel *k, int steps) {
   k->angle = (uint8_t)((k->angle + steps) & (sparse_angle_count(k->shape) - 1));
 }
 
-void sparse_draw_form(const sparse_lattice *lattice, sparse_kernel *k, float half_turns, smoe_random *random) {
-  k->shape = (uint8_t)smoe_random_below(random, smoe_min(lattice->levels[k->level].shapes, 6));
+void sparse_draw_form(const sparse_lattice *lattice, sparse_kernel *k, float half_turns,
+                      smoe_random *random) {
+  k->shape = (uint8_t)smoe_random_below(random, lattice->levels[k->level].shapes);
   k->angle = 0;
-  turn(k, smoe_round(half_turns * (float)sparse_angle_count(k->shape) + centred(random) * (1 + KN[41])));
+  turn(k, smoe_round(half_turns * (float)sparse_angle_count(k->shape) + centred(random)));
 }
 
 // Keeps the direction as nearly as the new shape's angles allow.
-static bool reshape(const sparse_lattice *lattice, sparse_kernel *k, int shape, smoe_random *random) {
+static bool reshape(const sparse_lattice *lattice, sparse_kernel *k, int shape,
+                    smoe_random *random) {
   if (shape < 0 || shape >= lattice->levels[k->level].shapes) return false;
-  const float before = (float)sparse_angle_count(k->shape), after = (float)sparse_angle_count(shape);
+  const float before = (float)sparse_angle_count(k->shape),
+              after = (float)sparse_angle_count(shape);
   const float angle = (k->angle + 0.5f * centred(random)) / before * after;
   k->shape = (uint8_t)shape, k->angle = 0;
   turn(k, smoe_round(angle));
@@ -38,7 +46,8 @@ static bool reshape(const sparse_lattice *lattice, sparse_kernel *k, int shape, 
 }
 
 // Moves by parts of the kernel's two axes, to a position of `level`.
-static bool slide(const sparse_lattice *lattice, sparse_kernel *k, int level, float along, float across) {
+static bool slide(const sparse_lattice *lattice, sparse_kernel *k, int level, float along,
+                  float across) {
   const sparse_level *from = &lattice->levels[k->level];
   const float cosine = (float)sparse_cosine(lattice, sparse_direction(k)) / SPARSE_COSINE;
   const float sine = (float)sparse_sine(lattice, sparse_direction(k)) / SPARSE_COSINE;
@@ -49,32 +58,20 @@ static bool slide(const sparse_lattice *lattice, sparse_kernel *k, int level, fl
   return sparse_place(lattice, k, x / SPARSE_UNIT, y / SPARSE_UNIT);
 }
 
-_Thread_local int last_move;
 bool sparse_mutate(const sparse_lattice *lattice, sparse_kernel *k, smoe_random *random) {
-  const int sign = smoe_random_sign(random);
-  const float weights[] = {KN[10], 20 + KN[11], 15 + KN[12], 20 + KN[13], 20 + KN[14]};
-  float choice = smoe_random_unit(random) * (weights[0] + weights[1] + weights[2] + weights[3] + weights[4]);
-  const float along = centred(random), across = centred(random);
-  if ((choice -= weights[0]) < 0) {
-    last_move = 0;
-    const int step = smoe_random_below(random, 8), neighbour = step + (step >= 4);
-    k->x += neighbour % 3 - 1, k->y += neighbour / 3 - 1;
-    const sparse_level *level = &lattice->levels[k->level];
-    return k->x >= 0 && k->y >= 0 && k->x < level->columns && k->y < level->rows;
-  }
-  if ((choice -= weights[1]) < 0) return last_move = 1, slide(lattice, k, k->level, along * (0.3f + KN[15]), across * (0.3f + KN[16]));
-  const float jiggle = 0.15f + KN[17];
-  if ((choice -= weights[2]) < 0 && k->shape) {
-    last_move = 2;
+  const int choice = smoe_random_below(random, 4), sign = smoe_random_sign(random);
+  const float reach = choice ? JIGGLE : SLIDE;
+  const float along = reach * centred(random), across = reach * centred(random);
+  if (choice == 1 && k->shape) {
     turn(k, sign);
-    return slide(lattice, k, k->level, along * jiggle, across * jiggle);
+  } else if (choice == 1 || choice == 2) {
+    if (!reshape(lattice, k, k->shape + sign, random)) return false;
+  } else if (choice == 3) {
+    // To the next level: in length alone, in width alone, or in both.
+    const int level = k->level + sign, change = smoe_random_below(random, 5) - 2;
+    return level >= lattice->settings.finest && level <= lattice->settings.coarsest &&
+           slide(lattice, k, level, along, across) &&
+           reshape(lattice, k, k->shape + change, random);
   }
-  if ((choice -= weights[3]) < 0)
-    return last_move = 3, reshape(lattice, k, k->shape + sign, random) && slide(lattice, k, k->level, along * jiggle, across * jiggle);
-  // To the next level: in length alone, in width alone, or in both.
-  const int level = k->level + sign, change = smoe_random_below(random, 5) - 2;
-  last_move = 6 + change * sign;
-  return level >= lattice->settings.finest && level <= lattice->settings.coarsest &&
-         slide(lattice, k, level, along * jiggle, across * jiggle) &&
-         reshape(lattice, k, k->shape + change, random);
+  return slide(lattice, k, k->level, along, across);
 }

@@ -6,7 +6,7 @@
 #include "numbers.h"
 #include "range_coder.h"
 
-#define SPARSE_ODDS_STEPS 32                           // to a bit of log-odds
+#define SPARSE_ODDS_STEPS 32                            // to a bit of log-odds
 #define SPARSE_ODDS_LIMIT (16 * SPARSE_ODDS_STEPS - 1)  // either way
 #define SPARSE_WEIGHT_SHIFT 15                          // from weights to those steps
 #define SPARSE_MAX_FEATURES 10
@@ -36,7 +36,9 @@ static inline int sparse_log_odds(const sparse_features *f, int node) {
   int64_t sum = 0;
   for (int i = 0; i < f->count; i++) sum += f->rows[i][node];
   sum >>= SPARSE_WEIGHT_SHIFT;
-  return sum < -SPARSE_ODDS_LIMIT ? -SPARSE_ODDS_LIMIT : sum > SPARSE_ODDS_LIMIT ? SPARSE_ODDS_LIMIT : (int)sum;
+  return sum < -SPARSE_ODDS_LIMIT  ? -SPARSE_ODDS_LIMIT
+         : sum > SPARSE_ODDS_LIMIT ? SPARSE_ODDS_LIMIT
+                                   : (int)sum;
 }
 
 static inline int sparse_code_bit(sparse_channel *c, const sparse_features *f, int node, int bit) {

@@ -26,7 +26,7 @@ static void start_patch(const rendering *r, sparse_patch *p, smoe_box box) {
   for (int i = 0; i < SPARSE_PATCH_COLUMNS; i++) p->x[i] = smoe_axis_at(&r->grid->x, box.left + i);
   for (int i = 0; i < SPARSE_PATCH_ROWS; i++) p->y[i] = smoe_axis_at(&r->grid->y, box.top + i);
   for (int sum = 0; sum < SPARSE_SUMS; sum++) {
-    const float start = r->lattice->background_weight * (sum < 3 ? (float)s->background[sum] : 1);
+    const float start = SPARSE_BACKGROUND_WEIGHT * (sum < 3 ? (float)s->background[sum] : 1);
     for (int i = 0; i < SPARSE_PATCH_COLUMNS; i++) p->sums[sum][0][i] = start;
     for (int row = 1; row < box.bottom - box.top; row++)
       memcpy(p->sums[sum][row], p->sums[sum][0], sizeof p->sums[sum][0]);
@@ -35,7 +35,8 @@ static void start_patch(const rendering *r, sparse_patch *p, smoe_box box) {
 
 static smoe_status render_band(void *shared, int index, int worker) {
   const rendering *r = shared;
-  const smoe_box band = {0, index * BAND_ROWS, r->grid->x.count, smoe_min((index + 1) * BAND_ROWS, r->grid->y.count)};
+  const smoe_box band = {0, index * BAND_ROWS, r->grid->x.count,
+                         smoe_min((index + 1) * BAND_ROWS, r->grid->y.count)};
   int *touching = r->touching + (size_t)worker * r->count, count = 0;
   for (int i = 0; i < r->count; i++)
     if (smoe_boxes_meet(r->boxes[i], band)) touching[count++] = i;
@@ -43,10 +44,11 @@ static smoe_status render_band(void *shared, int index, int worker) {
   for (int top = band.top; top < band.bottom; top += SPARSE_PATCH_ROWS)
     for (int left = 0; left < band.right; left += SPARSE_PATCH_COLUMNS) {
       const smoe_box box = {left, top, smoe_min(left + SPARSE_PATCH_COLUMNS, band.right),
-                              smoe_min(top + SPARSE_PATCH_ROWS, band.bottom)};
+                            smoe_min(top + SPARSE_PATCH_ROWS, band.bottom)};
       start_patch(r, patch, box);
       for (int i = 0; i < count; i++)
-        if (smoe_boxes_meet(r->boxes[touching[i]], box)) r->routines->add_window(patch, &r->windows[touching[i]]);
+        if (smoe_boxes_meet(r->boxes[touching[i]], box))
+          r->routines->add_window(patch, &r->windows[touching[i]]);
       r->routines->normalise(patch, r->lattice->settings.channels);
       r->sink(r->shared, patch);
     }
@@ -63,15 +65,18 @@ smoe_status sparse_render_patches(const sparse_lattice *lattice, const sparse_ke
   r.windows = SMOE_NEW(&arena, sparse_window, (size_t)count);
   r.boxes = SMOE_NEW(&arena, smoe_box, (size_t)count);
   r.patches = SMOE_NEW(&arena, sparse_patch, workers);
-  r.touching = SMOE_NEW(&arena, int, workers * (size_t)count);
+  r.touching = SMOE_NEW(&arena, int, workers *(size_t)count);
   for (int i = 0; !arena.failed && i < count; i++) {
     const sparse_window w = r.windows[r.count] = sparse_window_of(lattice, &kernels[i]);
     const smoe_box box = r.boxes[r.count] =
-        (smoe_box){smoe_axis_first(&grid->x, w.x - w.half_width), smoe_axis_first(&grid->y, w.y - w.half_height),
-                     smoe_axis_first(&grid->x, w.x + w.half_width), smoe_axis_first(&grid->y, w.y + w.half_height)};
+        (smoe_box){smoe_axis_first(&grid->x, w.x - w.half_width),
+                   smoe_axis_first(&grid->y, w.y - w.half_height),
+                   smoe_axis_first(&grid->x, w.x + w.half_width),
+                   smoe_axis_first(&grid->y, w.y + w.half_height)};
     r.count += box.left < box.right && box.top < box.bottom;
   }
-  const smoe_status status = arena.failed ? SMOE_OUT_OF_MEMORY : smoe_parallel_for(job, bands, render_band, &r);
+  const smoe_status status =
+      arena.failed ? SMOE_OUT_OF_MEMORY : smoe_parallel_for(job, bands, render_band, &r);
   smoe_arena_free(&arena);
   return status;
 }

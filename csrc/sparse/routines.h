@@ -13,7 +13,7 @@ enum { SPARSE_LUMA_WEIGHT = 3, SPARSE_CHROMA_WEIGHT, SPARSE_SUMS };  // after th
 typedef struct {
   _Alignas(64) float sums[SPARSE_SUMS][SPARSE_PATCH_ROWS][SPARSE_PATCH_COLUMNS];
   float x[SPARSE_PATCH_COLUMNS], y[SPARSE_PATCH_ROWS];
-  smoe_box box;  // of the grid's samples
+  smoe_box box;                // of the grid's samples
   float x_density, y_density;  // samples to a pixel
 } sparse_patch;
 
@@ -35,8 +35,12 @@ typedef struct {
   sparse_chroma_tile *chroma;
   // The root of each pixel's importance, by tile; NULL if all count alike. Errors include it.
   float (*emphasis)[SPARSE_TILE_PIXELS];
-  float least_weight;
 } sparse_canvas;
+
+// Of tiles.
+typedef struct {
+  int top, bottom;
+} sparse_rows;
 
 // Adding a kernel changes the squared error by `change`. Moving its colour by d then changes it
 // by a further 2 d slope + d^2 curvature.
@@ -48,11 +52,11 @@ typedef struct {
   void (*add_window)(sparse_patch *patch, const sparse_window *window);
   // Turns the colours' sums into colours.
   void (*normalise)(sparse_patch *patch, int channels);
-  // Adds to `effect`.
-  void (*try_window)(const sparse_canvas *canvas, const sparse_window *window, bool chroma,
-                     sparse_effect *effect);
+  void (*try_window)(const sparse_canvas *canvas, const sparse_window *window, sparse_rows rows,
+                     bool chroma, sparse_effect *effect);
   // With a sign of -1, takes the kernel away.
-  void (*paint)(const sparse_canvas *canvas, const sparse_window *window, float sign);
+  void (*paint)(const sparse_canvas *canvas, const sparse_window *window, sparse_rows rows,
+                float sign);
 } sparse_routine_table;
 
 SMOE_ROUTINE_TABLES(sparse_routine_table, sparse_routines)

@@ -12,9 +12,12 @@ static inline void find_spans(const sparse_window *w, float top, float pitch, fl
   const float widen = 1 / w->scale;
   for (int i = 0; i < SPAN_ROWS; i += LANES) {
     const vf from = (vramp() + (float)i) * pitch + (top - w->y), to = from + thickness;
-    const vf left = vmin(vmax(vset(-extreme), from), to), right = vmin(vmax(vset(extreme), from), to);
-    vstore(lefts + i, w->x + left * w->shear - vsqrt(vmax(w->peak - left * left * w->fall, vset(0))) * widen);
-    vstore(rights + i, w->x + right * w->shear + vsqrt(vmax(w->peak - right * right * w->fall, vset(0))) * widen);
+    const vf left = vmin(vmax(vset(-extreme), from), to),
+             right = vmin(vmax(vset(extreme), from), to);
+    vstore(lefts + i,
+           w->x + left * w->shear - vsqrt(vmax(w->peak - left * left * w->fall, vset(0))) * widen);
+    vstore(rights + i, w->x + right * w->shear +
+                           vsqrt(vmax(w->peak - right * right * w->fall, vset(0))) * widen);
   }
 }
 
@@ -30,11 +33,14 @@ SPECIALISED void add_window_as(bool chroma, sparse_patch *p, const sparse_window
   find_spans(&w, p->y[0], 1 / p->y_density, 0, lefts, rights);
   const int first = clamped_index((w.y - w.half_height - p->y[0]) * p->y_density + 1, rows);
   const int last = clamped_index((w.y + w.half_height - p->y[0]) * p->y_density + 1, rows);
+  int froms[SPAN_ROWS], tos[SPAN_ROWS];
+  for (int row = 0; row < SPAN_ROWS; row++) {
+    froms[row] = clamped_index((lefts[row] - p->x[0]) * p->x_density + 1, columns) & -LANES;
+    tos[row] = clamped_index((rights[row] - p->x[0]) * p->x_density + 1, columns);
+  }
   for (int row = first; row < last; row++) {
     const float dy = p->y[row] - w.y, height = w.peak - w.fall * (dy * dy), shift = w.shear * dy;
-    const int from = clamped_index((lefts[row] - p->x[0]) * p->x_density + 1, columns);
-    const int to = clamped_index((rights[row] - p->x[0]) * p->x_density + 1, columns);
-    for (int i = from / LANES * LANES; from < to && i < to; i += LANES) {
+    for (int i = froms[row]; i < tos[row]; i += LANES) {
       const vf z = (vload(p->x + i) - w.x - shift) * w.scale, t = height - z * z;
       const vf inside = vif_less(t, vset(w.peak * SPARSE_LEAST_HEIGHT), vset(0), t);
       const vf cube = inside * inside * inside, weight = cube * cube;
@@ -76,8 +82,8 @@ SPECIALISED void try_plane(vf gate, float colour, const float *value, const floa
   *slope = vfma(gate, after, *slope);
 }
 
-SPECIALISED vf paint_weight(vf weight, float *total, float least) {
-  const vf after = vmax(vload(total) + weight, vset(least));
+SPECIALISED vf paint_weight(vf weight, float *total) {
+  const vf after = vmax(vload(total) + weight, vset(SPARSE_BACKGROUND_WEIGHT));
   vstore(total, after);
   return weight / after;
 }
@@ -102,28 +108,32 @@ SPECIALISED void act(action what, bool emphasised, const sparse_canvas *c, const
     const vf gate = cube * cube * emphasis * vrecip(vfma(cube, cube, vload(t->weight + lane)));
     vf change = vset(0);
     for (int i = 0; i < 2; i++)
-      try_plane(gate, w->colour[1 + i], t->value[i] + lane, t->error[i] + lane, &change, &s->slope[i]);
+      try_plane(gate, w->colour[1 + i], t->value[i] + lane, t->error[i] + lane, &change,
+                &s->slope[i]);
     s->change += change;
     s->curvature = vfma(gate, gate, s->curvature);
   } else {
     const vf weight = cube * cube * sign;
     sparse_luma_tile *l = &c->luma[tile];
-    paint_plane(paint_weight(weight, l->weight + lane, c->least_weight), emphasis, w->colour[0], l->value + lane, l->error + lane);
+    paint_plane(paint_weight(weight, l->weight + lane), emphasis, w->colour[0], l->value + lane,
+                l->error + lane);
     if (what == PAINT_LUMA) return;
     sparse_chroma_tile *t = &c->chroma[tile];
-    const vf gate = paint_weight(weight, t->weight + lane, c->least_weight);
-    for (int i = 0; i < 2; i++) paint_plane(gate, emphasis, w->colour[1 + i], t->value[i] + lane, t->error[i] + lane);
+    const vf gate = paint_weight(weight, t->weight + lane);
+    for (int i = 0; i < 2; i++)
+      paint_plane(gate, emphasis, w->colour[1 + i], t->value[i] + lane, t->error[i] + lane);
   }
 }
 
-SPECIALISED sums over_tiles(action what, bool emphasised, const sparse_canvas c, const sparse_window w, float sign) {
+SPECIALISED sums over_tiles(action what, bool emphasised, const sparse_canvas c,
+                            const sparse_window w, sparse_rows rows, float sign) {
   static const float tile_x[] = {0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3};
   static const float tile_y[] = {0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3};
   const float per_tile = 1.0f / SPARSE_TILE;
-  const int top = clamped_index((w.y - w.half_height + 0.5f) * per_tile, c.rows);
-  const int bottom = clamped_index((w.y + w.half_height + 3.5f) * per_tile, c.rows);
+  const int top = clamped_index((w.y - w.half_height + 0.5f) * per_tile, rows.bottom);
+  const int bottom = clamped_index((w.y + w.half_height + 3.5f) * per_tile, rows.bottom);
   sums s = {vset(0), {vset(0), vset(0)}, vset(0)};
-  for (int band = top; band < bottom; band += SPAN_ROWS) {
+  for (int band = smoe_max(top, rows.top); band < bottom; band += SPAN_ROWS) {
     float lefts[SPAN_ROWS], rights[SPAN_ROWS];
     int froms[SPAN_ROWS], tos[SPAN_ROWS];
     find_spans(&w, (float)(band * SPARSE_TILE) + 0.5f, SPARSE_TILE, SPARSE_TILE - 1, lefts, rights);
@@ -150,22 +160,23 @@ SPECIALISED sums over_tiles(action what, bool emphasised, const sparse_canvas c,
   return s;
 }
 
-static void try_window(const sparse_canvas *c, const sparse_window *w, bool chroma, sparse_effect *effect) {
-  const sums s = c->emphasis ? (chroma ? over_tiles(TRY_CHROMA, true, *c, *w, 0) : over_tiles(TRY_LUMA, true, *c, *w, 0))
-                             : (chroma ? over_tiles(TRY_CHROMA, false, *c, *w, 0) : over_tiles(TRY_LUMA, false, *c, *w, 0));
-  effect->change += vsum(s.change);
-  effect->curvature += vsum(s.curvature);
-  effect->slope[0] += vsum(s.slope[0]);
-  if (chroma) effect->slope[1] += vsum(s.slope[1]);
+static void try_window(const sparse_canvas *c, const sparse_window *w, sparse_rows rows,
+                       bool chroma, sparse_effect *effect) {
+  const sums s = c->emphasis ? (chroma ? over_tiles(TRY_CHROMA, true, *c, *w, rows, 0)
+                                       : over_tiles(TRY_LUMA, true, *c, *w, rows, 0))
+                             : (chroma ? over_tiles(TRY_CHROMA, false, *c, *w, rows, 0)
+                                       : over_tiles(TRY_LUMA, false, *c, *w, rows, 0));
+  *effect = (sparse_effect){
+      vsum(s.change), {vsum(s.slope[0]), chroma ? vsum(s.slope[1]) : 0}, vsum(s.curvature)};
 }
 
-static void paint(const sparse_canvas *c, const sparse_window *w, float sign) {
+static void paint(const sparse_canvas *c, const sparse_window *w, sparse_rows rows, float sign) {
   if (c->emphasis)
-    over_tiles(w->chroma ? PAINT_BOTH : PAINT_LUMA, true, *c, *w, sign);
+    over_tiles(w->chroma ? PAINT_BOTH : PAINT_LUMA, true, *c, *w, rows, sign);
   else if (w->chroma)
-    over_tiles(PAINT_BOTH, false, *c, *w, sign);
+    over_tiles(PAINT_BOTH, false, *c, *w, rows, sign);
   else
-    over_tiles(PAINT_LUMA, false, *c, *w, sign);
+    over_tiles(PAINT_LUMA, false, *c, *w, rows, sign);
 }
 
 const sparse_routine_table AT_LEVEL(sparse_routines) = {add_window, normalise, try_window, paint};

@@ -53,11 +53,13 @@ int64_t sparse_sketch_add(sparse_sketch *s, const sparse_kernel *k, int surprise
   const int x = sparse_centre(level, k->x, k->y), y = sparse_centre(level, k->y, k->x);
   const int reach_x = (int)hypotenuse(major * cosine / SPARSE_COSINE, minor * sine / SPARSE_COSINE);
   const int reach_y = (int)hypotenuse(major * sine / SPARSE_COSINE, minor * cosine / SPARSE_COSINE);
-  const smoe_box box = {smoe_max((x - reach_x) >> s->shift, 0), smoe_max((y - reach_y) >> s->shift, 0),
-                          smoe_min(((x + reach_x) >> s->shift) + 1, s->columns),
-                          smoe_min(((y + reach_y) >> s->shift) + 1, s->rows)};
+  const smoe_box box = {smoe_max((x - reach_x) >> s->shift, 0),
+                        smoe_max((y - reach_y) >> s->shift, 0),
+                        smoe_min(((x + reach_x) >> s->shift) + 1, s->columns),
+                        smoe_min(((y + reach_y) >> s->shift) + 1, s->rows)};
   int64_t colour[3];
-  for (int i = 0; i < 3; i++) colour[i] = k->colour[i] * level->step / (SPARSE_UNIT / SPARSE_SKETCH_UNIT);
+  for (int i = 0; i < 3; i++)
+    colour[i] = k->colour[i] * level->step / (SPARSE_UNIT / SPARSE_SKETCH_UNIT);
   const int64_t along[2] = {k->shape * sparse_cosine(lattice, 2 * direction) / 256,
                             k->shape * sparse_sine(lattice, 2 * direction) / 256};
   const bool chroma = k->chroma;
@@ -66,7 +68,8 @@ int64_t sparse_sketch_add(sparse_sketch *s, const sparse_kernel *k, int surprise
     const int64_t dx = box.left * pitch + pitch / 2 - x, dy = row * pitch + pitch / 2 - y;
     int64_t u = dx * ux + dy * uy, v = dx * vx + dy * vy;
     sparse_sample *sample = s->samples + (size_t)row * s->columns + box.left;
-    for (int column = box.left; column < box.right; column++, sample++, u += pitch * ux, v += pitch * vx) {
+    for (int column = box.left; column < box.right;
+         column++, sample++, u += pitch * ux, v += pitch * vx) {
       const int64_t q = ((u >> 16) * (u >> 16) + (v >> 16) * (v >> 16)) >> 20;
       if (q >= SPARSE_PROFILE_STEPS || !s->profile[q]) continue;
       const int64_t w = amplitude * s->profile[q];

@@ -2,6 +2,7 @@
 #ifndef SMOE_SPARSE_STATE_H
 #define SMOE_SPARSE_STATE_H
 
+#include "ordered.h"
 #include "random.h"
 #include "sparse/annealer.h"
 #include "sparse/routines.h"
@@ -11,9 +12,9 @@ typedef struct {
   sparse_kernel kernel;
   // As of the last refresh. The kernel keeps it as it moves, or it would predict itself.
   sparse_context context;
-  float cost;  // what having it adds to J
+  float cost, bits;  // what having it adds to J and to R, as of its last visit
   float half_turns;  // of an unborn kernel: the direction of the error's contours
-  double rank;  // for sorting
+  double rank;       // for sorting
   enum { SPARSE_ALIVE, SPARSE_DEAD, SPARSE_UNBORN } life;
 } sparse_member;
 
@@ -43,14 +44,20 @@ struct sparse_annealer {
 void sparse_canvas_alloc(sparse_annealer *a);
 smoe_status sparse_canvas_redraw(sparse_annealer *a, smoe_job *job);
 
-// visit.c
 typedef struct {
   const sparse_annealer *annealer;
   const sparse_routine_table *routines;
   sparse_sweep sweep;
   smoe_box box;  // the pixels that the visit may touch
   smoe_random random;
+  smoe_team *team;
 } sparse_visit;
+
+// passes.c
+sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window, bool chroma);
+void sparse_paint(const sparse_visit *visit, const sparse_window *window, float sign);
+
+// visit.c
 
 // Lets a living kernel move or die, and an unborn one look for a place.
 void sparse_visit_member(sparse_visit *visit, sparse_member *member);
@@ -59,7 +66,8 @@ void sparse_visit_member(sparse_visit *visit, sparse_member *member);
 // A neighbouring point of the lattice. Returns false if the move leaves it.
 bool sparse_mutate(const sparse_lattice *lattice, sparse_kernel *kernel, smoe_random *random);
 // A random shape, at the angle nearest to `half_turns`.
-void sparse_draw_form(const sparse_lattice *lattice, sparse_kernel *kernel, float half_turns, smoe_random *random);
+void sparse_draw_form(const sparse_lattice *lattice, sparse_kernel *kernel, float half_turns,
+                      smoe_random *random);
 // Moves a kernel to the position nearest to (x, y), in pixels. False if that is outside.
 bool sparse_place(const sparse_lattice *lattice, sparse_kernel *kernel, float x, float y);
 

@@ -3,13 +3,12 @@
 
 #include <string.h>
 
-#define SITE_RATE (4 + (int)KN[9])
+#define SITE_RATE 4
 #define HEAT_REACH 10  // in sites
 
-// Limits on what a stream may ask of a decoder. Photographs need a tenth of the second.
-#define PIXELS_PER_KERNEL 2
-#define MAX_OVERDRAW 512  // kernels' boxes over each sample of the sketch, on average
-#define ALLOWANCE 4096    // kernels or samples beyond those limits, for the smallest pictures
+// The limit on a stream's work: kernels' boxes over each sample of the sketch, on average.
+#define MAX_OVERDRAW 512
+#define SPARE_SAMPLES 256  // eases it for the smallest pictures
 
 typedef struct {
   sparse_walk *walk;
@@ -27,7 +26,8 @@ void sparse_walk_alloc(sparse_walk *walk, const sparse_lattice *lattice, int64_t
                        smoe_arena *arena) {
   size_t sites = 0, columns = 0;
   for (int i = lattice->settings.finest; i <= lattice->settings.coarsest; i++) {
-    const size_t across = (size_t)lattice->levels[i].site_columns, down = (size_t)lattice->levels[i].site_rows;
+    const size_t across = (size_t)lattice->levels[i].site_columns,
+                 down = (size_t)lattice->levels[i].site_rows;
     if (across * down > sites) sites = across * down;
     if (across > columns) columns = across;
   }
@@ -38,7 +38,8 @@ void sparse_walk_alloc(sparse_walk *walk, const sparse_lattice *lattice, int64_t
   walk->heat = SMOE_NEW(arena, int, columns);
 }
 
-static const sparse_sample *sample_of_site(const sparse_sketch *sketch, const sparse_level *level, int column, int row) {
+static const sparse_sample *sample_of_site(const sparse_sketch *sketch, const sparse_level *level,
+                                           int column, int row) {
   const int size = level->site * level->pitch;
   return sparse_sample_at(sketch, column * size + size / 2, row * size + size / 2);
 }
@@ -49,8 +50,10 @@ static void survey_sites(sparse_walk *walk, int number) {
   for (int row = 0; row < level->site_rows; row++)
     for (int column = 0; column < level->site_columns; column++) {
       const sparse_sample *s = sample_of_site(&walk->sketch, level, column, row);
-      const int cover = sparse_cover_grade(&walk->sketch, sparse_half_octaves(s->weight) + 2, number);
-      *site++ = (sparse_site){s->weight, (int16_t)sparse_quotient(s->luma, s->weight), (uint8_t)cover};
+      const int cover =
+          sparse_cover_grade(&walk->sketch, sparse_half_octaves(s->weight) + 2, number);
+      *site++ =
+          (sparse_site){s->weight, (int16_t)sparse_quotient(s->luma, s->weight), (uint8_t)cover};
     }
   memset(walk->heat, 0, sizeof(int) * (size_t)level->site_columns);
 }
@@ -74,7 +77,8 @@ static void code_kernel(walker *w, int number, int column, int row) {
   sparse_kernel k = w->list->kernels[w->done];
   const int left = column * level->site, top = row * level->site;
   k.level = (uint8_t)number;
-  k.x = left + sparse_code_uniform(&w->channel, smoe_min(level->site, level->columns - left), k.x - left);
+  k.x = left +
+        sparse_code_uniform(&w->channel, smoe_min(level->site, level->columns - left), k.x - left);
   k.y = top + sparse_code_uniform(&w->channel, smoe_min(level->site, level->rows - top), k.y - top);
   const sparse_context context = sparse_context_of(&walk->sketch, &k);
   sparse_code_form(&w->channel, &walk->model, &context, &k);
@@ -87,15 +91,18 @@ static void code_kernel(walker *w, int number, int column, int row) {
   if (w->reading) w->list->kernels[w->done] = k;
   w->done++;
 
-  w->work_left -= sparse_sketch_add(&walk->sketch, &k, abs(sparse_residual(w->lattice, &context, &k, 0)));
+  w->work_left -=
+      sparse_sketch_add(&walk->sketch, &k, abs(sparse_residual(w->lattice, &context, &k, 0)));
   if (w->work_left < 0 || --w->kernels_left < 0) smoe_coder_fail(w->channel.coder, SMOE_TOO_LARGE);
-  for (int i = smoe_max(column - HEAT_REACH, 0); i < smoe_min(column + HEAT_REACH, level->site_columns); i++)
+  for (int i = smoe_max(column - HEAT_REACH, 0);
+       i < smoe_min(column + HEAT_REACH, level->site_columns); i++)
     walk->heat[i] += 16 * (HEAT_REACH - abs(i - column));
 }
 
 // The site of the next kernel to write, if it is of this level.
 static size_t next_site(const walker *w, int number) {
-  if (w->reading || w->done == w->list->count || w->list->kernels[w->done].level != number) return SIZE_MAX;
+  if (w->reading || w->done == w->list->count || w->list->kernels[w->done].level != number)
+    return SIZE_MAX;
   return sparse_site_of(w->lattice, &w->list->kernels[w->done]);
 }
 
@@ -106,20 +113,27 @@ static void code_row(walker *w, int number, int row) {
   const int columns = level->site_columns, last = columns - 1;
   const size_t first = (size_t)row * (size_t)columns;
   const sparse_site *here = walk->sites + first, *rows[5];
-  for (int i = 0; i < 5; i++) rows[i] = walk->sites + (size_t)smoe_clamp(row + i - 2, 0, level->site_rows - 1) * columns;
-  const int area = sparse_half_octaves((int64_t)level->site * level->pitch * 64 / level->radius + 1) - 6;
-  sparse_features f = {SITE_RATE, 7, {weights->site.level[number], weights->site.scale[sparse_scale_grade(level)],
-                                      weights->site.area[sparse_grade(area)]}};
+  for (int i = 0; i < 5; i++)
+    rows[i] = walk->sites + (size_t)smoe_clamp(row + i - 2, 0, level->site_rows - 1) * columns;
+  const int area =
+      sparse_half_octaves((int64_t)level->site * level->pitch * 64 / level->radius + 1) - 6;
+  sparse_features f = {SITE_RATE,
+                       7,
+                       {weights->site.level[number], weights->site.scale[sparse_scale_grade(level)],
+                        weights->site.area[sparse_grade(area)]}};
   const int crowd_base = sparse_half_octaves(walk->sketch.amplitudes[number]) / 2;
   const int place_price = smoe_round(2 * SPARSE_PRICE_UNIT * log2f((float)level->site));
   size_t next = next_site(w, number);
 
   for (int column = 0; column < columns; column++) {
-    const int slope = abs(here[smoe_min(column + 1, last)].luma - here[smoe_max(column - 1, 0)].luma) +
-                      abs(rows[3][column].luma - rows[1][column].luma);
-    const int nearby = smoe_max(smoe_max(here[smoe_min(column + 2, last)].cover, here[smoe_max(column - 2, 0)].cover),
-                                smoe_max(rows[0][column].cover, rows[4][column].cover));
-    const int64_t added = sample_of_site(&walk->sketch, level, column, row)->weight - here[column].weight;
+    const int slope =
+        abs(here[smoe_min(column + 1, last)].luma - here[smoe_max(column - 1, 0)].luma) +
+        abs(rows[3][column].luma - rows[1][column].luma);
+    const int nearby = smoe_max(
+        smoe_max(here[smoe_min(column + 2, last)].cover, here[smoe_max(column - 2, 0)].cover),
+        smoe_max(rows[0][column].cover, rows[4][column].cover));
+    const int64_t added =
+        sample_of_site(&walk->sketch, level, column, row)->weight - here[column].weight;
     f.rows[3] = weights->site.slope[sparse_size_grade(slope, level)];
     f.rows[4] = weights->site.cover[here[column].cover][nearby / 2];
     f.rows[5] = weights->site.heat[sparse_grade(sparse_half_octaves(1 + walk->heat[column] / 4))];
@@ -127,12 +141,16 @@ static void code_row(walker *w, int number, int row) {
     if (walk->site_prices[number]) {
       // Without the crowd, of which a kernel would count itself a part as it moves on.
       f.rows[6] = weights->site.crowd[0];
-      const int price = place_price - sparse_log_odds(&f, 0) * SPARSE_PRICE_UNIT / SPARSE_ODDS_STEPS;
+      const int price =
+          place_price - sparse_log_odds(&f, 0) * SPARSE_PRICE_UNIT / SPARSE_ODDS_STEPS;
       walk->site_prices[number][first + column] = (uint8_t)smoe_clamp(price, 0, UINT8_MAX);
     }
-    f.rows[6] = weights->site.crowd[added ? sparse_grade(sparse_half_octaves(added) / 2 - crowd_base + 2) : 0];
+    f.rows[6] =
+        weights->site
+            .crowd[added ? sparse_grade(sparse_half_octaves(added) / 2 - crowd_base + 2) : 0];
     for (int found = 0; found < SPARSE_MAX_PER_SITE && w->channel.coder->status == SMOE_OK &&
-                        sparse_code_bit(&w->channel, &f, found > 0, next == first + column); found++) {
+                        sparse_code_bit(&w->channel, &f, found > 0, next == first + column);
+         found++) {
       code_kernel(w, number, column, row);
       next = next_site(w, number);
     }
@@ -143,9 +161,14 @@ smoe_status sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, sparse_ker
                                 smoe_job *job) {
   const sparse_lattice *lattice = walk->sketch.lattice;
   const sparse_settings *s = &lattice->settings;
-  walker w = {walk, lattice, {coder, &walk->tables, 0}, kernels, coder->direction == SMOE_READING,
-              .kernels_left = (int64_t)s->width * s->height / PIXELS_PER_KERNEL + ALLOWANCE,
-              .work_left = ((int64_t)walk->sketch.columns * walk->sketch.rows + ALLOWANCE) * MAX_OVERDRAW};
+  walker w = {walk,
+              lattice,
+              {coder, &walk->tables, 0},
+              kernels,
+              coder->direction == SMOE_READING,
+              .kernels_left = sparse_max_kernels(s),
+              .work_left = ((int64_t)walk->sketch.columns * walk->sketch.rows + SPARE_SAMPLES) *
+                           MAX_OVERDRAW};
   sparse_sketch_clear(&walk->sketch);
   for (int level = s->coarsest; level >= s->finest && coder->status == SMOE_OK; level--) {
     survey_sites(walk, level);
@@ -166,7 +189,8 @@ smoe_status sparse_code(smoe_coder *coder, const sparse_settings *settings, int6
   sparse_walk walk = {0};
   sparse_lattice_init(&lattice, settings);
   sparse_walk_alloc(&walk, &lattice, weights, &arena);
-  const smoe_status status = arena.failed ? SMOE_OUT_OF_MEMORY : sparse_walk_kernels(&walk, coder, kernels, job);
+  const smoe_status status =
+      arena.failed ? SMOE_OUT_OF_MEMORY : sparse_walk_kernels(&walk, coder, kernels, job);
   smoe_arena_free(&arena);
   return status;
 }

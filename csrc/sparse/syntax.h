@@ -4,6 +4,7 @@
 
 #include "sparse/attributes.h"
 
+#define SPARSE_MAX_KERNELS (1 << 23)
 #define SPARSE_MAX_PER_SITE 8
 #define SPARSE_PRICE_UNIT 8  // sites' prices count in 1 / SPARSE_PRICE_UNIT bit
 
@@ -29,6 +30,11 @@ void sparse_walk_alloc(sparse_walk *walk, const sparse_lattice *lattice, int64_t
                        smoe_arena *arena);
 smoe_status sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, sparse_kernels *kernels,
                                 smoe_job *job);
+
+static inline int sparse_max_kernels(const sparse_settings *s) {
+  const int64_t by_size = (int64_t)s->width * s->height / 2 + 64;
+  return by_size < SPARSE_MAX_KERNELS ? (int)by_size : SPARSE_MAX_KERNELS;
+}
 
 // Where a kernel comes in its level.
 static inline size_t sparse_site_of(const sparse_lattice *lattice, const sparse_kernel *k) {

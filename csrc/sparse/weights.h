@@ -10,7 +10,7 @@
 #define SPARSE_ANGLE_NODES 9
 #define SPARSE_COHERENCES 8
 
-typedef int64_t sparse_site_row[2];  // a first kernel, and a further one
+typedef int64_t sparse_site_row[2];              // a first kernel, and a further one
 typedef int64_t sparse_form_row[SPARSE_SHAPES];  // the chroma flag, and the shape in unary
 typedef int64_t sparse_angle_row[SPARSE_ANGLE_NODES];
 typedef int64_t sparse_colour_row[SPARSE_COLOUR_NODES];
@@ -27,7 +27,8 @@ typedef struct {
     sparse_form_row chroma_cover[SPARSE_GRADES], chroma[2];
   } form;
   struct {
-    sparse_angle_row coherence[SPARSE_SHAPES][SPARSE_COHERENCES], axis[SPARSE_SHAPES][SPARSE_GRADES / 2];
+    sparse_angle_row coherence[SPARSE_SHAPES][SPARSE_COHERENCES],
+        axis[SPARSE_SHAPES][SPARSE_GRADES / 2];
     sparse_angle_row cover[SPARSE_GRADES], level[SPARSE_MAX_LEVELS];
   } angle;
   struct {

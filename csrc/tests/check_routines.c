@@ -6,6 +6,7 @@
 #include "check.h"
 #include "mixture/routines.h"
 #include "pixels.h"
+#include "sparse/routines.h"
 
 #define CASES 200
 #define LENGTH 320
@@ -114,6 +115,53 @@ static void run_ams(smoe_simd level, smoe_random *random, results *r) {
   }
 }
 
+static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
+  enum { COLUMNS = 60, ROWS = 20, TILES = COLUMNS * ROWS };
+  static sparse_lattice lattice;
+  sparse_lattice_init(
+      &lattice,
+      &(sparse_settings){
+          COLUMNS * SPARSE_TILE, ROWS * SPARSE_TILE, 3, 0, 7, 2, 42, 32, 16, 74, 300, 27, 35, {0}});
+  static sparse_patch patch;
+  memset(&patch, 0, sizeof patch);
+  patch.box = (smoe_box){0, 0, SPARSE_PATCH_COLUMNS, SPARSE_PATCH_ROWS};
+  patch.x_density = patch.y_density = exp2f(between(random, 0, 3));
+  for (int i = 0; i < SPARSE_PATCH_COLUMNS; i++) patch.x[i] = (float)i / patch.x_density;
+  for (int i = 0; i < SPARSE_PATCH_ROWS; i++) patch.y[i] = 30 + (float)i / patch.y_density;
+  for (int i = 0; i < SPARSE_PATCH_COLUMNS; i++)
+    patch.sums[SPARSE_LUMA_WEIGHT][0][i] = patch.sums[SPARSE_CHROMA_WEIGHT][0][i] = 1;
+
+  static sparse_luma_tile luma[TILES];
+  static sparse_chroma_tile chroma[TILES];
+  static float emphasis[TILES][SPARSE_TILE_PIXELS];
+  fill((float *)luma, sizeof luma / (sizeof(float)), random, 1, 20);
+  fill((float *)chroma, sizeof chroma / (sizeof(float)), random, 1, 20);
+  fill((float *)emphasis, sizeof emphasis / (sizeof(float)), random, 0, 2);
+  const sparse_canvas canvas = {COLUMNS, ROWS, luma, chroma,
+                                smoe_random_below(random, 2) ? emphasis : NULL};
+  const sparse_routine_table *routines = sparse_routines(level);
+  for (int n = 0; n < 20; n++) {
+    sparse_kernel k = {
+        .colour = {3, -2, 5}, .level = (uint8_t)smoe_random_below(random, 8), .chroma = n % 2};
+    k.x = smoe_random_below(random, lattice.levels[k.level].columns);
+    k.y = smoe_random_below(random, lattice.levels[k.level].rows);
+    k.shape = (uint8_t)smoe_random_below(random, lattice.levels[k.level].shapes);
+    k.angle = (uint8_t)smoe_random_below(random, sparse_angle_count(k.shape));
+    const sparse_window w = sparse_window_of(&lattice, &k);
+    routines->add_window(&patch, &w);
+    sparse_effect e = {0};
+    routines->try_window(&canvas, &w, (sparse_rows){0, ROWS}, k.chroma, &e);
+    expect_close(r, e.curvature, e.curvature + 1e-3);
+    expect_close(r, e.change, fabs(e.change) + 400 * e.curvature + 1);
+    for (int i = 0; i < 2; i++)
+      expect_close(r, e.slope[i], fabs(e.slope[i]) + 20 * e.curvature + 1);
+    routines->paint(&canvas, &w, (sparse_rows){0, ROWS}, 1);
+  }
+  patch.box.bottom = 1;
+  routines->normalise(&patch, 3);
+  for (int i = 0; i < 4; i++) memcpy(r->exact[i], patch.sums[i][i < 2 ? 0 : 5 * i], sizeof patch.x);
+}
+
 static void run_pixels(smoe_simd level, smoe_random *random, results *r) {
   static float planes[3][LENGTH];
   smoe_packing p = {.channels = 1 + 2 * smoe_random_below(random, 2), .out = r->exact};
@@ -128,7 +176,8 @@ static void run_pixels(smoe_simd level, smoe_random *random, results *r) {
 }
 
 int main(void) {
-  void (*const cases[])(smoe_simd, smoe_random *, results *) = {run_mixture, run_ams, run_pixels};
+  void (*const cases[])(smoe_simd, smoe_random *, results *) = {run_mixture, run_ams, run_sparse,
+                                                                run_pixels};
   static results reference, found;
   for (size_t which = 0; which < sizeof cases / sizeof *cases; which++)
     for (uint64_t seed = 0; seed < CASES; seed++)

@@ -46,6 +46,7 @@ cdef extern from "sparse/annealer.h" nogil:
     smoe_status sparse_annealer_sweep(sparse_annealer *, const sparse_sweep *, smoe_job *)
     void sparse_annealer_prune(sparse_annealer *, int)
     double sparse_annealer_error(const sparse_annealer *)
+    double sparse_annealer_bits(const sparse_annealer *)
     const sparse_kernels *sparse_annealer_kernels(const sparse_annealer *)
 
 WEIGHT_COUNT = sparse_weight_count()
@@ -134,6 +135,9 @@ cdef class Annealer:
 
     def prune(self, int count):
         sparse_annealer_prune(self.c, count)
+
+    def bits(self):
+        return sparse_annealer_bits(self.c)
 
     def error(self):
         return sparse_annealer_error(self.c)

@@ -9,28 +9,18 @@ from pysmoe._core.job import Job
 from pysmoe.arrays import Array
 from pysmoe.methods.sparse.estimate import SizeEstimate
 from pysmoe.methods.sparse.schedule import Anneal, Plan, step_for
-from pysmoe.methods.sparse.settings import K, Settings
+from pysmoe.methods.sparse.settings import Settings
+from pysmoe.methods.sparse.ssim import CHROMA_IMPORTANCE, SsimAim
 from pysmoe.methods.sparse.stream import SPACES, trained_weights
-from pysmoe.metrics import SSIM_C2, local_mean
 from pysmoe.options import Options
 
-SWEEPS = (9, 18, 35, 60, 95, 150, 270, 480, 850, 1500)  # by effort
+SWEEPS = (8, 13, 24, 42, 66, 100, 170, 290, 500, 850)  # by effort
 # A smaller picture gets more sweeps, up to a limit: they are quick, and each kernel counts more.
 USUAL_PIXELS, MAX_SWEEP_FACTOR = 1 << 18, 2.5
 
-FINEST_RADIUS_PER_ROOT_LAM = K("FINEST", 0.1)  # smaller kernels could hardly ever pay for their bits
+FINEST_RADIUS_PER_ROOT_LAM = 0.1  # smaller kernels could hardly ever pay for their bits
 COARSEST_RADIUS = 320
 FINE_SKETCH_LAM = 40  # below it, kernels are so small that a finer sketch pays for its time
-
-# SSIM divides the error by the local variance. The full division would give up on all texture.
-SSIM_POWER, SSIM_FLOOR, SSIM_CHROMA_IMPORTANCE = K("SP", 0.8), K("SF", 1) * SSIM_C2, K("SC", 0.5)
-
-
-def ssim_emphasis(luma: Array) -> Array:
-    """The root of each pixel's importance for SSIM. Its geometric mean is 1."""
-    variance = np.maximum(local_mean(luma**2) - local_mean(luma) ** 2, 0)
-    importance = local_mean((variance + SSIM_FLOOR) ** -SSIM_POWER)
-    return np.sqrt(importance / np.exp(np.log(importance).mean()), dtype=np.float32)
 
 
 def choose_settings(planes: Array, lam: float) -> Settings:
@@ -41,7 +31,7 @@ def choose_settings(planes: Array, lam: float) -> Settings:
     return settings._replace(
         finest=min(settings.level_near(FINEST_RADIUS_PER_ROOT_LAM * math.sqrt(lam)), coarsest),
         coarsest=coarsest,
-        sketch_shift=1 if lam < FINE_SKETCH_LAM else 2,
+        sketch_shift=max(1 if lam < FINE_SKETCH_LAM else 2, settings.sketch_shifts[0]),
         step=step_for(lam),
         background=(*map(int, means), 0, 0)[:3],
     )
@@ -49,15 +39,17 @@ def choose_settings(planes: Array, lam: float) -> Settings:
 
 def start_anneal(pixels: Array, options: Options, job: Job) -> Anneal:
     planes = SPACES[pixels.shape[-1]].split(pixels)
-    emphasis = ssim_emphasis(planes[0]) if options.tune == "ssim" else None
-    chroma_importance = SSIM_CHROMA_IMPORTANCE if options.tune == "ssim" else 1
+    aim = SsimAim(planes) if options.tune == "ssim" else None
+    emphasis, chroma_importance = (aim.emphasis, CHROMA_IMPORTANCE) if aim else (None, 1)
     estimate = SizeEstimate(planes, emphasis)
     lam = options.lam if options.budget is None else estimate.lam_for(options.budget)
     factor = min(max(math.sqrt(USUAL_PIXELS / planes[0].size), 1), MAX_SWEEP_FACTOR)
-    plan = Plan(int(K("SW", SWEEPS[options.effort] * factor)), lam, estimate.size_at(lam), options.budget)
+    plan = Plan(int(SWEEPS[options.effort] * factor), lam, estimate.size_at(lam), options.budget)
     settings = choose_settings(planes, lam)
-    annealer = core.Annealer(settings, planes, emphasis, chroma_importance, trained_weights(), options.seed)
-    return Anneal(annealer, settings, plan, job)
+    annealer = core.Annealer(
+        settings, planes, emphasis, chroma_importance, trained_weights(), options.seed
+    )
+    return Anneal(annealer, settings, plan, job, aim)
 
 
 def encode(pixels: Array, options: Options, job: Job) -> bytes:

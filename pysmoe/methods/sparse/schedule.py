@@ -7,23 +7,27 @@ from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe._core.sparse import Annealer
 from pysmoe.errors import BudgetError
-from pysmoe.methods.sparse.settings import K, Settings, code_settings, nearest_step
+from pysmoe.grid import Grid
+from pysmoe.methods.sparse.settings import OCTAVE, Settings, code_settings, nearest_step
+from pysmoe.methods.sparse.ssim import SsimAim
 from pysmoe.methods.sparse.stream import KernelPicture
 from pysmoe.options import GREATEST_LAM, LEAST_LAM
 
 BYTES_PER_KERNEL = 2.3
-STEP_PER_ROOT_LAM = K("Q", 0.42)  # coarser colours cost fewer bits each, and need more kernels
+STEP_PER_ROOT_LAM = 0.42  # coarser colours cost fewer bits each, and need more kernels
 
 # Temperatures are in bits. A hotter start escapes more local minima, given enough sweeps.
-FIRST_TEMPERATURE, LAST_TEMPERATURE = K("T0", 5.5), K("T1", 0.9)
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 5.5, 0.9
 # Lam starts this much higher, so that large kernels settle before small ones can stand in for them.
-FIRST_LAM_FACTOR, WARM_UP = K("L0", 20), K("WARM", 0.1)
-BIRTHS_PER_KERNEL, LEAST_BIRTHS, TRIALS = K("B", 0.8), 24, int(K("TR", 12))
-SWEEPS_PER_REFRESH = int(K("RE", 4))  # prices and the canvas go stale in between
+FIRST_LAM_FACTOR, WARM_UP = 20, 0.1
+BIRTHS_PER_KERNEL, LEAST_BIRTHS, TRIALS = 0.8, 24, 12
+SHORT_ANNEAL = 40  # sweeps
+SWEEPS_PER_REFRESH = 6  # prices and the canvas go stale in between
 
 # Steering starts once the population has settled. The colours' step is fixed before the end.
 STEERING_STARTS, STEP_FREEZES = 0.2, 0.7
-STEERING_GAIN, SURPLUS_PER_BIT_OF_HEAT = K("SG", 0.6), K("SU", 0.02)
+STEERING_GAIN, SURPLUS_PER_BIT_OF_HEAT = 0.6, 0.02
+AIM_TIMES = 0.2, 0.5  # when the target for SSIM is brought up to date
 FULL, PRUNABLE, MAX_CORRECTIONS = 0.965, 1.01, 40
 
 
@@ -41,34 +45,49 @@ def step_for(lam: float) -> int:
 class Anneal:
     """One run of the annealer, from no kernels to a payload."""
 
-    def __init__(self, annealer: Annealer, settings: Settings, plan: Plan, job: Job) -> None:
+    def __init__(
+        self, annealer: Annealer, settings: Settings, plan: Plan, job: Job, aim: SsimAim | None
+    ) -> None:
         self.annealer, self.settings, self.plan, self.job = annealer, settings, plan, job
-        self.lam = plan.lam
+        self.lam, self.aim = plan.lam, aim
+        self.aim_times = list(AIM_TIMES) if aim else []
         self.size = self._refresh()
 
     def run(self) -> bytes:
         sweeps, budget = self.plan.sweeps, self.plan.budget
         if budget is not None and budget < len(blank := self._blank()):
             raise BudgetError(len(blank))
-        heated = sweeps - 2 - sweeps // 100
+        cold = 2 + sweeps // 100
         for sweep in range(sweeps):
-            time = sweep / heated
-            heat = FIRST_TEMPERATURE + (LAST_TEMPERATURE - FIRST_TEMPERATURE) * time if time < 1 else 0
-            heat *= min(sweeps / K("HS", 40), 1)  # a short anneal has no time to cool
             with self.job.part(sweep / sweeps, (sweep + 1) / sweeps):
-                self._sweep(FIRST_LAM_FACTOR ** max(1 - time / WARM_UP, 0), heat, time < 2 * WARM_UP)
-            if sweep + 1 < sweeps and (sweep % SWEEPS_PER_REFRESH == 0 or sweep < 8 or time >= 1 or sweeps < 40):
-                if budget is not None and time > STEERING_STARTS:
-                    aim = 0.99 * budget * (1 + SURPLUS_PER_BIT_OF_HEAT * heat)
-                    self._steer(aim, may_requantise=time < STEP_FREEZES)
-                else:
-                    self.size = self._refresh()
-                if K("V", 0) and sweep % max(sweeps // 16, 1) < 4: print(sweep, self.size, round(self.lam))
+                self._advance(sweep, time=sweep / (sweeps - cold))
         with self.job.part(1, 1):
             return self._write() if budget is None else self._meet(budget)
 
+    def _advance(self, sweep: int, time: float) -> None:
+        """One sweep, at a `time` that is 1 when the cooling ends."""
+        sweeps, budget = self.plan.sweeps, self.plan.budget
+        heat = FIRST_TEMPERATURE + (LAST_TEMPERATURE - FIRST_TEMPERATURE) * time if time < 1 else 0
+        heat *= min(sweeps / SHORT_ANNEAL, 1)  # a short anneal has no time to cool
+        growing = time < 2 * WARM_UP and sweep < SHORT_ANNEAL
+        self._sweep(FIRST_LAM_FACTOR ** max(1 - time / WARM_UP, 0), heat, growing)
+        changing_fast = growing or time >= 1 or sweeps < SHORT_ANNEAL
+        if sweep + 1 == sweeps or (sweep % SWEEPS_PER_REFRESH and not changing_fast):
+            return
+        if self.aim and self.aim_times and time >= self.aim_times[0]:
+            self.aim_times.pop(0)
+            grid = Grid.whole(self.settings.width, self.settings.height)
+            self.aim.update(
+                KernelPicture(self.settings, self.kernels).render(grid, self.job).values[0]
+            )
+        if budget is None or time < STEERING_STARTS:
+            self.size = self._refresh()
+        else:
+            size = 0.99 * budget * (1 + SURPLUS_PER_BIT_OF_HEAT * heat)
+            self._steer(size, may_requantise=time < STEP_FREEZES)
+
     def _sweep(self, lam_factor: float, heat: float, growing: bool) -> None:
-        size = max(self.size, self.plan.expected_size * K("GR", 0.5) if growing else 0)
+        size = max(self.size, self.plan.expected_size / 2 if growing else 0)
         births = LEAST_BIRTHS + int(BIRTHS_PER_KERNEL * size / BYTES_PER_KERNEL)
         self.annealer.sweep(self.lam * lam_factor, heat / lam_factor, births, TRIALS, self.job)
 
@@ -86,7 +105,9 @@ class Anneal:
 
     def _blank(self) -> bytes:
         """The smallest payload: the background alone."""
-        settings = self.settings._replace(step=step_for(GREATEST_LAM), sketch_shift=4)
+        settings = self.settings._replace(
+            step=step_for(GREATEST_LAM), sketch_shift=self.settings.sketch_shifts[-1]
+        )
         return KernelPicture(settings, self.kernels[:0]).write(self.job)
 
     def _scale_lam(self, factor: float) -> None:
@@ -98,29 +119,30 @@ class Anneal:
             self.annealer.set_step(self.settings.step)
             self.size = self._refresh()
 
-    def _steer(self, aim: float, may_requantise: bool) -> None:
+    def _steer(self, wanted: float, may_requantise: bool) -> None:
         before, self.size = self.size, self._refresh()
         # The size lags behind lam, so aim from where it is heading.
-        heading = self.size * (self.size / max(before, 1)) ** K("DG", 1)
-        self._scale_lam((heading / max(aim, 1)) ** STEERING_GAIN)
+        heading = self.size * self.size / max(before, 1)
+        self._scale_lam((heading / max(wanted, 1)) ** STEERING_GAIN)
         if may_requantise:
-            self._requantise(tolerance=4)
+            self._requantise(tolerance=OCTAVE // 8)
 
     def _meet(self, budget: int) -> bytes:
         """Cold sweeps and pruning, until the payload fills the budget or nothing more helps."""
         best = b""
         for correction in range(MAX_CORRECTIONS):
             size = len(payload := self._write())
-            if K("V", 0): print("meet", size, budget, self.lam)
             if size <= budget:
                 best = max(payload, best, key=len)
                 if size >= FULL * budget or self.lam == LEAST_LAM:
                     break
-            if size > budget and (size < PRUNABLE * budget + 8 or correction > MAX_CORRECTIONS // 2):
+            if size > budget and (
+                size < PRUNABLE * budget + 8 or correction > MAX_CORRECTIONS // 2
+            ):
                 self.annealer.prune(math.ceil((size - budget) / BYTES_PER_KERNEL))
                 continue
             self._scale_lam((size / max(budget, 1)) ** 2)
-            self._requantise(tolerance=32)
+            self._requantise(tolerance=OCTAVE)
             self._sweep(1, 0, growing=False)
         while not best and len(self.kernels):
             self.annealer.prune(1 + len(self.kernels) // 8)

@@ -1,21 +1,26 @@
 """The payload's header: the lattice, the quantiser and the background."""
 
 import math
-import os
 from typing import NamedTuple
 
 from pysmoe._core.coder import Coder
 from pysmoe.errors import DecodeError
 
-def K(n, d): return float(os.environ.get(n, d))
-
 OCTAVE = 32  # scales count in parts of an octave
 MAX_LEVELS = 16
+MAX_SKETCH_SAMPLES = 1 << 22
 MAX_LOG_RADIUS = 10 * OCTAVE
 LEAST_STEP, STEP_SPACING, STEP_CHOICES = 4 * OCTAVE, 4, 128
 
 # The lattice that costs one bit, and the range in which a stream may spell out another.
-USUAL_LATTICE = {"radius": int(K("RAD",42)), "growth": int(K("GRO",32)), "stretch": int(K("STR",16)), "fineness": int(K("FIN",74)), "step_slope": int(K("SLO",27)), "peak_slope": int(K("PK",35))}
+USUAL_LATTICE = {
+    "radius": 42,
+    "growth": 32,
+    "stretch": 16,
+    "fineness": 74,
+    "step_slope": 27,
+    "peak_slope": 35,
+}
 LATTICE_RANGES = {
     "radius": range(16, 80),
     "growth": range(16, 48),
@@ -44,6 +49,13 @@ class Settings(NamedTuple):
     step_slope: int = USUAL_LATTICE["step_slope"]
     peak_slope: int = USUAL_LATTICE["peak_slope"]
 
+    @property
+    def sketch_shifts(self) -> range:
+        least = 1
+        while -(-self.width >> least) * -(-self.height >> least) > MAX_SKETCH_SAMPLES:
+            least += 1
+        return range(least, least + 4)
+
     def level_near(self, radius: float) -> int:
         level = round((OCTAVE * math.log2(radius) - self.radius) / self.growth)
         return min(max(level, 0), (MAX_LOG_RADIUS - self.radius) // self.growth, MAX_LEVELS - 1)
@@ -68,8 +80,10 @@ def code_settings(coder: Coder, given: Settings) -> Settings:
     if lattice["radius"] + coarsest * lattice["growth"] > MAX_LOG_RADIUS:
         raise DecodeError("the stream is corrupt: its kernels are too large")
     finest = code(range(coarsest + 1), given.finest)
-    sketch_shift = code(range(1, 5), given.sketch_shift)
-    step = code(range(LEAST_STEP, LEAST_STEP + STEP_SPACING * STEP_CHOICES, STEP_SPACING), given.step)
+    sketch_shift = code(given.sketch_shifts, max(given.sketch_shift, given.sketch_shifts[0]))
+    step = code(
+        range(LEAST_STEP, LEAST_STEP + STEP_SPACING * STEP_CHOICES, STEP_SPACING), given.step
+    )
     background = [code(range(-128, 128), colour) for colour in given.background[: given.channels]]
     colours = (*background, 0, 0)[:3]
     return Settings(*given[:3], finest, coarsest, sketch_shift, step, colours, **lattice)

@@ -1,0 +1,89 @@
+"""What is particular to the `sparse` method."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import pysmoe
+from pysmoe._core.coder import Coder
+from pysmoe._core.job import Job
+from pysmoe.colour import Planes
+from pysmoe.container import Header
+from pysmoe.grid import Grid
+from pysmoe.methods import sparse
+from pysmoe.methods.sparse.encoder import start_anneal
+from pysmoe.methods.sparse.stream import KernelPicture
+from pysmoe.metrics import psnr, ssim
+from pysmoe.options import Options
+
+
+def encode(*args, effort=1, **options):
+    return pysmoe.encode(*args, method="sparse", effort=effort, **options)
+
+
+def test_the_tracked_error_and_bits_are_those_of_the_stream(photograph):
+    picture, job = photograph[:95, :126], Job()
+    anneal = start_anneal(picture, Options(200, 2, "psnr", 0), job)
+    anneal.run()
+    for _ in range(3):  # with no refresh, so the canvas has only been painted on
+        anneal.annealer.sweep(200, 0, 50, 12, job)
+    error, bits = anneal.annealer.error(), anneal.annealer.bits()
+
+    kernels = anneal.annealer.refresh(Coder(), job)
+    payload = KernelPicture(anneal.settings, kernels).write(job)
+    decoded = sparse.read(payload, Header(1, 0, 126, 95, 3), job)
+    assert decoded.kernels.tolist() and np.array_equal(decoded.kernels, kernels)
+    rgb = Planes.to_rgb(decoded.render(Grid.whole(126, 95), job))
+    assert error == pytest.approx(np.sum((rgb - picture) ** 2) / 3, rel=1e-3)
+    assert bits + math.log2(math.e) * len(kernels) == pytest.approx(8 * len(payload), rel=0.06)
+
+
+def test_each_effort_is_better_than_those_well_below_it(photograph):
+    scores = [
+        psnr(photograph, pysmoe.decode(encode(photograph, max_bytes=500, effort=effort)))
+        for effort in (0, 2, 5)
+    ]
+    assert all(low < high for low, high in pairwise(scores))
+
+
+def test_it_beats_ams_at_equal_size(photograph):
+    ours, blocks = encode(photograph, max_bytes=600), pysmoe.encode(photograph, max_bytes=600)
+    assert psnr(photograph, pysmoe.decode(ours)) > psnr(photograph, pysmoe.decode(blocks)) + 1
+
+
+def test_each_tune_wins_by_its_own_measure(photograph):
+    for_psnr, for_ssim = (
+        pysmoe.decode(encode(photograph, max_bytes=500, effort=3, tune=tune))
+        for tune in ("psnr", "ssim")
+    )
+    assert psnr(photograph, for_psnr) > psnr(photograph, for_ssim)
+    assert ssim(photograph, for_ssim) > ssim(photograph, for_psnr)
+
+
+@pytest.mark.parametrize(("budget", "least_psnr"), [(100, 15), (1536, 27)])
+def test_from_a_placeholder_to_a_bit_per_pixel(photograph, budget, least_psnr):
+    data = encode(photograph, max_bytes=budget)
+    assert 0.95 * budget <= len(data) <= budget
+    assert psnr(photograph, pysmoe.decode(data)) > least_psnr
+
+
+def test_noise_at_the_least_lam_stays_within_the_formats_limits():
+    noise = np.random.default_rng(0).integers(0, 256, (24, 24, 3), np.uint8)
+    assert psnr(noise, pysmoe.decode(encode(noise, 1e-6))) > 12
+
+
+def test_shrinking_does_not_alias():
+    stripes = np.tile(np.uint8([40, 40, 40, 210, 210, 210]), (48, 16))
+    data = encode(stripes, 20)
+    assert pysmoe.decode(data).std() > 60
+    assert pysmoe.decode(data, size=(14, 7))[:, 2:-2].std() < 5
+
+
+def test_the_seed_changes_the_search(photograph):
+    assert (
+        encode(photograph, 500, seed=1)
+        == encode(photograph, 500, seed=1)
+        != encode(photograph, 500)
+    )
