@@ -2,7 +2,7 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench wheel
 
 demo: .venv/group-demo
 	.venv/bin/python bench/demo.py demo.png
@@ -20,6 +20,9 @@ lint: .venv/group-lint .venv/group-test
 
 bench: .venv/group-test
 	.venv/bin/pytest --benchmark-only
+
+wheel: .venv/group-wheel
+	bash .ci/wheel
 
 .venv/pysmoe: pyproject.toml
 	test -d .venv || $(PYTHON) -m venv .venv

@@ -38,6 +38,7 @@ core_sources = files(
   'sparse/sweep.c',
   'sparse/syntax.c',
   'sparse/visit.c',
+  'stencil.c',
 )
 
 # Compiled once for each SIMD level.

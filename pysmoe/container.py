@@ -1,9 +1,11 @@
 """The container around a method's payload. docs/format.md specifies it."""
 
+import io
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import IO
 
 from pysmoe.errors import DecodeError
 
@@ -11,6 +13,7 @@ SIGNATURE = b"\x9eS"
 VERSION = 1
 CHECKSUM_BYTES = 4
 MAX_SIDE = 65535
+MAX_CHUNK_BYTES = 1 << 24
 VARINT_BYTES = 5
 
 COLOUR_FLAG, CHUNKS_FLAG = 8, 4
@@ -20,6 +23,14 @@ class Kind(IntEnum):
     IMAGE = 0
     VIDEO = 1
     LIGHT_FIELD = 2
+
+
+class Tag(IntEnum):
+    LAYOUT = 0
+    ICC_PROFILE = 1
+    EXIF = 2
+    FRAME_RATE = 3
+    PADDING = 4
 
 
 @dataclass(frozen=True)
@@ -45,16 +56,15 @@ def varint(value: int) -> bytes:
 
 
 class Reader:
-    """Takes bytes from the front of a stream."""
+    """Takes bytes from the front of a stream or a file."""
 
-    def __init__(self, data: bytes) -> None:
-        self.data, self.position = data, 0
+    def __init__(self, source: bytes | IO[bytes]) -> None:
+        self._file = io.BytesIO(source) if isinstance(source, bytes) else source
 
     def take(self, count: int) -> bytes:
-        self.position += count
-        if self.position > len(self.data):
+        if len(data := self._file.read(count)) < count:
             raise DecodeError("the stream is truncated")
-        return self.data[self.position - count : self.position]
+        return data
 
     def varint(self) -> int:
         value = 0
@@ -65,8 +75,11 @@ class Reader:
                 return value
         raise DecodeError("the stream is corrupt: a number is too long")
 
+    def sized(self) -> bytes:
+        return self.take(self.varint())
+
     def rest(self) -> bytes:
-        return self.take(len(self.data) - self.position)
+        return self._file.read()
 
 
 def pack(header: Header, payload: bytes) -> bytes:
@@ -74,9 +87,14 @@ def pack(header: Header, payload: bytes) -> bytes:
     parts = [SIGNATURE, bytes([VERSION << 4 | header.method, header.revision << 4 | flags])]
     parts += map(varint, (header.width, header.height, *header.leading))
     for count, (tag, chunk) in enumerate(sorted(header.chunks.items()), 1):
-        parts += [bytes([tag << 1 | (count < len(header.chunks))]), varint(len(chunk)), chunk]
+        parts += [bytes([tag << 1 | (count < len(header.chunks))]), sized(chunk)]
     body = b"".join([*parts, payload])
     return body + zlib.crc32(body).to_bytes(CHECKSUM_BYTES, "little")
+
+
+def sized(data: bytes) -> bytes:
+    """Bytes that others can follow: `Reader.sized` takes them back."""
+    return varint(len(data)) + data
 
 
 def as_bytes(data: object) -> bytes:
@@ -113,7 +131,11 @@ def read_header(reader: Reader) -> Header:
         tag, more = divmod(reader.take(1)[0], 2)
         if tag <= max(chunks, default=-1):
             raise DecodeError("the stream is corrupt: its chunks are out of order")
-        chunks[tag] = reader.take(reader.varint())
+        if tag > max(Tag):
+            raise needs_upgrade(f"a chunk with tag {tag}")
+        if (length := reader.varint()) > MAX_CHUNK_BYTES:
+            raise DecodeError(f"the stream is corrupt: it has a chunk of {length} bytes")
+        chunks[tag] = reader.take(length)
     channels = 3 if flags & COLOUR_FLAG else 1
     return Header(method, revision, width, height, channels, tuple(leading), chunks)
 

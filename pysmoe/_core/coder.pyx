@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t
 
 import numpy as np
 
-from pysmoe._core.job cimport raise_for
+from pysmoe._core.job cimport Job, raise_for, smoe_job
 
 cdef extern from "range_coder.h" nogil:
     ctypedef struct smoe_bit_model:
@@ -16,6 +16,9 @@ cdef extern from "range_coder.h" nogil:
     void smoe_reset_models(smoe_bit_model *models, size_t count)
     int smoe_code_uniform(smoe_coder *coder, int limit, int value)
     int smoe_code_tree(smoe_coder *coder, smoe_bit_model *models, int bits, int value)
+
+cdef extern from "stencil.h" nogil:
+    smoe_status smoe_code_stencil(smoe_coder *, uint8_t *, int width, int height, smoe_job *)
 
 
 cdef class Coder:
@@ -54,6 +57,14 @@ cdef class Coder:
                 view[i] = smoe_code_tree(&self.c, models, bits, view[i])
         raise_for(self.c.status)
         return coded
+
+    def stencil(self, uint8_t[:, ::1] classes, Job job):
+        """Write a picture of the values 0, 1 and 2, or read it into `classes`."""
+        cdef smoe_job *c_job = job.begin()
+        with nogil:
+            status = smoe_code_stencil(
+                &self.c, &classes[0, 0], classes.shape[1], classes.shape[0], c_job)
+        job.finish(status)
 
     def finish(self):
         """The bytes written. After reading, checks that no bytes are left over."""

@@ -1,42 +1,53 @@
-"""The command line."""
+"""The command line. Each command is a module with `add_arguments` and `run`."""
 
 import argparse
+import os
 import sys
+import warnings
 from collections.abc import Sequence
-from pathlib import Path
+from importlib.metadata import version
+from typing import NoReturn
 
-from PIL import Image
-from tqdm import tqdm
+from pysmoe.cli import compare, decode, encode, info
+from pysmoe.cli.console import say
+from pysmoe.files.runner import one_line
 
-import pysmoe
+COMMANDS = {"encode": encode, "decode": decode, "info": info, "compare": compare}
+FAILED, MISUSED, INTERRUPTED = 1, 2, 130
 
 
-def _run(args: argparse.Namespace) -> None:
-    if args.command == "encode":
-        with Image.open(args.input) as image, tqdm(total=100, disable=None, leave=False) as bar:
-            data = pysmoe.encode(
-                image, args.lam, effort=args.effort, progress=lambda f: bar.update(100 * f - bar.n)
-            )
-        args.output.write_bytes(data)
-    elif args.command == "decode":
-        Image.fromarray(pysmoe.decode(args.input.read_bytes())).save(args.output)
-    else:
-        print(pysmoe.info(args.input.read_bytes()))
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(MISUSED, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def _parser() -> Parser:
+    description = "Store pictures as a Steered Mixture-of-Experts."
+    parser = Parser(prog="pysmoe", description=description, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"pysmoe {version('pysmoe')}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, module in COMMANDS.items():
+        summary = module.__doc__
+        module.add_arguments(
+            commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        )
+    return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="pysmoe")
-    commands = parser.add_subparsers(dest="command", required=True)
-    encode, decode, info = map(commands.add_parser, ("encode", "decode", "info"))
-    for command in encode, decode, info:
-        command.add_argument("input", type=Path)
-    for command in encode, decode:
-        command.add_argument("-o", "--output", type=Path, required=True)
-    encode.add_argument("--lam", type=float, default=100)
-    encode.add_argument("--effort", type=int, default=5)
+    args = _parser().parse_args(argv)
     try:
-        _run(parser.parse_args(argv))
-    except (OSError, ValueError, TypeError) as error:
-        print(f"pysmoe: {error}", file=sys.stderr)
-        return 1
-    return 0
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            succeeded = COMMANDS[args.command].run(args)
+        sys.stdout.flush()
+        return 0 if succeeded else FAILED
+    except KeyboardInterrupt:
+        say("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the exit complains too
+        return FAILED
+    except Exception as error:
+        say(one_line(error))
+        return FAILED

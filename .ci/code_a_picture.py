@@ -1,0 +1,17 @@
+"""Checks an installed pysmoe with no extras: each method that needs none codes a picture."""
+
+from importlib.resources import files
+
+import numpy as np
+
+import pysmoe
+from pysmoe.methods import METHODS
+from pysmoe.metrics import psnr
+
+rows, columns = np.indices((48, 64))
+picture = np.dstack([4 * rows, 3 * columns, 2 * (rows + columns)]).astype(np.uint8)
+assert (files(pysmoe) / "py.typed").is_file()
+for method in METHODS.keys() - {"hybrid"}:
+    quality = psnr(picture, pysmoe.decode(pysmoe.encode(picture, 10, method=method)))
+    print(f"{method}: {quality:.1f} dB")
+    assert quality > 30

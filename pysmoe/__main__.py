@@ -1,0 +1,5 @@
+import sys
+
+from pysmoe.cli import main
+
+sys.exit(main())

@@ -1,0 +1,99 @@
+"""From pictures to streams."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PIL import Image
+
+from pysmoe import alpha, container, limits, methods
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.container import Header, Kind
+from pysmoe.errors import BudgetError
+from pysmoe.options import Options, Progress, check_choice, check_integer, check_options, start_job
+from pysmoe.pixels import take_image
+
+
+def check_method(method: str, kind: Kind, tune: str) -> None:
+    able = [name for name, entry in methods.METHODS.items() if kind in entry.kinds]
+    check_choice(
+        "method" if kind == Kind.IMAGE else f"method for a {kind.name.lower().replace('_', ' ')}",
+        method,
+        able,
+    )
+    tunes = methods.METHODS[method].tunes if kind == Kind.IMAGE else ("psnr",)
+    check_choice(f"tune for method {method!r}" + " here" * (kind != Kind.IMAGE), tune, tunes)
+
+
+def header_for(method: str, shape: tuple[int, ...], chunks: dict[int, bytes]) -> Header:
+    *leading, height, width, channels = shape
+    number, revision = methods.METHODS[method].number, methods.named(method).REVISION
+    return Header(number, revision, width, height, channels, tuple(leading), chunks)
+
+
+def write_stream(
+    header: Header,
+    encode_payload: Callable[[Options], bytes],
+    options: Options,
+    max_bytes: int | None,
+    job: Job,
+) -> bytes:
+    """Share `max_bytes` between the container and the payload, and put the two together."""
+    limits.warn_if_refused_by_default(header)
+    overhead = len(container.pack(header, b""))
+    least = limits.least_size(header)
+    padded = least + limits.PADDING_OVERHEAD if least > overhead else 0
+    if max_bytes is not None:
+        budget = check_integer("max_bytes", max_bytes, 0) - overhead
+        options = replace(options, budget=budget if max_bytes >= padded else -1)
+    try:
+        with job.part(0, 1):
+            return limits.pack_padded(header, encode_payload(options))
+    except BudgetError as error:
+        raise ValueError(
+            f"max_bytes is {max_bytes}, but the smallest file for this picture and these options "
+            f"has {max(overhead + error.smallest, padded)} bytes"
+        ) from None
+
+
+def encode(
+    image: Array | Image.Image,
+    lam: float = 100,
+    *,
+    method: str = "ams",
+    effort: int = 5,
+    max_bytes: int | None = None,
+    tune: str = "psnr",
+    threads: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    keep_metadata: bool = False,
+) -> bytes:
+    """Code a picture.
+
+    Args:
+        image: A Pillow image, or an array (H, W) or (H, W, C) of uint8, uint16 or floats in
+            [0, 1]. With 2 or 4 channels, the last is alpha.
+        lam: The multiplier of J = D + lam * R. Larger gives smaller files.
+        method: "ams" is quick, "sparse" gives the smallest files; also "gmm", "chroma", "hybrid".
+        effort: From 0, the quickest, to 9, the smallest.
+        max_bytes: The file's size at most. Overrides `lam`.
+        tune: "psnr", or with method "sparse" also "ssim".
+        threads: By default, the cores that the process may use. The bytes don't depend on it.
+        seed: Of the search.
+        progress: Called with the fraction done. An exception from it cancels.
+        keep_metadata: Keep a Pillow image's ICC profile and EXIF, and don't convert to sRGB.
+    """
+    options = check_options(lam, effort, tune, seed)
+    check_method(method, Kind.IMAGE, tune)
+    job = start_job(threads, progress)
+    source = take_image(image, keep_metadata)
+    header = header_for(method, source.pixels.shape, source.layout.chunks() | source.chunks)
+    codec = methods.named(method)
+
+    def encode_payload(options: Options) -> bytes:
+        if source.alpha is None:
+            return codec.encode(source.pixels, options, job)
+        return alpha.encode(codec, source.pixels, source.alpha, options, job)
+
+    return write_stream(header, encode_payload, options, max_bytes, job)

@@ -1,0 +1,79 @@
+"""Arguments that several commands share."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pysmoe.methods import METHODS
+
+Number = TypeVar("Number", int, float)
+
+
+def numbers(form: str, kind: Callable[[str], Number]) -> dict[str, Any]:
+    """What `add_argument` needs for a value such as "640x480" or "0,0,64,64"."""
+
+    def parse(text: str) -> tuple[Number, ...]:
+        parts = re.split(r"\s*[x,\u00d7]\s*", text.strip().lower())
+        try:
+            if len(parts) == len(re.split("[x,]", form)):
+                return tuple(map(kind, parts))
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form {form}")
+
+    return {"type": parse, "metavar": form}
+
+
+def positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+
+
+def add_output(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument("-o", "--output", help=meaning)
+    parser.add_argument("-f", "--force", action="store_true", help="overwrite existing files")
+
+
+def add_threads(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--threads", type=int, help="default: all usable cores")
+
+
+def add_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs", nargs="+", type=Path, metavar="INPUT", help="files, folders, or - for a pipe"
+    )
+    add_output(parser, "a file, a folder, or - for a pipe (default: beside each input)")
+    parser.add_argument(
+        "--skip-existing", action="store_true", help="pass over what is already done"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="convert on this Dask cluster")
+
+
+def add_encoding(parser: argparse.ArgumentParser) -> None:
+    rate = parser.add_mutually_exclusive_group()
+    rate.add_argument("--lam", type=positive, help="larger gives smaller files (default: 100)")
+    rate.add_argument(
+        "--bytes", type=int, dest="max_bytes", metavar="N", help="the file's size at most"
+    )
+    rate.add_argument("--bpp", type=positive, help="the file's bits per pixel at most")
+    parser.add_argument("--method", choices=METHODS, help="default: ams for images, else sparse")
+    parser.add_argument("--effort", type=int, choices=range(10), metavar="0-9", help="default: 5")
+    parser.add_argument("--tune", choices=("psnr", "ssim"))
+    parser.add_argument("--seed", type=int)
+    add_threads(parser)
+
+
+def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """The named options that were given. The API has the defaults."""
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def encoding_options(args: argparse.Namespace) -> dict[str, Any]:
+    return given(args, "lam", "max_bytes", "method", "effort", "tune", "seed", "threads")

@@ -1,0 +1,94 @@
+"""Draw a picture beside JPEG, JPEG 2000, WebP and AVIF of the same size."""
+
+import argparse
+import sys
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+import pysmoe
+from pysmoe.arrays import Array
+from pysmoe.cli import arguments
+from pysmoe.cli.console import PIPE, Bar, naming, read_input, say, write_output
+from pysmoe.cli.convert import is_pending
+from pysmoe.cli.peers import PEERS, decode_rgb
+from pysmoe.files.images import format_for, image_file_of, open_image
+from pysmoe.files.tasks import Task, check_targets
+from pysmoe.interruptible import call_interruptibly
+from pysmoe.metrics import psnr, ssim
+from pysmoe.pillow_input import read
+from pysmoe.pillow_output import to_depth
+
+COLUMNS, LEAST_PANEL_WIDTH = 3, 320
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, help="a picture, or - for a pipe")
+    arguments.add_output(parser, "default: NAME-compare.png, beside the input")
+    arguments.add_encoding(parser)
+    parser.set_defaults(skip_existing=False)
+
+
+def _flat_rgb(data: bytes) -> Array:
+    """The picture as 8-bit RGB over white, which every codec takes."""
+    with open_image(data) as image:
+        pixels = Image.fromarray(to_depth(read(image, keep_profile=False).array, np.uint8))
+    white = Image.new("RGBA", pixels.size, "white")
+    return np.asarray(Image.alpha_composite(white, pixels.convert("RGBA")).convert("RGB"))
+
+
+def draw_panels(panels: dict[str, Array]) -> Image.Image:
+    """The pictures in rows of three, each under its caption."""
+    height, width = next(iter(panels.values())).shape[:2]
+    width = max(width, LEAST_PANEL_WIDTH)
+    caption = width // 16
+    sheet = Image.new(
+        "RGB", (COLUMNS * width, -(-len(panels) // COLUMNS) * (height + caption)), "white"
+    )
+    font = ImageFont.load_default(caption * 0.6)
+    for number, (text, picture) in enumerate(panels.items()):
+        left, top = number % COLUMNS * width, number // COLUMNS * (height + caption)
+        ImageDraw.Draw(sheet).text((left + 4, top + caption // 8), text, "black", font)
+        sheet.paste(Image.fromarray(picture), (left, top + caption))
+    return sheet
+
+
+def caption_for(name: str, size: int, original: Array, decoded: Array) -> str:
+    quality = f"{psnr(original, decoded):.2f} dB, SSIM {ssim(original, decoded):.3f}"
+    return f"{name}: {size} bytes, {quality}"
+
+
+def run(args: argparse.Namespace) -> bool:
+    beside = PIPE if args.input == PIPE else args.input.with_name(f"{args.input.stem}-compare.png")
+    target, options = Path(args.output or beside), arguments.encoding_options(args)
+    if target != PIPE:
+        check_targets([Task(args.input, target)])
+    format_for(suffix := target.suffix or ".png")
+    is_pending(target, args)
+    with naming(args.input), Bar(1 + len(PEERS)) as bar:
+        original = _flat_rgb(read_input(args.input))
+        if args.bpp:
+            options["max_bytes"] = int(args.bpp * original[..., 0].size / 8)
+        data = pysmoe.encode(original, progress=bar.within_file, **options)
+        coded = {f"pysmoe {pysmoe.info(data).method}": (len(data), pysmoe.decode(data))}
+        for name, peer in PEERS.items():
+            bar.next_file()
+            try:
+                theirs = call_interruptibly(partial(peer.encode_within, original, len(data)))
+            except (KeyError, OSError, ValueError):
+                say(f"this Pillow can't write the picture as {name}, which is left out")
+                continue
+            coded[name + " (its smallest)" * (len(theirs) > len(data))] = (
+                len(theirs),
+                decode_rgb(theirs),
+            )
+    panels = {
+        caption_for(name, size, original, decoded): decoded
+        for name, (size, decoded) in coded.items()
+    }
+    print("\n".join(panels), file=sys.stderr if target == PIPE else sys.stdout)
+    sheet = draw_panels({"original": original, **panels})
+    write_output(target, image_file_of(np.asarray(sheet), suffix), args.force)
+    return True

@@ -1,0 +1,51 @@
+"""Say what .smoe files hold."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+import pysmoe
+from pysmoe import container, limits
+from pysmoe.cli.console import naming, read_input, say
+from pysmoe.files.runner import one_line
+from pysmoe.files.tasks import plan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs", nargs="+", type=Path, metavar="INPUT", help="files, folders, or - for a pipe"
+    )
+    parser.add_argument("--json", action="store_true", help="a line of JSON for each file")
+
+
+def _facts(path: Path) -> dict[str, Any]:
+    data = read_input(path)
+    with naming(path):
+        header, _ = container.unpack(data)
+        found = pysmoe.info(data)
+    return {
+        "file": str(path),
+        **vars(found),
+        "frame_rate": found.frame_rate and str(found.frame_rate),
+        "icc_profile": bool(found.icc_profile),
+        "exif": bool(found.exif),
+        "bytes": len(data),
+        "bpp": round(8 * len(data) / limits.pixels_in(header), 5),
+    }
+
+
+def run(args: argparse.Namespace) -> bool:
+    succeeded = True
+    for path, _ in plan(args.inputs, None, {".smoe"}, ".smoe"):
+        try:
+            facts = _facts(path)
+        except (OSError, ValueError) as error:
+            say(one_line(error))
+            succeeded = False
+            continue
+        form = (
+            "{file}: {kind} {width} x {height}, {method}, {dtype}{shape}, {bytes} bytes, {bpp} bpp"
+        )
+        print(json.dumps(facts) if args.json else form.format(**facts))
+    return succeeded

@@ -1,0 +1,1 @@
+"""Reading and writing files, for batches and the command line."""

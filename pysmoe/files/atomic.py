@@ -1,0 +1,52 @@
+"""Files and folders that appear whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+def refuse_existing(target: Path) -> None:
+    if target.is_file() or target.is_dir():
+        raise FileExistsError(f"{target} exists: overwrite it with --force (force=True)")
+
+
+def _publish(draft: Path, target: Path, force: bool) -> None:
+    if force and draft.is_dir() and target.is_dir():
+        for path in draft.iterdir():  # other files in the folder stay
+            path.replace(target / path.name)
+        return
+    if not force:
+        try:
+            os.link(draft, target)  # unlike a rename, it fails if the name was taken meanwhile
+            return
+        except OSError:
+            refuse_existing(target)
+    draft.replace(target)
+
+
+@contextmanager
+def draft_of(target: Path, force: bool) -> Iterator[Path]:
+    """A path to write a file or folder at, which takes the target's name if all goes well."""
+    if not force:
+        refuse_existing(target)
+    if target.exists() and not target.is_file() and not target.is_dir():
+        yield target  # a device or a pipe must not be replaced
+        return
+    target = target.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{secrets.token_hex(6)}.draft{target.suffix}")
+    try:
+        yield draft
+        _publish(draft, target, force)
+    finally:
+        if draft.is_dir():
+            shutil.rmtree(draft)
+        draft.unlink(missing_ok=True)
+
+
+def write_atomically(target: Path, data: bytes, force: bool) -> None:
+    with draft_of(target, force) as draft:
+        draft.write_bytes(data)

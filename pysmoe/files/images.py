@@ -1,0 +1,72 @@
+"""Between image files and streams. Bytes go in and out, so a remote worker needs no files."""
+
+import io
+from typing import Any
+
+import numpy as np
+from PIL import Image, UnidentifiedImageError
+
+import pysmoe
+from pysmoe.arrays import Array
+from pysmoe.options import check_integer
+from pysmoe.pillow_output import to_depth, to_image
+
+# Pictures that Pillow can't open by itself. In a folder they fail aloud, and are not passed over.
+OTHER_PICTURE_SUFFIXES = frozenset(
+    {".heic", ".heif", ".jxl", ".dng", ".cr2", ".cr3", ".nef", ".arw"}
+)
+FORMATS_WITHOUT_ALPHA = ("JPEG", "PPM", "BMP")
+
+
+def picture_suffixes() -> set[str]:
+    known = {suffix for suffix, name in Image.registered_extensions().items() if name in Image.OPEN}
+    return (known | OTHER_PICTURE_SUFFIXES) - {".smoe", ".mpg", ".mpeg"}
+
+
+def open_image(data: bytes) -> Image.Image:
+    try:
+        return Image.open(io.BytesIO(data))
+    except UnidentifiedImageError:
+        raise ValueError("not a picture that Pillow can open") from None
+
+
+def check_encoding_options(options: dict[str, Any]) -> None:
+    """Raise once what would otherwise fail every file of a batch."""
+    trial: dict[str, Any] = {**options, "max_bytes": None}
+    if options.get("max_bytes") is not None:
+        check_integer("max_bytes", options["max_bytes"], 0)
+    pysmoe.encode(np.zeros((1, 1), np.uint8), **trial)
+
+
+def encode_image_file(data: bytes, bpp: float | None = None, **options: Any) -> bytes:
+    with open_image(data) as image:
+        if bpp is not None:
+            options["max_bytes"] = int(bpp * image.width * image.height / 8)
+        return pysmoe.encode(image, **options)
+
+
+def format_for(suffix: str) -> str:
+    if suffix.lower() == ".npy":
+        return "NPY"
+    name = Image.registered_extensions().get(suffix.lower())
+    if name not in Image.SAVE:
+        raise ValueError(f"can't write a picture as {suffix!r}: use .png, .tiff, .npy or the like")
+    return str(name)
+
+
+def image_file_of(array: Array, suffix: str, **metadata: bytes | None) -> bytes:
+    name, file = format_for(suffix), io.BytesIO()
+    if name == "NPY":
+        np.save(file, array)
+        return file.getvalue()
+    if name in FORMATS_WITHOUT_ALPHA and array.shape[2:] in ((2,), (4,)):
+        raise ValueError(f"{name} can't hold this picture's alpha: write .png")
+    if name != "TIFF" and array.dtype != np.uint8:
+        array = to_depth(array, np.uint16 if name == "PNG" else np.uint8)
+    to_image(array).save(file, name, **{key: value for key, value in metadata.items() if value})
+    return file.getvalue()
+
+
+def decode_to_image_file(data: bytes, suffix: str, **options: Any) -> bytes:
+    array, found = pysmoe.decode(data, **options), pysmoe.info(data)
+    return image_file_of(array, suffix, icc_profile=found.icc_profile, exif=found.exif)

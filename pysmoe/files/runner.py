@@ -1,0 +1,80 @@
+"""Converts many files. One failure does not stop the rest."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from pysmoe.files.atomic import refuse_existing, write_atomically
+from pysmoe.files.tasks import Task
+
+# Files read but not yet written: enough for a large cluster, and few enough for the memory.
+MAX_PENDING_FILES, MAX_PENDING_BYTES = 256, 1 << 29
+
+
+@dataclass(frozen=True)
+class Result:
+    """`status` is "done", "skipped" or "failed". A failure has its cause in `error`."""
+
+    source: Path
+    target: Path
+    status: str
+    error: str | None = None
+
+
+def one_line(error: BaseException) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+    return " ".join(str(error).split()) or type(error).__name__
+
+
+def _attempt(task: Task, produce: Callable[[], bytes], force: bool) -> Result:
+    try:
+        write_atomically(task.target, produce(), force)
+    except Exception as error:
+        return Result(*task, "failed", one_line(error))
+    return Result(*task, "done")
+
+
+def run(
+    tasks: list[Task],
+    convert: Callable[[bytes], bytes],
+    executor: Executor | None,
+    force: bool,
+    skip_existing: bool,
+) -> Iterator[Result]:
+    """Yield each task's result as it ends. This process does all reading and writing."""
+    pending: dict[Future[bytes], tuple[Task, int]] = {}
+
+    def collect() -> Iterator[Result]:
+        # A timeout, since an endless wait can't be interrupted everywhere.
+        for future in wait(pending, 0.5, FIRST_COMPLETED).done:
+            yield _attempt(pending.pop(future)[0], future.result, force)
+
+    try:
+        for task in tasks:
+            if skip_existing and task.target.is_file():
+                yield Result(*task, "skipped")
+                continue
+            try:
+                if not force:
+                    refuse_existing(task.target)
+                data = task.source.read_bytes()
+                if executor:
+                    pending[executor.submit(convert, data)] = task, len(data)
+            except Exception as error:
+                yield Result(*task, "failed", one_line(error))
+                continue
+            if not executor:
+                yield _attempt(task, partial(convert, data), force)
+            while (
+                len(pending) >= MAX_PENDING_FILES
+                or sum(size for _, size in pending.values()) > MAX_PENDING_BYTES
+            ):
+                yield from collect()
+        while pending:
+            yield from collect()
+    finally:
+        for future in pending:
+            future.cancel()

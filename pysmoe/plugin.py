@@ -1,0 +1,72 @@
+"""Importing this module lets Pillow open and save .smoe files.
+
+`save` takes the options of `pysmoe.encode`.
+"""
+
+import inspect
+from typing import IO
+
+from PIL import Image, ImageFile
+
+import pysmoe
+from pysmoe import container
+from pysmoe.api.info import describe
+from pysmoe.pillow_output import mode_for, to_image
+
+__all__: list[str] = []
+
+FORMAT = "SMOE"
+SAVE_OPTIONS = frozenset(inspect.signature(pysmoe.encode).parameters) - {"image"}
+
+
+class SmoeImageFile(ImageFile.ImageFile):
+    format = FORMAT
+    format_description = "Steered Mixture-of-Experts"
+
+    def _open(self) -> None:
+        assert self.fp is not None
+        start = self.fp.tell()
+        try:
+            found = describe(container.read_header(container.Reader(self.fp)))
+        except pysmoe.DecodeError as error:
+            raise OSError(str(error)) from error
+        if found.kind != "image":
+            raise OSError(
+                f"the file holds a {found.kind.replace('_', ' ')}: open it with pysmoe.load"
+            )
+        self._size = found.width, found.height
+        self._mode = mode_for(found.shape, found.dtype)
+        for name, value in ("icc_profile", found.icc_profile), ("exif", found.exif):
+            if value:
+                self.info[name] = value
+        self.tile = [ImageFile._Tile(FORMAT, (0, 0, *self.size), start)]
+
+
+class SmoeDecoder(ImageFile.PyDecoder):
+    _pulls_fd = True
+
+    def decode(self, buffer: object) -> tuple[int, int]:
+        assert self.fd is not None
+        try:
+            array = pysmoe.decode(self.fd.read(), max_pixels=None)  # Pillow has its own limit
+        except pysmoe.DecodeError as error:
+            raise OSError(str(error)) from error
+        self.set_as_raw(to_image(array).tobytes())
+        return -1, 0
+
+
+def _save(image: Image.Image, file: IO[bytes], name: str | bytes) -> None:
+    given = image.encoderinfo
+    if "quality" in given:
+        raise ValueError("SMOE has no quality option: give lam or max_bytes")
+    if given.get("append_images"):
+        raise ValueError("an SMOE image has one frame: code several with pysmoe.encode_video")
+    file.write(pysmoe.encode(image, **{key: given[key] for key in given if key in SAVE_OPTIONS}))
+
+
+Image.register_open(FORMAT, SmoeImageFile, lambda prefix: prefix.startswith(container.SIGNATURE))
+Image.register_decoder(FORMAT, SmoeDecoder)
+Image.register_save(FORMAT, _save)
+Image.register_save_all(FORMAT, _save)
+Image.register_extension(FORMAT, ".smoe")
+Image.register_mime(FORMAT, "image/x-smoe")

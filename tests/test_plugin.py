@@ -1,0 +1,60 @@
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import pysmoe
+import pysmoe.plugin
+
+
+def test_save_and_open_a_path(tmp_path, photograph):
+    path, options = tmp_path / "a.smoe", {"lam": 900, "method": "sparse", "effort": 0}
+    Image.fromarray(photograph).save(path, **options)
+    assert path.read_bytes() == pysmoe.encode(photograph, **options)
+    with Image.open(path) as image:
+        assert (image.format, image.mode, image.size) == ("SMOE", "RGB", (128, 96))
+        assert np.array_equal(image, pysmoe.decode(path.read_bytes()))
+
+
+@pytest.mark.parametrize(
+    ("mode", "colour"),
+    [("L", 90), ("LA", (90, 255)), ("RGBA", (9, 90, 200, 255)), ("I;16", 30_000), ("F", 0.5)],
+)
+def test_modes_through_a_file_object(mode, colour):
+    file = io.BytesIO()
+    Image.new(mode, (9, 7), colour).save(file, "SMOE", lam=1)
+    image = Image.open(file)
+    assert (image.mode, image.size) == (mode, (9, 7))
+    assert image.getpixel((4, 3)) == pytest.approx(colour, rel=0.02, abs=2 * (mode != "F"))
+
+
+def test_opening_reads_the_header_alone(photograph):
+    file = io.BytesIO(pysmoe.encode(photograph, effort=1)[:40])
+    image = Image.open(file)
+    assert image.size == (128, 96)
+    assert file.tell() <= 16
+    with pytest.raises(OSError, match="truncated"):
+        image.load()
+
+
+def test_pillows_pixel_limit_holds(monkeypatch, photograph):
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 1000)
+    with pytest.raises(Image.DecompressionBombError):
+        Image.open(io.BytesIO(pysmoe.encode(photograph, effort=1)))
+
+
+def test_kept_metadata_is_in_info():
+    image, file = Image.new("RGB", (4, 4), "teal"), io.BytesIO()
+    image.info["icc_profile"] = b"a profile"
+    image.getexif()[271] = "a camera"
+    image.info["exif"] = image.getexif().tobytes()
+    image.save(file, "SMOE", keep_metadata=True)
+    assert Image.open(file).info["icc_profile"] == b"a profile"
+    assert Image.open(file).getexif()[271] == "a camera"
+
+
+def test_a_failed_save_leaves_no_file(tmp_path):
+    with pytest.raises(ValueError, match="give lam or max_bytes"):
+        Image.new("L", (4, 4)).save(tmp_path / "a.smoe", quality=80)
+    assert not list(tmp_path.iterdir())
