@@ -13,6 +13,8 @@
 #define MODEL_CERTAIN (1 << 24)
 #define LEAST_CHANCE 16
 #define MAX_ESCAPE_BITS 24
+#define LONGEST_UNARY 12
+#define LAPLACIAN_MEMORY 128
 
 void smoe_coder_fail(smoe_coder *coder, smoe_status status) {
   if (coder->status == SMOE_OK) coder->status = status;
@@ -45,7 +47,7 @@ static void emit_byte(smoe_coder *coder) {
   coder->low = (coder->low & (RANGE_FLOOR - 1)) << 8;
 }
 
-static void narrow(smoe_coder *coder, uint32_t start, uint32_t width) {
+static inline void narrow(smoe_coder *coder, uint32_t start, uint32_t width) {
   const bool reading = coder->direction == SMOE_READING;
   if (reading)
     coder->code -= start;
@@ -152,5 +154,47 @@ int smoe_code_unsigned(smoe_coder *coder, smoe_bit_model *models, int count, int
 
 int smoe_code_signed(smoe_coder *coder, smoe_bit_model *models, int count, int value) {
   const int magnitude = smoe_code_unsigned(coder, models, count, abs(value));
+  return magnitude && smoe_code_uniform(coder, 2, value < 0) ? -magnitude : magnitude;
+}
+
+static uint32_t usable(uint64_t chance) {
+  return (uint32_t)smoe_clamp((int)chance, LEAST_CHANCE, SMOE_CERTAIN - LEAST_CHANCE);
+}
+
+// The bits of a geometric value are independent, each with a chance that its ratio gives.
+static int code_geometric(smoe_coder *coder, const smoe_laplacian *model, int value) {
+  const uint64_t one = 1u << 30, sum = (uint64_t)model->sum + 2;
+  uint64_t ratio = sum * one / (sum + (uint64_t)model->seen + 1);
+  int bits = 0, coded = 0;
+  for (; ratio > one / 2 && bits < MAX_ESCAPE_BITS - 4; bits++, ratio = ratio * ratio / one)
+    coded |=
+        smoe_code_bit_at(coder, usable(ratio * SMOE_CERTAIN / (one + ratio)), value >> bits & 1)
+        << bits;
+  int high = 0;
+  while (high < LONGEST_UNARY &&
+         smoe_code_bit_at(coder, usable(ratio * SMOE_CERTAIN / one), value >> bits > high))
+    high++;
+  const int64_t whole =
+      coded +
+      ((int64_t)(high + (high == LONGEST_UNARY ? code_escape(coder, (value >> bits) - high) : 0))
+       << bits);
+  if (whole < 1 << MAX_ESCAPE_BITS) return (int)whole;
+  smoe_coder_fail(coder, SMOE_CORRUPT);
+  return 0;
+}
+
+int smoe_code_laplacian(smoe_coder *coder, smoe_laplacian *model, int value) {
+  const uint64_t zero =
+      (2 * (uint64_t)model->zeros + 1) * SMOE_CERTAIN / (2 * (uint64_t)model->values + 2);
+  int magnitude = 0;
+  if (smoe_code_bit_at(coder, usable(zero), value == 0)) {
+    model->zeros++;
+  } else {
+    magnitude = 1 + code_geometric(coder, model, abs(value) - 1);
+    model->sum += magnitude - 1;
+    model->seen++;
+  }
+  if (++model->values == LAPLACIAN_MEMORY)
+    *model = (smoe_laplacian){model->sum / 2, model->seen / 2, model->zeros / 2, model->values / 2};
   return magnitude && smoe_code_uniform(coder, 2, value < 0) ? -magnitude : magnitude;
 }

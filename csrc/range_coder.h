@@ -53,4 +53,13 @@ int smoe_code_unsigned(smoe_coder *coder, smoe_bit_model *models, int count, int
 // The magnitude as above, then a sign.
 int smoe_code_signed(smoe_coder *coder, smoe_bit_model *models, int count, int value);
 
+// A two-sided geometric distribution whose scale follows the values coded. Starts zeroed.
+typedef struct {
+  int64_t sum, seen;  // of the magnitudes beyond 1
+  int32_t zeros, values;
+} smoe_laplacian;
+
+// For magnitudes up to 2^24.
+int smoe_code_laplacian(smoe_coder *coder, smoe_laplacian *model, int value);
+
 #endif

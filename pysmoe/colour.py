@@ -13,9 +13,11 @@ class ColourSpace(NamedTuple):
     from_rgb: Array
     to_rgb: Array
 
-    def split(self, pixels: Array) -> Array:
+    def split(self, pixels: Array, out: Array | None = None) -> Array:
         """Pixels (..., C) as float32 planes (C, ...)."""
-        planes = np.empty((pixels.shape[-1], *pixels.shape[:-1]), np.float32)
+        planes = (
+            np.empty((pixels.shape[-1], *pixels.shape[:-1]), np.float32) if out is None else out
+        )
         for plane, row in zip(planes, self.from_rgb.astype(np.float32), strict=True):
             plane[...] = row[-1]
             for channel, weight in enumerate(row[:-1]):
@@ -61,6 +63,12 @@ def halve(plane: Array) -> Array:
     padded = np.pad(plane, [(0, length % 2) for length in plane.shape], mode="edge")
     rows = padded[::2] + padded[1::2]
     return np.asarray((rows[:, ::2] + rows[:, 1::2]) / 4)
+
+
+def split_420(pixels: Array) -> list[Array]:
+    """Luma, and any chroma planes at half the size."""
+    luma, *chroma = luma_chroma(pixels.shape[-1]).split(pixels)
+    return [luma.copy(), *map(halve, chroma)]
 
 
 def double(plane: Array) -> Array:

@@ -24,6 +24,10 @@ class Kind(IntEnum):
     VIDEO = 1
     LIGHT_FIELD = 2
 
+    @property
+    def phrase(self) -> str:
+        return ("an image", "a video", "a light field")[self]
+
 
 class Tag(IntEnum):
     LAYOUT = 0
@@ -48,6 +52,10 @@ class Header:
     @property
     def kind(self) -> Kind:
         return Kind(len(self.leading))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return *self.leading, self.height, self.width, self.channels
 
 
 def varint(value: int) -> bytes:

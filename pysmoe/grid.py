@@ -36,12 +36,16 @@ class Grid(NamedTuple):
     @property
     def is_crop(self) -> bool:
         """Whether the samples are the picture's own pixels."""
-        return self.x.step == self.y.step == 1
+        return all(axis.step == 1 and axis.start % 1 == 0 for axis in self)
 
     def crop(self, planes: Array) -> Array:
         """This grid's part of whole planes (..., H, W), if `is_crop`."""
         x, y = self
         return planes[..., int(y.start) : int(y.end), int(x.start) : int(x.end)]
+
+    def sample(self, plane: Array) -> Array:
+        """A plane of pixels on this grid."""
+        return self.crop(plane) if self.is_crop else self.resample(plane)
 
     def halved(self) -> "Grid":
         """The same samples, in the coordinates of a 4:2:0 chroma plane."""
@@ -50,7 +54,6 @@ class Grid(NamedTuple):
     def resample(self, plane: Array) -> Array:
         """A plane (H, W) of pixels at this grid's samples, by a Lanczos filter."""
         x, y = self
-        height, width = plane.shape
-        box = (x.start, y.start, min(x.end, width), min(y.end, height))
-        image = Image.fromarray(np.ascontiguousarray(plane, np.float32))
+        box = (x.start + 1, y.start + 1, x.end + 1, y.end + 1)  # samples may lie on the very edge
+        image = Image.fromarray(np.pad(plane.astype(np.float32, copy=False), 1, mode="edge"))
         return np.asarray(image.resize((x.samples, y.samples), Image.Resampling.LANCZOS, box))

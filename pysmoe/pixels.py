@@ -1,5 +1,6 @@
 """The one way in: from the caller's array or Pillow image to the pixels that methods take."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from pysmoe import metadata, pillow_input
 from pysmoe.arrays import Array
 from pysmoe.container import MAX_SIDE
 from pysmoe.layout import DTYPES, Layout
+from pysmoe.limits import leading_fault
 
 
 @dataclass(frozen=True)
@@ -82,3 +84,34 @@ def take_image(image: object, keep_metadata: bool) -> Source:
             f"image must be an array or a Pillow image, not {type(image).__name__}{hint}"
         )
     return _from_array(np.asarray(image))
+
+
+def as_stack(name: str, pictures: object) -> Array:
+    if isinstance(pictures, str | bytes) or not (
+        hasattr(pictures, "__array__") or isinstance(pictures, Sequence)
+    ):
+        raise TypeError(
+            f"{name} must be an array or a list of arrays, not {type(pictures).__name__}"
+        )
+    try:
+        return np.asarray(pictures)
+    except ValueError:
+        raise ValueError(f"{name} must all have one shape") from None
+
+
+def take_stack(name: str, pictures: object, axes: tuple[str, ...]) -> tuple[Array, Layout]:
+    """Frames or views (..., H, W, C) along the named axes, still in their own dtype."""
+    array, count = as_stack(name, pictures), len(axes)
+    check_dtype(name, array)
+    channel_shape = array.shape[count + 2 :]
+    if array.ndim < count + 2 or channel_shape not in ((), (1,), (3,)):
+        form = ", ".join([*axes, "H", "W"])
+        raise ValueError(f"{name} has shape {array.shape}; accepted are ({form}) and ({form}, 3)")
+    if not array.size:
+        raise ValueError(f"{name} has shape {array.shape}, which is empty")
+    check_sides(name, array.shape, array.shape[count : count + 2])
+    if fault := leading_fault(array.shape[:count]):
+        raise ValueError(f"there are {fault}")
+    return array if channel_shape else array[..., None], Layout(
+        array.dtype.name, channel_shape == (1,)
+    )

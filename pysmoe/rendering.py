@@ -1,13 +1,16 @@
 """From a size and a region to planes, for any method."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from pysmoe._core.job import Job
+from pysmoe.arrays import Array
 from pysmoe.colour import Planes
+from pysmoe.container import Header
 from pysmoe.grid import Axis, Grid
-from pysmoe.methods.base import Picture
+from pysmoe.methods.base import Parallax, Picture, Position
 from pysmoe.options import check_integers
 
 LANCZOS_REACH = 3  # in output samples
@@ -40,10 +43,42 @@ def _dense_axis(axis: Axis, length: int) -> tuple[Axis, Axis]:
     return Axis(end - start, start), axis._replace(start=axis.start - start)
 
 
-def render(picture: Picture, width: int, height: int, grid: Grid, job: Job) -> Planes:
-    """The picture on a grid. A sparser grid than its pixels is low-pass filtered."""
+def _low_pass(draw: Callable[[Grid], Planes], header: Header, grid: Grid) -> Planes:
     if max(grid.x.step, grid.y.step) <= 1:
-        return picture.render(grid, job)
-    (dense_x, x), (dense_y, y) = _dense_axis(grid.x, width), _dense_axis(grid.y, height)
-    dense = picture.render(Grid(dense_x, dense_y), job)
+        return draw(grid)
+    (dense_x, x), (dense_y, y) = (
+        _dense_axis(grid.x, header.width),
+        _dense_axis(grid.y, header.height),
+    )
+    dense = draw(Grid(dense_x, dense_y))
     return Planes(np.stack([Grid(x, y).resample(plane) for plane in dense.values]), dense.space)
+
+
+def render(picture: Picture, header: Header, grid: Grid, job: Job, at: Position) -> Planes:
+    """The picture on a grid. A sparser grid than its pixels is low-pass filtered."""
+    return _low_pass(lambda dense: picture.render(dense, job, at), header, grid)
+
+
+def refocus(
+    field: Parallax, header: Header, grid: Grid, disparity: float, aperture: float | None, job: Job
+) -> Planes:
+    """The mean of the views within the aperture, each moved back by the disparity."""
+    middle = np.subtract(header.leading, 1) / 2
+    offsets = np.indices(header.leading).reshape(2, -1).T - middle
+    if aperture is not None:
+        offsets = offsets[np.hypot(*offsets.T) <= aperture]
+    offsets = offsets if len(offsets) else np.zeros((1, 2))
+
+    def draw(dense: Grid) -> Planes:
+        total: Array = np.zeros((header.channels, *dense.shape), np.float32)
+        for offset in offsets:
+            down, across = -disparity * offset * (-1 if field.rows_upwards else 1, 1)
+            moved = Grid(
+                dense.x._replace(start=dense.x.start + across),
+                dense.y._replace(start=dense.y.start + down),
+            )
+            view = field.render(moved, job, tuple(middle + offset))
+            total += view.values / len(offsets)
+        return Planes(total, view.space)
+
+    return _low_pass(draw, header, grid)

@@ -13,6 +13,7 @@ from pysmoe.colour import Planes
 from pysmoe.container import Header
 from pysmoe.grid import Grid
 from pysmoe.methods import sparse
+from pysmoe.methods.base import Views
 from pysmoe.methods.sparse.encoder import start_anneal
 from pysmoe.methods.sparse.stream import KernelPicture
 from pysmoe.metrics import psnr, ssim
@@ -25,7 +26,7 @@ def encode(*args, effort=1, **options):
 
 def test_the_tracked_error_and_bits_are_those_of_the_stream(photograph):
     picture, job = photograph[:95, :126], Job()
-    anneal = start_anneal(picture, Options(200, 2, "psnr", 0), job)
+    anneal = start_anneal(Views(picture), Options(200, 2, "psnr", 0), job)
     anneal.run()
     for _ in range(3):  # with no refresh, so the canvas has only been painted on
         anneal.annealer.sweep(200, 0, 50, 12, job)

@@ -15,8 +15,8 @@ from common import PACKAGE, descend, read_pictures
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.arrays import Array
+from pysmoe.colour import split_420
 from pysmoe.methods.ams import closed_loop
-from pysmoe.methods.ams.encoder import split_planes
 from pysmoe.methods.ams.priors import starting_models
 
 LAMS = (100, 800, 3200)
@@ -31,7 +31,7 @@ def fits(
     for number, picture in enumerate(pictures):
         lam = closed_loop.plane_lam(LAMS[number % len(LAMS)], chroma)
         header = closed_loop.plane_header(lam, tuning)
-        for pixels in split_planes(picture)[slice(1, 3) if chroma else slice(1)]:
+        for pixels in split_420(picture)[slice(1, 3) if chroma else slice(1)]:
             blocks = closed_loop.fit_plane(
                 pixels, chroma, header, lam, closed_loop.EFFORTS[effort], 0, Job()
             )

@@ -87,7 +87,7 @@ def main() -> None:
         args.store.write_bytes(pickle.dumps(fitted))
         return
     pictures = [picture for store in args.stores for picture in pickle.loads(store.read_bytes())]
-    weights = np.rint(fit(pictures, args.epochs))
+    weights = np.trim_zeros(np.rint(fit(pictures, args.epochs)), "b")
     rows = np.pad(weights, (0, -len(weights) % 24)).reshape(-1, 24)
     note = "Written by training/sparse_weights.py, in the order of csrc/sparse/weights.h."
     np.savetxt(PACKAGE / "methods/sparse/weights.txt", rows, "%d", header=note)

@@ -88,7 +88,8 @@ static smoe_status fit_block(void *shared, int index, int worker) {
                               priors,
                               means,
                               covariances};
-      const smoe_em_options options = {count == 1 ? 1 : EM_ITERATIONS, count > 1, variance_floor};
+      const smoe_em_options options = {count == 1 ? 1 : EM_ITERATIONS, count > 1, false,
+                                       variance_floor};
       smoe_random random = smoe_random_stream(
           f->problem->seed, ((uint64_t)index * AMS_LEVELS + level) * AMS_MAX_KERNELS + count);
       double error = INFINITY;

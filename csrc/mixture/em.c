@@ -1,47 +1,83 @@
 // Expectation-maximisation, and regression from its result.
 #include <string.h>
 
-#include "mixture/routines.h"
+#include "mixture/relevance.h"
 #include "numbers.h"
 
-#define SLAB 8192        // samples in a task; fixed, so that sums don't depend on the thread count
+// Samples in a task: a power of two that does not depend on the threads, so neither do the sums.
+#define LEAST_SLAB 8192
+#define MOST_SLABS 64
 #define LEAST_MASS 1e-6  // a kernel with less keeps its mean and covariance
 
+// Shorter runs have fewer kernels, and more to do for each. Relevance goes by the inputs alone, so
+// EM, where the outputs count too, reaches further.
+enum { PREDICTION_RUN = 256, EM_RUN = 512, EM_REACH = 2 * SMOE_GATE_OCTAVES };
+
+typedef struct pass pass;
+
 typedef struct {
+  const pass *pass;
+  smoe_relevance relevance;
+  float *scratch;
+  double *run_moments;
+  int slab;
+} worker;
+
+struct pass {
   const smoe_mixture_routine_table *routines;
   const smoe_samples *samples;
   smoe_prepared prepared;
+  size_t slab_size, moment_count;
   int slabs;
-  float *scratch;
-  size_t scratch_floats, moment_count;
+  worker *workers;
+  smoe_run_visitor visit;
   bool score, update;
   double *errors, *moments;  // of each slab
   const smoe_prediction *prediction;
-} pass;
+};
 
-static pass start_pass(const smoe_mixture *m, const smoe_samples *samples, const smoe_job *job,
-                       smoe_arena *arena) {
-  pass p = {
-      .routines = smoe_mixture_routines(job->simd),
-      .samples = samples,
-      .slabs = (int)((samples->count + SLAB - 1) / SLAB),
-      .scratch_floats = smoe_scratch_floats(m),
-  };
-  smoe_prepared_alloc(&p.prepared, m, arena);
-  p.scratch = SMOE_NEW(arena, float, p.scratch_floats *(size_t)smoe_min(job->threads, p.slabs));
-  return p;
+static void start_pass(pass *p, const smoe_mixture *m, const smoe_job *job, smoe_arena *arena) {
+  p->routines = smoe_mixture_routines(job->simd);
+  for (p->slab_size = LEAST_SLAB; p->slab_size * MOST_SLABS < p->samples->count;) p->slab_size *= 2;
+  p->slabs = (int)((p->samples->count + p->slab_size - 1) / p->slab_size);
+  p->moment_count = p->prediction ? 0 : (size_t)m->count * (size_t)smoe_moment_count(m->dims);
+  smoe_prepared_alloc(&p->prepared, m, arena);
+  const int workers = smoe_min(job->threads, p->slabs);
+  p->workers = SMOE_NEW(arena, worker, (size_t)workers);
+  for (int i = 0; !arena->failed && i < workers; i++) {
+    worker *w = &p->workers[i];
+    w->pass = p;
+    w->relevance = (smoe_relevance){.all = &p->prepared,
+                                    .samples = p->samples,
+                                    .shortest_run = p->prediction ? PREDICTION_RUN : EM_RUN,
+                                    .reach = p->prediction ? SMOE_GATE_OCTAVES : EM_REACH};
+    smoe_relevance_alloc(&w->relevance, arena);
+    w->scratch = SMOE_NEW(
+        arena, float, p->prediction ? (size_t)m->count * SMOE_MAX_LANES : smoe_scratch_floats(m));
+    w->run_moments = SMOE_NEW(arena, double, p->moment_count);
+  }
 }
 
-static size_t slab_end(const pass *p, int slab) {
-  return slab + 1 < p->slabs ? (size_t)(slab + 1) * SLAB : p->samples->count;
+static smoe_status visit_slab(void *shared, int slab, int number) {
+  const pass *p = shared;
+  worker *w = &p->workers[number];
+  const size_t start = (size_t)slab * p->slab_size;
+  w->slab = slab;
+  return smoe_visit_runs(&w->relevance, start,
+                         slab + 1 < p->slabs ? start + p->slab_size : p->samples->count, p->visit,
+                         w);
 }
 
-static smoe_status expect_slab(void *shared, int slab, int worker) {
-  pass *p = shared;
-  double *moments = p->update ? p->moments + slab * p->moment_count : NULL;
-  p->errors[slab] =
-      p->routines->expect(&p->prepared, p->samples, (size_t)slab * SLAB, slab_end(p, slab),
-                          p->score, moments, p->scratch + worker * p->scratch_floats);
+static smoe_status expect_run(void *shared, const smoe_prepared *m, size_t start, size_t end) {
+  const worker *w = shared;
+  const pass *p = w->pass;
+  p->errors[w->slab] += p->routines->expect(m, p->samples, start, end, p->score,
+                                            p->update ? w->run_moments : NULL, w->scratch);
+  const size_t each = (size_t)smoe_moment_count(m->dims);
+  for (int k = 0; p->update && k < m->count; k++) {
+    double *sums = p->moments + w->slab * p->moment_count + smoe_index_of(m, k) * each;
+    for (size_t i = 0; i < each; i++) sums[i] += w->run_moments[k * each + i];
+  }
   return SMOE_OK;
 }
 
@@ -54,14 +90,14 @@ static void sum_slabs(pass *p) {
   }
 }
 
-static void maximise(smoe_mixture *m, const double *moments, const double *variance_floor) {
+static void maximise(smoe_mixture *m, const double *moments, const smoe_em_options *options) {
   const int dims = m->dims;
   const size_t each = (size_t)smoe_moment_count(dims);
   double total = 0;
   for (int k = 0; k < m->count; k++) total += moments[k * each];
   for (int k = 0; k < m->count; k++, moments += each) {
     const double mass = moments[0], *first = moments + 1, *second = first + dims;
-    m->priors[k] = mass / total;
+    if (!options->fixed_priors) m->priors[k] = mass / total;
     if (!(mass > LEAST_MASS)) continue;
     double *mean = m->means + (size_t)k * dims;
     double *covariance = m->covariances + (size_t)k * dims * dims;
@@ -70,7 +106,7 @@ static void maximise(smoe_mixture *m, const double *moments, const double *varia
       for (int j = 0; j <= i; j++)
         covariance[i * dims + j] = covariance[j * dims + i] =
             (*second++ - first[i] * first[j] / mass) / mass;
-      covariance[i * dims + i] = fmax(covariance[i * dims + i], 0) + variance_floor[i];
+      covariance[i * dims + i] = fmax(covariance[i * dims + i], 0) + options->variance_floor[i];
     }
   }
 }
@@ -86,8 +122,8 @@ smoe_status smoe_mixture_fit(smoe_mixture *mixture, const smoe_samples *samples,
                              const smoe_em_options *options, smoe_job *job, double *error) {
   const size_t count = (size_t)mixture->count, dims = (size_t)mixture->dims;
   smoe_arena arena = {0};
-  pass p = start_pass(mixture, samples, job, &arena);
-  p.moment_count = count * (size_t)smoe_moment_count(mixture->dims);
+  pass p = {.samples = samples, .visit = expect_run};
+  start_pass(&p, mixture, job, &arena);
   p.errors = SMOE_NEW(&arena, double, (size_t)p.slabs);
   p.moments = SMOE_NEW(&arena, double, p.slabs *p.moment_count);
   smoe_mixture current = *mixture;
@@ -104,34 +140,37 @@ smoe_status smoe_mixture_fit(smoe_mixture *mixture, const smoe_samples *samples,
     p.score = options->keep_best || !p.update;
     smoe_prepare(&p.prepared, &current);
     smoe_job_step(job, from, to, iteration, options->iterations + 1);
-    status = smoe_parallel_for(job, p.slabs, expect_slab, &p);
+    memset(p.errors, 0, sizeof(double) * (size_t)p.slabs);
+    memset(p.moments, 0, sizeof(double) * p.slabs * p.moment_count);
+    status = smoe_parallel_for(job, p.slabs, visit_slab, &p);
     sum_slabs(&p);
     if (p.score && p.errors[0] < *error) {
       *error = p.errors[0];
       copy_parameters(mixture, &current);
     }
-    if (p.update) maximise(&current, p.moments, options->variance_floor);
+    if (p.update) maximise(&current, p.moments, options);
   }
   smoe_arena_free(&arena);
   return status;
 }
 
-static smoe_status predict_slab(void *shared, int slab, int worker) {
-  pass *p = shared;
-  p->routines->predict(&p->prepared, p->samples, (size_t)slab * SLAB, slab_end(p, slab),
-                       p->prediction, p->scratch + worker * p->scratch_floats);
+static smoe_status predict_run(void *shared, const smoe_prepared *m, size_t start, size_t end) {
+  const worker *w = shared;
+  const smoe_prediction *prediction = w->pass->prediction;
+  if (prediction->max_relevant && m->count > prediction->max_relevant) return SMOE_TOO_LARGE;
+  w->pass->routines->predict(m, w->pass->samples, start, end, prediction, w->scratch);
   return SMOE_OK;
 }
 
 smoe_status smoe_mixture_predict(const smoe_mixture *mixture, const smoe_samples *points,
                                  const smoe_prediction *prediction, smoe_job *job) {
   smoe_arena arena = {0};
-  pass p = start_pass(mixture, points, job, &arena);
-  p.prediction = prediction;
+  pass p = {.samples = points, .visit = predict_run, .prediction = prediction};
+  start_pass(&p, mixture, job, &arena);
   smoe_status status = SMOE_OUT_OF_MEMORY;
   if (!arena.failed) {
     smoe_prepare(&p.prepared, mixture);
-    status = smoe_parallel_for(job, p.slabs, predict_slab, &p);
+    status = smoe_parallel_for(job, p.slabs, visit_slab, &p);
   }
   smoe_arena_free(&arena);
   return status;

@@ -19,6 +19,7 @@ typedef struct {
 } smoe_mixture;
 
 // Each row has smoe_padded(count) entries or more. The padding is finite, and its weights are 0.
+// With many kernels, samples that lie close together should be neighbours (see relevance.h).
 typedef struct {
   size_t count, stride;
   const float *values;         // [dims][stride]
@@ -29,14 +30,19 @@ typedef struct {
 typedef struct {
   int iterations;
   bool keep_best;  // return the iteration of least squared error (Liu 2021, algorithm 1)
+  bool fixed_priors;
   const double *variance_floor;  // [dims], added to each covariance's diagonal
 } smoe_em_options;
 
 // What smoe_mixture_predict fills, with the samples' stride. Each may be NULL.
 typedef struct {
   float *means;      // [outputs][stride]
-  float *gates;      // [count][stride]
+  float *gates;      // [count][stride], zeroed by the caller
   float *densities;  // [stride], of the inputs
+  float *variances;  // [outputs][stride]
+  float *strongest;  // [stride], the index of the largest gate
+  // Refuses a mixture with more kernels than this around any point, unless it is 0.
+  int max_relevant;
 } smoe_prediction;
 
 // Starts a mixture from k-means++ clusters of the samples.

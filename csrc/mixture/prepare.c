@@ -58,6 +58,13 @@ static void prepare_kernel(const smoe_mixture *m, int k, double *lower, float *k
         sum += lower[(inputs + output) * dims + i] * inverse[i * dims + j];
       *slopes++ = output < m->sloped_outputs ? (float)sum : 0;
     }
+  // An Epanechnikov kernel's conditional is one too, in fewer dimensions.
+  const double widening = m->kind == SMOE_GAUSSIAN ? 1 : (dims + 4.0) / (dims - inputs + 4);
+  for (int i = inputs; i < dims; i++) {
+    double sum = 0;
+    for (int j = inputs; j <= i; j++) sum += lower[i * dims + j] * lower[i * dims + j];
+    kernel[smoe_variances_at(dims, inputs) + i - inputs] = (float)(widening * sum);
+  }
 }
 
 // Makes the largest amplitude 1, which keeps all of them in a float's range. Returns its log2.

@@ -4,6 +4,8 @@
 
 #include "mixture/mixture.h"
 
+// In a prediction, a Gaussian this many octaves below the strongest has no weight at all.
+#define SMOE_GATE_OCTAVES 20
 #define SMOE_CHUNK 128  // samples whose responsibilities are held at once, within the L1 cache
 
 // A prepared kernel is a run of floats:
@@ -11,6 +13,7 @@
 //   dims means
 //   a lower triangle that whitens x - mean; its first rows whiten the inputs alone
 //   outputs x inputs slopes
+//   outputs conditional variances, at the centre
 // The whitening is scaled so that with q the squared length, a Gaussian is 2^(amplitude - q) and
 // an Epanechnikov kernel ends at q = 1.
 enum { SMOE_MARGINAL, SMOE_JOINT, SMOE_MEANS_AT };
@@ -19,8 +22,12 @@ static inline int smoe_triangle(int n) { return n * (n + 1) / 2; }
 static inline int smoe_whitening_at(int dims) { return SMOE_MEANS_AT + dims; }
 static inline int smoe_slopes_at(int dims) { return smoe_whitening_at(dims) + smoe_triangle(dims); }
 
-static inline int smoe_kernel_floats(int dims, int inputs) {
+static inline int smoe_variances_at(int dims, int inputs) {
   return smoe_slopes_at(dims) + (dims - inputs) * inputs;
+}
+
+static inline int smoe_kernel_floats(int dims, int inputs) {
+  return smoe_variances_at(dims, inputs) + dims - inputs;
 }
 
 // The mass, then the first and second moments about the kernel's mean.
@@ -32,7 +39,12 @@ typedef struct {
   float *kernels;
   double log2_density_scale;  // the factor common to all marginals, left out of the amplitudes
   double *factor;             // scratch, [2][dims][dims]
+  const int *indices;         // in the whole mixture, if this is a part of one
 } smoe_prepared;
+
+static inline int smoe_index_of(const smoe_prepared *m, int k) {
+  return m->indices ? m->indices[k] : k;
+}
 
 void smoe_prepared_alloc(smoe_prepared *prepared, const smoe_mixture *mixture, smoe_arena *arena);
 void smoe_prepare(smoe_prepared *prepared, const smoe_mixture *mixture);

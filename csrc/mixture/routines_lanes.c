@@ -49,7 +49,10 @@ SPECIALISED vf remoteness(form f, vf q, float amplitude) { return f.gaussian ? q
 
 // `hidden` is the number of dimensions that were integrated out.
 SPECIALISED vf weight(form f, vf remote, vf least, float amplitude, int hidden) {
-  if (f.gaussian) return vexp2(f.exact, vmax(least - remote, vset(LEAST_LOG2_WEIGHT)));
+  if (f.gaussian) {
+    const vf w = vexp2(f.exact, vmax(least - remote, vset(LEAST_LOG2_WEIGHT)));
+    return f.exact ? vif_less(least - remote, vset(-SMOE_GATE_OCTAVES), vset(0), w) : w;
+  }
   const vf inside = vmax(1.0f - remote, vset(0));
   vf w = inside * amplitude;
   for (int i = 0; i < hidden / 2; i++) w *= inside;
@@ -163,12 +166,19 @@ SPECIALISED double expect_as(form f, const smoe_prepared *m, const smoe_samples 
   return vsum(error);
 }
 
+// The shapes that the methods use, as (dims, inputs). Any other takes the general loops.
+#define FOR_USUAL_SHAPES(X) X(3, 2) X(5, 2) X(5, 3) X(5, 4) X(6, 3) X(7, 4)
+
 static double expect(const smoe_prepared *m, const smoe_samples *samples, size_t start, size_t end,
                      bool score, double *moments, float *scratch) {
   const bool gaussian = m->kind == SMOE_GAUSSIAN;
 #define EXPECT(gaussian, dims, inputs) \
   expect_as((form){false, gaussian, dims, inputs}, m, samples, start, end, score, moments, scratch)
-  if (m->dims == 3 && m->inputs == 2) return gaussian ? EXPECT(true, 3, 2) : EXPECT(false, 3, 2);
+#define TRY(d, i) \
+  if (gaussian && m->dims == d && m->inputs == i) return EXPECT(true, d, i);
+  FOR_USUAL_SHAPES(TRY)
+#undef TRY
+  if (m->dims == 3 && m->inputs == 2) return EXPECT(false, 3, 2);
   return EXPECT(gaussian, m->dims, m->inputs);
 #undef EXPECT
 }
@@ -184,9 +194,39 @@ static void store_densities(const smoe_prepared *m, vf total, vf least, float *d
   }
 }
 
-static void predict(const smoe_prepared *m, const smoe_samples *samples, size_t start, size_t end,
-                    const smoe_prediction *out, float *gates) {
-  const form f = {true, m->kind == SMOE_GAUSSIAN, m->dims, m->inputs};
+// Within the kernels and between them.
+static vf variance_of(form f, const smoe_prepared *m, points at, const float *gates, vf total,
+                      int output) {
+  const vf mean = weighted_experts(f, m, at, gates, output) / total;
+  const float *kernel = m->kernels;
+  vf sum = vset(0);
+  for (int k = 0; k < m->count; k++, kernel += smoe_kernel_floats(f.dims, f.inputs)) {
+    const vf apart = expert(f, kernel, at, output) - mean;
+    const vf room = f.gaussian
+                        ? vset(1)
+                        : vmax(1.0f - add_distance(f, kernel, at, 0, f.inputs, vset(0)), vset(0));
+    sum += vload(gates + (size_t)k * LANES) *
+           (apart * apart + room * kernel[smoe_variances_at(f.dims, f.inputs) + output]);
+  }
+  return sum / total;
+}
+
+static void describe(form f, const smoe_prepared *m, points at, const float *gates, vf total,
+                     const smoe_prediction *out, size_t n) {
+  vf largest = vset(-1), strongest = vset(0);
+  for (int k = 0; k < m->count; k++) {
+    const vf w = vload(gates + (size_t)k * LANES);
+    if (out->gates) vstore(out->gates + smoe_index_of(m, k) * at.stride + n, w / total);
+    strongest = vif_less(largest, w, vset((float)smoe_index_of(m, k)), strongest);
+    largest = vmax(largest, w);
+  }
+  if (out->strongest) vstore(out->strongest + n, strongest);
+  for (int output = 0; out->variances && output < f.dims - f.inputs; output++)
+    vstore(out->variances + output * at.stride + n, variance_of(f, m, at, gates, total, output));
+}
+
+SPECIALISED void predict_as(form f, const smoe_prepared *m, const smoe_samples *samples,
+                            size_t start, size_t end, const smoe_prediction *out, float *gates) {
   for (size_t n = start; n < end; n += LANES) {
     const points at = {samples->values + n, samples->stride};
     vf least[2];
@@ -195,10 +235,22 @@ static void predict(const smoe_prepared *m, const smoe_samples *samples, size_t 
     for (int output = 0; out->means && output < f.dims - f.inputs; output++)
       vstore(out->means + output * at.stride + n,
              weighted_experts(f, m, at, gates, output) / total);
-    for (int k = 0; out->gates && k < m->count; k++)
-      vstore(out->gates + k * at.stride + n, vload(gates + (size_t)k * LANES) / total);
+    if (out->gates || out->strongest || out->variances) describe(f, m, at, gates, total, out, n);
     if (out->densities) store_densities(m, total, least[SMOE_MARGINAL], out->densities + n);
   }
+}
+
+static void predict(const smoe_prepared *m, const smoe_samples *samples, size_t start, size_t end,
+                    const smoe_prediction *out, float *gates) {
+  const bool gaussian = m->kind == SMOE_GAUSSIAN;
+#define TRY(d, i)                                                             \
+  if (gaussian && m->dims == d && m->inputs == i) {                           \
+    predict_as((form){true, true, d, i}, m, samples, start, end, out, gates); \
+    return;                                                                   \
+  }
+  FOR_USUAL_SHAPES(TRY)
+#undef TRY
+  predict_as((form){true, gaussian, m->dims, m->inputs}, m, samples, start, end, out, gates);
 }
 
 const smoe_mixture_routine_table AT_LEVEL(smoe_mixture_routines) = {expect, predict};

@@ -35,6 +35,7 @@ bool sparse_reserve_members(sparse_annealer *a, int count) {
   const size_t room = 2 * (size_t)count;
   sparse_member *members = SMOE_NEW(&a->arena, sparse_member, room);
   sparse_kernel *coded = SMOE_NEW(&a->arena, sparse_kernel, room);
+  a->windows = SMOE_NEW(&a->arena, sparse_window, room);
   a->walk.contexts = SMOE_NEW(&a->arena, sparse_context, room);
   if (a->arena.failed) return false;
   for (int i = 0; i < a->count; i++) members[i] = a->members[i];
@@ -57,8 +58,8 @@ void sparse_annealer_set_step(sparse_annealer *a, int step) {
   sparse_lattice_init(&a->lattice, &settings);
   for (int i = 0; i < a->count; i++) {
     sparse_kernel *k = &a->members[i].kernel;
-    const sparse_level *level = &a->lattice.levels[k->level];
-    const float ratio = (float)before.levels[k->level].step / (float)level->step;
+    const sparse_level *level = sparse_level_of(&a->lattice, k);
+    const float ratio = (float)sparse_level_of(&before, k)->step / (float)level->step;
     for (int c = 0; c < 3; c++)
       k->colour[c] = (int16_t)smoe_clamp(smoe_round(k->colour[c] * ratio), -level->max_colour,
                                          level->max_colour);
@@ -68,7 +69,7 @@ void sparse_annealer_set_step(sparse_annealer *a, int step) {
 static int by_rank(const void *first, const void *second) {
   const sparse_member *a = first, *b = second;
   if (a->rank != b->rank) return a->rank < b->rank ? -1 : 1;
-  return memcmp(&a->kernel, &b->kernel, offsetof(sparse_kernel, chroma) + 1);
+  return memcmp(&a->kernel, &b->kernel, sizeof a->kernel);
 }
 
 static void sort_members(sparse_annealer *a) {
@@ -90,6 +91,8 @@ static void put_in_coding_order(sparse_annealer *a) {
       a->members[i].life = SPARSE_DEAD;
   sparse_bury_dead(a);
   for (int i = 0; i < a->count; i++) a->coded.kernels[i] = a->members[i].kernel;
+  for (int i = 0; i < a->count; i++)
+    a->windows[i] = sparse_window_of(&a->lattice, &a->coded.kernels[i]);
   a->coded.count = a->count;
 }
 
@@ -99,13 +102,13 @@ typedef struct {
   const smoe_job *job;
 } refresh;
 
-// Coding can't be shared among threads, so the canvas is redrawn beside it.
+// Coding can't be shared among threads, so the canvases are redrawn beside it.
 static smoe_status code_or_redraw(void *shared, int index, int worker) {
   const refresh *r = shared;
   smoe_job job = worker ? smoe_serial_job(r->job) : *r->job;
-  job.threads = smoe_max(r->job->threads - 1, 1);
+  job.threads = smoe_max((r->job->threads - 1) / r->annealer->target.count, 1);
   job.to = job.from;
-  if (index) return sparse_canvas_redraw(r->annealer, &job);
+  if (index) return sparse_canvas_redraw(r->annealer, index - 1, &job);
   return sparse_walk_kernels(&r->annealer->walk, r->coder, &r->annealer->coded, &job);
 }
 
@@ -114,7 +117,7 @@ smoe_status sparse_annealer_refresh(sparse_annealer *a, smoe_coder *coder, smoe_
   memcpy(&a->weights, a->trained_weights, sizeof a->weights);
   const smoe_job given = *job;
   const smoe_status status =
-      smoe_parallel_for(job, 2, code_or_redraw, &(refresh){a, coder, &given});
+      smoe_parallel_for(job, 1 + a->target.count, code_or_redraw, &(refresh){a, coder, &given});
   for (int i = 0; i < a->count; i++) a->members[i].context = a->walk.contexts[i];
   return status;
 }

@@ -7,9 +7,16 @@
 typedef struct sparse_annealer sparse_annealer;
 
 typedef struct {
-  const float *planes;    // [channels][height][width]
+  int count;  // of the views or frames to fit
+  const sparse_view *views;
+  const float *planes;    // [count][channels][height][width]
   const float *emphasis;  // [height][width], the root of each pixel's importance; or NULL
   float chroma_importance;
+  // Measured motion, [guides][tile rows][tile columns][2]. Kernels are born in the first `guides`
+  // views. A still picture has one, and NULL here.
+  int guides;
+  const float *guide;
+  float guide_bits;  // what a kernel pays for each pixel of motion away from the guide
 } sparse_target;
 
 typedef struct {

@@ -41,7 +41,7 @@ static void code_angle(sparse_channel *channel, const sparse_model *m,
 void sparse_code_form(sparse_channel *channel, const sparse_model *m, const sparse_context *context,
                       sparse_kernel *k) {
   const sparse_lattice *lattice = m->sketch->lattice;
-  const sparse_level *level = &lattice->levels[k->level];
+  const sparse_level *level = sparse_level_of(lattice, k);
   sparse_weights *w = m->weights;
   sparse_features f = {
       FORM_RATE,
@@ -67,7 +67,7 @@ static int signed_grade(int size, const sparse_level *level) {
 void sparse_colour_odds_of(const sparse_model *m, const sparse_context *context,
                            const sparse_kernel *k, int plane, sparse_colour_odds *odds) {
   const sparse_lattice *lattice = m->sketch->lattice;
-  const sparse_level *level = &lattice->levels[k->level];
+  const sparse_level *level = sparse_level_of(lattice, k);
   const int luma = plane ? sparse_residual(lattice, context, k, 0) : 0;
   const int followed = plane ? luma * context->follow[plane - 1] / 64 : 0;
   const int prediction = context->prediction[plane] + followed / 2;

@@ -15,6 +15,9 @@ typedef struct {
   int16_t surprise;
   uint8_t cover[2];  // the weight of luma and of chroma, in half octaves
   uint8_t direction, coherence;
+  int16_t motion[2];  // predicted
+  int32_t unrest;     // how far the motion nearby was from its predictions
+  uint8_t span;       // of the kernels nearby, in quarters
 } sparse_context;
 
 typedef struct {
@@ -41,7 +44,7 @@ int sparse_code_colour(sparse_channel *channel, const sparse_colour_odds *odds, 
 // A colour's distance from its prediction, in 1 / SPARSE_SKETCH_UNIT.
 static inline int sparse_residual(const sparse_lattice *lattice, const sparse_context *context,
                                   const sparse_kernel *k, int plane) {
-  return k->colour[plane] * lattice->levels[k->level].step / (SPARSE_UNIT / SPARSE_SKETCH_UNIT) -
+  return k->colour[plane] * sparse_level_of(lattice, k)->step / (SPARSE_UNIT / SPARSE_SKETCH_UNIT) -
          context->prediction[plane];
 }
 

@@ -8,46 +8,47 @@
 #include "sparse/sparse.h"
 
 #define SPARSE_OCTAVE 32
-#define SPARSE_UNIT 256                  // lengths and colours count in 1 / SPARSE_UNIT
-#define SPARSE_ANGLES 128                // in a half turn
-#define SPARSE_COSINE 16384              // the cosine of 0
-#define SPARSE_BACKGROUND_WEIGHT 0.375f  // the coarsest level's peak is 1
+#define SPARSE_UNIT 256      // lengths and colours count in 1 / SPARSE_UNIT
+#define SPARSE_ANGLES 128    // in a half turn
+#define SPARSE_COSINE 16384  // the cosine of 0
 #define SPARSE_MAX_COLOUR (320 * SPARSE_UNIT)
+#define SPARSE_MAX_MOTION (64 * SPARSE_UNIT)
 
 typedef struct {
   int log_radius, log_peak, radius, pitch, step;
   int columns, rows;
   int shapes;  // those too thin for the pixels are left out
-  int max_colour;
+  int max_colour, motion_step;
   // Kernels are located by site, a square of `site` x `site` positions, and then within it.
   int site, site_columns, site_rows;
   int major[SPARSE_SHAPES], minor[SPARSE_SHAPES];
   float peak_root;  // the sixth root of the window's peak
+  float time_step, haste;
 } sparse_level;
 
 typedef struct {
   sparse_settings settings;
-  sparse_level levels[SPARSE_MAX_LEVELS];
+  // For each span in turn. Those of one number differ in their steps and their peak alone.
+  sparse_level levels[SPARSE_SPANS * SPARSE_MAX_LEVELS];
+  int spans;
   int cosines[2 * SPARSE_ANGLES];
 } sparse_lattice;
-
-// With (dx, dy) the offset from (x, y), the weight is max(0, t)^6, where
-//   t = peak - fall * dy^2 - (scale * (dx - shear * dy))^2.
-typedef struct {
-  float x, y, peak, fall, scale, shear;
-  float half_width, half_height;
-  float colour[3];
-  bool chroma;
-} sparse_window;
-
-// Where t is below this part of the peak, the weight is 0. Rounding in the bounds of a window
-// then changes no pixel.
-#define SPARSE_LEAST_HEIGHT (1.0f / 32)
 
 void sparse_lattice_init(sparse_lattice *lattice, const sparse_settings *settings);
 
 // 2^(log / SPARSE_OCTAVE), rounded.
 int64_t sparse_power(int log);
+
+static inline const sparse_level *sparse_level_of(const sparse_lattice *lattice,
+                                                  const sparse_kernel *k) {
+  return &lattice->levels[k->span * SPARSE_MAX_LEVELS + k->level];
+}
+
+static inline int sparse_motion_axes(const sparse_settings *s) {
+  return s->kind == SPARSE_VIDEO ? 2 : s->kind == SPARSE_LIGHT_FIELD;
+}
+
+static inline int sparse_time_count(int span) { return span ? (1 << span) + 1 : 1; }
 
 static inline int sparse_angle_count(int shape) { return shape ? 4 << shape : 1; }
 

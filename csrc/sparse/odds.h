@@ -32,21 +32,26 @@ typedef struct {
   int64_t *rows[SPARSE_MAX_FEATURES];
 } sparse_features;
 
-static inline int sparse_log_odds(const sparse_features *f, int node) {
-  int64_t sum = 0;
-  for (int i = 0; i < f->count; i++) sum += f->rows[i][node];
-  sum >>= SPARSE_WEIGHT_SHIFT;
-  return sum < -SPARSE_ODDS_LIMIT  ? -SPARSE_ODDS_LIMIT
-         : sum > SPARSE_ODDS_LIMIT ? SPARSE_ODDS_LIMIT
-                                   : (int)sum;
+static inline int sparse_odds_of(int64_t sum_of_weights) {
+  const int64_t odds = sum_of_weights >> SPARSE_WEIGHT_SHIFT;
+  return odds < -SPARSE_ODDS_LIMIT  ? -SPARSE_ODDS_LIMIT
+         : odds > SPARSE_ODDS_LIMIT ? SPARSE_ODDS_LIMIT
+                                    : (int)odds;
+}
+
+// What each weight gains from a bit that had the chance `one` of being 1.
+static inline int sparse_lesson(int one, int bit, int rate) {
+  return (bit * SMOE_CERTAIN - one) * rate / 16;
 }
 
 static inline int sparse_code_bit(sparse_channel *c, const sparse_features *f, int node, int bit) {
-  const int odds = sparse_log_odds(f, node);
+  int64_t sum = 0;
+  for (int i = 0; i < f->count; i++) sum += f->rows[i][node];
+  const int odds = sparse_odds_of(sum);
   if (c->coder) {
     const int one = c->tables->chances[SPARSE_ODDS_LIMIT + odds];
     bit = smoe_code_bit_at(c->coder, (uint32_t)one, bit);
-    const int lesson = (bit * SMOE_CERTAIN - one) * f->rate / 16;
+    const int lesson = sparse_lesson(one, bit, f->rate);
     for (int i = 0; i < f->count; i++) f->rows[i][node] += lesson;
   }
   c->bits += c->tables->bits[SPARSE_ODDS_LIMIT + (bit ? odds : -odds)];

@@ -1,4 +1,4 @@
-// Passes over a window's pixels. A large window is cut into bands, which idle threads may share.
+// Passes over a window's pixels. A large window is cut into parts, which idle threads may share.
 #include "sparse/state.h"
 
 // Less would be done before a helper had heard of it. The cut never depends on the threads.
@@ -8,55 +8,76 @@ typedef struct {
   const sparse_visit *visit;
   const sparse_window *window;
   bool chroma;
-  float sign;
-  sparse_rows rows;
+  float sign;  // 0 to try the window
   int parts;
   struct {
     _Alignas(64) sparse_effect effect;
   } results[SMOE_MAX_PARTS];
 } pass;
 
+void sparse_extent(const sparse_annealer *a, const sparse_window *window, float extent[4]) {
+  float left = window->x, top = window->y, right = left, bottom = top;
+  for (int view = 0; view < a->target.count; view++) {
+    sparse_window w;
+    if (!sparse_window_in(window, a->target.views[view], &w)) continue;
+    left = smoe_minf(left, w.x), right = smoe_maxf(right, w.x);
+    top = smoe_minf(top, w.y), bottom = smoe_maxf(bottom, w.y);
+  }
+  extent[0] = left - window->half_width, extent[2] = right + window->half_width;
+  extent[1] = top - window->half_height, extent[3] = bottom + window->half_height;
+}
+
 static void start_pass(pass *p, const sparse_visit *visit, const sparse_window *w) {
-  const sparse_canvas *canvas = &visit->annealer->canvas;
-  const float area = (float)SMOE_PI * w->half_height * sqrtf(w->peak) / w->scale;
+  const int views = visit->annealer->target.count;
+  const float area = (float)SMOE_PI * w->half_height * sqrtf(w->peak) / w->scale *
+                     (w->haste ? smoe_minf(1.5f / w->haste, (float)views) : (float)views);
   p->visit = visit;
   p->window = w;
-  p->rows.top = smoe_clamp((int)(w->y - w->half_height) / SPARSE_TILE, 0, canvas->rows);
-  p->rows.bottom = smoe_clamp((int)(w->y + w->half_height) / SPARSE_TILE + 1, 0, canvas->rows);
   p->parts = area < 2 * PIXELS_PER_PART ? 1 : area < 8 * PIXELS_PER_PART ? 2 : SMOE_MAX_PARTS;
 }
 
-static sparse_rows rows_of(const pass *p, int part) {
-  if (p->parts == 1) return p->rows;
-  const int height = p->rows.bottom - p->rows.top;
-  return (sparse_rows){p->rows.top + height * part / p->parts,
-                       p->rows.top + height * (part + 1) / p->parts};
+// A part is a band of the only view, or else some of the views.
+static sparse_rows rows_of(const pass *p, const sparse_window *w, int part) {
+  const sparse_annealer *a = p->visit->annealer;
+  const int rows = a->canvases->rows;
+  if (p->parts == 1 || a->target.count > 1) return (sparse_rows){0, rows};
+  const int top = smoe_clamp((int)(w->y - w->half_height) / SPARSE_TILE, 0, rows);
+  const int height = smoe_clamp((int)(w->y + w->half_height) / SPARSE_TILE + 1, 0, rows) - top;
+  return (sparse_rows){top + height * part / p->parts, top + height * (part + 1) / p->parts};
 }
 
-static void try_part(void *shared, int part) {
+static void add_effect(sparse_effect *sum, const sparse_effect *e, float factor) {
+  sum->change += factor * e->change;
+  sum->curvature += factor * e->curvature;
+  for (int i = 0; i < 2; i++) sum->slope[i] += factor * e->slope[i];
+}
+
+static void run_part(void *shared, int part) {
   pass *p = shared;
-  p->visit->routines->try_window(&p->visit->annealer->canvas, p->window, rows_of(p, part),
-                                 p->chroma, &p->results[part].effect);
-}
-
-static void paint_part(void *shared, int part) {
-  const pass *p = shared;
-  p->visit->routines->paint(&p->visit->annealer->canvas, p->window, rows_of(p, part), p->sign);
+  const sparse_annealer *a = p->visit->annealer;
+  sparse_effect sum = {0}, effect;
+  for (int view = a->target.count > 1 ? part : 0; view < a->target.count; view += p->parts) {
+    sparse_window w;
+    if (!sparse_window_in(p->window, a->target.views[view], &w)) continue;
+    if (p->sign) {
+      p->visit->routines->paint(&a->canvases[view], &w, rows_of(p, &w, part), p->sign);
+    } else {
+      p->visit->routines->try_window(&a->canvases[view], &w, rows_of(p, &w, part), p->chroma,
+                                     &effect);
+      add_effect(&sum, &effect, 1);
+    }
+  }
+  p->results[part].effect = sum;
 }
 
 sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window, bool chroma) {
   pass p;
   start_pass(&p, visit, window);
-  p.chroma = chroma;
-  smoe_share_parts(visit->team, p.parts, try_part, &p);
+  p.chroma = chroma, p.sign = 0;
+  smoe_share_parts(visit->team, p.parts, run_part, &p);
   const float importance = chroma ? visit->annealer->target.chroma_importance : 1;
   sparse_effect sum = {0};
-  for (int part = 0; part < p.parts; part++) {
-    const sparse_effect *e = &p.results[part].effect;
-    sum.change += importance * e->change;
-    sum.curvature += importance * e->curvature;
-    for (int i = 0; i < 2; i++) sum.slope[i] += importance * e->slope[i];
-  }
+  for (int part = 0; part < p.parts; part++) add_effect(&sum, &p.results[part].effect, importance);
   return sum;
 }
 
@@ -64,5 +85,5 @@ void sparse_paint(const sparse_visit *visit, const sparse_window *window, float 
   pass p;
   start_pass(&p, visit, window);
   p.sign = sign;
-  smoe_share_parts(visit->team, p.parts, paint_part, &p);
+  smoe_share_parts(visit->team, p.parts, run_part, &p);
 }

@@ -7,8 +7,7 @@
 // Takes a finished patch: colours, and the sums of weights. Patches may come from any thread.
 typedef void (*sparse_patch_sink)(void *shared, const sparse_patch *patch);
 
-smoe_status sparse_render_patches(const sparse_lattice *lattice, const sparse_kernel *kernels,
-                                  int count, const smoe_grid *grid, sparse_patch_sink sink,
-                                  void *shared, smoe_job *job);
+smoe_status sparse_render_patches(const sparse_scene *scene, const smoe_grid *grid,
+                                  sparse_patch_sink sink, void *shared, smoe_job *job);
 
 #endif

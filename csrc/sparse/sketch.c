@@ -2,6 +2,7 @@
 #include "sparse/sketch.h"
 
 #define PROFILE_PEAK 4096
+#define PROFILE_END 0.76                   // the profile rounds to 0 before this squared distance
 #define LOG_AMPLITUDE (5 * SPARSE_OCTAVE)  // of the coarsest level
 #define AXIS_BITS 30  // a distance along an axis is a fraction of the axis, with this many bits
 
@@ -36,7 +37,7 @@ static int64_t hypotenuse(int64_t a, int64_t b) { return (int64_t)sqrt((double)(
 
 int64_t sparse_sketch_add(sparse_sketch *s, const sparse_kernel *k, int surprise) {
   const sparse_lattice *lattice = s->lattice;
-  const sparse_level *level = &lattice->levels[k->level];
+  const sparse_level *level = sparse_level_of(lattice, k);
   const int64_t pitch = 1 << s->shift;
   // Widened so that it can't fall between the samples, with its mass kept.
   const int64_t blur = pitch * 3 / 2;
@@ -64,14 +65,24 @@ int64_t sparse_sketch_add(sparse_sketch *s, const sparse_kernel *k, int surprise
                             k->shape * sparse_sine(lattice, 2 * direction) / 256};
   const bool chroma = k->chroma;
 
+  // Along a row, the squared distance is a parabola. Its roots only bound the exact test below.
+  const double du = (double)(pitch * ux), dv = (double)(pitch * vx),
+               per_square = 1 / (du * du + dv * dv);
+  const int length = box.right - box.left;
   for (int row = box.top; row < box.bottom; row++) {
     const int64_t dx = box.left * pitch + pitch / 2 - x, dy = row * pitch + pitch / 2 - y;
     int64_t u = dx * ux + dy * uy, v = dx * vx + dy * vy;
-    sparse_sample *sample = s->samples + (size_t)row * s->columns + box.left;
-    for (int column = box.left; column < box.right;
-         column++, sample++, u += pitch * ux, v += pitch * vx) {
+    const double middle = -((double)u * du + (double)v * dv) * per_square;
+    const double spread =
+        middle * middle + (PROFILE_END * 0x1p60 - (double)u * u - (double)v * v) * per_square;
+    if (spread < 0) continue;
+    const int from = smoe_max((int)(middle - sqrt(spread) + 1), 0),
+              to = smoe_min((int)(middle + sqrt(spread) + 1), length);
+    sparse_sample *sample = s->samples + (size_t)row * s->columns + box.left + from;
+    u += from * pitch * ux, v += from * pitch * vx;
+    for (int column = from; column < to; column++, sample++, u += pitch * ux, v += pitch * vx) {
       const int64_t q = ((u >> 16) * (u >> 16) + (v >> 16) * (v >> 16)) >> 20;
-      if (q >= SPARSE_PROFILE_STEPS || !s->profile[q]) continue;
+      if (q >= SPARSE_PROFILE_STEPS) continue;
       const int64_t w = amplitude * s->profile[q];
       sample->weight += w;
       sample->luma += w * colour[0];

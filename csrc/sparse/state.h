@@ -28,21 +28,24 @@ typedef struct {
 struct sparse_annealer {
   sparse_lattice lattice;
   sparse_target target;
-  sparse_canvas canvas;
-  sparse_hint *hints;
+  sparse_canvas *canvases;  // one for each view
+  sparse_hint *hints;       // [guides][tiles]
   const int64_t *trained_weights;
   sparse_weights weights;
   sparse_walk walk;
   sparse_member *members;
   int count, room;
   sparse_kernels coded;
+  sparse_window *windows;  // of those
   smoe_random random;
   smoe_arena arena;
 };
 
 // canvas.c
 void sparse_canvas_alloc(sparse_annealer *a);
-smoe_status sparse_canvas_redraw(sparse_annealer *a, smoe_job *job);
+smoe_status sparse_canvas_redraw(sparse_annealer *a, int view, smoe_job *job);
+// The guide's motion at the tile nearest to a point.
+const float *sparse_guide_at(const sparse_annealer *a, int view, float x, float y);
 
 typedef struct {
   const sparse_annealer *annealer;
@@ -54,6 +57,8 @@ typedef struct {
 } sparse_visit;
 
 // passes.c
+// In pixels, over all views: left, top, right and bottom.
+void sparse_extent(const sparse_annealer *a, const sparse_window *window, float extent[4]);
 sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window, bool chroma);
 void sparse_paint(const sparse_visit *visit, const sparse_window *window, float sign);
 
@@ -70,6 +75,11 @@ void sparse_draw_form(const sparse_lattice *lattice, sparse_kernel *kernel, floa
                       smoe_random *random);
 // Moves a kernel to the position nearest to (x, y), in pixels. False if that is outside.
 bool sparse_place(const sparse_lattice *lattice, sparse_kernel *kernel, float x, float y);
+
+// Gives a kernel the motion of its lattice that is nearest to `motion`, in pixels.
+void sparse_set_motion(const sparse_lattice *lattice, sparse_kernel *kernel, const float motion[2]);
+// Gives a kernel a span, at the time nearest to `frame`.
+void sparse_set_time(const sparse_lattice *lattice, sparse_kernel *kernel, int span, float frame);
 
 // births.c
 // Where an unborn kernel starts. Returns false if there is none this time.

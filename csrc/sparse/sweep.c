@@ -3,6 +3,7 @@
 #include "sparse/state.h"
 
 #define GROUP_PIXELS 96  // the side of a square whose small kernels make one task
+#define MOTION_MARGIN 8  // in pixels
 #define FAR (1 << 24)
 
 typedef struct {
@@ -27,12 +28,14 @@ static appointment appoint(sparse_annealer *a, int member, uint64_t shuffle) {
   const float longer = smoe_maxf(w.half_width, w.half_height);
   const bool small = longer < GROUP_PIXELS / 2;
   const float chance = smoe_random_unit(&a->random), room = small ? 0 : chance * chance;
-  const float margin =
-      (m->life == SPARSE_UNBORN ? 1.2f : 0.3f) * radius + 0.1f * longer + SPARSE_TILE;
-  const float across = w.half_width * (1 + room) + margin,
-              down = w.half_height * (1 + room) + margin;
-  smoe_box box = {smoe_floor((w.x - across) / SPARSE_TILE), smoe_floor((w.y - down) / SPARSE_TILE),
-                  smoe_ceil((w.x + across) / SPARSE_TILE), smoe_ceil((w.y + down) / SPARSE_TILE)};
+  const float margin = (m->life == SPARSE_UNBORN ? 1.2f : 0.3f) * radius + 0.1f * longer +
+                       SPARSE_TILE + (a->target.guide ? MOTION_MARGIN : 0);
+  const float across = w.half_width * room + margin, down = w.half_height * room + margin;
+  float extent[4];
+  sparse_extent(a, &w, extent);
+  smoe_box box = {
+      smoe_floor((extent[0] - across) / SPARSE_TILE), smoe_floor((extent[1] - down) / SPARSE_TILE),
+      smoe_ceil((extent[2] + across) / SPARSE_TILE), smoe_ceil((extent[3] + down) / SPARSE_TILE)};
   // Small kernels of one square share a task, and so the cache. Tasks go by size, then at random.
   const uint64_t square =
       (uint64_t)((int)w.x + (int)(shuffle % GROUP_PIXELS)) / GROUP_PIXELS << 16 |
@@ -50,7 +53,7 @@ static int by_group(const void *first, const void *second) {
 
 static void run_task(void *shared, int task, const smoe_box *box, smoe_team *team) {
   const plan *p = shared;
-  const sparse_canvas *canvas = &p->annealer->canvas;
+  const sparse_canvas *canvas = p->annealer->canvases;
   sparse_visit visit = p->visit;
   visit.random = smoe_random_stream(p->seed, (uint64_t)task);
   visit.box = (smoe_box){box->left > 0 ? box->left * SPARSE_TILE : -FAR,

@@ -4,9 +4,11 @@
 #include <string.h>
 
 #define SITE_RATE 4
+#define SHARED_FEATURES 3
 #define HEAT_REACH 10  // in sites
 
-// The limit on a stream's work: kernels' boxes over each sample of the sketch, on average.
+// The limit on a stream's work: kernels' boxes over each sample of the sketch, on average
+// over the picture and the frames.
 #define MAX_OVERDRAW 512
 #define SPARE_SAMPLES 256  // eases it for the smallest pictures
 
@@ -32,6 +34,7 @@ void sparse_walk_alloc(sparse_walk *walk, const sparse_lattice *lattice, int64_t
     if (across > columns) columns = across;
   }
   sparse_sketch_alloc(&walk->sketch, lattice, arena);
+  sparse_motion_field_alloc(&walk->motion, &walk->sketch, arena);
   sparse_odds_tables_init(&walk->tables);
   walk->model = (sparse_model){&walk->sketch, (sparse_weights *)weights};
   walk->sites = SMOE_NEW(arena, sparse_site, sites);
@@ -45,15 +48,15 @@ static const sparse_sample *sample_of_site(const sparse_sketch *sketch, const sp
 }
 
 static void survey_sites(sparse_walk *walk, int number) {
-  const sparse_level *level = &walk->sketch.lattice->levels[number];
+  const sparse_sketch sketch = walk->sketch;
+  const sparse_level copy = sketch.lattice->levels[number], *level = &copy;
   sparse_site *site = walk->sites;
   for (int row = 0; row < level->site_rows; row++)
     for (int column = 0; column < level->site_columns; column++) {
-      const sparse_sample *s = sample_of_site(&walk->sketch, level, column, row);
-      const int cover =
-          sparse_cover_grade(&walk->sketch, sparse_half_octaves(s->weight) + 2, number);
-      *site++ =
-          (sparse_site){s->weight, (int16_t)sparse_quotient(s->luma, s->weight), (uint8_t)cover};
+      const sparse_sample *s = sample_of_site(&sketch, level, column, row);
+      const int cover = sparse_cover_grade(&sketch, sparse_half_octaves(s->weight) + 2, number);
+      *site++ = (sparse_site){s->weight, (int16_t)sparse_quotient(s->luma, s->weight),
+                              (uint8_t)cover, 0, 0};
     }
   memset(walk->heat, 0, sizeof(int) * (size_t)level->site_columns);
 }
@@ -80,8 +83,9 @@ static void code_kernel(walker *w, int number, int column, int row) {
   k.x = left +
         sparse_code_uniform(&w->channel, smoe_min(level->site, level->columns - left), k.x - left);
   k.y = top + sparse_code_uniform(&w->channel, smoe_min(level->site, level->rows - top), k.y - top);
-  const sparse_context context = sparse_context_of(&walk->sketch, &k);
+  const sparse_context context = sparse_walk_context(walk, &k);
   sparse_code_form(&w->channel, &walk->model, &context, &k);
+  sparse_code_motion(&w->channel, &walk->model, &context, &k);
   for (int plane = 0; plane < (k.chroma ? 3 : 1); plane++) {
     sparse_colour_odds odds;
     sparse_colour_odds_of(&walk->model, &context, &k, plane, &odds);
@@ -91,8 +95,10 @@ static void code_kernel(walker *w, int number, int column, int row) {
   if (w->reading) w->list->kernels[w->done] = k;
   w->done++;
 
-  w->work_left -=
-      sparse_sketch_add(&walk->sketch, &k, abs(sparse_residual(w->lattice, &context, &k, 0)));
+  const int surprise = abs(sparse_residual(w->lattice, &context, &k, 0));
+  const int64_t samples = sparse_sketch_add(&walk->sketch, &k, surprise) +
+                          sparse_motion_field_add(&walk->motion, &context, &k);
+  w->work_left -= samples * smoe_ceil_div(w->lattice->settings.frames, 1 << k.span);
   if (w->work_left < 0 || --w->kernels_left < 0) smoe_coder_fail(w->channel.coder, SMOE_TOO_LARGE);
   for (int i = smoe_max(column - HEAT_REACH, 0);
        i < smoe_min(column + HEAT_REACH, level->site_columns); i++)
@@ -106,55 +112,94 @@ static size_t next_site(const walker *w, int number) {
   return sparse_site_of(w->lattice, &w->list->kernels[w->done]);
 }
 
-static void code_row(walker *w, int number, int row) {
-  const sparse_level *level = &w->lattice->levels[number];
-  sparse_walk *walk = w->walk;
-  sparse_weights *weights = walk->model.weights;
-  const int columns = level->site_columns, last = columns - 1;
-  const size_t first = (size_t)row * (size_t)columns;
-  const sparse_site *here = walk->sites + first, *rows[5];
+// What is known of a row's sites before any is coded.
+static void grade_row(sparse_walk *walk, const sparse_level *level, int row) {
+  const int last = level->site_columns - 1;
+  const sparse_site *rows[5];
   for (int i = 0; i < 5; i++)
-    rows[i] = walk->sites + (size_t)smoe_clamp(row + i - 2, 0, level->site_rows - 1) * columns;
-  const int area =
-      sparse_half_octaves((int64_t)level->site * level->pitch * 64 / level->radius + 1) - 6;
-  sparse_features f = {SITE_RATE,
-                       7,
-                       {weights->site.level[number], weights->site.scale[sparse_scale_grade(level)],
-                        weights->site.area[sparse_grade(area)]}};
-  const int crowd_base = sparse_half_octaves(walk->sketch.amplitudes[number]) / 2;
-  const int place_price = smoe_round(2 * SPARSE_PRICE_UNIT * log2f((float)level->site));
-  size_t next = next_site(w, number);
-
-  for (int column = 0; column < columns; column++) {
+    rows[i] = walk->sites +
+              (size_t)smoe_clamp(row + i - 2, 0, level->site_rows - 1) * level->site_columns;
+  sparse_site *here = walk->sites + (size_t)row * level->site_columns;
+  for (int column = 0; column <= last; column++) {
     const int slope =
         abs(here[smoe_min(column + 1, last)].luma - here[smoe_max(column - 1, 0)].luma) +
         abs(rows[3][column].luma - rows[1][column].luma);
     const int nearby = smoe_max(
         smoe_max(here[smoe_min(column + 2, last)].cover, here[smoe_max(column - 2, 0)].cover),
         smoe_max(rows[0][column].cover, rows[4][column].cover));
-    const int64_t added =
-        sample_of_site(&walk->sketch, level, column, row)->weight - here[column].weight;
-    f.rows[3] = weights->site.slope[sparse_size_grade(slope, level)];
-    f.rows[4] = weights->site.cover[here[column].cover][nearby / 2];
-    f.rows[5] = weights->site.heat[sparse_grade(sparse_half_octaves(1 + walk->heat[column] / 4))];
-    walk->heat[column] -= (walk->heat[column] + 7) / 8;
-    if (walk->site_prices[number]) {
-      // Without the crowd, of which a kernel would count itself a part as it moves on.
-      f.rows[6] = weights->site.crowd[0];
-      const int price =
-          place_price - sparse_log_odds(&f, 0) * SPARSE_PRICE_UNIT / SPARSE_ODDS_STEPS;
-      walk->site_prices[number][first + column] = (uint8_t)smoe_clamp(price, 0, UINT8_MAX);
-    }
-    f.rows[6] =
+    here[column].slope = (uint8_t)sparse_size_grade(slope, level);
+    here[column].nearby = (uint8_t)(nearby / 2);
+  }
+}
+
+// The loop that most of a decode's bits go through. The weights of the three features that a
+// whole level shares always learn alike, so one row stands in for their sum.
+static void code_row(walker *w, int number, int row, sparse_site_row shared) {
+  const sparse_level level = w->lattice->levels[number];
+  sparse_walk *walk = w->walk;
+  const sparse_sketch sketch = walk->sketch;
+  sparse_weights *weights = walk->model.weights;
+  const size_t first = (size_t)row * (size_t)level.site_columns;
+  const sparse_site *site = walk->sites + first;
+  const int crowd_base = sparse_half_octaves(sketch.amplitudes[number]) / 2;
+  const int place_price = smoe_round(2 * SPARSE_PRICE_UNIT * log2f((float)level.site));
+  uint8_t *prices = walk->site_prices[number];
+  int *heat = walk->heat;
+  smoe_coder *coder = w->channel.coder;
+  size_t next = next_site(w, number);
+
+  for (int column = 0; column < level.site_columns; column++, site++, heat++) {
+    const int64_t added = sample_of_site(&sketch, &level, column, row)->weight - site->weight;
+    int64_t *slope = weights->site.slope[site->slope];
+    int64_t *cover = weights->site.cover[site->cover][site->nearby];
+    int64_t *warmth = weights->site.heat[sparse_grade(sparse_half_octaves(1 + (*heat >> 2)))];
+    int64_t *crowd =
         weights->site
             .crowd[added ? sparse_grade(sparse_half_octaves(added) / 2 - crowd_base + 2) : 0];
-    for (int found = 0; found < SPARSE_MAX_PER_SITE && w->channel.coder->status == SMOE_OK &&
-                        sparse_code_bit(&w->channel, &f, found > 0, next == first + column);
-         found++) {
+    *heat -= (*heat + 7) >> 3;
+    if (prices) {
+      // Without the crowd, of which a kernel would count itself a part as it moves on.
+      const int odds =
+          sparse_odds_of(shared[0] + slope[0] + cover[0] + warmth[0] + weights->site.crowd[0][0]);
+      prices[first + column] = (uint8_t)smoe_clamp(
+          place_price - odds * SPARSE_PRICE_UNIT / SPARSE_ODDS_STEPS, 0, UINT8_MAX);
+    }
+    for (int found = 0; found < SPARSE_MAX_PER_SITE && coder->status == SMOE_OK; found++) {
+      const int node = found > 0;
+      const int odds =
+          sparse_odds_of(shared[node] + slope[node] + cover[node] + warmth[node] + crowd[node]);
+      const int one = walk->tables.chances[SPARSE_ODDS_LIMIT + odds];
+      const int bit = smoe_code_bit_at(coder, (uint32_t)one, next == first + column);
+      const int lesson = sparse_lesson(one, bit, SITE_RATE);
+      shared[node] += SHARED_FEATURES * lesson;
+      slope[node] += lesson, cover[node] += lesson, warmth[node] += lesson, crowd[node] += lesson;
+      if (!bit) break;
       code_kernel(w, number, column, row);
       next = next_site(w, number);
     }
   }
+}
+
+static void code_level(walker *w, int number, smoe_job *job) {
+  const sparse_level *level = &w->lattice->levels[number];
+  sparse_weights *weights = w->walk->model.weights;
+  const int area =
+      sparse_half_octaves((int64_t)level->site * level->pitch * 64 / level->radius + 1) - 6;
+  int64_t *rows[SHARED_FEATURES] = {weights->site.level[number],
+                                    weights->site.scale[sparse_scale_grade(level)],
+                                    weights->site.area[sparse_grade(area)]};
+  sparse_site_row before, shared;
+  for (int node = 0; node < 2; node++)
+    before[node] = shared[node] = rows[0][node] + rows[1][node] + rows[2][node];
+  survey_sites(w->walk, number);
+  for (int row = 0; row < level->site_rows && w->channel.coder->status == SMOE_OK; row++) {
+    grade_row(w->walk, level, row);
+    code_row(w, number, row, shared);
+    if (!smoe_job_may_go_on(job, 0)) smoe_coder_fail(w->channel.coder, SMOE_CANCELLED);
+  }
+  for (int i = 0; i < SHARED_FEATURES; i++)
+    for (int node = 0; node < 2; node++)
+      rows[i][node] += (shared[node] - before[node]) / SHARED_FEATURES;
 }
 
 smoe_status sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, sparse_kernels *kernels,
@@ -168,15 +213,11 @@ smoe_status sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, sparse_ker
               coder->direction == SMOE_READING,
               .kernels_left = sparse_max_kernels(s),
               .work_left = ((int64_t)walk->sketch.columns * walk->sketch.rows + SPARE_SAMPLES) *
-                           MAX_OVERDRAW};
+                           MAX_OVERDRAW * s->frames};
   sparse_sketch_clear(&walk->sketch);
-  for (int level = s->coarsest; level >= s->finest && coder->status == SMOE_OK; level--) {
-    survey_sites(walk, level);
-    for (int row = 0; row < lattice->levels[level].site_rows && coder->status == SMOE_OK; row++) {
-      code_row(&w, level, row);
-      if (!smoe_job_may_go_on(job, 0)) smoe_coder_fail(coder, SMOE_CANCELLED);
-    }
-  }
+  sparse_motion_field_clear(&walk->motion);
+  for (int level = s->coarsest; level >= s->finest && coder->status == SMOE_OK; level--)
+    code_level(&w, level, job);
   if (w.reading) kernels->count = w.done;
   if (w.done != kernels->count) smoe_coder_fail(coder, SMOE_CORRUPT);  // out of coding order
   return coder->status;

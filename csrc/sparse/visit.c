@@ -38,14 +38,19 @@ typedef struct {
 
 static bool fits(const search *s, const sparse_window *w) {
   const smoe_box box = s->visit->box;
-  return w->x - w->half_width >= (float)box.left && w->x + w->half_width <= (float)box.right &&
-         w->y - w->half_height >= (float)box.top && w->y + w->half_height <= (float)box.bottom;
+  float extent[4];
+  sparse_extent(s->visit->annealer, w, extent);
+  return extent[0] >= (float)box.left && extent[2] <= (float)box.right &&
+         extent[1] >= (float)box.top && extent[3] <= (float)box.bottom;
 }
 
 // Remembers the window, in a table where a later one may replace it.
 static bool tried_before(search *s, const sparse_kernel *k) {
-  const uint64_t key = 1 + ((uint64_t)k->x << 42 | (uint64_t)k->y << 20 |
-                            (uint64_t)(k->level << 12 | k->shape << 9 | k->angle << 1 | k->chroma));
+  const uint64_t form = (uint64_t)k->x << 42 | (uint64_t)k->y << 20 |
+                        (uint64_t)(k->level << 12 | k->shape << 9 | k->angle << 1 | k->chroma);
+  const int64_t motion =
+      k->motion[0] + ((int64_t)k->motion[1] + (k->span * 256 + k->time) * 65536) * 65536;
+  const uint64_t key = 1 + form + (uint64_t)motion * 0xd1342543de82ef95u;
   uint64_t *slot = &s->tried[key * 0x9e3779b97f4a7c15u >> 58];
   const bool found = *slot == key;
   *slot = key;
@@ -66,7 +71,7 @@ static sparse_channel pricing(const search *s) {
 
 // Picks the better of the two colours around the ideal one. Returns the change in J.
 static float choose_colour(const search *s, candidate *c, int plane, const sparse_effect *effect) {
-  const sparse_level *level = &s->lattice->levels[c->kernel.level];
+  const sparse_level *level = sparse_level_of(s->lattice, &c->kernel);
   const int i = plane == 2;
   const float step = (float)level->step / SPARSE_UNIT, from = c->colour[plane];
   const float ideal = (from + best_shift(effect, i)) / step, limit = (float)level->max_colour;
@@ -94,12 +99,21 @@ static float site_bits(const search *s, const sparse_kernel *k) {
   return smoe_minf((float)price / SPARSE_PRICE_UNIT, MAX_SITE_BITS);
 }
 
-static void price(const search *s, candidate *c, const sparse_effect *luma,
+// Flat areas would take whatever disparity is cheapest, so kernels pay for leaving the guide.
+static float straying_bits(const search *s, const sparse_window *w) {
+  const sparse_annealer *a = s->visit->annealer;
+  return a->target.guide_bits
+             ? a->target.guide_bits * fabsf(w->motion[0] - *sparse_guide_at(a, 0, w->x, w->y))
+             : 0;
+}
+
+static void price(const search *s, candidate *c, const sparse_window *w, const sparse_effect *luma,
                   const sparse_effect *chroma) {
   sparse_channel channel = pricing(s);
   sparse_code_form(&channel, &s->visit->annealer->walk.model, s->context, &c->kernel);
+  sparse_code_motion(&channel, &s->visit->annealer->walk.model, s->context, &c->kernel);
   c->bits = channel.bits + site_bits(s, &c->kernel);
-  c->cost = s->visit->sweep.lam * c->bits + luma->change;
+  c->cost = s->visit->sweep.lam * (c->bits + straying_bits(s, w)) + luma->change;
   c->cost += choose_colour(s, c, 0, luma);
   if (!c->kernel.chroma) return;
   c->cost += chroma->change + choose_colour(s, c, 1, chroma);
@@ -122,7 +136,7 @@ static bool judge(const search *s, candidate *c, sparse_window *w, float bar) {
     if (luma_change - c->chroma_gain + hoped_rate >= bar) return false;
   }
   if (s->context) {
-    price(s, c, &luma, &chroma);
+    price(s, c, w, &luma, &chroma);
   } else {
     c->cost = luma_change - c->chroma_gain;
   }
@@ -158,6 +172,17 @@ static void toggle_chroma(search *s, candidate *best) {
   if (s->lattice->settings.channels == 3) consider(s, best, c, s->visit->sweep.temperature);
 }
 
+static void try_predicted_motion(search *s, candidate *best) {
+  if (s->lattice->settings.kind == SPARSE_STILL) return;
+  const sparse_context *context = s->context;
+  candidate c = *best;
+  sparse_set_motion(
+      s->lattice, &c.kernel,
+      (float[]){(float)context->motion[0] / SPARSE_UNIT, (float)context->motion[1] / SPARSE_UNIT});
+  c.bits -= HOPE_BITS;
+  consider(s, best, c, 0);
+}
+
 static void assess(search *s, candidate *c) {
   sparse_window w = sparse_window_of(s->lattice, &c->kernel);
   tried_before(s, &c->kernel);
@@ -184,6 +209,7 @@ static void revisit(search *s, sparse_member *member) {
   candidate best = {member->kernel, {w.colour[0], w.colour[1], w.colour[2]}, 0, 0, 0};
   assess(s, &best);
   if (smoe_random_below(&v->random, CHROMA_TOGGLE_ODDS) == 0) toggle_chroma(s, &best);
+  try_predicted_motion(s, &best);
   wander(s, &best, v->sweep.trials, v->sweep.temperature);
   settle(s, member, &best, slack(s, v->sweep.temperature * DEATH_SLACK));
 }
@@ -203,10 +229,11 @@ static void conceive(search *s, sparse_member *member) {
   if (best.cost > -FORM_BITS * v->sweep.lam) return;
   wander(s, &best, ROUGH_TRIALS, 0);
   if (best.cost > -ROUGH_BITS * v->sweep.lam) return;
-  member->context = sparse_context_of(&v->annealer->walk.sketch, &best.kernel);
+  member->context = sparse_walk_context(&v->annealer->walk, &best.kernel);
   s->context = &member->context;
   assess(s, &best);
   toggle_chroma(s, &best);
+  try_predicted_motion(s, &best);
   wander(s, &best, PRICED_TRIALS, 0);
   settle(s, member, &best, v->sweep.lam * v->sweep.temperature * BIRTH_SLACK);
 }

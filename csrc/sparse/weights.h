@@ -12,6 +12,7 @@
 
 typedef int64_t sparse_site_row[2];              // a first kernel, and a further one
 typedef int64_t sparse_form_row[SPARSE_SHAPES];  // the chroma flag, and the shape in unary
+typedef int64_t sparse_span_row[SPARSE_SPANS - 1];
 typedef int64_t sparse_angle_row[SPARSE_ANGLE_NODES];
 typedef int64_t sparse_colour_row[SPARSE_COLOUR_NODES];
 
@@ -36,6 +37,14 @@ typedef struct {
     sparse_colour_row contrast[SPARSE_GRADES], cover[SPARSE_GRADES], bump[SPARSE_GRADES];
     sparse_colour_row prediction[SPARSE_GRADES], earlier[2][SPARSE_GRADES];
   } colour[3];
+  // These start from 0, so they learn faster.
+  struct {
+    sparse_span_row always, level[SPARSE_MAX_LEVELS], nearby[SPARSE_GRADES], unrest[SPARSE_GRADES];
+  } span;
+  struct {
+    sparse_colour_row always, level[SPARSE_MAX_LEVELS], unrest[SPARSE_GRADES],
+        fraction[SPARSE_GRADES / 2], earlier[4], slant[4];
+  } motion;
 } sparse_weights;
 
 #endif

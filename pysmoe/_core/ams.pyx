@@ -33,6 +33,9 @@ cdef extern from "ams/block.h" nogil:
         const double *ceilings
         double *costs
         ams_block *blocks
+    ctypedef struct ams_kernel:
+        pass
+    void ams_dequantise(const ams_plane *, const ams_block *, ams_kernel *)
     int ams_blocks_in_level(const ams_plane *, int level)
     smoe_status ams_fit_level(const ams_problem *, const ams_candidates *, float *, smoe_job *)
     smoe_status ams_search_level(
@@ -113,6 +116,15 @@ cdef class Plane:
                 &coder.c, &self.c, <ams_models *>&models[0, 0], &view[0], &count)
         raise_for(status)
         return blocks[:count]
+
+    def dequantise(self, ams_block[::1] blocks):
+        """(blocks, 16, 10): the fields of ams_kernel, for each block's kernels."""
+        kernels = np.zeros((len(blocks), AMS_MAX_KERNELS, sizeof(ams_kernel) // 4), np.float32)
+        cdef float[:, :, ::1] view = kernels
+        cdef Py_ssize_t i
+        for i in range(blocks.shape[0]):
+            ams_dequantise(&self.c, &blocks[i], <ams_kernel *>&view[i, 0, 0])
+        return kernels
 
     def render(self, ams_block[::1] blocks, grid, float[:, ::1] out, Job job):
         """Add the blended blocks, evaluated on the grid, to `out`."""

@@ -7,15 +7,14 @@ import numpy as np
 from pysmoe._core.job cimport Job, raise_for, smoe_job
 
 cdef extern from "range_coder.h" nogil:
-    ctypedef struct smoe_bit_model:
+    ctypedef struct smoe_laplacian:
         pass
     void smoe_coder_start_writing(smoe_coder *coder)
     void smoe_coder_start_reading(smoe_coder *coder, const uint8_t *data, size_t size)
     smoe_status smoe_coder_finish(smoe_coder *coder)
     void smoe_coder_free(smoe_coder *coder)
-    void smoe_reset_models(smoe_bit_model *models, size_t count)
     int smoe_code_uniform(smoe_coder *coder, int limit, int value)
-    int smoe_code_tree(smoe_coder *coder, smoe_bit_model *models, int bits, int value)
+    int smoe_code_laplacian(smoe_coder *coder, smoe_laplacian *model, int value)
 
 cdef extern from "stencil.h" nogil:
     smoe_status smoe_code_stencil(smoe_coder *, uint8_t *, int width, int height, smoe_job *)
@@ -44,18 +43,29 @@ cdef class Coder:
         raise_for(self.c.status)
         return value
 
-    def symbols(self, int bits, values):
-        """Values of `bits` bits each, under one adaptive distribution."""
-        coded = np.array(values, np.int32)
-        cdef int32_t[::1] view = coded.reshape(-1)
-        cdef int32_t[::1] memory = np.empty(2 << bits, np.int32)
-        cdef smoe_bit_model *models = <smoe_bit_model *>&memory[0]
-        cdef Py_ssize_t i
+    def laplacian(self, values):
+        """Rows of integers (N, columns), each column under its own adaptive Laplacian."""
+        coded = np.array(values, np.int32, order="C")
+        cdef int32_t[:, ::1] view = coded
+        cdef unsigned char[::1] memory = np.zeros(view.shape[1] * sizeof(smoe_laplacian), "u1")
+        cdef smoe_laplacian *models = <smoe_laplacian *>&memory[0]
+        cdef Py_ssize_t row, column
         with nogil:
-            smoe_reset_models(models, 1 << bits)
-            for i in range(view.shape[0]):
-                view[i] = smoe_code_tree(&self.c, models, bits, view[i])
+            for row in range(view.shape[0]):
+                for column in range(view.shape[1]):
+                    view[row, column] = smoe_code_laplacian(
+                        &self.c, &models[column], view[row, column])
         raise_for(self.c.status)
+        return coded
+
+    def uniforms(self, limits, values):
+        """As `uniform` for each of an array of values. The limits are broadcast."""
+        coded = np.array(values, np.int32, order="C")
+        cdef int32_t[::1] view = coded.reshape(-1)
+        cdef const int32_t[::1] each = np.broadcast_to(np.int32(limits), coded.shape).flatten()
+        cdef Py_ssize_t i
+        for i in range(view.shape[0]):
+            view[i] = self.uniform(each[i], view[i])
         return coded
 
     def stencil(self, uint8_t[:, ::1] classes, Job job):

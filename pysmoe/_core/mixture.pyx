@@ -28,12 +28,15 @@ cdef extern from "mixture/mixture.h" nogil:
         const float *error_weights
     ctypedef struct smoe_em_options:
         int iterations
-        c_bool keep_best
+        c_bool keep_best, fixed_priors
         const double *variance_floor
     ctypedef struct smoe_prediction:
         float *means
         float *gates
         float *densities
+        float *variances
+        float *strongest
+        int max_relevant
     size_t smoe_padded(size_t count)
     smoe_status smoe_mixture_seed(
         smoe_mixture *, const smoe_samples *, const double *floor, smoe_random *)
@@ -46,20 +49,22 @@ KINDS = ("gaussian", "epanechnikov")
 
 
 cdef class Samples:
-    """Points (N, dims), laid out for the inner loops."""
+    """Points (N, dims), laid out for the inner loops. `scored` weights their errors."""
 
     cdef smoe_samples c
     cdef float[:, ::1] rows
 
-    def __init__(self, points):
+    def __init__(self, points, scored=None):
         cdef Py_ssize_t count = points.shape[0], dims = points.shape[1]
-        rows = np.zeros((dims + 1, smoe_padded(count)), np.float32)
+        rows = np.zeros((dims + 2, smoe_padded(count)), np.float32)
         rows[:dims, :count] = points.T
         rows[dims, :count] = 1
+        rows[dims + 1, :count] = 1 if scored is None else scored
         self.rows = rows
         self.c.count, self.c.stride = count, rows.shape[1]
         self.c.values = &self.rows[0, 0]
-        self.c.weights = self.c.error_weights = &self.rows[dims, 0]
+        self.c.weights = &self.rows[dims, 0]
+        self.c.error_weights = &self.rows[dims + 1, 0]
 
 
 cdef smoe_mixture mixture_of(mixture) except *:
@@ -81,10 +86,11 @@ def seed(mixture, Samples samples, const double[::1] variance_floor, uint64_t se
 
 
 def fit(mixture, Samples samples, const double[::1] variance_floor, int iterations,
-        bint keep_best, Job job):
+        bint keep_best, bint fixed_priors, Job job):
     """Run EM, and return the squared error of the regression."""
     cdef smoe_mixture c = mixture_of(mixture)
-    cdef smoe_em_options options = smoe_em_options(iterations, keep_best, &variance_floor[0])
+    cdef smoe_em_options options = smoe_em_options(
+        iterations, keep_best, fixed_priors, &variance_floor[0])
     cdef smoe_job *c_job = job.begin()
     cdef double error = 0
     with nogil:
@@ -93,16 +99,20 @@ def fit(mixture, Samples samples, const double[::1] variance_floor, int iteratio
     return error
 
 
-def predict(mixture, Samples points, what, Job job):
-    """The "means" (N, outputs), "gates" (N, kernels) or "densities" (N, 1) at the points."""
+def predict(mixture, Samples points, what, int max_relevant, Job job):
+    """One field of smoe_prediction at the points, as (N, its rows)."""
     cdef smoe_mixture c = mixture_of(mixture)
-    rows = {"means": c.dims - c.inputs, "gates": c.count, "densities": 1}[what]
-    out = np.empty((rows, points.c.stride), np.float32)
+    outputs = c.dims - c.inputs
+    rows = {"means": outputs, "variances": outputs, "gates": c.count}.get(what, 1)
+    out = np.zeros((rows, points.c.stride), np.float32)
     cdef float[:, ::1] view = out
     cdef smoe_prediction prediction
     prediction.means = &view[0, 0] if what == "means" else <float *>NULL
     prediction.gates = &view[0, 0] if what == "gates" else <float *>NULL
     prediction.densities = &view[0, 0] if what == "densities" else <float *>NULL
+    prediction.variances = &view[0, 0] if what == "variances" else <float *>NULL
+    prediction.strongest = &view[0, 0] if what == "strongest" else <float *>NULL
+    prediction.max_relevant = max_relevant
     cdef smoe_job *c_job = job.begin()
     with nogil:
         status = smoe_mixture_predict(&c, &points.c, &prediction, c_job)

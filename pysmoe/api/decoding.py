@@ -1,36 +1,37 @@
-"""From streams to pictures."""
+"""From streams to pictures and models."""
 
-from pysmoe import alpha, container, limits, methods, rendering
+from pysmoe.api.model import Model, Region, Size
 from pysmoe.arrays import Array
-from pysmoe.layout import Layout
-from pysmoe.options import check_choice, start_job
-from pysmoe.postfilter import bm3d
+from pysmoe.limits import MAX_PIXELS
 
 
 def decode(
     data: bytes,
     *,
-    size: tuple[int, int] | None = None,
-    region: tuple[int, int, int, int] | None = None,
+    size: Size = None,
+    region: Region = None,
     postfilter: str | None = None,
-    max_pixels: int | None = limits.MAX_PIXELS,
+    max_pixels: int | None = MAX_PIXELS,
     threads: int | None = None,
 ) -> Array:
-    """The picture in a stream."""
-    job = start_job(threads)
-    if postfilter is not None:
-        check_choice("postfilter", postfilter, ("bm3d",))
-    header, payload = container.unpack(container.as_bytes(data))
-    limits.check_stream(header, len(data))
-    limits.check_pixels(header.width * header.height, max_pixels)
-    grid = rendering.choose_grid(header.width, header.height, size, region)
-    method, layout = methods.for_stream(header), Layout.of(header)
-    picture, opacity = (
-        alpha.read(method, payload, header, job)
-        if layout.alpha
-        else (method.read(payload, header, job), None)
+    """The picture, the views or the frames in a stream, in the shape and dtype that were coded.
+
+    Args:
+        data: A whole stream.
+        size: (width, height). The model is evaluated on that grid.
+        region: (left, top, right, bottom), in the coded picture's pixels.
+        postfilter: "bm3d" denoises the result. It needs the extra of that name.
+        max_pixels: The most pixels in a picture, or in the result. None lifts the limit.
+        threads: By default, the cores that the process may use. The pixels don't depend on it.
+
+    Raises:
+        DecodeError: The stream is truncated, altered, foreign, too new or beyond a limit.
+    """
+    return Model(data, max_pixels=max_pixels, threads=threads).render(
+        size, region, postfilter=postfilter
     )
-    planes = rendering.render(picture, header.width, header.height, grid, job)
-    return layout.restore(
-        bm3d(planes) if postfilter else planes, opacity.render(grid) if opacity else None, job
-    )
+
+
+def load(data: bytes, *, max_pixels: int | None = MAX_PIXELS, threads: int | None = None) -> Model:
+    """The model behind a stream. The options are those of `decode`."""
+    return Model(data, max_pixels=max_pixels, threads=threads)

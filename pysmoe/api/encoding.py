@@ -17,12 +17,14 @@ from pysmoe.pixels import take_image
 def check_method(method: str, kind: Kind, tune: str) -> None:
     able = [name for name, entry in methods.METHODS.items() if kind in entry.kinds]
     check_choice(
-        "method" if kind == Kind.IMAGE else f"method for a {kind.name.lower().replace('_', ' ')}",
+        "method" if kind == Kind.IMAGE else f"method for {kind.phrase}",
         method,
         able,
     )
     tunes = methods.METHODS[method].tunes if kind == Kind.IMAGE else ("psnr",)
-    check_choice(f"tune for method {method!r}" + " here" * (kind != Kind.IMAGE), tune, tunes)
+    check_choice(
+        f"tune for method {method!r}" + f" on {kind.phrase}" * (kind != Kind.IMAGE), tune, tunes
+    )
 
 
 def header_for(method: str, shape: tuple[int, ...], chunks: dict[int, bytes]) -> Header:

@@ -15,7 +15,10 @@ class Entry(NamedTuple):
 
 METHODS = {
     "ams": Entry(0),
-    "sparse": Entry(1, tunes=("psnr", "ssim")),
+    "sparse": Entry(1, kinds=tuple(Kind), tunes=("psnr", "ssim")),
+    "gmm": Entry(2, kinds=tuple(Kind)),
+    "chroma": Entry(3),
+    "hybrid": Entry(4),
 }
 
 
@@ -27,7 +30,7 @@ def name_in(header: Header) -> str:
     for name, entry in METHODS.items():
         if entry.number == header.method and header.kind in entry.kinds:
             return name
-    raise needs_upgrade(f"method {header.method} for a {header.kind.name.lower()}")
+    raise needs_upgrade(f"method {header.method} for {header.kind.phrase}")
 
 
 def for_stream(header: Header) -> Method:

@@ -11,9 +11,12 @@ from pysmoe.arrays import Array
 from pysmoe.colour import Planes, double, luma_chroma
 from pysmoe.container import Header
 from pysmoe.grid import Grid
+from pysmoe.methods.ams import describe
 from pysmoe.methods.ams.deblock import deblock
 from pysmoe.methods.ams.header import PlaneHeader, code_header
 from pysmoe.methods.ams.priors import starting_models
+from pysmoe.methods.base import Position
+from pysmoe.mixture.kernels import AXES, Kernels
 
 
 @dataclass(frozen=True)
@@ -49,11 +52,23 @@ class BlockPlane:
 class BlockPicture:
     planes: list[BlockPlane]
 
-    def render(self, grid: Grid, job: Job) -> Planes:
+    def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
         values = np.zeros((len(self.planes), *grid.shape), np.float32)
         for plane, out in zip(self.planes, values, strict=True):
             plane.render(grid, out, job)
         return Planes(values, luma_chroma(len(values)))
+
+    def describe(self) -> Kernels:
+        count = len(self.planes)
+        parts = [
+            describe.plane_arrays(plane.blocks, plane.core.dequantise(plane.blocks), number, count)
+            for number, plane in enumerate(self.planes)
+        ]
+        arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        return Kernels(AXES[2], to_rgb=luma_chroma(count).to_rgb.copy(), **arrays)
+
+    def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:
+        return describe.segment(self.describe(), self.planes[0].blocks, grid, job)
 
 
 def read(payload: bytes, header: Header, job: Job) -> BlockPicture:

@@ -3,7 +3,7 @@
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.arrays import Array
-from pysmoe.colour import halve, luma_chroma
+from pysmoe.colour import split_420
 from pysmoe.methods.ams import closed_loop, published
 from pysmoe.methods.ams.header import PlaneHeader, code_header
 from pysmoe.methods.ams.priors import starting_models
@@ -11,11 +11,6 @@ from pysmoe.methods.rate import encode_at_rate
 from pysmoe.options import Options
 
 PLANE_SHARES = {1: (0, 1), 3: (0, 0.8, 0.9, 1)}  # of the time, by the number of planes
-
-
-def split_planes(pixels: Array) -> list[Array]:
-    luma, *chroma = luma_chroma(pixels.shape[-1]).split(pixels)
-    return [luma.copy(), *map(halve, chroma)]
 
 
 def _fit(
@@ -30,7 +25,7 @@ def _fit(
 
 
 def encode(pixels: Array, options: Options, job: Job) -> bytes:
-    planes = split_planes(pixels)
+    planes = split_420(pixels)
 
     def encode_at(lam: float) -> bytes:
         coder = Coder()

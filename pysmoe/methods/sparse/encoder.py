@@ -7,11 +7,14 @@ import numpy as np
 from pysmoe._core import sparse as core
 from pysmoe._core.job import Job
 from pysmoe.arrays import Array
+from pysmoe.container import Kind
+from pysmoe.methods.base import Views
 from pysmoe.methods.sparse.estimate import SizeEstimate
 from pysmoe.methods.sparse.schedule import Anneal, Plan, step_for
-from pysmoe.methods.sparse.settings import Settings
+from pysmoe.methods.sparse.settings import MOTION_STEPS, Settings
 from pysmoe.methods.sparse.ssim import CHROMA_IMPORTANCE, SsimAim
-from pysmoe.methods.sparse.stream import SPACES, trained_weights
+from pysmoe.methods.sparse.stream import trained_weights
+from pysmoe.methods.sparse.target import Target, target_of
 from pysmoe.options import Options
 
 SWEEPS = (8, 13, 24, 42, 66, 100, 170, 290, 500, 850)  # by effort
@@ -20,37 +23,60 @@ USUAL_PIXELS, MAX_SWEEP_FACTOR = 1 << 18, 2.5
 
 FINEST_RADIUS_PER_ROOT_LAM = 0.1  # smaller kernels could hardly ever pay for their bits
 COARSEST_RADIUS = 320
-FINE_SKETCH_LAM = 40  # below it, kernels are so small that a finer sketch pays for its time
+FINE_SKETCH_BPP = 0.3  # above it, kernels are so dense that a finer sketch pays for its time
+# How far one step of the finest kernels' motion takes them from the first view to the last.
+MOTION_TRAVEL = {Kind.IMAGE: 1, Kind.VIDEO: 1.5, Kind.LIGHT_FIELD: 1.0}
 
 
-def choose_settings(planes: Array, lam: float) -> Settings:
-    channels, height, width = planes.shape
-    settings = Settings(width, height, channels)
-    means = np.rint(planes.mean(axis=(1, 2), dtype=float)).clip(-128, 127)
-    coarsest = settings.level_near(min(max(width, height) / 2, COARSEST_RADIUS))
+def choose_settings(target: Target, plan: Plan) -> Settings:
+    settings, lam = target.settings, plan.lam / len(target.planes)
+    dense = (
+        8 * plan.expected_size
+        > FINE_SKETCH_BPP * settings.width * settings.height * settings.frames
+    )
+    means = np.rint(target.planes.mean(axis=(0, 2, 3), dtype=float)).clip(-128, 127)
+    coarsest = settings.level_near(min(max(settings.width, settings.height) / 2, COARSEST_RADIUS))
+    extent = max(settings.leading, default=1)
+    motion_step = round(2 * math.log2(256 * MOTION_TRAVEL[Kind(settings.kind)] / extent))
     return settings._replace(
         finest=min(settings.level_near(FINEST_RADIUS_PER_ROOT_LAM * math.sqrt(lam)), coarsest),
         coarsest=coarsest,
-        sketch_shift=max(1 if lam < FINE_SKETCH_LAM else 2, settings.sketch_shifts[0]),
+        sketch_shift=max(1 if dense else 2, settings.sketch_shifts[0]),
         step=step_for(lam),
         background=(*map(int, means), 0, 0)[:3],
+        motion_step=min(max(motion_step, MOTION_STEPS[0]), MOTION_STEPS[-1]),
     )
 
 
-def start_anneal(pixels: Array, options: Options, job: Job) -> Anneal:
-    planes = SPACES[pixels.shape[-1]].split(pixels)
-    aim = SsimAim(planes) if options.tune == "ssim" else None
-    emphasis, chroma_importance = (aim.emphasis, CHROMA_IMPORTANCE) if aim else (None, 1)
-    estimate = SizeEstimate(planes, emphasis)
-    lam = options.lam if options.budget is None else estimate.lam_for(options.budget)
-    factor = min(max(math.sqrt(USUAL_PIXELS / planes[0].size), 1), MAX_SWEEP_FACTOR)
-    plan = Plan(int(SWEEPS[options.effort] * factor), lam, estimate.size_at(lam), options.budget)
-    settings = choose_settings(planes, lam)
-    annealer = core.Annealer(
-        settings, planes, emphasis, chroma_importance, trained_weights(), options.seed
+def start_anneal(views: Views, options: Options, job: Job) -> Anneal:
+    target = target_of(views, options.effort, job)
+    aim = SsimAim(target.planes[0]) if options.tune == "ssim" else None
+    if aim:
+        target = target._replace(emphasis=aim.emphasis, chroma_importance=CHROMA_IMPORTANCE)
+    fitted, estimate = len(target.planes), SizeEstimate(target.planes[0], target.emphasis)
+    # Lam as it would be for one view. D is over all views, for which the fitted ones stand.
+    lam = (
+        options.lam / views.present.sum()
+        if options.budget is None
+        else estimate.lam_for(options.budget)
     )
-    return Anneal(annealer, settings, plan, job, aim)
+    factor = min(max(math.sqrt(USUAL_PIXELS / target.planes[:, 0].size), 1), MAX_SWEEP_FACTOR)
+    plan = Plan(
+        int(SWEEPS[options.effort] * factor),
+        lam * fitted,
+        estimate.size_at(lam),
+        options.budget,
+        fitted,
+    )
+    settings = choose_settings(target, plan)
+    return Anneal(
+        core.Annealer(settings, target, trained_weights(), options.seed), settings, plan, job, aim
+    )
+
+
+def encode_views(views: Views, options: Options, job: Job) -> bytes:
+    return start_anneal(views, options, job).run()
 
 
 def encode(pixels: Array, options: Options, job: Job) -> bytes:
-    return start_anneal(pixels, options, job).run()
+    return encode_views(Views(pixels), options, job)

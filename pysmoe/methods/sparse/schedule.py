@@ -36,6 +36,7 @@ class Plan(NamedTuple):
     lam: float
     expected_size: float
     budget: int | None
+    views: int  # that are fitted
 
 
 def step_for(lam: float) -> int:
@@ -114,8 +115,8 @@ class Anneal:
         self.lam = min(max(self.lam * min(max(factor, 0.25), 4), LEAST_LAM), GREATEST_LAM)
 
     def _requantise(self, tolerance: int) -> None:
-        if abs(step_for(self.lam) - self.settings.step) > tolerance:
-            self.settings = self.settings._replace(step=step_for(self.lam))
+        if abs((step := step_for(self.lam / self.plan.views)) - self.settings.step) > tolerance:
+            self.settings = self.settings._replace(step=step)
             self.annealer.set_step(self.settings.step)
             self.size = self._refresh()
 

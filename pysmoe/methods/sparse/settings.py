@@ -1,16 +1,19 @@
 """The payload's header: the lattice, the quantiser and the background."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pysmoe._core.coder import Coder
+from pysmoe.container import Kind
 from pysmoe.errors import DecodeError
+from pysmoe.methods.base import Position
 
 OCTAVE = 32  # scales count in parts of an octave
 MAX_LEVELS = 16
 MAX_SKETCH_SAMPLES = 1 << 22
 MAX_LOG_RADIUS = 10 * OCTAVE
 LEAST_STEP, STEP_SPACING, STEP_CHOICES = 4 * OCTAVE, 4, 128
+MOTION_STEPS = range(20)
 
 # The lattice that costs one bit, and the range in which a stream may spell out another.
 USUAL_LATTICE = {
@@ -32,7 +35,7 @@ LATTICE_RANGES = {
 
 
 class Settings(NamedTuple):
-    """As sparse_settings in csrc/sparse/sparse.h."""
+    """As sparse_settings in csrc/sparse/sparse.h, and what places a view."""
 
     width: int
     height: int
@@ -48,6 +51,27 @@ class Settings(NamedTuple):
     fineness: int = USUAL_LATTICE["fineness"]
     step_slope: int = USUAL_LATTICE["step_slope"]
     peak_slope: int = USUAL_LATTICE["peak_slope"]
+    kind: int = Kind.IMAGE
+    frames: int = 1
+    motion_step: int = 0
+    leading: tuple[int, ...] = ()
+    rows_upwards: bool = False  # a light field's rows of views run against its rows of pixels
+
+    @classmethod
+    def of_shape(cls, *shape: int) -> "Settings":
+        *leading, height, width, channels = shape
+        frames = leading[0] if len(leading) == 1 else 1
+        return cls(
+            width, height, channels, kind=len(leading), frames=frames, leading=tuple(leading)
+        )
+
+    def view_at(self, at: Position) -> tuple[float, float, float]:
+        """As sparse_view in csrc/sparse/window.h."""
+        if self.kind != Kind.LIGHT_FIELD:
+            (t,) = at or (0,)
+            return t, t, min(max(t, 0), self.frames - 1)
+        up, left = ((count - 1) / 2 - place for count, place in zip(self.leading, at, strict=True))
+        return left, -up if self.rows_upwards else up, 0
 
     @property
     def sketch_shifts(self) -> range:
@@ -68,7 +92,7 @@ def nearest_step(grey_levels: float) -> int:
 
 
 def code_settings(coder: Coder, given: Settings) -> Settings:
-    """Write the settings, or read those of a picture of the given size."""
+    """Write the settings, or read those of a picture of the given shape."""
 
     def code(choices: range, value: int) -> int:
         return choices[coder.uniform(len(choices), choices.index(value))]
@@ -85,5 +109,15 @@ def code_settings(coder: Coder, given: Settings) -> Settings:
         range(LEAST_STEP, LEAST_STEP + STEP_SPACING * STEP_CHOICES, STEP_SPACING), given.step
     )
     background = [code(range(-128, 128), colour) for colour in given.background[: given.channels]]
-    colours = (*background, 0, 0)[:3]
-    return Settings(*given[:3], finest, coarsest, sketch_shift, step, colours, **lattice)
+    coded: dict[str, Any] = lattice | {
+        "finest": finest,
+        "coarsest": coarsest,
+        "sketch_shift": sketch_shift,
+        "step": step,
+        "background": (*background, 0, 0)[:3],
+    }
+    if given.kind != Kind.IMAGE:
+        coded["motion_step"] = code(MOTION_STEPS, given.motion_step)
+    if given.kind == Kind.LIGHT_FIELD:
+        coded["rows_upwards"] = bool(coder.uniform(2, given.rows_upwards))
+    return given._replace(**coded)

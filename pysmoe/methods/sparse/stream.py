@@ -1,7 +1,7 @@
 """Kernels to bytes and back, and the picture that they draw."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 
 import numpy as np
@@ -13,7 +13,10 @@ from pysmoe.arrays import Array
 from pysmoe.colour import ColourSpace, Planes
 from pysmoe.container import Header
 from pysmoe.grid import Grid
+from pysmoe.methods.base import Position
+from pysmoe.methods.sparse import describe
 from pysmoe.methods.sparse.settings import Settings, code_settings
+from pysmoe.mixture.kernels import Kernels
 
 WEIGHT_SCALE = 1 << 15  # the file's weights count in 32nds of a bit
 
@@ -32,7 +35,8 @@ SPACES = {
 def trained_weights() -> Array:
     """The probability model's starting weights, read-only."""
     with (files(__package__) / "weights.txt").open() as file:
-        weights = np.loadtxt(file, np.int64).ravel()[: core.WEIGHT_COUNT] * WEIGHT_SCALE
+        trained = np.loadtxt(file, np.int64).ravel() * WEIGHT_SCALE
+    weights = np.pad(trained, (0, core.WEIGHT_COUNT))[: core.WEIGHT_COUNT]  # motion's start from 0
     weights.flags.writeable = False
     return weights
 
@@ -42,9 +46,27 @@ class KernelPicture:
     settings: Settings
     kernels: Array
 
-    def render(self, grid: Grid, job: Job) -> Planes:
-        values = core.render(self.settings, self.kernels, grid, job)
-        return Planes(values, SPACES[self.settings.channels])
+    @cached_property
+    def windows(self) -> Array:
+        return core.windows_of(self.settings, self.kernels)
+
+    def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
+        background = self.settings.background[: self.settings.channels]
+        values = core.render(self.windows, background, self.settings.view_at(at), grid, job)
+        return Planes(values, SPACES[len(values)])
+
+    def describe(self) -> Kernels:
+        return describe.kernels_of(self.windows, self.settings, SPACES[self.settings.channels])
+
+    def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:
+        return core.segment(self.windows, self.settings.view_at(at), grid, job)
+
+    @property
+    def rows_upwards(self) -> bool:
+        return self.settings.rows_upwards
+
+    def disparity(self, grid: Grid, job: Job, at: Position) -> Array:
+        return describe.disparity(self.windows, self.settings.view_at(at), grid, job)
 
     def write(self, job: Job) -> bytes:
         """The payload. Levels finer than any kernel are left out."""
@@ -57,7 +79,7 @@ class KernelPicture:
 
 def read(payload: bytes, header: Header, job: Job) -> KernelPicture:
     coder = Coder(payload)
-    settings = code_settings(coder, Settings(header.width, header.height, header.channels))
+    settings = code_settings(coder, Settings.of_shape(*header.shape))
     kernels = core.code(coder, settings, trained_weights().copy(), None, job)
     coder.finish()
     return KernelPicture(settings, kernels)

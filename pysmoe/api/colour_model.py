@@ -1,0 +1,52 @@
+"""The colour model of method "chroma", by itself."""
+
+from typing import Self
+
+import numpy as np
+from PIL import Image
+
+from pysmoe.arrays import Array
+from pysmoe.colour import YCBCR
+from pysmoe.grid import Axis, Grid
+from pysmoe.methods.chroma import model
+from pysmoe.mixture.model import Mixture
+from pysmoe.options import check_integer, start_job
+from pysmoe.pixels import take_image
+
+ITERATIONS = 30
+
+
+class ColourModel:
+    """Learns colour as a function of position and luma from one picture, and colours others.
+
+    The gates follow the luma, so the model still fits later frames of a scene after small motion.
+    """
+
+    def __init__(self, n_kernels: int = 200, *, threads: int | None = None) -> None:
+        self._count, self._threads = check_integer("n_kernels", n_kernels, 1, 1024), threads
+        self._mixture: Mixture | None = None
+
+    def fit(self, image: Array | Image.Image) -> Self:
+        """`image` is in colour, in any form that `encode` takes."""
+        source = take_image(image, keep_metadata=False)
+        if source.pixels.shape[-1] == 1 and not source.layout.grey_as_rgb:
+            raise ValueError("image is grey; a colour model is fitted to a picture in colour")
+        self._height, self._width = source.pixels.shape[:2]
+        planes = YCBCR.split(np.broadcast_to(source.pixels, (self._height, self._width, 3)))
+        points = model.points_of(planes[0], planes[1:])
+        self._mixture = model.fit(
+            planes[0], planes[1:], points, self._count, ITERATIONS, start_job(self._threads)
+        )
+        return self
+
+    def predict(self, luma: Array | Image.Image) -> Array:
+        """RGB (H, W, 3) for a grey picture of any size, in its dtype."""
+        if self._mixture is None:
+            raise ValueError("this ColourModel is not fitted yet: call fit first")
+        source, job = take_image(luma, keep_metadata=False), start_job(self._threads)
+        height, width, channels = source.pixels.shape
+        if channels != 1:
+            raise ValueError("luma is in colour; accepted is a grey picture (H, W)")
+        grid = Grid(Axis(width, 0, self._width / width), Axis(height, 0, self._height / height))
+        planes = model.colourise(self._mixture, source.pixels[..., 0], grid, job)
+        return source.layout._replace(alpha=False).restore(planes, None, job)

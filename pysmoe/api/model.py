@@ -1,0 +1,213 @@
+"""The model behind a stream."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from functools import cached_property, partial
+from typing import TypeAlias
+
+import numpy as np
+
+from pysmoe import alpha, container, limits, methods, rendering
+from pysmoe.api.info import Info, describe
+from pysmoe.arrays import Array
+from pysmoe.colour import Planes
+from pysmoe.container import Kind
+from pysmoe.errors import DecodeError
+from pysmoe.grid import Grid
+from pysmoe.groups import Groups
+from pysmoe.layout import Layout
+from pysmoe.methods.base import Described, Parallax, Picture, Position
+from pysmoe.mixture import descriptors
+from pysmoe.mixture.descriptors import Edges
+from pysmoe.mixture.kernels import Kernels
+from pysmoe.options import check_choice, check_number, start_job
+from pysmoe.postfilter import bm3d
+
+Size: TypeAlias = tuple[int, int] | None
+Region: TypeAlias = tuple[int, int, int, int] | None
+At: TypeAlias = float | tuple[float, float] | None
+
+AXIS_NAMES = {Kind.IMAGE: (), Kind.VIDEO: ("t",), Kind.LIGHT_FIELD: ("row", "col")}
+LEAST_MARGIN, GREATEST_MARGIN = 2, 16  # of views or frames beyond either end
+
+
+class Model:
+    """Made by `load`. Where a method takes `at`, that is a frame's t or a view's (row, col), by
+    default the first frame or the central view. `size` and `region` are as in `decode`.
+
+    Attributes:
+        info: What the stream's header says.
+    """
+
+    def __init__(
+        self, data: bytes, *, max_pixels: int | None = limits.MAX_PIXELS, threads: int | None = None
+    ) -> None:
+        self._job, self._max_pixels = partial(start_job, threads), max_pixels
+        job, data = self._job(), container.as_bytes(data)
+        header, payload = container.unpack(data)
+        limits.check_stream(header, len(data))
+        limits.check_pixels(header.width * header.height, max_pixels)
+        self._header, self._layout, method = header, Layout.of(header), methods.for_stream(header)
+        self.info: Info = describe(header)
+        self._alpha: alpha.Alpha | None = None
+        self._source: Picture | Groups
+        if self._layout.alpha and header.leading:
+            raise DecodeError("the stream is corrupt: only an image has alpha")
+        if self._layout.alpha:
+            self._source, self._alpha = alpha.read(method, payload, header, job)
+        elif header.kind == Kind.VIDEO:
+            self._source = Groups(method, payload, header)
+        else:
+            self._source = method.read(payload, header, job)
+
+    def render(
+        self, size: Size = None, region: Region = None, *, postfilter: str | None = None
+    ) -> Array:
+        """The picture, or all views or frames, as `decode` gives them."""
+        leading = self._header.leading
+        grid = self._grid(size, region, int(np.prod(leading)))
+        if not leading:
+            return self._pixels(grid, (), postfilter)
+        out = np.empty(
+            (*leading, *grid.shape, *self.info.shape[len(leading) + 2 :]), self.info.dtype
+        )
+        for at in np.ndindex(leading):
+            out[at] = self._pixels(grid, at, postfilter)
+        return out
+
+    def view(self, row: float, col: float, size: Size = None, region: Region = None) -> Array:
+        """One view of a light field. It may lie between the coded ones, or slightly outside."""
+        self._require(Kind.LIGHT_FIELD, "view")
+        return self._pixels(self._grid(size, region), self._position((row, col)))
+
+    def frame(self, t: float, size: Size = None, region: Region = None) -> Array:
+        """One frame of a video. It may lie between the coded ones, or slightly outside."""
+        self._require(Kind.VIDEO, "frame")
+        return self._pixels(self._grid(size, region), self._position(t))
+
+    def refocus(
+        self,
+        disparity: float,
+        aperture: float | None = None,
+        size: Size = None,
+        region: Region = None,
+    ) -> Array:
+        """A light field as a lens would see it: sharp at `disparity`, and blurred elsewhere.
+
+        `aperture` is the lens's radius in view steps. By default it takes in all views.
+        """
+        self._require(Kind.LIGHT_FIELD, "refocus")
+        focus, grid, job = (
+            check_number("disparity", disparity),
+            self._grid(size, region),
+            self._job(),
+        )
+        if abs(focus) > max(self._header.width, self._header.height):
+            raise ValueError(f"disparity must be within the picture's size, not {disparity!r}")
+        if aperture is not None and check_number("aperture", aperture) < 0:
+            raise ValueError(f"aperture must be 0 or more, not {aperture!r}")
+        assert isinstance(self._source, Parallax)
+        planes = rendering.refocus(self._source, self._header, grid, focus, aperture, job)
+        return self._layout.restore(planes, None, job)
+
+    def disparity(self, at: At = None) -> Array:
+        """(H, W) of a light field, in pixels per view step. Positive is nearer."""
+        self._require(Kind.LIGHT_FIELD, "disparity")
+        assert isinstance(self._source, Parallax)
+        return self._source.disparity(self._grid(), self._job(), self._position(at))
+
+    @cached_property
+    def kernels(self) -> Kernels:
+        """The kernels as arrays. A video's are those of its groups in turn."""
+        if not isinstance(groups := self._source, Groups):
+            return self._described(groups).describe()
+        parts = [
+            self._described(groups.picture(n, self._job())).describe() for n in range(len(groups))
+        ]
+        for number, part in enumerate(parts):
+            part.centres[:, 2] += number * groups.length
+        names = {field.name for field in fields(Kernels)} - {"axes", "to_rgb", "blocks"}
+        return replace(
+            parts[0], **{n: np.concatenate([getattr(p, n) for p in parts]) for n in names}
+        )
+
+    def segmentation(self, at: At = None) -> Array:
+        """(H, W): the index of the kernel with the largest luma gate, or -1 for the background."""
+        position = self._position(at)
+        picture, local = self._locate(position)
+        labels = self._described(picture).segment(self._grid(), self._job(), local)
+        if isinstance(groups := self._source, Groups):
+            earlier = (groups.picture(n, self._job()) for n in range(groups.number_at(*position)))
+            labels[labels >= 0] += sum(len(self._described(p).describe()) for p in earlier)
+        return labels
+
+    def flow(self, at: At = None) -> Array:
+        """(H, W, 2): the luma's gradient along x and y, in grey levels per pixel."""
+        picture, local = self._locate(self._position(at))
+        return descriptors.gradient(
+            self._luma(picture, local), self._header.width, self._header.height
+        )
+
+    def edges(self, at: At = None) -> Edges:
+        """Strength and orientation. The strength includes the change between views or frames."""
+        (picture, local), grid = self._locate(self._position(at)), self._grid()
+        changes = [
+            self._luma(picture, tuple(local + half))(grid)
+            - self._luma(picture, tuple(local - half))(grid)
+            for half in np.eye(len(local)) / 2
+        ]
+        return descriptors.edges(self.flow(at), changes)
+
+    def _require(self, kind: Kind, name: str) -> None:
+        if self._header.kind != kind:
+            raise ValueError(
+                f"{name}() is for {kind.phrase}, but the stream holds {self._header.kind.phrase}"
+            )
+
+    def _described(self, picture: Picture) -> Described:
+        if not isinstance(picture, Described):
+            raise ValueError(
+                f"method {self.info.method!r} has no model of the whole picture; "
+                "kernels and descriptors come from 'ams', 'sparse' and 'gmm'"
+            )
+        return picture
+
+    def _grid(self, size: Size = None, region: Region = None, pictures: int = 1) -> Grid:
+        grid = rendering.choose_grid(self._header.width, self._header.height, size, region)
+        limits.check_pixels(pictures * grid.x.samples * grid.y.samples, self._max_pixels)
+        return grid
+
+    def _position(self, at: At) -> Position:
+        leading, names = self._header.leading, AXIS_NAMES[self._header.kind]
+        if at is None:
+            return (0,) if len(leading) == 1 else tuple((count - 1) / 2 for count in leading)
+        given = at if isinstance(at, Sequence) else (at,)
+        if len(given) != len(names):
+            raise ValueError(
+                f"at must be {names or None} for {self._header.kind.phrase}, not {at!r}"
+            )
+        for name, value, count in zip(names, given, leading, strict=True):
+            margin = min(max(count // 2, LEAST_MARGIN), GREATEST_MARGIN)
+            if not -margin <= check_number(name, value) <= count - 1 + margin:
+                raise ValueError(
+                    f"{name} must be from {-margin} to {count - 1 + margin}, not {value!r}"
+                )
+        return tuple(map(float, given))
+
+    def _locate(self, at: Position) -> tuple[Picture, Position]:
+        if not isinstance(groups := self._source, Groups):
+            return groups, at
+        number = groups.number_at(*at)
+        return groups.picture(number, self._job()), (at[0] - number * groups.length,)
+
+    def _luma(self, picture: Picture, at: Position) -> Callable[[Grid], Array]:
+        self._described(picture)
+        return lambda grid: picture.render(grid, self._job(), at).values[0]
+
+    def _pixels(self, grid: Grid, at: Position, postfilter: str | None = None) -> Array:
+        (picture, local), job = self._locate(at), self._job()
+        planes: Planes = rendering.render(picture, self._header, grid, job, local)
+        if postfilter is not None:
+            check_choice("postfilter", postfilter, ("bm3d",))
+            planes = bm3d(planes)
+        return self._layout.restore(planes, self._alpha.render(grid) if self._alpha else None, job)

@@ -1,0 +1,127 @@
+"""From light fields and videos to streams."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from numbers import Rational
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pysmoe import groups, metadata, methods
+from pysmoe._core.job import Job
+from pysmoe.api.encoding import check_method, header_for, write_stream
+from pysmoe.arrays import Array
+from pysmoe.container import Kind
+from pysmoe.methods.base import Views
+from pysmoe.options import Options, Progress, check_number, check_options, start_job
+from pysmoe.pixels import as_stack, take_stack, to_grey_levels
+
+
+def _check_mask(mask: ArrayLike | None, grid: tuple[int, ...]) -> Array:
+    present = np.ones(grid, bool) if mask is None else np.asarray(mask)
+    if present.dtype != bool or present.shape != grid:
+        raise ValueError(
+            f"mask is {present.dtype}{present.shape}; accepted is bool{grid}, True for a view to fit"
+        )
+    if not present.any():
+        raise ValueError("mask leaves no view to fit: True marks the views that are there")
+    return present
+
+
+def _check_frame_rate(given: object) -> Fraction:
+    number = check_number("frame_rate", given)
+    if not 1e-3 <= number <= 1e6:
+        raise ValueError(f"frame_rate must be from 0.001 to 1000000, not {given!r}")
+    return Fraction(given if isinstance(given, Rational) else number).limit_denominator(30_000)
+
+
+def encode_light_field(
+    views: ArrayLike,
+    lam: float = 100,
+    *,
+    method: str = "sparse",
+    effort: int = 5,
+    max_bytes: int | None = None,
+    tune: str = "psnr",
+    threads: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    mask: ArrayLike | None = None,
+) -> bytes:
+    """Code a grid of views. The options are those of `encode`.
+
+    Args:
+        views: (rows, columns, H, W) or (rows, columns, H, W, 3).
+        lam: The error is summed over all views, so 81 of them want 81 times an image's lam.
+        method: "sparse" or "gmm".
+        mask: (rows, columns) of bool. A view with False is not read, and the model fills it in.
+    """
+    options, job = check_options(lam, effort, tune, seed), start_job(threads, progress)
+    check_method(method, Kind.LIGHT_FIELD, tune)
+    pixels, layout = take_stack("views", views, ("rows", "columns"))
+    present = _check_mask(mask, pixels.shape[:2])
+    if pixels.dtype != np.uint8:
+        given, pixels = pixels, np.zeros(pixels.shape, np.float32)
+        for row, column in np.argwhere(present):
+            pixels[row, column] = to_grey_levels("views", given[row, column])
+    header, codec = header_for(method, pixels.shape, layout.chunks()), methods.named(method)
+    return write_stream(
+        header,
+        lambda options: codec.encode_views(Views(pixels, present), options, job),
+        options,
+        max_bytes,
+        job,
+    )
+
+
+def encode_frames(
+    frames: Iterable[Array],
+    like: Array,
+    method: str,
+    options: Options,
+    max_bytes: int | None,
+    frame_rate: object,
+    job: Job,
+) -> bytes:
+    """Code frames as they come. `like` has the whole clip's shape and dtype, and is not read."""
+    check_method(method, Kind.VIDEO, options.tune)
+    pixels, layout = take_stack("frames", like, ("frames",))
+    chunks = {} if frame_rate is None else metadata.frame_rate_chunk(_check_frame_rate(frame_rate))
+    header, codec = (
+        header_for(method, pixels.shape, layout.chunks() | chunks),
+        methods.named(method),
+    )
+    levels: Iterator[Array] = (np.atleast_3d(to_grey_levels("frames", frame)) for frame in frames)
+    return write_stream(
+        header,
+        lambda options: groups.encode(codec, levels, header, options, job),
+        options,
+        max_bytes,
+        job,
+    )
+
+
+def encode_video(
+    frames: ArrayLike,
+    lam: float = 100,
+    *,
+    method: str = "sparse",
+    effort: int = 5,
+    max_bytes: int | None = None,
+    tune: str = "psnr",
+    threads: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    frame_rate: float | Fraction | None = None,
+) -> bytes:
+    """Code a clip. The options are those of `encode`.
+
+    Args:
+        frames: (T, H, W) or (T, H, W, 3). A memory-mapped array is read a group at a time.
+        lam: The error is summed over all frames.
+        method: "sparse" or "gmm".
+        frame_rate: In frames a second, for `info` to give back.
+    """
+    options, job = check_options(lam, effort, tune, seed), start_job(threads, progress)
+    clip = as_stack("frames", frames)
+    return encode_frames(clip, clip, method, options, max_bytes, frame_rate, job)

@@ -1,0 +1,134 @@
+"""The search over JPEG quality and kernel count."""
+
+import bisect
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pysmoe._core.coder import Coder
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.colour import YCBCR, luma_chroma
+from pysmoe.container import sized
+from pysmoe.errors import BudgetError
+from pysmoe.methods.chroma import jpeg, model
+from pysmoe.methods.chroma.stream import KernelTable, code_table
+from pysmoe.mixture import experts
+from pysmoe.options import Options
+
+COUNTS = (1, 2, 4, 8, 13, 20, 30, 45, 68, 100, 150, 225, 340, 510, 760, 1024)
+PATIENCE = 3  # counts tried in vain before the search stops
+ITERATIONS = (20, 12, 16, 20, 25, 30, 40, 55, 75, 100)  # of EM, by effort
+EXPERT_STEPS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 14)
+SAMPLES_PER_KERNEL = 16  # at least
+USUAL_COLOUR_SHARE = 0.15  # of a budget
+
+
+class Colours(NamedTuple):
+    data: bytes
+    table: KernelTable
+
+
+class Search:
+    def __init__(self, pixels: Array, options: Options, job: Job) -> None:
+        self.options, self.job = options, job
+        self.planes = luma_chroma(pixels.shape[-1]).split(pixels)
+        self.luma = np.rint(self.planes[0]).clip(0, 255).astype(np.uint8)
+        self.extents = model.extents(*self.luma.shape)
+        self.jpeg = cache(self._jpeg)
+        if len(self.planes) == 3:
+            self.truth = model.points_of(self.planes[0], self.planes[1:])
+            self.rows, self.columns = self.truth[:, :2].astype(int).T
+
+    def _jpeg(self, coarseness: int) -> bytes:
+        self.job.reach(0)
+        return sized(jpeg.encode(self.luma, coarseness))
+
+    def decoded(self, coarseness: int) -> Array:
+        return jpeg.decode(jpeg.encode(self.luma, coarseness), *self.luma.shape[::-1])
+
+    def coarseness_within(self, size: int) -> int | None:
+        index = bisect.bisect(jpeg.COARSENESSES, False, key=lambda c: len(self.jpeg(c)) <= size)
+        return jpeg.COARSENESSES[index] if index < len(jpeg.COARSENESSES) else None
+
+    def coarseness_for(self, lam: float) -> int:
+        def cost(coarseness: int) -> float:
+            error = np.sum((self.decoded(coarseness) - self.planes[0]) ** 2, dtype=float)
+            return float(error + lam * 8 * len(self.jpeg(coarseness)))
+
+        rough = min(jpeg.COARSENESSES[::31], key=cost)
+        return min(
+            (c for c in range(rough - 24, rough + 25, 6) if c in jpeg.COARSENESSES), key=cost
+        )
+
+    def points_with(self, luma: Array) -> Array:
+        points = self.truth.copy()
+        points[:, 2] = luma[self.rows, self.columns]
+        return points
+
+    def colours(self, count: int, luma: Array) -> Colours:
+        """Effort 0 is as published: it trains on the original luma, and sends 168 bits a kernel."""
+        effort = self.options.effort
+        luma = luma if effort else self.luma
+        points = self.points_with(luma)
+        mixture = model.fit(luma, self.planes[1:], points, count, ITERATIONS[effort], self.job)
+        table = KernelTable.of_windows(mixture, self.extents, compact=effort > 0)
+        centres, factors, priors = table.windows(self.extents)
+        found = experts.experts_of(mixture, centres, factors)
+        found = experts.improve(
+            centres, factors, priors, found, points, EXPERT_STEPS[effort], self.job
+        )
+        coder = Coder()
+        table = code_table(coder, table.with_experts(found))
+        return Colours(coder.finish(), table)
+
+    def error(self, colours: Colours, luma: Array) -> float:
+        """D, estimated on the sampled pixels."""
+        points = self.points_with(luma)
+        points[:, 3:] = colours.table.mixture(self.extents).predict(points[:, :3], self.job)
+        misses = ((points - self.truth)[:, None, 2:] * YCBCR.to_rgb[:, :3]).sum(axis=2)
+        return float(np.mean(misses**2) * luma.size)
+
+    def run(self) -> bytes:
+        lam, budget = self.options.lam, self.options.budget
+        is_colour = len(self.planes) == 3
+        if budget is None:
+            first: int | None = self.coarseness_for(lam)
+        else:
+            first = self.coarseness_within(int(budget * (1 - USUAL_COLOUR_SHARE * is_colour)))
+        coarsest = jpeg.COARSENESSES[-1]
+        if not is_colour:
+            if first is None:
+                raise BudgetError(len(self.jpeg(coarsest)))
+            return self.jpeg(first)
+
+        luma = self.decoded(coarsest if first is None else first)
+        best, least, in_vain = b"", math.inf, 0
+        for number, count in enumerate(COUNTS):
+            with self.job.part(number / len(COUNTS), (number + 1) / len(COUNTS)):
+                # One kernel is fitted to the original, so that the smallest size is a fixed one.
+                colours = self.colours(count, luma if count > 1 else self.luma)
+            coarseness = (
+                first if budget is None else self.coarseness_within(budget - len(colours.data))
+            )
+            if coarseness is None and not best:
+                raise BudgetError(len(self.jpeg(coarsest) + colours.data))
+            if coarseness is None:
+                break
+            payload = self.jpeg(coarseness) + colours.data
+            with self.job.part(0, 0):
+                cost = self.error(colours, self.decoded(coarseness)) + (
+                    budget is None
+                ) * lam * 8 * len(payload)
+            in_vain += 1
+            if cost < least:
+                best, least, in_vain = payload, cost, 0
+            if in_vain >= PATIENCE or 2 * count * SAMPLES_PER_KERNEL > luma.size:
+                break
+        return best
+
+
+def encode(pixels: Array, options: Options, job: Job) -> bytes:
+    return Search(pixels, options, job).run()

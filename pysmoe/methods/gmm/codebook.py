@@ -1,0 +1,91 @@
+"""A codebook of windows of determinant 1 (Verhack et al. 2017, light fields, section 3.3).
+
+An entry is a Cholesky factor: the logarithms of all its diagonal but the last, which the
+determinant gives, and then the rest in parts of their row's diagonal.
+"""
+
+import numpy as np
+
+from pysmoe.arrays import Array
+
+STEPS_PER_OCTAVE = 4
+ROOTS_OF_TWO = np.array([1, 1.189207115002721, 1.4142135623730951, 1.681792830507429])
+SHEAR_STEPS = 4
+MAX_LOG, MAX_SHEAR = 12 * STEPS_PER_OCTAVE, 256 * SHEAR_STEPS
+ITERATIONS = 8
+
+
+def power(steps: Array) -> Array:
+    """2 ** (steps / STEPS_PER_OCTAVE), the same on every machine."""
+    return np.asarray(np.ldexp(ROOTS_OF_TWO[steps % STEPS_PER_OCTAVE], steps // STEPS_PER_OCTAVE))
+
+
+def log_steps(values: Array) -> Array:
+    return np.asarray(np.rint(STEPS_PER_OCTAVE * np.log2(values)).clip(-MAX_LOG, MAX_LOG), int)
+
+
+def entry_length(dims: int) -> int:
+    return dims * (dims + 1) // 2 - 1
+
+
+def factors_of(entries: Array, dims: int) -> Array:
+    logs = entries[:, : dims - 1].clip(-MAX_LOG, MAX_LOG)
+    factors = np.tile(np.eye(dims), (len(entries), 1, 1))
+    factors[:, *np.tril_indices(dims, -1)] = (
+        entries[:, dims - 1 :].clip(-MAX_SHEAR, MAX_SHEAR) / SHEAR_STEPS
+    )
+    last = np.clip(-logs.sum(1), -MAX_LOG, MAX_LOG)
+    return np.asarray(factors * power(np.column_stack([logs, last]))[:, :, None])
+
+
+def _entries_of(shapes: Array) -> Array:
+    dims = shapes.shape[1]
+    factors = np.linalg.cholesky(shapes)
+    logs = log_steps(np.diagonal(factors, axis1=1, axis2=2)[:, :-1])
+    diagonals = power(np.column_stack([logs, -logs.sum(1)]))
+    shears = (factors / diagonals[:, :, None])[:, *np.tril_indices(dims, -1)]
+    return np.hstack([logs, np.rint(SHEAR_STEPS * shears).clip(-MAX_SHEAR, MAX_SHEAR).astype(int)])
+
+
+def sizes_of(windows: Array) -> Array:
+    """The geometric mean of each window's standard deviations."""
+    return np.asarray(np.linalg.det(windows) ** (0.5 / windows.shape[1]))
+
+
+def _normalised(windows: Array) -> Array:
+    return np.asarray(windows / sizes_of(windows)[:, None, None] ** 2)
+
+
+def _both_ways(shapes: Array) -> Array:
+    return np.hstack(
+        [shapes.reshape(len(shapes), -1), np.linalg.inv(shapes).reshape(len(shapes), -1)]
+    )
+
+
+def _divergences(described: Array, book: Array) -> Array:
+    """(shapes, entries): four times the symmetric Kullback-Leibler divergence."""
+    traces = np.einsum("si,ei->se", described, _both_ways(np.linalg.inv(book)))
+    return np.asarray(np.maximum(traces - 2 * book.shape[1], 0))
+
+
+def train(windows: Array, size: int, seed: int) -> tuple[Array, Array]:
+    """At most `size` entries, the most used first, and the index of each window's."""
+    shapes, random = _normalised(windows), np.random.default_rng(seed)
+    described = _both_ways(shapes)
+    book = shapes[:1]
+    nearest = _divergences(described, book)[:, 0]
+    while len(book) < size and nearest.sum() > 1e-3:
+        book = np.vstack(
+            [book, shapes[None, random.choice(len(shapes), p=nearest / nearest.sum())]]
+        )
+        nearest = np.minimum(nearest, _divergences(described, book[-1:])[:, 0])
+    for _ in range(ITERATIONS):
+        labels = _divergences(described, book).argmin(1)
+        book = _normalised(
+            np.array([shapes[labels == label].mean(0) for label in np.unique(labels)])
+        )
+    entries = _entries_of(book)
+    factors = factors_of(entries, windows.shape[1])
+    labels = _divergences(described, factors @ factors.swapaxes(1, 2)).argmin(1)
+    by_use = np.argsort(-np.bincount(labels, minlength=len(entries)), kind="stable")
+    return entries[by_use[: len(np.unique(labels))]], np.argsort(by_use)[labels]

@@ -1,0 +1,105 @@
+"""From blocks' fits to one quantised mixture."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from pysmoe._core.job import Job
+from pysmoe._core.mixture import Samples
+from pysmoe.arrays import Array
+from pysmoe.methods.base import Views
+from pysmoe.methods.gmm import blocks, codebook, stream
+from pysmoe.methods.gmm.codebook import log_steps, power
+from pysmoe.methods.gmm.sampling import draw_points
+from pysmoe.methods.parallel import parallel_map
+from pysmoe.methods.rate import encode_at_rate
+from pysmoe.mixture import experts
+from pysmoe.mixture.locality import tree_order
+from pysmoe.mixture.model import Mixture
+from pysmoe.options import Options
+
+# By effort. Effort 0 is the published encoder, which has no steps over the whole mixture.
+BLOCK_ITERATIONS = (10, 10, 10, 12, 14, 16, 20, 26, 34, 44)
+GLOBAL_ITERATIONS = (0, 2, 3, 4, 6, 8, 12, 18, 26, 40)
+EXPERT_STEPS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 14)
+GLOBAL_SAMPLES = 1 << 20
+
+# Each trades bits for error (training/gmm.py).
+BITS_PER_DIMENSION = 8.0  # of a kernel
+CENTRE_STEP = 0.4  # in a usual window's standard deviations
+COLOUR_STEP, SLOPE_STEP = 4.0, 4.0  # in sqrt(lam / a kernel's pixels)
+ENTRIES_PER_ROOT_KERNEL = 1.5  # for windows in two dimensions
+
+
+class Encoder:
+    def __init__(self, views: Views, options: Options, job: Job) -> None:
+        self.views, self.options, self.job = views, options, job
+        *leading, self.height, self.width, self.channels = views.pixels.shape
+        self.inputs = len(leading) + 2
+        self.pixels = int(views.present.sum()) * self.height * self.width
+        self.blocks = blocks.cover(views, BLOCK_ITERATIONS[options.effort], options.seed)
+
+    @cached_property
+    def points(self) -> Array:
+        most = max(GLOBAL_SAMPLES, self.height * self.width // 4)
+        points, _ = draw_points(self.views, range(self.height), range(self.width), most)
+        return np.asarray(points[tree_order(points[:, : self.inputs])])
+
+    def fit(self, lam: float) -> Mixture:
+        price = (
+            lam * BITS_PER_DIMENSION * (self.inputs + 1 + (self.channels > 1) / 2) * self.channels
+        )
+        with self.job.part(0, 0.6):
+            mixture = blocks.join(
+                parallel_map(lambda block, job: block.choose(price, job), self.blocks, self.job)
+            )
+        if iterations := GLOBAL_ITERATIONS[self.options.effort]:
+            floor = blocks.variance_floor(self.inputs, self.channels)
+            with self.job.part(0.6, 0.8):
+                mixture.fit(Samples(self.points), floor, iterations, self.job, fixed_priors=True)
+        return mixture
+
+    def quantise_windows(self, mixture: Mixture, lam: float) -> stream.Quantised:
+        count = len(mixture.priors)
+        size = math.ceil(ENTRIES_PER_ROOT_KERNEL * math.sqrt(count) * (self.inputs - 1))
+        entries, shapes = codebook.train(
+            mixture.windows, min(size, 1 + count // 4, stream.MAX_ENTRIES), self.options.seed
+        )
+        factors = np.linalg.cholesky(mixture.windows)
+        deviations = np.diagonal(factors, axis1=1, axis2=2)
+        expert_steps = np.array([COLOUR_STEP, SLOPE_STEP]) * math.sqrt(lam * count / self.pixels)
+        steps = log_steps(
+            np.append(CENTRE_STEP * np.median(deviations, axis=0), expert_steps.clip(0.25, 64))
+        )
+        # Axis by axis, so that a centre that moves in one stays on its steering line in the rest.
+        centres = mixture.means[:, : self.inputs].copy()
+        for axis, step in enumerate(power(steps[:-2])):
+            moved = np.rint(centres[:, axis] / step) * step - centres[:, axis]
+            centres += factors[:, :, axis] * (moved / deviations[:, axis])[:, None]
+        indices = np.rint(centres / power(steps[:-2])).astype(int)
+        sizes = log_steps(codebook.sizes_of(mixture.windows))
+        return stream.Quantised(steps, entries, shapes, sizes, indices, np.empty(0), np.empty(0))
+
+    def encode_at(self, lam: float) -> bytes:
+        mixture = self.fit(lam)
+        model = self.quantise_windows(mixture, lam)
+        centres, factors = model.positions(), model.factors()
+        found = experts.experts_of(mixture, centres, factors)
+        if steps := EXPERT_STEPS[self.options.effort]:
+            with self.job.part(0.8, 1):
+                found = experts.improve(centres, factors, None, found, self.points, steps, self.job)
+        colour_step, slope_step = power(model.steps[-2:])
+        colours = np.rint((found.values.clip(-256, 512) - 128) / colour_step).astype(int)
+        slopes = np.rint(found.slopes[:, 0].clip(-512, 512) / slope_step).astype(int)
+        return stream.write(replace(model, colours=colours, slopes=slopes))
+
+
+def encode_views(views: Views, options: Options, job: Job) -> bytes:
+    encoder = Encoder(views, options, job)
+    return encode_at_rate(encoder.encode_at, options, encoder.height * encoder.width, job)
+
+
+def encode(pixels: Array, options: Options, job: Job) -> bytes:
+    return encode_views(Views(pixels), options, job)

@@ -1,0 +1,70 @@
+"""The decoded mixture. Its inputs are in the array's order: the leading axes, y, x."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.colour import Planes, luma_chroma
+from pysmoe.container import Header
+from pysmoe.grid import Grid
+from pysmoe.methods.base import Position
+from pysmoe.methods.gmm import stream
+from pysmoe.mixture.kernels import AXES, Kernels
+from pysmoe.mixture.locality import on_grid
+from pysmoe.mixture.model import Mixture
+
+
+def _epipolar_slopes(windows: Array) -> tuple[Array, Array]:
+    """Pixels per view step along each window's steering (Verhack et al. 2017, section 2.3).
+
+    There is one estimate (2, K) from the rows and one from the columns, and how sure each is.
+    """
+    angles, positions = np.split(np.diagonal(windows, axis1=1, axis2=2).T, 2)
+    both = np.stack([windows[:, 2, 0], windows[:, 3, 1]])
+    return both / angles, angles / np.maximum(positions - both * both / angles, 1e-6)
+
+
+@dataclass(frozen=True)
+class MixturePicture:
+    mixture: Mixture
+
+    def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
+        values = on_grid(self.mixture, grid, job, at)
+        return Planes(values, luma_chroma(len(values)))
+
+    def describe(self) -> Kernels:
+        mixture, count = self.mixture, len(self.mixture.priors)
+        values = mixture.means[:, mixture.inputs :].copy()
+        return Kernels(
+            axes=AXES[mixture.inputs],
+            kinds=np.full(count, mixture.kind),
+            centres=mixture.means[:, mixture.inputs - 1 :: -1].copy(),
+            covariances=mixture.windows[:, ::-1, ::-1].copy(),
+            priors=np.full(count, 1 / count),
+            values=values,
+            slopes=mixture.slopes[..., ::-1],
+            to_rgb=luma_chroma(values.shape[1]).to_rgb.copy(),
+        )
+
+    def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:
+        return np.asarray(on_grid(self.mixture, grid, job, at, what="strongest")[0], np.int32)
+
+    @cached_property
+    def rows_upwards(self) -> bool:
+        slopes, weights = _epipolar_slopes(self.mixture.windows)
+        return bool(np.sum(slopes.prod(axis=0) * weights.min(axis=0)) < 0)
+
+    def disparity(self, grid: Grid, job: Job, at: Position) -> Array:
+        slopes, weights = _epipolar_slopes(self.mixture.windows)
+        slopes[0] *= -1 if self.rows_upwards else 1
+        disparities = -np.average(slopes, axis=0, weights=weights)
+        return np.asarray(
+            on_grid(self.mixture.with_constants(disparities[:, None]), grid, job, at)[0]
+        )
+
+
+def read(payload: bytes, header: Header, job: Job) -> MixturePicture:
+    return MixturePicture(stream.read(payload, len(header.leading) + 2, header.channels).mixture())

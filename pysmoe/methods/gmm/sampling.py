@@ -1,0 +1,25 @@
+"""Pixels as points: the leading axes, y and x, then the colour."""
+
+import numpy as np
+
+from pysmoe.arrays import Array
+from pysmoe.colour import luma_chroma
+from pysmoe.methods.base import Views
+from pysmoe.mixture.sobol import sobol_points
+
+
+def draw_points(views: Views, rows: range, columns: range, most: int) -> tuple[Array, float]:
+    """The points of a box through all views, or a Sobol subset, and the pixels that each stands for."""
+    places = np.argwhere(views.present)
+    shape = len(places), len(rows), len(columns)
+    total = int(np.prod(shape))
+    if total <= most:
+        view, y, x = np.indices(shape).reshape(3, -1)
+    else:
+        view, y, x = (sobol_points(most, 3) * shape).astype(int).T
+    y, x = y + rows.start, x + columns.start
+    pixels = views.pixels[(*places[view].T, y, x)]
+    colours = luma_chroma(pixels.shape[-1]).split(pixels)
+    return np.vstack([places[view].T, y + 0.5, x + 0.5, colours]).T.astype(np.float32), total / len(
+        y
+    )

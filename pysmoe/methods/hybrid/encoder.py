@@ -1,0 +1,79 @@
+"""The prediction does not depend on lam, which sets the residual's step alone."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.colour import split_420
+from pysmoe.container import sized
+from pysmoe.interruptible import call_interruptibly
+from pysmoe.methods.hybrid import gmo, hevc
+from pysmoe.methods.hybrid.picture import SCALE_UNIT, SCALING
+from pysmoe.methods.hybrid.prediction import Prediction, blocks_of
+from pysmoe.methods.parallel import parallel_map
+from pysmoe.methods.rate import encode_at_rate
+from pysmoe.options import Options
+
+COUNT_STRIDES = (16, 11, 8, 4, 2, 1, 1, 1, 1, 1)  # by effort: which of the counts 1 to 32 are tried
+PRESETS = (
+    "ultrafast",
+    "veryfast",
+    "fast",
+    "medium",
+    "medium",
+    "slow",
+    "slow",
+    "slower",
+    "veryslow",
+    "placebo",
+)
+MAX_QP = 51
+
+
+def predict(planes: list[Array], options: Options, job: Job) -> Prediction:
+    counts = range(1, gmo.MAX_KERNELS + 1, COUNT_STRIDES[options.effort])
+    blocks = list(blocks_of(planes))
+    mixtures = parallel_map(
+        lambda block, job: gmo.fit_block(block, counts, options.seed, job), blocks, job
+    )
+    return call_interruptibly(partial(Prediction.of, mixtures), partial(job.reach, 0))
+
+
+def _encode_residuals(residuals: list[Array], lam: float, preset: str, job: Job) -> bytes:
+    # HEVC's own rule ties lam to a QP. What lies between whole QPs, or beyond, goes into the scale.
+    wanted_qp = 12 + 3 * math.log2(lam / 0.57)
+    least_scale = max(1, *((max(r.max(), 0) - min(r.min(), 0)) / 254 for r in residuals))
+    qp = min(max(math.floor(wanted_qp - 6 * math.log2(least_scale)), 0), MAX_QP)
+    scale = min(math.ceil(SCALE_UNIT * max(2 ** ((wanted_qp - qp) / 6), least_scale)), 65535)
+    zeros, samples = [], []
+    for residual in residuals:
+        scaled = np.rint(residual * (SCALE_UNIT / scale))
+        zeros.append(int(max(min(128, 255 - scaled.max()), -scaled.min())))
+        samples.append((scaled + zeros[-1]).astype(np.uint8))
+    data = call_interruptibly(partial(hevc.encode, samples, qp, preset), partial(job.reach, 0))
+    return b"".join(SCALING.pack(scale, zero) for zero in zeros) + sized(data)
+
+
+def encode(pixels: Array, options: Options, job: Job) -> bytes:
+    hevc.library()
+    if max(pixels.shape) > hevc.MAX_SIDE:
+        raise ValueError(
+            f"image has shape {pixels.shape}; method 'hybrid' takes sides up to {hevc.MAX_SIDE}"
+        )
+    planes = split_420(pixels)
+    with job.part(0, 0.7):
+        prediction = predict(planes, options, job)
+    with job.part(0.7, 0.7):
+        predicted = prediction.planes([plane.shape for plane in planes], job)
+    residuals = [plane - guess for plane, guess in zip(planes, predicted, strict=True)]
+    front = sized(prediction.write())
+    with job.part(0.7, 1):
+        return encode_at_rate(
+            lambda lam: front + _encode_residuals(residuals, lam, PRESETS[options.effort], job),
+            options,
+            planes[0].size,
+            job,
+        )

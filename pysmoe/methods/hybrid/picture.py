@@ -1,0 +1,53 @@
+"""The payload: the prediction, each plane's residual scale and offset, and the HEVC."""
+
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.colour import Planes, luma_chroma
+from pysmoe.container import Header, Reader
+from pysmoe.grid import Grid
+from pysmoe.methods.base import Position
+from pysmoe.methods.hybrid import hevc
+from pysmoe.methods.hybrid.prediction import Prediction, plane_shapes
+
+# A residual is (sample - zero) * scale / SCALE_UNIT, so that any span fits 8 bits.
+SCALING, SCALE_UNIT = struct.Struct("<HB"), 64
+
+
+def _double_smoothly(plane: Array) -> Array:
+    """Bilinear upsampling from 4:2:0."""
+    for _ in range(2):
+        padded, near = np.pad(plane, [(1, 1), (0, 0)], "edge") / 4, 0.75 * plane
+        plane = (
+            np.stack([near + padded[:-2], near + padded[2:]], axis=1).reshape(-1, plane.shape[1]).T
+        )
+    return plane
+
+
+@dataclass(frozen=True)
+class PixelPicture:
+    planes: list[Array]
+
+    def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
+        values = np.ascontiguousarray([grid.sample(plane) for plane in self.planes], np.float32)
+        return Planes(values, luma_chroma(len(values)))
+
+
+def read(payload: bytes, header: Header, job: Job) -> PixelPicture:
+    reader, shapes = Reader(payload), plane_shapes(header.height, header.width, header.channels)
+    prediction = Prediction.read(reader.sized(), shapes)
+    scalings = [SCALING.unpack(reader.take(SCALING.size)) for _ in shapes]
+    residuals = hevc.decode(reader.sized(), shapes)
+    luma, *chroma = (
+        plane + (residual - np.float32(zero)) * np.float32(scale / SCALE_UNIT)
+        for plane, residual, (scale, zero) in zip(
+            prediction.planes(shapes, job), residuals, scalings, strict=True
+        )
+    )
+    return PixelPicture(
+        [luma, *(_double_smoothly(plane)[: header.height, : header.width] for plane in chroma)]
+    )

@@ -1,0 +1,33 @@
+"""Independent fits on the job's threads. The C core gives up Python's lock while it works."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from pysmoe._core.job import Job
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def parallel_map(
+    work: Callable[[Item, Job], Result], items: Sequence[Item], job: Job
+) -> list[Result]:
+    """`work` gets a job of one thread, which stops when this one does."""
+    results: list[Result] = []
+    stopping = False
+
+    def heed(_: float) -> None:
+        if stopping:
+            raise InterruptedError
+
+    pool = ThreadPoolExecutor(job.threads)
+    try:
+        for result in pool.map(lambda item: work(item, Job(1, heed)), items):
+            results.append(result)
+            with job.part(0, len(results) / len(items)):
+                pass
+    finally:
+        stopping = True
+        pool.shutdown(cancel_futures=True)
+    return results

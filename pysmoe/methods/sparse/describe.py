@@ -1,0 +1,66 @@
+"""What the windows say besides the picture."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pysmoe._core import sparse as core
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.colour import ColourSpace
+from pysmoe.container import Kind
+from pysmoe.grid import Grid
+from pysmoe.methods.sparse.settings import Settings
+from pysmoe.mixture.kernels import AXES, Kernels
+
+# A window's squared half-axis over its variance: (1 - q)^6 in space, and (1 - q)^3 in time.
+SPACE_SPREAD, TIME_SPREAD = 16, 9
+# Disparity is gated by wider windows, so that a kernel on an edge speaks for the flat area beside it.
+DISPARITY_WIDENING = 1.0
+
+
+def kernels_of(windows: Array, settings: Settings, space: ColourSpace) -> Kernels:
+    count, dims = len(windows), 2 + settings.kind
+    lower = np.zeros((count, dims, dims))  # covariances are lower @ lower.T
+    lower[:, 0, 0] = np.sqrt(windows["peak"] / SPACE_SPREAD) / windows["scale"]
+    lower[:, 1, 1] = windows["half_height"] / np.sqrt(SPACE_SPREAD)
+    lower[:, 0, 1] = windows["shear"] * lower[:, 1, 1]
+    centres = [windows["x"], windows["y"]]
+    # A window that lasts throughout spreads evenly over the frames or the views.
+    evenly = np.divide(settings.leading, np.sqrt(12))
+    if settings.kind == Kind.VIDEO:
+        haste = windows["haste"] * np.sqrt(TIME_SPREAD)
+        lower[:, 2, 2] = np.divide(1, haste, out=np.full(count, evenly[0]), where=haste > 0)
+        lower[:, :2, 2] = windows["motion"] * lower[:, 2, 2:]
+        centres.append(windows["time"])
+    if settings.kind == Kind.LIGHT_FIELD:
+        for axis, sign in (0, -1), (1, 1 if settings.rows_upwards else -1):
+            lower[:, 2 + axis, 2 + axis] = evenly[1 - axis]
+            lower[:, axis, 2 + axis] = sign * windows["motion"][:, 0] * evenly[1 - axis]
+            centres.append(np.full(count, (settings.leading[1 - axis] - 1) / 2))
+    values = windows["colour"][:, : settings.channels].astype(float)
+    values[windows["chroma"] == 0, 1:] = np.nan
+    masses = windows["peak"] ** 6 * np.abs(np.linalg.det(lower))
+    return Kernels(
+        axes=AXES[dims],
+        kinds=np.full(count, "epanechnikov6"),
+        centres=np.column_stack(centres).astype(float),
+        covariances=lower @ lower.swapaxes(1, 2),
+        priors=masses / masses.sum(),
+        values=values,
+        slopes=np.zeros((*values.shape, dims)),
+        to_rgb=space.to_rgb.copy(),
+    )
+
+
+def disparity(windows: Array, view: Sequence[float], grid: Grid, job: Job) -> Array:
+    """The gated mean of the kernels' disparities. The background has none, so it is left out."""
+    painted = windows.copy()
+    painted["chroma"], painted["colour"][:, 0], painted["colour"][:, 1] = (
+        1,
+        windows["motion"][:, 0],
+        1,
+    )
+    gated, covered, _ = core.render(painted, (0, 0, 0), view, grid, job)
+    usual = np.median(windows["motion"][:, 0]) if len(windows) else 0
+    return np.asarray((gated + 1e-6 * usual) / (covered + 1e-6), np.float32)

@@ -1,0 +1,119 @@
+"""Motion measured by matching, from which kernels start. It has one value for 4 x 4 pixels."""
+
+import math
+
+import numpy as np
+
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.colour import double, halve
+
+# The search for disparity: how far the outermost view may shift, as a part of the picture's side,
+# and by how many pixels from one candidate to the next.
+WIDEST_SHIFT, SHIFT_STEP = 1 / 28, 0.4
+MOST_MATCHED_PIXELS = 1 << 19
+MISMATCH_CAP = 12  # in grey levels: an occluded view counts no more than this
+WINDOWS = ((3, 1), (9, 0.5), (27, 0.25))  # the sides and weights over which mismatches are summed
+
+FLOW_WINDOW, FLOW_STEPS = 9, 3
+FLOW_DAMPING = 4.0  # in squared grey levels per pixel: flatter areas keep the coarser estimate
+LEAST_FLOW_SIDE = 24
+
+
+def _to_tiles(plane: Array, halvings: int) -> Array:
+    """From a plane that is 2 ** halvings times smaller than the picture. It may come out larger."""
+    for _ in range(abs(2 - halvings)):
+        plane = halve(plane) if halvings < 2 else double(plane)
+    return plane
+
+
+def _shifted(padded: Array, margin: int, x: float, y: float) -> Array:
+    """Bilinear samples at (x, y) from each pixel."""
+    (left, across), (top, down) = divmod(margin + x, 1), divmod(margin + y, 1)
+    height, width = (side - 2 * margin for side in padded.shape)
+    part = padded[int(top) : int(top) + height + 1, int(left) : int(left) + width + 1]
+    rows = part[:-1] + (part[1:] - part[:-1]) * down
+    return np.asarray(rows[:, :-1] + (rows[:, 1:] - rows[:, :-1]) * across)
+
+
+def _sweep(lumas: Array, offsets: Array, most_pixels: int, job: Job) -> tuple[Array, float]:
+    """The disparity of least mismatch at each tile of the central view, and the mean mismatch."""
+    from scipy.ndimage import uniform_filter
+
+    halvings = max(math.ceil(math.log(lumas[0].size / most_pixels, 4)), 0)
+    for _ in range(halvings):
+        lumas = np.array([halve(luma) for luma in lumas])
+    widest = max(WIDEST_SHIFT * max(lumas[0].shape), 6)
+    steps, margin = math.ceil(widest / SHIFT_STEP), math.ceil(widest) + 2
+    # Smaller disparities first, so that they win ties.
+    candidates = (
+        np.array(sorted(range(-steps, steps + 1), key=abs))
+        * SHIFT_STEP
+        / max(np.abs(offsets).max(), 1)
+    )
+    padded, costs = [np.pad(luma, margin, "edge") for luma in lumas], []
+    for disparity in candidates:
+        job.reach(0)
+        seen = [
+            _shifted(p, margin, *map(float, disparity * o[:2]))
+            for p, o in zip(padded, offsets, strict=True)
+        ]
+        mismatch = sum(np.minimum(np.abs(view - seen[0]), MISMATCH_CAP) for view in seen)
+        tiles = _to_tiles(np.asarray(mismatch), halvings)
+        costs.append(sum(weight * uniform_filter(tiles, side) for side, weight in WINDOWS))
+    return candidates[np.argmin(costs, axis=0)] * 2**halvings, float(np.min(costs, axis=0).mean())
+
+
+def rows_run_upwards(lumas: Array, offsets: Array, job: Job) -> bool:
+    down, up = (
+        _sweep(lumas, offsets * [1, sign, 0], MOST_MATCHED_PIXELS // 4, job)[1] for sign in (1, -1)
+    )
+    return up < down
+
+
+def _as_guide(planes: list[Array], height: int, width: int) -> Array:
+    return np.stack(planes, axis=-1, dtype=np.float32)[: -(-height // 4), : -(-width // 4)]
+
+
+def disparities(lumas: Array, offsets: Array, job: Job) -> Array:
+    """(1, tile rows, tile columns, 2), by a plane sweep."""
+    found = _sweep(lumas, offsets, MOST_MATCHED_PIXELS, job)[0]
+    return np.array([_as_guide([found, found], *lumas[0].shape)])
+
+
+def _flow(before: Array, after: Array) -> Array:
+    """(2, H, W): how far each pixel moves along y and x, by Lucas and Kanade from coarse to fine."""
+    from scipy.ndimage import map_coordinates, median_filter, uniform_filter
+
+    if min(before.shape) < LEAST_FLOW_SIDE // 2:
+        return np.zeros((2, *before.shape), np.float32)
+    coarse = _flow(halve(before), halve(after))
+    flow = np.array(
+        [2 * double(median_filter(c, 3))[: len(before), : before.shape[1]] for c in coarse]
+    )
+    dy, dx = np.gradient(before)
+    yy, xx, xy = (uniform_filter(product, FLOW_WINDOW) for product in (dy * dy, dx * dx, dx * dy))
+    yy, xx = yy + FLOW_DAMPING, xx + FLOW_DAMPING
+    for _ in range(FLOW_STEPS):
+        change = before - map_coordinates(
+            after, np.indices(before.shape) + flow, order=1, mode="nearest"
+        )
+        ey, ex = uniform_filter(change * dy, FLOW_WINDOW), uniform_filter(change * dx, FLOW_WINDOW)
+        step = np.clip(
+            np.array([xx * ey - xy * ex, yy * ex - xy * ey]) / (xx * yy - xy * xy), -1, 1
+        )
+        flow = uniform_filter(flow, (1, 5, 5)) + step
+    return flow
+
+
+def velocities(lumas: Array, job: Job) -> Array:
+    """(frames, tile rows, tile columns, 2): the mean of the motion from the last frame and to the next."""
+    halves, guides = [halve(luma) for luma in lumas], []
+    for t, frame in enumerate(halves):
+        job.reach(0)
+        flows = [
+            way * _flow(frame, halves[t + way]) for way in (-1, 1) if 0 <= t + way < len(halves)
+        ]
+        down, across = 2 * np.mean(flows or [np.zeros((2, *frame.shape))], axis=0)
+        guides.append(_as_guide([halve(across), halve(down)], *lumas[0].shape))
+    return np.array(guides)

@@ -1,0 +1,38 @@
+"""Flow and edges, from the gradient of a continuous model. Experts and gates both add to it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pysmoe.arrays import Array
+from pysmoe.grid import Grid
+from pysmoe.metrics import local_mean
+
+
+class Edges(NamedTuple):
+    """Each is (H, W).
+
+    Attributes:
+        strength: The luma's change, in grey levels per pixel.
+        orientation: Of the edge's line, in radians from 0 to pi, from the x axis towards y.
+    """
+
+    strength: Array
+    orientation: Array
+
+
+def gradient(luma_on: Callable[[Grid], Array], width: int, height: int) -> Array:
+    """(H, W, 2): the model's change along x and y, between the corners of each pixel."""
+    x, y = Grid.whole(width + 1, height + 1)
+    corners = luma_on(Grid(x._replace(start=-0.5), y._replace(start=-0.5)))
+    falling, rising = corners[1:, 1:] - corners[:-1, :-1], corners[:-1, 1:] - corners[1:, :-1]
+    return np.stack([falling + rising, falling - rising], axis=-1) / 2
+
+
+def edges(flow: Array, other_changes: list[Array]) -> Edges:
+    """`other_changes` are those along further axes. Orientation is from the structure tensor."""
+    dx, dy = flow[..., 0], flow[..., 1]
+    strength = np.sqrt(sum(change**2 for change in (dx, dy, *other_changes)))
+    doubled = np.arctan2(local_mean(-2 * dx * dy), local_mean(dy**2 - dx**2))
+    return Edges(strength, doubled / 2 % np.pi)

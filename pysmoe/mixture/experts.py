@@ -1,0 +1,64 @@
+"""Least squares for the experts under given gates. EM fits them to other weights than those."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pysmoe._core.job import Job
+from pysmoe._core.mixture import Samples
+from pysmoe.arrays import Array
+from pysmoe.mixture.model import Mixture
+
+# Gates add up to 1, so steps up to twice the local fit converge.
+OVER_RELAXATION = 1.5
+INDIFFERENT_VARIANCE = 1e10  # of outputs that are to have no say in the responsibilities
+RIDGE = 0.05  # in a window's own units: keeps a kernel that hardly shows from steep slopes
+
+
+class Experts(NamedTuple):
+    """As `Mixture.of_experts` takes them."""
+
+    values: Array
+    slopes: Array
+
+
+def experts_of(mixture: Mixture, centres: Array, factors: Array) -> Experts:
+    """A mixture's own experts, about other centres and in the units of other windows."""
+    slopes, moved = mixture.slopes, centres - mixture.means[:, : mixture.inputs]
+    values = mixture.means[:, mixture.inputs :] + (slopes @ moved[..., None])[..., 0]
+    return Experts(values, (slopes @ factors)[:, : mixture.sloped_outputs])
+
+
+def improve(
+    centres: Array,
+    factors: Array,
+    priors: Array | None,
+    experts: Experts,
+    points: Array,
+    steps: int,
+    job: Job,
+) -> Experts:
+    """In each step, every expert takes on a fit of the error under its own gate.
+
+    That fit is an M-step on the errors, with the gates as responsibilities.
+    """
+    inputs, (values, slopes) = centres.shape[1], experts
+    whiten, errors = np.linalg.inv(factors), points.copy()
+    for step in range(steps):
+        with job.part(step / steps, (step + 1) / steps):
+            mixture = Mixture.of_experts(centres, factors, values, slopes, priors)
+            errors[:, inputs:] = points[:, inputs:] - mixture.predict(points[:, :inputs], job)
+            local = Mixture.of_experts(centres, factors, 0 * values, 0 * slopes, priors).copy()
+            local.covariances[:, inputs:, inputs:] *= INDIFFERENT_VARIANCE
+            local.fit(Samples(errors), np.zeros(points.shape[1]), 1, job, fixed_priors=True)
+        spread = whiten @ local.windows @ whiten.swapaxes(1, 2) + RIDGE * np.eye(inputs)
+        cross = local.covariances[:, inputs : inputs + slopes.shape[1], :inputs] @ whiten.swapaxes(
+            1, 2
+        )
+        tilt = cross @ np.linalg.inv(spread)
+        lift = local.means[:, inputs:]
+        lift[:, : slopes.shape[1]] -= (
+            tilt @ whiten @ (local.means[:, :inputs] - centres)[..., None]
+        )[..., 0]
+        values, slopes = values + OVER_RELAXATION * lift, slopes + OVER_RELAXATION * tilt
+    return Experts(values, slopes)

@@ -1,0 +1,68 @@
+"""Orders in which nearby samples are neighbours, so that each run of them needs few kernels."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pysmoe._core import mixture as core
+from pysmoe._core.job import Job
+from pysmoe.arrays import Array
+from pysmoe.grid import Grid
+from pysmoe.mixture.model import Mixture
+
+RUN = 256  # as PREDICTION_RUN in csrc/mixture/em.c
+TILE, TILES_A_SIDE = 16, 64  # a tile is one run, and so many squared are evaluated at once
+# The limit on a stream's work: kernels that may matter within one tile.
+MAX_RELEVANT = 2048
+
+
+def tree_order(points: Array) -> Array:
+    """Indices that sort points (N, dims) as a k-d tree whose cuts are at powers of two."""
+    order, pending = np.arange(len(points)), [(0, len(points))]
+    while pending:
+        start, end = pending.pop()
+        if end - start > RUN:
+            half, part = 1 << (end - start - 1).bit_length() - 1, order[start:end]
+            widest = np.ptp(points[part[:: len(part) // 64]], axis=0).argmax()
+            order[start:end] = part[np.argpartition(points[part, widest], half)]
+            pending += (start, start + half), (start + half, end)
+    return order
+
+
+def _squares(height: int, width: int) -> Iterator[tuple[Array, Array]]:
+    """For each large square of a grid, the rows and columns (tiles, TILE) of its tiles in Z order."""
+    side = TILE * TILES_A_SIDE
+    for top in range(0, height, side):
+        for left in range(0, width, side):
+            tiles = [-(-min(side, rest) // TILE) for rest in (height - top, width - left)]
+            row, column = np.indices(tiles).reshape(2, -1)
+            order = np.lexsort([axis >> bit & 1 for bit in range(6) for axis in (column, row)])
+            rows = np.minimum(top + TILE * row[order, None] + np.arange(TILE), height - 1)
+            yield rows, np.minimum(left + TILE * column[order, None] + np.arange(TILE), width - 1)
+
+
+def on_grid(
+    mixture: Mixture,
+    grid: Grid,
+    job: Job,
+    before: Sequence[float] = (),
+    after: Array | None = None,
+    what: str = "means",
+) -> Array:
+    """Planes (outputs, H, W) of a mixture whose inputs are `before`, y, x and the plane `after`."""
+    outputs = mixture.means.shape[1] - mixture.inputs if what == "means" else 1
+    planes = np.empty((outputs, grid.y.samples * grid.x.samples), np.float32)
+    y, x = grid.y.centres(), grid.x.centres()
+    for rows, columns in _squares(*grid.shape):
+        places = (rows[:, :, None] * len(x) + columns[:, None, :]).ravel()
+        points = np.empty((mixture.inputs, len(rows), TILE, TILE), np.float32)
+        for axis, values in enumerate([*before, y[rows][:, :, None], x[columns][:, None, :]]):
+            points[axis] = values
+        if after is not None:
+            points[-1].flat = after.ravel()[places]
+        samples = core.Samples(points.reshape(mixture.inputs, -1).T)
+        for plane, values in zip(
+            planes, core.predict(mixture, samples, what, MAX_RELEVANT, job).T, strict=True
+        ):
+            plane[places] = values
+    return planes.reshape(-1, *grid.shape)

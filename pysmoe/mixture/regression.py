@@ -1,0 +1,156 @@
+"""Mixture regression in any dimension, in scikit-learn's manner."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pysmoe._core.job import Job
+from pysmoe._core.mixture import KINDS, Samples
+from pysmoe.arrays import Array
+from pysmoe.mixture.locality import tree_order
+from pysmoe.mixture.model import Mixture
+from pysmoe.mixture.sobol import sobol_points
+from pysmoe.options import check_choice, check_integer, start_job
+
+VARIANCE_FLOOR = 1e-6  # of each column's variance: keeps constant and repeated data regular
+FARTHEST = 1e12  # in standard deviations; the square of more would overflow a float
+
+
+def _table(name: str, values: ArrayLike) -> Array:
+    table = np.asarray(values)
+    if table.dtype.kind not in "buif":
+        raise TypeError(f"{name} has dtype {table.dtype}; accepted are real numbers")
+    if table.ndim not in (1, 2) or not table.size:
+        raise ValueError(
+            f"{name} has shape {table.shape}; accepted are (samples,) and (samples, columns)"
+        )
+    if not np.isfinite(table).all():
+        raise ValueError(f"{name} holds NaN or infinity")
+    return table.astype(float).reshape(len(table), -1)
+
+
+def _start_at_sobol_points(mixture: Mixture, points: Array) -> None:
+    """At the samples nearest to those points, with windows that together fill the inputs' box."""
+    from scipy.spatial import KDTree
+
+    count, inputs = len(mixture.priors), points[:, : mixture.inputs]
+    wanted = inputs.min(0) + np.ptp(inputs, axis=0) * sobol_points(count, mixture.inputs)
+    mixture.means[:] = points[KDTree(inputs).query(wanted)[1]]
+    variances = np.ones(points.shape[1])
+    variances[: mixture.inputs] = count ** (-2 / mixture.inputs)
+    mixture.covariances[:] = np.diag(variances)
+
+
+class MixtureRegression:
+    """Fits a mixture to inputs and outputs together by EM, and predicts the conditional mean.
+
+    Args:
+        n_kernels: At most the number of samples.
+        kernel: "gaussian" or "epanechnikov".
+        init: "kmeans++" or "sobol".
+        n_iter: Of EM.
+        seed: Of k-means++.
+        threads: By default, the cores that the process may use. The fit doesn't depend on it.
+
+    Attributes:
+        weights_: The priors (kernels,), once fitted.
+        means_: (kernels, inputs + outputs).
+        covariances_: (kernels, inputs + outputs, inputs + outputs).
+    """
+
+    def __init__(
+        self,
+        n_kernels: int = 8,
+        kernel: str = "gaussian",
+        *,
+        init: str = "kmeans++",
+        n_iter: int = 30,
+        seed: int = 0,
+        threads: int | None = None,
+    ) -> None:
+        self.n_kernels, self.kernel, self.init = n_kernels, kernel, init
+        self.n_iter, self.seed, self.threads = n_iter, seed, threads
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """`X` is (samples, inputs) and `y` is (samples, outputs); either may be one column alone."""
+        inputs, outputs = _table("X", X), _table("y", y)
+        count = check_integer("n_kernels", self.n_kernels, 1)
+        if len(inputs) != len(outputs):
+            raise ValueError(f"X has {len(inputs)} samples, but y has {len(outputs)}")
+        if len(inputs) < count:
+            raise ValueError(f"n_kernels is {count}, but there are only {len(inputs)} samples")
+        mixture = Mixture.blank(
+            check_choice("kernel", self.kernel, KINDS), count, inputs.shape[1], outputs.shape[1]
+        )
+        iterations, job = check_integer("n_iter", self.n_iter, 0), start_job(self.threads)
+
+        # The core works in float32, so it gets standardised data.
+        points = np.hstack([inputs, outputs])
+        centre, scale = points.mean(0), np.where(np.ptp(points, axis=0) > 0, points.std(0), 1)
+        points = (points - centre) / scale
+        points = points[tree_order(points[:, : mixture.inputs])]
+        samples, floor = Samples(points), np.full(points.shape[1], VARIANCE_FLOOR)
+        if check_choice("init", self.init, ("kmeans++", "sobol")) == "sobol":
+            _start_at_sobol_points(mixture, points)
+        else:
+            mixture.seed(samples, floor, check_integer("seed", self.seed, 0, 2**64 - 1), job)
+        mixture.fit(samples, floor, iterations, job)
+
+        self._mixture, self._centre, self._scale = mixture, centre, scale
+        self._output_shape = np.shape(y)[1:]
+        self.n_features_in_ = mixture.inputs
+        self.weights_ = mixture.priors.copy()
+        self.means_ = mixture.means * scale + centre
+        self.covariances_ = mixture.covariances * np.outer(scale, scale)
+        return self
+
+    def _evaluate(self, X: ArrayLike, what: Callable[[Mixture, Array, Job], Array]) -> Array:
+        if not hasattr(self, "_mixture"):
+            raise ValueError("this MixtureRegression is not fitted yet: call fit first")
+        points, inputs = _table("X", X), self.n_features_in_
+        if points.shape[1] != inputs:
+            raise ValueError(f"X has {points.shape[1]} columns, but the fit had {inputs}")
+        points = ((points - self._centre[:inputs]) / self._scale[:inputs]).clip(-FARTHEST, FARTHEST)
+        order = tree_order(points)
+        return what(self._mixture, points[order], start_job(self.threads))[
+            np.argsort(order)
+        ].astype(float)
+
+    def predict(self, X: ArrayLike) -> Array:
+        """The conditional means, shaped as `y` was."""
+        means, outputs = self._evaluate(X, Mixture.predict), slice(self.n_features_in_, None)
+        return np.reshape(
+            means * self._scale[outputs] + self._centre[outputs], (-1, *self._output_shape)
+        )
+
+    def predict_variance(self, X: ArrayLike) -> Array:
+        """The conditional variance of each output, shaped as `y` was."""
+        variances = self._evaluate(X, Mixture.variances) * self._scale[self.n_features_in_ :] ** 2
+        return np.reshape(variances, (-1, *self._output_shape))
+
+    def gates(self, X: ArrayLike) -> Array:
+        """Each kernel's share (samples, kernels). Rows add up to 1."""
+        return self._evaluate(X, Mixture.gates)
+
+    def score(self, X: ArrayLike, y: ArrayLike) -> float:
+        """The coefficient of determination, averaged over the outputs."""
+        truth = _table("y", y)
+        missed = np.mean((self.predict(X).reshape(truth.shape) - truth) ** 2, axis=0)
+        return float(np.mean(1 - missed / np.maximum(truth.var(0), np.finfo(float).eps)))
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def set_params(self, **params: Any) -> Self:
+        for name, value in params.items():
+            setattr(self, check_choice("a parameter", name, self.get_params()), value)
+        return self
+
+    def __sklearn_tags__(self) -> object:
+        from sklearn.utils import RegressorTags, Tags, TargetTags
+
+        targets = TargetTags(required=True, multi_output=True)
+        return Tags("regressor", target_tags=targets, regressor_tags=RegressorTags())
