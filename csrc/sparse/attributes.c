@@ -41,7 +41,7 @@ static void code_angle(sparse_channel *channel, const sparse_model *m,
 void sparse_code_form(sparse_channel *channel, const sparse_model *m, const sparse_context *context,
                       sparse_kernel *k) {
   const sparse_lattice *lattice = m->sketch->lattice;
-  const sparse_level *level = sparse_level_of(lattice, k);
+  const sparse_level *level = &lattice->levels[k->level];  // the span is not yet known
   sparse_weights *w = m->weights;
   sparse_features f = {
       FORM_RATE,

@@ -45,7 +45,7 @@ static int direction_of(const sparse_lattice *lattice, int64_t x, int64_t y) {
 }
 
 sparse_context sparse_context_of(const sparse_sketch *sketch, const sparse_kernel *k) {
-  const sparse_level *level = sparse_level_of(sketch->lattice, k);
+  const sparse_level *level = &sketch->lattice->levels[k->level];  // the span is not yet known
   const int x = sparse_centre(level, k->x, k->y), y = sparse_centre(level, k->y, k->x);
   const int reach = smoe_max(level->radius * 3 / 8, 1 << sketch->shift);
   const sparse_sample centre = sample_between(sketch, x, y);
