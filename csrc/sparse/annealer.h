@@ -16,7 +16,6 @@ typedef struct {
   // views. A still picture has one, and NULL here.
   int guides;
   const float *guide;
-  float guide_bits;  // what a kernel pays for each pixel of motion away from the guide
 } sparse_target;
 
 typedef struct {

@@ -61,9 +61,10 @@ static void run_part(void *shared, int part) {
     if (!sparse_window_in(p->window, a->target.views[view], &w)) continue;
     if (p->sign) {
       p->visit->routines->paint(&a->canvases[view], &w, rows_of(p, &w, part), p->sign);
-    } else {
+    } else if (!p->chroma || w.chroma) {
       p->visit->routines->try_window(&a->canvases[view], &w, rows_of(p, &w, part), p->chroma,
                                      &effect);
+      if (a->target.views[view].depth_gain) effect = (sparse_effect){.change = effect.change};
       add_effect(&sum, &effect, 1);
     }
   }

@@ -99,21 +99,13 @@ static float site_bits(const search *s, const sparse_kernel *k) {
   return smoe_minf((float)price / SPARSE_PRICE_UNIT, MAX_SITE_BITS);
 }
 
-// Flat areas would take whatever disparity is cheapest, so kernels pay for leaving the guide.
-static float straying_bits(const search *s, const sparse_window *w) {
-  const sparse_annealer *a = s->visit->annealer;
-  return a->target.guide_bits
-             ? a->target.guide_bits * fabsf(w->motion[0] - *sparse_guide_at(a, 0, w->x, w->y))
-             : 0;
-}
-
-static void price(const search *s, candidate *c, const sparse_window *w, const sparse_effect *luma,
+static void price(const search *s, candidate *c, const sparse_effect *luma,
                   const sparse_effect *chroma) {
   sparse_channel channel = pricing(s);
   sparse_code_form(&channel, &s->visit->annealer->walk.model, s->context, &c->kernel);
   sparse_code_motion(&channel, &s->visit->annealer->walk.model, s->context, &c->kernel);
   c->bits = channel.bits + site_bits(s, &c->kernel);
-  c->cost = s->visit->sweep.lam * (c->bits + straying_bits(s, w)) + luma->change;
+  c->cost = s->visit->sweep.lam * c->bits + luma->change;
   c->cost += choose_colour(s, c, 0, luma);
   if (!c->kernel.chroma) return;
   c->cost += chroma->change + choose_colour(s, c, 1, chroma);
@@ -136,7 +128,7 @@ static bool judge(const search *s, candidate *c, sparse_window *w, float bar) {
     if (luma_change - c->chroma_gain + hoped_rate >= bar) return false;
   }
   if (s->context) {
-    price(s, c, w, &luma, &chroma);
+    price(s, c, &luma, &chroma);
   } else {
     c->cost = luma_change - c->chroma_gain;
   }

@@ -26,6 +26,7 @@ typedef struct {
 // Windows move by their motion times (x, y), less their time, and fade by their distance from t.
 typedef struct {
   float x, y, t;
+  float depth_gain;  // unless 0, the view shows disparity times this in place of luma
 } sparse_view;
 
 // Returns false if the window is absent from the view.
@@ -33,6 +34,7 @@ static inline bool sparse_window_in(const sparse_window *w, sparse_view view, sp
   *out = *w;
   out->x += w->motion[0] * (view.x - w->time);
   out->y += w->motion[1] * (view.y - w->time);
+  if (view.depth_gain) out->colour[0] = w->motion[0] * view.depth_gain, out->chroma = 0;
   if (w->haste == 0) return true;
   const float age = (view.t - w->time) * w->haste, left = 1 - age * age;
   if (left < SPARSE_LEAST_FADE) return false;

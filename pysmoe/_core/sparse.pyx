@@ -23,7 +23,7 @@ cdef extern from "sparse/annealer.h" nogil:
         float time, haste
         int32_t chroma
     ctypedef struct sparse_view:
-        float x, y, t
+        float x, y, t, depth_gain
     ctypedef struct sparse_scene:
         const sparse_window *windows
         int count, channels
@@ -44,7 +44,7 @@ cdef extern from "sparse/annealer.h" nogil:
         const float *guide
         const float *planes
         const float *emphasis
-        float chroma_importance, guide_bits
+        float chroma_importance
     ctypedef struct sparse_sweep:
         float lam, temperature
         int births, trials
@@ -87,7 +87,7 @@ cdef sparse_scene scene_of(const sparse_window[::1] windows, background, view) e
     cdef sparse_scene scene
     scene.windows, scene.count, scene.channels = &windows[0], windows.shape[0], len(background)
     scene.background = [*background, 0, 0][:3]
-    scene.view.x, scene.view.y, scene.view.t = view
+    scene.view.x, scene.view.y, scene.view.t, scene.view.depth_gain = view
     return scene
 
 
@@ -163,7 +163,7 @@ cdef class Annealer:
         target.emphasis = &emphasis[0, 0] if emphasis is not None else <const float *>NULL
         target.guide = &guide[0, 0, 0, 0] if guide is not None else <const float *>NULL
         target.guides = guide.shape[0] if guide is not None else 1
-        target.chroma_importance, target.guide_bits = given.chroma_importance, given.guide_bits
+        target.chroma_importance = given.chroma_importance
         self.borrowed = given, weights
         self.c = sparse_annealer_new(&c_settings, &target, &weights[0], seed)
         if self.c == NULL:

@@ -15,8 +15,6 @@ from pysmoe.mixture.kernels import AXES, Kernels
 
 # A window's squared half-axis over its variance: (1 - q)^6 in space, and (1 - q)^3 in time.
 SPACE_SPREAD, TIME_SPREAD = 16, 9
-# Disparity is gated by wider windows, so that a kernel on an edge speaks for the flat area beside it.
-DISPARITY_WIDENING = 1.0
 
 
 def kernels_of(windows: Array, settings: Settings, space: ColourSpace) -> Kernels:
@@ -51,16 +49,3 @@ def kernels_of(windows: Array, settings: Settings, space: ColourSpace) -> Kernel
         slopes=np.zeros((*values.shape, dims)),
         to_rgb=space.to_rgb.copy(),
     )
-
-
-def disparity(windows: Array, view: Sequence[float], grid: Grid, job: Job) -> Array:
-    """The gated mean of the kernels' disparities. The background has none, so it is left out."""
-    painted = windows.copy()
-    painted["chroma"], painted["colour"][:, 0], painted["colour"][:, 1] = (
-        1,
-        windows["motion"][:, 0],
-        1,
-    )
-    gated, covered, _ = core.render(painted, (0, 0, 0), view, grid, job)
-    usual = np.median(windows["motion"][:, 0]) if len(windows) else 0
-    return np.asarray((gated + 1e-6 * usual) / (covered + 1e-6), np.float32)

@@ -29,12 +29,12 @@ MOTION_TRAVEL = {Kind.IMAGE: 1, Kind.VIDEO: 1.5, Kind.LIGHT_FIELD: 1.0}
 
 
 def choose_settings(target: Target, plan: Plan) -> Settings:
-    settings, lam = target.settings, plan.lam / len(target.planes)
+    settings, lam = target.settings, plan.lam / plan.views
     dense = (
         8 * plan.expected_size
         > FINE_SKETCH_BPP * settings.width * settings.height * settings.frames
     )
-    means = np.rint(target.planes.mean(axis=(0, 2, 3), dtype=float)).clip(-128, 127)
+    means = np.rint(target.pictures.mean(axis=(0, 2, 3), dtype=float)).clip(-128, 127)
     coarsest = settings.level_near(min(max(settings.width, settings.height) / 2, COARSEST_RADIUS))
     extent = max(settings.leading, default=1)
     motion_step = round(2 * math.log2(256 * MOTION_TRAVEL[Kind(settings.kind)] / extent))
@@ -53,14 +53,14 @@ def start_anneal(views: Views, options: Options, job: Job) -> Anneal:
     aim = SsimAim(target.planes[0]) if options.tune == "ssim" else None
     if aim:
         target = target._replace(emphasis=aim.emphasis, chroma_importance=CHROMA_IMPORTANCE)
-    fitted, estimate = len(target.planes), SizeEstimate(target.planes[0], target.emphasis)
+    fitted, estimate = len(target.pictures), SizeEstimate(target.planes[0], target.emphasis)
     # Lam as it would be for one view. D is over all views, for which the fitted ones stand.
     lam = (
         options.lam / views.present.sum()
         if options.budget is None
         else estimate.lam_for(options.budget)
     )
-    factor = min(max(math.sqrt(USUAL_PIXELS / target.planes[:, 0].size), 1), MAX_SWEEP_FACTOR)
+    factor = min(max(math.sqrt(USUAL_PIXELS / target.pictures[:, 0].size), 1), MAX_SWEEP_FACTOR)
     plan = Plan(
         int(SWEEPS[options.effort] * factor),
         lam * fitted,

@@ -12,8 +12,9 @@ from pysmoe.colour import double, halve
 # and by how many pixels from one candidate to the next.
 WIDEST_SHIFT, SHIFT_STEP = 1 / 28, 0.4
 MOST_MATCHED_PIXELS = 1 << 19
-MISMATCH_CAP = 12  # in grey levels: an occluded view counts no more than this
-WINDOWS = ((3, 1), (9, 0.5), (27, 0.25))  # the sides and weights over which mismatches are summed
+DETAIL_SIGMAS = 0.9, 1.4  # views are matched between these blurs: less noise, and no vignetting
+MISMATCH_CAP = 0.5  # in grey levels: an occluded pixel counts no more than this
+SLANT_PRICE, JUMP_PRICE = 0.06, 0.25  # of a change between tiles: for each candidate, and at most
 
 FLOW_WINDOW, FLOW_STEPS = 9, 3
 FLOW_DAMPING = 4.0  # in squared grey levels per pixel: flatter areas keep the coarser estimate
@@ -36,39 +37,59 @@ def _shifted(padded: Array, margin: int, x: float, y: float) -> Array:
     return np.asarray(rows[:, :-1] + (rows[:, 1:] - rows[:, :-1]) * across)
 
 
-def _sweep(lumas: Array, offsets: Array, most_pixels: int, job: Job) -> tuple[Array, float]:
-    """The disparity of least mismatch at each tile of the central view, and the mean mismatch."""
-    from scipy.ndimage import uniform_filter
+def _mismatches(lumas: Array, offsets: Array, most_pixels: int, job: Job) -> tuple[Array, Array]:
+    """Candidate disparities, and each one's mismatch at each tile of the central view."""
+    from scipy.ndimage import gaussian_filter
 
     halvings = max(math.ceil(math.log(lumas[0].size / most_pixels, 4)), 0)
     for _ in range(halvings):
         lumas = np.array([halve(luma) for luma in lumas])
     widest = max(WIDEST_SHIFT * max(lumas[0].shape), 6)
     steps, margin = math.ceil(widest / SHIFT_STEP), math.ceil(widest) + 2
-    # Smaller disparities first, so that they win ties.
-    candidates = (
-        np.array(sorted(range(-steps, steps + 1), key=abs))
-        * SHIFT_STEP
-        / max(np.abs(offsets).max(), 1)
-    )
-    padded, costs = [np.pad(luma, margin, "edge") for luma in lumas], []
+    candidates = np.arange(-steps, steps + 1) * SHIFT_STEP / max(np.abs(offsets).max(), 1)
+    fine, coarse = (gaussian_filter(lumas, sigma, axes=(1, 2)) for sigma in DETAIL_SIGMAS)
+    padded = [np.pad(detail, margin, "edge") for detail in fine - coarse]
+    # A point that is hidden from the views on one side is seen from those on the other.
+    towards = (offsets - offsets[0]).T
+    sides = [side for side in (*(towards > 0), *(towards < 0)) if side.any()] or [slice(1)]
+    costs = []
     for disparity in candidates:
         job.reach(0)
         seen = [
-            _shifted(p, margin, *map(float, disparity * o[:2]))
-            for p, o in zip(padded, offsets, strict=True)
+            _shifted(view, margin, *map(float, disparity * offset))
+            for view, offset in zip(padded, offsets, strict=True)
         ]
-        mismatch = sum(np.minimum(np.abs(view - seen[0]), MISMATCH_CAP) for view in seen)
-        tiles = _to_tiles(np.asarray(mismatch), halvings)
-        costs.append(sum(weight * uniform_filter(tiles, side) for side, weight in WINDOWS))
-    return candidates[np.argmin(costs, axis=0)] * 2**halvings, float(np.min(costs, axis=0).mean())
+        tiles = np.array(
+            [_to_tiles(np.minimum(np.abs(view - seen[0]), MISMATCH_CAP), halvings) for view in seen]
+        )
+        best_side = np.min([tiles[side].mean(axis=0) for side in sides], axis=0)
+        costs.append(best_side + tiles.mean(axis=0) + 1e-4 * abs(disparity))
+    return candidates * 2**halvings, np.array(costs, np.float32)
+
+
+def _cheapest_paths(costs: Array) -> Array:
+    """The least cost of reaching each (candidate, row, column) from the top (Hirschmuller 2008)."""
+    paths, ramp = costs.copy(), SLANT_PRICE * np.arange(len(costs))[:, None]
+    for row in range(1, costs.shape[1]):
+        last = paths[:, row - 1] - paths[:, row - 1].min(axis=0)
+        rising = np.minimum.accumulate(last - ramp) + ramp
+        falling = np.minimum.accumulate((last + ramp)[::-1])[::-1] - ramp
+        paths[:, row] += np.minimum(np.minimum(rising, falling), JUMP_PRICE)
+    return paths
+
+
+def _smooth_along_both_axes(costs: Array) -> Array:
+    for _ in range(2):
+        costs = (_cheapest_paths(costs) + _cheapest_paths(costs[:, ::-1])[:, ::-1] - costs).swapaxes(1, 2)
+    return costs
 
 
 def rows_run_upwards(lumas: Array, offsets: Array, job: Job) -> bool:
     down, up = (
-        _sweep(lumas, offsets * [1, sign, 0], MOST_MATCHED_PIXELS // 4, job)[1] for sign in (1, -1)
+        _mismatches(lumas, offsets * [1, sign], MOST_MATCHED_PIXELS // 4, job)[1].min(0).mean()
+        for sign in (1, -1)
     )
-    return up < down
+    return bool(up < down)
 
 
 def _as_guide(planes: list[Array], height: int, width: int) -> Array:
@@ -77,7 +98,8 @@ def _as_guide(planes: list[Array], height: int, width: int) -> Array:
 
 def disparities(lumas: Array, offsets: Array, job: Job) -> Array:
     """(1, tile rows, tile columns, 2), by a plane sweep."""
-    found = _sweep(lumas, offsets, MOST_MATCHED_PIXELS, job)[0]
+    candidates, costs = _mismatches(lumas, offsets, MOST_MATCHED_PIXELS, job)
+    found = candidates[_smooth_along_both_axes(costs).argmin(axis=0)]
     return np.array([_as_guide([found, found], *lumas[0].shape)])
 
 

@@ -65,13 +65,13 @@ class Settings(NamedTuple):
             width, height, channels, kind=len(leading), frames=frames, leading=tuple(leading)
         )
 
-    def view_at(self, at: Position) -> tuple[float, float, float]:
+    def view_at(self, at: Position, depth_gain: float = 0) -> tuple[float, ...]:
         """As sparse_view in csrc/sparse/window.h."""
         if self.kind != Kind.LIGHT_FIELD:
             (t,) = at or (0,)
-            return t, t, min(max(t, 0), self.frames - 1)
+            return t, t, min(max(t, 0), self.frames - 1), 0
         up, left = ((count - 1) / 2 - place for count, place in zip(self.leading, at, strict=True))
-        return left, -up if self.rows_upwards else up, 0
+        return left, -up if self.rows_upwards else up, 0, depth_gain
 
     @property
     def sketch_shifts(self) -> range:

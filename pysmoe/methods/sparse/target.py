@@ -1,19 +1,23 @@
 """What the annealer fits: a picture, all frames of a group, or some views of a light field."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from pysmoe._core.job import Job
 from pysmoe.arrays import Array
+from pysmoe.colour import double
 from pysmoe.container import Kind
 from pysmoe.methods.base import Views
 from pysmoe.methods.sparse import guide
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.methods.sparse.stream import SPACES
 
-VIEWS_A_SIDE = (2, 2, 3, 3, 3, 3, 3, 4, 4, 5)  # by effort. More views average more noise away.
-GUIDE_BITS = 2.0  # buys a truer disparity with bytes
+VIEWS_A_SIDE = (3, 3, 3, 3, 3, 3, 3, 4, 4, 5)  # by effort. More views average more noise away.
+# Flat areas would take whatever disparity is cheapest, so the measured one is fitted as one more
+# view. A pixel's shift from one end of the grid to the other counts as so many grey levels.
+DEPTH_GAIN = 0.3
 
 
 class Target(NamedTuple):
@@ -23,9 +27,13 @@ class Target(NamedTuple):
     planes: Array
     views: Array
     guide: Array | None = None
-    guide_bits: float = 0
     emphasis: Array | None = None
     chroma_importance: float = 1
+
+    @property
+    def pictures(self) -> Array:
+        """The planes, without a light field's disparity."""
+        return self.planes[: -1 if self.settings.kind == Kind.LIGHT_FIELD else None]
 
 
 def choose_views(present: Array, side: int) -> list[tuple[int, ...]]:
@@ -44,26 +52,32 @@ def choose_views(present: Array, side: int) -> list[tuple[int, ...]]:
     return sorted(chosen, key=lambda place: ((place - middle) ** 2).sum())
 
 
+def _planes_of(views: Views, places: list[tuple[int, ...]], spare: int = 0) -> Array:
+    height, width, channels = views.pixels.shape[-3:]
+    planes = np.zeros((len(places) + spare, channels, height, width), np.float32)
+    for place, out in zip(places, planes, strict=False):
+        SPACES[channels].split(views.pixels[place], out)
+    return planes
+
+
+def _light_field_target(views: Views, settings: Settings, effort: int, job: Job) -> Target:
+    places = choose_views(views.present, VIEWS_A_SIDE[effort])
+    planes = _planes_of(views, places, spare=1)
+    lumas, offsets = planes[:-1, 0], np.array([settings.view_at(at)[:2] for at in places])
+    upwards = guide.rows_run_upwards(lumas, offsets, job)
+    settings = settings._replace(rows_upwards=upwards)
+    disparities = guide.disparities(lumas, offsets * [1, -1 if upwards else 1], job)
+    gain = DEPTH_GAIN * max(settings.leading) * math.sqrt(len(places))
+    planes[-1, 0] = gain * double(double(disparities[0, ..., 0]))[: settings.height, : settings.width]
+    seen_from = [*map(settings.view_at, places), (0, 0, 0, gain)]
+    return Target(settings, planes, np.array(seen_from, np.float32), disparities)
+
+
 def target_of(views: Views, effort: int, job: Job) -> Target:
     settings = Settings.of_shape(*views.pixels.shape)
-    is_light_field = settings.kind == Kind.LIGHT_FIELD
-    places = (
-        choose_views(views.present, VIEWS_A_SIDE[effort])
-        if is_light_field
-        else list(np.ndindex(settings.leading))
-    )
-    planes = np.empty((len(places), settings.channels, settings.height, settings.width), np.float32)
-    for place, out in zip(places, planes, strict=True):
-        SPACES[settings.channels].split(views.pixels[place], out)
-    offsets = np.array([settings.view_at(place) for place in places], np.float32)
-    if not is_light_field:
-        return Target(
-            settings,
-            planes,
-            offsets,
-            guide.velocities(planes[:, 0], job) if settings.kind else None,
-        )
-    upwards = guide.rows_run_upwards(planes[:, 0], offsets, job)
-    offsets[:, 1] *= -1 if upwards else 1
-    disparities = guide.disparities(planes[:, 0], offsets, job)
-    return Target(settings._replace(rows_upwards=upwards), planes, offsets, disparities, GUIDE_BITS)
+    if settings.kind == Kind.LIGHT_FIELD:
+        return _light_field_target(views, settings, effort, job)
+    places = list(np.ndindex(settings.leading))
+    planes = _planes_of(views, places)
+    velocities = guide.velocities(planes[:, 0], job) if settings.kind == Kind.VIDEO else None
+    return Target(settings, planes, np.array([*map(settings.view_at, places)], np.float32), velocities)
