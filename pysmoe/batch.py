@@ -47,7 +47,7 @@ def encode_files(
     planned = tasks.check_targets(tasks.plan(map(Path, paths), folder, picture_suffixes(), ".smoe"))
     results = {}
     for result in runner.run(
-        planned, partial(encode_image_file, **options), executor, force, skip_existing
+        planned, partial(encode_image_file, **options), {}, executor, force, skip_existing
     ):
         results[result.target] = result
         if progress:

@@ -9,7 +9,15 @@ import pysmoe
 from pysmoe._core.job import SIMD_LEVELS
 from pysmoe.metrics import psnr
 
-CODECS = [("ams", 0), ("ams", 2), ("sparse", 1)]
+CODECS = [
+    ("ams", 0),
+    ("ams", 2),
+    ("sparse", 1),
+    ("gmm", 2),
+    ("chroma", 0),
+    ("chroma", 2),
+    ("hybrid", 1),
+]
 
 
 @pytest.fixture(params=CODECS, ids="{0[0]}-{0[1]}".format)
@@ -61,7 +69,7 @@ def test_the_portable_encoder_is_as_good(encode, photograph, monkeypatch):
     assert psnr(photograph, pysmoe.decode(encode(photograph))) == pytest.approx(best, abs=0.5)
 
 
-@pytest.mark.parametrize("budget", [400, 900])
+@pytest.mark.parametrize("budget", [600, 1100])
 def test_max_bytes_is_filled_and_never_exceeded(encode, photograph, budget):
     assert 0.95 * budget <= len(encode(photograph, max_bytes=budget)) <= budget
 

@@ -117,7 +117,8 @@ smoe_status sparse_canvas_redraw(sparse_annealer *a, int view, smoe_job *job) {
   const sparse_settings *s = &a->lattice.settings;
   const smoe_grid grid = {{s->width, 0, 1}, {s->height, 0, 1}};
   sparse_scene scene = {a->windows, a->coded.count, s->channels, {0}, a->target.views[view]};
-  for (int i = 0; i < 3 && !scene.view.depth_gain; i++) scene.background[i] = (float)s->background[i];
+  for (int i = 0; i < 3 && !scene.view.depth_gain; i++)
+    scene.background[i] = (float)s->background[i];
   return sparse_render_patches(&scene, &grid, take_patch, &(redrawing){a, view}, job);
 }
 

@@ -10,6 +10,8 @@
 // The limit on a stream's work: kernels' boxes over each sample of the sketch, on average
 // over the picture and the frames.
 #define MAX_OVERDRAW 512
+#define KERNELS_PER_BYTE 8  // at most; real streams have less than one
+#define SPARE_KERNELS 64
 #define SPARE_SAMPLES 256  // eases it for the smallest pictures
 
 typedef struct {
@@ -202,6 +204,10 @@ static void code_level(walker *w, int number, smoe_job *job) {
       rows[i][node] += (shared[node] - before[node]) / SHARED_FEATURES;
 }
 
+static int64_t kernels_within(size_t bytes) {
+  return KERNELS_PER_BYTE * (int64_t)bytes + SPARE_KERNELS;
+}
+
 smoe_status sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, sparse_kernels *kernels,
                                 smoe_job *job) {
   const sparse_lattice *lattice = walk->sketch.lattice;
@@ -214,11 +220,15 @@ smoe_status sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, sparse_ker
               .kernels_left = sparse_max_kernels(s),
               .work_left = ((int64_t)walk->sketch.columns * walk->sketch.rows + SPARE_SAMPLES) *
                            MAX_OVERDRAW * s->frames};
+  if (w.reading && kernels_within(coder->size) < w.kernels_left)
+    w.kernels_left = kernels_within(coder->size);
   sparse_sketch_clear(&walk->sketch);
   sparse_motion_field_clear(&walk->motion);
   for (int level = s->coarsest; level >= s->finest && coder->status == SMOE_OK; level--)
     code_level(&w, level, job);
   if (w.reading) kernels->count = w.done;
+  if (!w.reading && w.done > kernels_within(coder->position))
+    smoe_coder_fail(coder, SMOE_TOO_LARGE);
   if (w.done != kernels->count) smoe_coder_fail(coder, SMOE_CORRUPT);  // out of coding order
   return coder->status;
 }

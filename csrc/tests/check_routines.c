@@ -118,10 +118,8 @@ static void run_ams(smoe_simd level, smoe_random *random, results *r) {
 static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
   enum { COLUMNS = 60, ROWS = 20, TILES = COLUMNS * ROWS };
   static sparse_lattice lattice;
-  sparse_lattice_init(
-      &lattice,
-      &(sparse_settings){
-          COLUMNS * SPARSE_TILE, ROWS * SPARSE_TILE, 3, 0, 7, 2, 42, 32, 16, 74, 300, 27, 35, {0}});
+  sparse_lattice_init(&lattice, &(sparse_settings){COLUMNS * SPARSE_TILE, ROWS * SPARSE_TILE, 3, 0,
+                                                   7, 2, 42, 32, 16, 74, 300, 27, 35, .frames = 1});
   static sparse_patch patch;
   memset(&patch, 0, sizeof patch);
   patch.box = (smoe_box){0, 0, SPARSE_PATCH_COLUMNS, SPARSE_PATCH_ROWS};

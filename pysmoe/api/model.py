@@ -1,9 +1,9 @@
 """The model behind a stream."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import cached_property, partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -127,9 +127,8 @@ class Model:
         for number, part in enumerate(parts):
             part.centres[:, 2] += number * groups.length
         names = {field.name for field in fields(Kernels)} - {"axes", "to_rgb", "blocks"}
-        return replace(
-            parts[0], **{n: np.concatenate([getattr(p, n) for p in parts]) for n in names}
-        )
+        joined: dict[str, Any] = {n: np.concatenate([getattr(p, n) for p in parts]) for n in names}
+        return replace(parts[0], **joined)
 
     def segmentation(self, at: At = None) -> Array:
         """(H, W): the index of the kernel with the largest luma gate, or -1 for the background."""
@@ -211,3 +210,12 @@ class Model:
             check_choice("postfilter", postfilter, ("bm3d",))
             planes = bm3d(planes)
         return self._layout.restore(planes, self._alpha.render(grid) if self._alpha else None, job)
+
+
+def render_each(
+    model: Model, at: At, size: Size = None, region: Region = None, postfilter: str | None = None
+) -> Iterator[Array]:
+    """The view or frame `at`, or with None all in turn, so that no more than one is in memory."""
+    grid = model._grid(size, region)
+    for position in np.ndindex(model._header.leading) if at is None else [model._position(at)]:
+        yield model._pixels(grid, position, postfilter)

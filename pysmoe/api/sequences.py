@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pysmoe import groups, metadata, methods
-from pysmoe._core.job import Job
 from pysmoe.api.encoding import check_method, header_for, write_stream
 from pysmoe.arrays import Array
 from pysmoe.container import Kind
 from pysmoe.methods.base import Views
-from pysmoe.options import Options, Progress, check_number, check_options, start_job
+from pysmoe.options import Progress, check_number, check_options, start_job
 from pysmoe.pixels import as_stack, take_stack, to_grey_levels
 
 
@@ -21,7 +20,7 @@ def _check_mask(mask: ArrayLike | None, grid: tuple[int, ...]) -> Array:
     present = np.ones(grid, bool) if mask is None else np.asarray(mask)
     if present.dtype != bool or present.shape != grid:
         raise ValueError(
-            f"mask is {present.dtype}{present.shape}; accepted is bool{grid}, True for a view to fit"
+            f"mask is {present.dtype}{present.shape}; accepted is bool{grid}, True where fitted"
         )
     if not present.any():
         raise ValueError("mask leaves no view to fit: True marks the views that are there")
@@ -77,13 +76,19 @@ def encode_light_field(
 def encode_frames(
     frames: Iterable[Array],
     like: Array,
-    method: str,
-    options: Options,
-    max_bytes: int | None,
-    frame_rate: object,
-    job: Job,
+    lam: float = 100,
+    *,
+    method: str = "sparse",
+    effort: int = 5,
+    max_bytes: int | None = None,
+    tune: str = "psnr",
+    threads: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    frame_rate: float | Fraction | None = None,
 ) -> bytes:
     """Code frames as they come. `like` has the whole clip's shape and dtype, and is not read."""
+    options, job = check_options(lam, effort, tune, seed), start_job(threads, progress)
     check_method(method, Kind.VIDEO, options.tune)
     pixels, layout = take_stack("frames", like, ("frames",))
     chunks = {} if frame_rate is None else metadata.frame_rate_chunk(_check_frame_rate(frame_rate))
@@ -91,10 +96,18 @@ def encode_frames(
         header_for(method, pixels.shape, layout.chunks() | chunks),
         methods.named(method),
     )
-    levels: Iterator[Array] = (np.atleast_3d(to_grey_levels("frames", frame)) for frame in frames)
+
+    def levels() -> Iterator[Array]:
+        for number, frame in enumerate(frames):
+            if frame.shape != like.shape[1:]:
+                raise ValueError(
+                    f"frame {number} is {frame.shape}, but frame 0 is {like.shape[1:]}"
+                )
+            yield np.atleast_3d(to_grey_levels("frames", frame))
+
     return write_stream(
         header,
-        lambda options: groups.encode(codec, levels, header, options, job),
+        lambda options: groups.encode(codec, levels(), header, options, job),
         options,
         max_bytes,
         job,
@@ -122,6 +135,17 @@ def encode_video(
         method: "sparse" or "gmm".
         frame_rate: In frames a second, for `info` to give back.
     """
-    options, job = check_options(lam, effort, tune, seed), start_job(threads, progress)
     clip = as_stack("frames", frames)
-    return encode_frames(clip, clip, method, options, max_bytes, frame_rate, job)
+    return encode_frames(
+        clip,
+        clip,
+        lam,
+        method=method,
+        effort=effort,
+        max_bytes=max_bytes,
+        tune=tune,
+        threads=threads,
+        seed=seed,
+        progress=progress,
+        frame_rate=frame_rate,
+    )

@@ -8,11 +8,17 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from pysmoe.cli import compare, decode, encode, info
+from pysmoe.cli import compare, decode, encode, info, inspect
 from pysmoe.cli.console import say
 from pysmoe.files.runner import one_line
 
-COMMANDS = {"encode": encode, "decode": decode, "info": info, "compare": compare}
+COMMANDS = {
+    "encode": encode,
+    "decode": decode,
+    "info": info,
+    "compare": compare,
+    "inspect": inspect,
+}
 FAILED, MISUSED, INTERRUPTED = 1, 2, 130
 
 
@@ -37,7 +43,7 @@ def _parser() -> Parser:
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             succeeded = COMMANDS[args.command].run(args)
         sys.stdout.flush()

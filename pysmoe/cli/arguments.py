@@ -45,6 +45,12 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, help="default: all usable cores")
 
 
+def add_position(parser: argparse.ArgumentParser) -> None:
+    one = parser.add_mutually_exclusive_group()
+    one.add_argument("--view", help="one view of a light field", **numbers("ROW,COLUMN", float))
+    one.add_argument("--frame", type=float, metavar="T", help="one frame of a video")
+
+
 def add_files(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "inputs", nargs="+", type=Path, metavar="INPUT", help="files, folders, or - for a pipe"

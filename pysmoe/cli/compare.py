@@ -12,10 +12,9 @@ import pysmoe
 from pysmoe.arrays import Array
 from pysmoe.cli import arguments
 from pysmoe.cli.console import PIPE, Bar, naming, read_input, say, write_output
-from pysmoe.cli.convert import is_pending
+from pysmoe.cli.convert import sheet_target
 from pysmoe.cli.peers import PEERS, decode_rgb
-from pysmoe.files.images import format_for, image_file_of, open_image
-from pysmoe.files.tasks import Task, check_targets
+from pysmoe.files.images import budget_for, image_file_of, open_image
 from pysmoe.interruptible import call_interruptibly
 from pysmoe.metrics import psnr, ssim
 from pysmoe.pillow_input import read
@@ -28,7 +27,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, help="a picture, or - for a pipe")
     arguments.add_output(parser, "default: NAME-compare.png, beside the input")
     arguments.add_encoding(parser)
-    parser.set_defaults(skip_existing=False)
 
 
 def _flat_rgb(data: bytes) -> Array:
@@ -61,16 +59,10 @@ def caption_for(name: str, size: int, original: Array, decoded: Array) -> str:
 
 
 def run(args: argparse.Namespace) -> bool:
-    beside = PIPE if args.input == PIPE else args.input.with_name(f"{args.input.stem}-compare.png")
-    target, options = Path(args.output or beside), arguments.encoding_options(args)
-    if target != PIPE:
-        check_targets([Task(args.input, target)])
-    format_for(suffix := target.suffix or ".png")
-    is_pending(target, args)
+    target, options = sheet_target(args), arguments.encoding_options(args)
     with naming(args.input), Bar(1 + len(PEERS)) as bar:
         original = _flat_rgb(read_input(args.input))
-        if args.bpp:
-            options["max_bytes"] = int(args.bpp * original[..., 0].size / 8)
+        options |= budget_for(args.bpp, original.shape[:2])
         data = pysmoe.encode(original, progress=bar.within_file, **options)
         coded = {f"pysmoe {pysmoe.info(data).method}": (len(data), pysmoe.decode(data))}
         for name, peer in PEERS.items():
@@ -90,5 +82,5 @@ def run(args: argparse.Namespace) -> bool:
     }
     print("\n".join(panels), file=sys.stderr if target == PIPE else sys.stdout)
     sheet = draw_panels({"original": original, **panels})
-    write_output(target, image_file_of(np.asarray(sheet), suffix), args.force)
+    write_output(target, [image_file_of(np.asarray(sheet), target.suffix or ".png")], args.force)
     return True

@@ -1,13 +1,15 @@
 """Messages, the progress bar, and `-` for pipes."""
 
+import shutil
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from tqdm import tqdm
 
-from pysmoe.files.atomic import write_atomically
+from pysmoe.files.atomic import Contents, write_atomically
 from pysmoe.files.runner import one_line
 
 PIPE = Path("-")
@@ -54,8 +56,22 @@ def read_input(path: Path) -> bytes:
     return sys.stdin.buffer.read() if path == PIPE else path.read_bytes()
 
 
-def write_output(path: Path, data: bytes, force: bool) -> None:
-    if path == PIPE:
-        sys.stdout.buffer.write(data)
+@contextmanager
+def input_file(path: Path) -> Iterator[Path]:
+    """For a reader that goes over its input twice, a pipe is copied to a file."""
+    if path != PIPE:
+        yield path
+        return
+    with tempfile.NamedTemporaryFile(prefix="pysmoe-") as copy:
+        shutil.copyfileobj(sys.stdin.buffer, copy)
+        copy.flush()
+        yield Path(copy.name)
+
+
+def write_output(path: Path, contents: Contents, force: bool) -> None:
+    if path != PIPE:
+        write_atomically(path, contents, force)
+    elif isinstance(contents, dict):
+        raise ValueError("a pipe can't carry a folder: give --format npy")
     else:
-        write_atomically(path, data, force)
+        sys.stdout.buffer.writelines(contents)

@@ -5,15 +5,16 @@ import logging
 import os
 import sys
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from pathlib import Path
 
-from pysmoe.cli.console import PIPE, Bar, naming, read_input, say, write_output
+from pysmoe.cli.console import PIPE, Bar, input_file, naming, read_input, say, write_output
 from pysmoe.errors import import_extra
 from pysmoe.files import runner
-from pysmoe.files.atomic import refuse_existing
+from pysmoe.files.atomic import Contents, refuse_existing
+from pysmoe.files.images import format_for
 from pysmoe.files.tasks import Task, check_targets, plan
 
 CONNECT_SECONDS = 10
@@ -31,9 +32,11 @@ def names_a_folder(output: str) -> bool:
     return output != "-" and (output.endswith(os.sep) or Path(output).is_dir())
 
 
-def plan_tasks(args: argparse.Namespace, suffixes: Collection[str], suffix: str) -> list[Task]:
+def plan_tasks(
+    args: argparse.Namespace, suffixes: Collection[str], suffix: str, wholes: Collection[Path] = ()
+) -> list[Task]:
     first, output = args.inputs[0], args.output
-    lone = len(args.inputs) == 1 and (first == PIPE or not first.is_dir())
+    lone = len(args.inputs) == 1 and (first in (PIPE, *wholes) or not first.is_dir())
     if not lone and (PIPE in args.inputs or output == "-"):
         raise ValueError("a pipe carries one file, but there are several")
     if first == PIPE and output and names_a_folder(output):
@@ -43,20 +46,31 @@ def plan_tasks(args: argparse.Namespace, suffixes: Collection[str], suffix: str)
         return [task] if PIPE in task else check_targets([task])
     if output and not names_a_folder(output) and (Path(output).exists() or output.endswith(suffix)):
         raise ValueError(f"with several inputs, -o must name a folder, not {output}")
-    return check_targets(plan(args.inputs, output and Path(output), suffixes, suffix))
+    return check_targets(plan(args.inputs, output and Path(output), suffixes, suffix, wholes))
 
 
-def is_pending(target: Path, args: argparse.Namespace) -> bool:
+def _is_pending(target: Path, force: bool, skip_existing: bool = False) -> bool:
     """Whether a lone target is still to be written. Raises if it may not be."""
     if target == PIPE:
         if sys.stdout.isatty():
             raise ValueError("standard output is a terminal: redirect it, or give -o a file's name")
         return True
-    if args.skip_existing and target.exists():
+    if skip_existing and target.exists():
         return False
-    if not args.force:
+    if not force:
         refuse_existing(target)
     return True
+
+
+def sheet_target(args: argparse.Namespace) -> Path:
+    """Where a command that draws one sheet is to write it."""
+    source = args.input
+    beside = PIPE if source == PIPE else source.parent / f"{source.stem}-{args.command}.png"
+    if (target := Path(args.output or beside)) != PIPE:
+        check_targets([Task(source, target)])
+    format_for(target.suffix or ".png")
+    _is_pending(target, args.force)
+    return target
 
 
 @contextmanager
@@ -71,19 +85,31 @@ def _executor(address: str | None) -> Iterator[Executor | None]:
 
 
 def run_tasks(
-    tasks: list[Task], convert: Callable[[bytes], bytes], bar: Bar, args: argparse.Namespace
+    tasks: list[Task],
+    convert: Callable[[bytes], Contents],
+    bar: Bar,
+    args: argparse.Namespace,
+    from_paths: Mapping[Path, Callable[[Path], Contents]],
 ) -> bool:
     if PIPE in tasks[0]:
         source, target = tasks[0]
         if args.scheduler:
             raise ValueError("--scheduler takes files, not a pipe")
-        if is_pending(target, args):
-            with naming(source):
-                write_output(target, convert(read_input(source)), args.force)
+        if not _is_pending(target, args.force, args.skip_existing):
+            return True
+        with naming(source):
+            if source in from_paths:
+                with input_file(source) as path:
+                    contents = from_paths[source](path)
+            else:
+                contents = convert(read_input(source))
+            write_output(target, contents, args.force)
         return True
     counts: Counter[str] = Counter()
     with _executor(args.scheduler) as executor:
-        for result in runner.run(tasks, convert, executor, args.force, args.skip_existing):
+        for result in runner.run(
+            tasks, convert, from_paths, executor, args.force, args.skip_existing
+        ):
             counts[result.status] += 1
             bar.next_file()
             if result.error:

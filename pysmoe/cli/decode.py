@@ -1,35 +1,58 @@
-"""Turn .smoe files back into pictures."""
+"""Turn .smoe files back into pictures, videos and light fields."""
 
 import argparse
 from functools import partial
+from pathlib import Path
 
+from pysmoe import container
 from pysmoe.cli import arguments, convert
-from pysmoe.cli.console import Bar
-from pysmoe.files.images import decode_to_image_file, format_for, picture_suffixes
+from pysmoe.cli.console import PIPE, Bar
+from pysmoe.files import decoded
+from pysmoe.files.images import picture_suffixes
+from pysmoe.files.tasks import Task, check_targets
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_files(parser)
     parser.add_argument(
-        "--format", default="png", metavar="SUFFIX", help="where -o names no file (default: png)"
+        "--format",
+        metavar="SUFFIX",
+        help="where -o names no file (default: png, y4m for a video, a folder for a light field)",
     )
     parser.add_argument("--size", **arguments.numbers("WIDTHxHEIGHT", int))
     parser.add_argument("--region", **arguments.numbers("LEFT,TOP,RIGHT,BOTTOM", int))
+    arguments.add_position(parser)
     parser.add_argument("--postfilter", choices=("bm3d",))
     parser.add_argument("--max-pixels", type=int, metavar="N", help="refuse larger pictures")
     arguments.add_threads(parser)
 
 
+def _with_usual_suffix(task: Task) -> Task:
+    try:
+        with task.source.open("rb") as file:
+            kind = container.read_header(container.Reader(file)).kind.name.lower()
+    except (OSError, ValueError):
+        return task  # it fails in its turn
+    return task._replace(target=task.target.with_suffix(decoded.USUAL_SUFFIXES[kind]))
+
+
 def run(args: argparse.Namespace) -> bool:
-    convert.take_trailing_output(
-        args, lambda path: path.suffix.lower() in picture_suffixes() | {".npy"}
+    outputs = picture_suffixes() | decoded.VIDEO_SUFFIXES | {".npy"}
+    convert.take_trailing_output(args, lambda path: path.suffix.lower() in outputs)
+    suffix = args.format and "." + args.format.lstrip(".").lower()
+    tasks = convert.plan_tasks(args, {".smoe"}, suffix or ".png")
+    if tasks[0].target == Path(args.output or PIPE) != PIPE:
+        suffix = tasks[0].target.suffix.lower() or suffix or decoded.FOLDER
+    elif not suffix and PIPE not in tasks[0] and args.view is None and args.frame is None:
+        tasks = check_targets([_with_usual_suffix(task) for task in tasks])
+    decoded.check_suffix(suffix or decoded.FOLDER)
+    decode = partial(
+        decoded.decode_to_files,
+        suffix=suffix,
+        view=args.view,
+        frame=args.frame,
+        drawing=arguments.given(args, "size", "region", "postfilter"),
+        **arguments.given(args, "max_pixels", "threads"),
     )
-    options = arguments.given(args, "size", "region", "postfilter", "max_pixels", "threads")
-    suffix = "." + args.format.lstrip(".")
-    tasks = convert.plan_tasks(args, {".smoe"}, suffix)
-    suffix = tasks[0].target.suffix or suffix
-    format_for(suffix)
     with Bar(len(tasks)) as bar:
-        return convert.run_tasks(
-            tasks, partial(decode_to_image_file, suffix=suffix, **options), bar, args
-        )
+        return convert.run_tasks(tasks, decode, bar, args, {})

@@ -1,11 +1,24 @@
-"""Code pictures as .smoe files."""
+"""Code pictures, videos and light fields as .smoe files."""
 
 import argparse
+from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 from pysmoe.cli import arguments, convert
 from pysmoe.cli.console import Bar
+from pysmoe.container import Kind
+from pysmoe.files import folders, sequences
 from pysmoe.files.images import check_encoding_options, encode_image_file, picture_suffixes
+
+
+def _frame_rate(text: str) -> Fraction:
+    try:
+        return Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a rate like 25 or 30000/1001") from None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,15 +27,57 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--keep-metadata", action="store_true", help="keep ICC and EXIF, and don't convert to sRGB"
     )
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--video", action="store_true", help="each input is one video")
+    kind.add_argument("--light-field", action="store_true", help="each input is one light field")
+    parser.add_argument(
+        "--grid", help="of a folder of numbered views", **arguments.numbers("ROWSxCOLUMNS", int)
+    )
+    parser.add_argument("--all-views", action="store_true", help="fit dark corner views too")
+    parser.add_argument("--frame-rate", type=_frame_rate, help="default: that of the input")
+
+
+def _kind_of(path: Path, args: argparse.Namespace) -> Kind:
+    if args.video or args.light_field or args.grid:
+        return Kind.VIDEO if args.video else Kind.LIGHT_FIELD
+    if not path.is_dir():
+        return sequences.kind_of(path)
+    into_one_file = len(args.inputs) == 1 and (args.output or "").lower().endswith(".smoe")
+    return Kind.LIGHT_FIELD if into_one_file and folders.has_row_column_names(path) else Kind.IMAGE
+
+
+def _sequence_encoder(
+    kind: Kind, args: argparse.Namespace, options: dict[str, Any]
+) -> Callable[[Path], list[bytes]]:
+    if kind == Kind.VIDEO:
+        return partial(
+            sequences.encode_video_file, **options, **arguments.given(args, "frame_rate")
+        )
+    return partial(
+        sequences.encode_light_field_file, grid=args.grid, all_views=args.all_views, **options
+    )
 
 
 def run(args: argparse.Namespace) -> bool:
     convert.take_trailing_output(args, lambda path: path.suffix.lower() == ".smoe")
-    options = arguments.encoding_options(args) | {"keep_metadata": args.keep_metadata}
-    check_encoding_options(options)
-    tasks = convert.plan_tasks(args, picture_suffixes(), ".smoe")
+    kinds = {path: _kind_of(path, args) for path in args.inputs}
+    for name, kind in (
+        ("keep_metadata", Kind.IMAGE),
+        ("frame_rate", Kind.VIDEO),
+        ("grid", Kind.LIGHT_FIELD),
+        ("all_views", Kind.LIGHT_FIELD),
+    ):
+        if getattr(args, name) and kind not in kinds.values():
+            raise ValueError(
+                f"--{name.replace('_', '-')} is for {kind.phrase}, and no input is one"
+            )
+    options = arguments.encoding_options(args)
+    if Kind.IMAGE in kinds.values():
+        check_encoding_options(options)
+    wholes = [path for path, kind in kinds.items() if kind != Kind.IMAGE]
+    tasks = convert.plan_tasks(args, picture_suffixes(), ".smoe", wholes)
     with Bar(len(tasks)) as bar:
-        progress = None if args.scheduler else bar.within_file
-        return convert.run_tasks(
-            tasks, partial(encode_image_file, bpp=args.bpp, progress=progress, **options), bar, args
-        )
+        options |= {"bpp": args.bpp, "progress": None if args.scheduler else bar.within_file}
+        from_bytes = partial(encode_image_file, keep_metadata=args.keep_metadata, **options)
+        from_paths = {path: _sequence_encoder(kinds[path], args, options) for path in wholes}
+        return convert.run_tasks(tasks, from_bytes, bar, args, from_paths)

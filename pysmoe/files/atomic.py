@@ -3,9 +3,13 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeAlias
+
+# The pieces of a file, or the files of a folder by their names.
+Contents: TypeAlias = Iterable[bytes] | dict[str, bytes]
 
 
 def refuse_existing(target: Path) -> None:
@@ -47,6 +51,12 @@ def draft_of(target: Path, force: bool) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def write_atomically(target: Path, data: bytes, force: bool) -> None:
+def write_atomically(target: Path, contents: Contents, force: bool) -> None:
     with draft_of(target, force) as draft:
-        draft.write_bytes(data)
+        if isinstance(contents, dict):
+            draft.mkdir()
+            for name, data in contents.items():
+                (draft / name).write_bytes(data)
+        else:
+            with draft.open("wb") as file:
+                file.writelines(contents)

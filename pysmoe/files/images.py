@@ -1,6 +1,7 @@
 """Between image files and streams. Bytes go in and out, so a remote worker needs no files."""
 
 import io
+import math
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,8 @@ def open_image(data: bytes) -> Image.Image:
     try:
         return Image.open(io.BytesIO(data))
     except UnidentifiedImageError:
-        raise ValueError("not a picture that Pillow can open") from None
+        hint = ": give --video" if data.startswith(b"YUV4MPEG2") else ""
+        raise ValueError(f"not a picture that Pillow can open{hint}") from None
 
 
 def check_encoding_options(options: dict[str, Any]) -> None:
@@ -38,11 +40,18 @@ def check_encoding_options(options: dict[str, Any]) -> None:
     pysmoe.encode(np.zeros((1, 1), np.uint8), **trial)
 
 
-def encode_image_file(data: bytes, bpp: float | None = None, **options: Any) -> bytes:
-    with open_image(data) as image:
-        if bpp is not None:
-            options["max_bytes"] = int(bpp * image.width * image.height / 8)
-        return pysmoe.encode(image, **options)
+def budget_for(bpp: float | None, shape: tuple[int, ...]) -> dict[str, Any]:
+    """The option that holds a file to so many bits per pixel, if any."""
+    return {} if bpp is None else {"max_bytes": int(bpp * math.prod(shape) / 8)}
+
+
+def encode_image_file(data: bytes, bpp: float | None = None, **options: Any) -> list[bytes]:
+    if not data.startswith(np.lib.format.MAGIC_PREFIX):
+        with open_image(data) as image:
+            return [pysmoe.encode(image, **options | budget_for(bpp, image.size))]
+    if (array := np.load(io.BytesIO(data))).ndim > 3:
+        raise ValueError(f"the array has shape {array.shape}: give --video or --light-field")
+    return [pysmoe.encode(array, **options | budget_for(bpp, array.shape[:2]))]
 
 
 def format_for(suffix: str) -> str:
@@ -65,8 +74,3 @@ def image_file_of(array: Array, suffix: str, **metadata: bytes | None) -> bytes:
         array = to_depth(array, np.uint16 if name == "PNG" else np.uint8)
     to_image(array).save(file, name, **{key: value for key, value in metadata.items() if value})
     return file.getvalue()
-
-
-def decode_to_image_file(data: bytes, suffix: str, **options: Any) -> bytes:
-    array, found = pysmoe.decode(data, **options), pysmoe.info(data)
-    return image_file_of(array, suffix, icc_profile=found.icc_profile, exif=found.exif)

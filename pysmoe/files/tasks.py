@@ -19,14 +19,23 @@ def _walk(folder: Path, suffixes: Collection[str]) -> Iterator[Path]:
 
 
 def plan(
-    inputs: Iterable[Path], folder: Path | None, suffixes: Collection[str], suffix: str
+    inputs: Iterable[Path],
+    folder: Path | None,
+    suffixes: Collection[str],
+    suffix: str,
+    wholes: Collection[Path] = (),
 ) -> list[Task]:
     """A task for each file, and for each file of `suffixes` anywhere under a folder.
 
     Results go into `folder`, keeping any subfolders, or with None beside their sources.
+    A folder among `wholes` is one source.
     """
     tasks = []
     for given in inputs:
+        if given in wholes and given.is_dir():
+            named = given.resolve() if given.name in ("", "..") else given
+            tasks.append(Task(given, (folder or named.parent) / (named.name + suffix)))
+            continue
         sources = list(_walk(given, suffixes)) if given.is_dir() else [given]
         if not sources:
             raise ValueError(f"{given} holds no files to convert")

@@ -11,6 +11,7 @@ FULL = 0.955  # a payload that fills this much of its budget ends the search
 AIM = 0.98
 SIZE_EXPONENT = 0.5  # sizes go roughly as lam to minus this
 MAX_ATTEMPTS = 40
+NARROWEST_BRACKET = 0.002  # in log lam: the size jumps there
 EXPECTED_ATTEMPTS = 4  # for the progress alone
 
 
@@ -37,6 +38,8 @@ def encode_at_rate(
         if len(best or b"") >= FULL * budget > 0 or lam == (
             LEAST_LAM if under is point else GREATEST_LAM
         ):
+            break
+        if over and under and abs(over[0] - under[0]) < NARROWEST_BRACKET:
             break
         lam = math.exp(_next_log_lam(over, under, aim, attempt))
     if best is None:

@@ -27,7 +27,7 @@ def gradient(luma_on: Callable[[Grid], Array], width: int, height: int) -> Array
     x, y = Grid.whole(width + 1, height + 1)
     corners = luma_on(Grid(x._replace(start=-0.5), y._replace(start=-0.5)))
     falling, rising = corners[1:, 1:] - corners[:-1, :-1], corners[:-1, 1:] - corners[1:, :-1]
-    return np.stack([falling + rising, falling - rising], axis=-1) / 2
+    return np.asarray(np.stack([falling + rising, falling - rising], axis=-1) / 2)
 
 
 def edges(flow: Array, other_changes: list[Array]) -> Edges:

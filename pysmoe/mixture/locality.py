@@ -12,8 +12,6 @@ from pysmoe.mixture.model import Mixture
 
 RUN = 256  # as PREDICTION_RUN in csrc/mixture/em.c
 TILE, TILES_A_SIDE = 16, 64  # a tile is one run, and so many squared are evaluated at once
-# The limit on a stream's work: kernels that may matter within one tile.
-MAX_RELEVANT = 2048
 
 
 def tree_order(points: Array) -> Array:
@@ -30,7 +28,7 @@ def tree_order(points: Array) -> Array:
 
 
 def _squares(height: int, width: int) -> Iterator[tuple[Array, Array]]:
-    """For each large square of a grid, the rows and columns (tiles, TILE) of its tiles in Z order."""
+    """For each large square, the rows and columns (tiles, TILE) of its tiles in Z order."""
     side = TILE * TILES_A_SIDE
     for top in range(0, height, side):
         for left in range(0, width, side):
@@ -48,21 +46,25 @@ def on_grid(
     before: Sequence[float] = (),
     after: Array | None = None,
     what: str = "means",
+    max_relevant: int = 0,
 ) -> Array:
-    """Planes (outputs, H, W) of a mixture whose inputs are `before`, y, x and the plane `after`."""
+    """Planes (outputs, H, W) of a mixture whose inputs are `before`, y, x and the plane `after`.
+
+    More than `max_relevant` kernels around one tile are a DecodeError, unless it is 0.
+    """
     outputs = mixture.means.shape[1] - mixture.inputs if what == "means" else 1
     planes = np.empty((outputs, grid.y.samples * grid.x.samples), np.float32)
     y, x = grid.y.centres(), grid.x.centres()
     for rows, columns in _squares(*grid.shape):
         places = (rows[:, :, None] * len(x) + columns[:, None, :]).ravel()
         points = np.empty((mixture.inputs, len(rows), TILE, TILE), np.float32)
-        for axis, values in enumerate([*before, y[rows][:, :, None], x[columns][:, None, :]]):
-            points[axis] = values
+        points[: len(before)].T[...] = before
+        points[len(before)], points[len(before) + 1] = y[rows][:, :, None], x[columns][:, None, :]
         if after is not None:
             points[-1].flat = after.ravel()[places]
         samples = core.Samples(points.reshape(mixture.inputs, -1).T)
         for plane, values in zip(
-            planes, core.predict(mixture, samples, what, MAX_RELEVANT, job).T, strict=True
+            planes, core.predict(mixture, samples, what, max_relevant, job).T, strict=True
         ):
             plane[places] = values
     return planes.reshape(-1, *grid.shape)

@@ -75,7 +75,7 @@ class MixtureRegression:
         self.n_iter, self.seed, self.threads = n_iter, seed, threads
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """`X` is (samples, inputs) and `y` is (samples, outputs); either may be one column alone."""
+        """`X` is (samples, inputs) and `y` is (samples, outputs); either may be 1-D."""
         inputs, outputs = _table("X", X), _table("y", y)
         count = check_integer("n_kernels", self.n_kernels, 1)
         if len(inputs) != len(outputs):

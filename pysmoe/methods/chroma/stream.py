@@ -45,7 +45,7 @@ class KernelTable(NamedTuple):
         units, factors = self.indices / self.tops, np.zeros((len(self.indices), 3, 3))
         factors[:, *LOWER] = units[:, FACTOR] * np.abs(units[:, FACTOR]) / 2
         least = 0.5 / self.tops[FACTOR.start] ** 2
-        factors[:, *np.diag_indices(3)] = np.maximum(np.diagonal(factors, axis1=1, axis2=2), least)
+        factors[:, range(3), range(3)] = np.maximum(np.diagonal(factors, axis1=1, axis2=2), least)
         priors = np.maximum(self.indices[:, PRIOR], 1.0)
         return units[:, CENTRE] * extents[:3], factors * extents[:3, None], priors * priors
 

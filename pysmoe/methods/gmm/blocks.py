@@ -88,8 +88,9 @@ def cover(views: Views, iterations: int, seed: int) -> list[Block]:
 
 
 def join(mixtures: list[Mixture]) -> Mixture:
-    names = "priors", "means", "covariances"
     return replace(
         mixtures[0],
-        **{name: np.concatenate([getattr(m, name) for m in mixtures]) for name in names},
+        priors=np.concatenate([m.priors for m in mixtures]),
+        means=np.concatenate([m.means for m in mixtures]),
+        covariances=np.concatenate([m.covariances for m in mixtures]),
     )

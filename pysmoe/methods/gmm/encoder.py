@@ -1,20 +1,25 @@
 """From blocks' fits to one quantised mixture."""
 
+import itertools
 import math
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from pysmoe._core.job import Job
 from pysmoe._core.mixture import Samples
 from pysmoe.arrays import Array
+from pysmoe.errors import BudgetError, DecodeError
+from pysmoe.grid import Grid
 from pysmoe.methods.base import Views
 from pysmoe.methods.gmm import blocks, codebook, stream
 from pysmoe.methods.gmm.codebook import log_steps, power
+from pysmoe.methods.gmm.picture import picture_of
 from pysmoe.methods.gmm.sampling import draw_points
 from pysmoe.methods.parallel import parallel_map
-from pysmoe.methods.rate import encode_at_rate
+from pysmoe.methods.rate import FULL, encode_at_rate
 from pysmoe.mixture import experts
 from pysmoe.mixture.locality import tree_order
 from pysmoe.mixture.model import Mixture
@@ -82,8 +87,7 @@ class Encoder:
         sizes = log_steps(codebook.sizes_of(mixture.windows))
         return stream.Quantised(steps, entries, shapes, sizes, indices, np.empty(0), np.empty(0))
 
-    def encode_at(self, lam: float) -> bytes:
-        mixture = self.fit(lam)
+    def write(self, mixture: Mixture, lam: float) -> bytes:
         model = self.quantise_windows(mixture, lam)
         centres, factors = model.positions(), model.factors()
         found = experts.experts_of(mixture, centres, factors)
@@ -95,10 +99,42 @@ class Encoder:
         slopes = np.rint(found.slopes[:, 0].clip(-512, 512) / slope_step).astype(int)
         return stream.write(replace(model, colours=colours, slopes=slopes))
 
+    def run(self) -> bytes:
+        mixtures: dict[bytes, Mixture] = {}
+
+        def fit_and_write(lam: float) -> bytes:
+            mixture = self.fit(lam)
+            mixtures[payload := self.write(mixture, lam)] = mixture
+            return payload
+
+        rate = self.options, self.height * self.width, self.job
+        payload = encode_at_rate(fit_and_write, *rate)
+        if len(payload) >= FULL * (self.options.budget or 0):
+            return payload
+        # Kernel counts go in steps, which are large in a small picture. Finer colours fill the gap.
+        with self.job.part(1, 1), suppress(BudgetError):
+            payload = max(
+                payload, encode_at_rate(partial(self.write, mixtures[payload]), *rate), key=len
+            )
+        return payload
+
+
+def _check_work(payload: bytes, shape: tuple[int, ...], job: Job) -> None:
+    picture = picture_of(payload, shape)
+    if len(picture.mixture.priors) <= picture.max_relevant:
+        return
+    try:
+        for at in itertools.product(*({0, count // 2, count - 1} for count in shape[:-3])):
+            picture.render(Grid.whole(shape[-2], shape[-3]), job, at)
+    except DecodeError:
+        raise ValueError("the kernels overlap more than a decoder accepts: raise lam") from None
+
 
 def encode_views(views: Views, options: Options, job: Job) -> bytes:
-    encoder = Encoder(views, options, job)
-    return encode_at_rate(encoder.encode_at, options, encoder.height * encoder.width, job)
+    payload = Encoder(views, options, job).run()
+    with job.part(1, 1):
+        _check_work(payload, views.pixels.shape, job)
+    return payload
 
 
 def encode(pixels: Array, options: Options, job: Job) -> bytes:

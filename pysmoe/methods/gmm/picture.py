@@ -1,5 +1,6 @@
 """The decoded mixture. Its inputs are in the array's order: the leading axes, y, x."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +17,10 @@ from pysmoe.mixture.kernels import AXES, Kernels
 from pysmoe.mixture.locality import on_grid
 from pysmoe.mixture.model import Mixture
 
+# The limit on a stream's work: the kernels that may matter within one tile. It is lower where a
+# few bytes declare many pixels.
+RELEVANT_PER_BYTE_A_PIXEL, LEAST_RELEVANT, MOST_RELEVANT = 1 << 23, 128, 2048
+
 
 def _epipolar_slopes(windows: Array) -> tuple[Array, Array]:
     """Pixels per view step along each window's steering (Verhack et al. 2017, section 2.3).
@@ -30,9 +35,13 @@ def _epipolar_slopes(windows: Array) -> tuple[Array, Array]:
 @dataclass(frozen=True)
 class MixturePicture:
     mixture: Mixture
+    max_relevant: int
+
+    def _on_grid(self, mixture: Mixture, grid: Grid, job: Job, at: Position, what: str) -> Array:
+        return on_grid(mixture, grid, job, at, what=what, max_relevant=self.max_relevant)
 
     def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
-        values = on_grid(self.mixture, grid, job, at)
+        values = self._on_grid(self.mixture, grid, job, at, "means")
         return Planes(values, luma_chroma(len(values)))
 
     def describe(self) -> Kernels:
@@ -50,7 +59,7 @@ class MixturePicture:
         )
 
     def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:
-        return np.asarray(on_grid(self.mixture, grid, job, at, what="strongest")[0], np.int32)
+        return np.asarray(self._on_grid(self.mixture, grid, job, at, "strongest")[0], np.int32)
 
     @cached_property
     def rows_upwards(self) -> bool:
@@ -61,10 +70,17 @@ class MixturePicture:
         slopes, weights = _epipolar_slopes(self.mixture.windows)
         slopes[0] *= -1 if self.rows_upwards else 1
         disparities = -np.average(slopes, axis=0, weights=weights)
-        return np.asarray(
-            on_grid(self.mixture.with_constants(disparities[:, None]), grid, job, at)[0]
-        )
+        depths = self.mixture.with_constants(disparities[:, None])
+        return np.asarray(self._on_grid(depths, grid, job, at, "means")[0])
+
+
+def picture_of(payload: bytes, shape: tuple[int, ...]) -> MixturePicture:
+    relevant = RELEVANT_PER_BYTE_A_PIXEL * len(payload) // math.prod(shape[:-1])
+    return MixturePicture(
+        stream.read(payload, len(shape) - 1, shape[-1]).mixture(),
+        min(max(relevant, LEAST_RELEVANT), MOST_RELEVANT),
+    )
 
 
 def read(payload: bytes, header: Header, job: Job) -> MixturePicture:
-    return MixturePicture(stream.read(payload, len(header.leading) + 2, header.channels).mixture())
+    return picture_of(payload, header.shape)

@@ -9,7 +9,7 @@ from pysmoe.mixture.sobol import sobol_points
 
 
 def draw_points(views: Views, rows: range, columns: range, most: int) -> tuple[Array, float]:
-    """The points of a box through all views, or a Sobol subset, and the pixels that each stands for."""
+    """A box's points in all views, or a Sobol subset, and the pixels that each stands for."""
     places = np.argwhere(views.present)
     shape = len(places), len(rows), len(columns)
     total = int(np.prod(shape))
@@ -20,6 +20,5 @@ def draw_points(views: Views, rows: range, columns: range, most: int) -> tuple[A
     y, x = y + rows.start, x + columns.start
     pixels = views.pixels[(*places[view].T, y, x)]
     colours = luma_chroma(pixels.shape[-1]).split(pixels)
-    return np.vstack([places[view].T, y + 0.5, x + 0.5, colours]).T.astype(np.float32), total / len(
-        y
-    )
+    points = np.vstack([places[view].T, y + 0.5, x + 0.5, colours], dtype=np.float32).T
+    return points, total / len(points)

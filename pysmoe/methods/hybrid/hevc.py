@@ -11,6 +11,8 @@ from pysmoe.errors import DecodeError, import_extra
 
 LEAST_SIDE, MULTIPLE = 64, 8  # that x265 takes
 MAX_SIDE = 16384
+# One thread, so that the bytes don't depend on the machine's cores.
+SETTINGS = "ipratio=1:info=0:log-level=none:pools=none:frame-threads=1:allow-non-conformance=1"
 PIXEL_FORMATS = {1: "gray", 3: "yuv420p"}
 
 
@@ -28,7 +30,7 @@ def _as_array(plane: Any) -> Array:
 
 
 def encode(planes: list[Array], qp: int, preset: str) -> bytes:
-    """Planes of uint8: grey, or 4:2:0. One thread, so that the bytes don't depend on the machine's."""
+    """Planes of uint8: grey, or 4:2:0."""
     av = library()
     height, width = padded_shape(*planes[0].shape)
     frame = av.VideoFrame(width, height, PIXEL_FORMATS[len(planes)])
@@ -39,8 +41,7 @@ def encode(planes: list[Array], qp: int, preset: str) -> bytes:
     encoder = av.CodecContext.create("libx265", "w")
     encoder.width, encoder.height, encoder.pix_fmt = width, height, frame.format.name
     encoder.time_base = Fraction(1, 1)
-    settings = f"qp={qp}:ipratio=1:info=0:log-level=none:pools=none:frame-threads=1:allow-non-conformance=1"
-    encoder.options = {"preset": preset, "tune": "psnr", "x265-params": settings}
+    encoder.options = {"preset": preset, "tune": "psnr", "x265-params": f"qp={qp}:{SETTINGS}"}
     return b"".join(map(bytes, [*encoder.encode(frame), *encoder.encode(None)]))
 
 

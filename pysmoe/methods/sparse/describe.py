@@ -1,15 +1,10 @@
 """What the windows say besides the picture."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from pysmoe._core import sparse as core
-from pysmoe._core.job import Job
 from pysmoe.arrays import Array
 from pysmoe.colour import ColourSpace
 from pysmoe.container import Kind
-from pysmoe.grid import Grid
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.mixture.kernels import AXES, Kernels
 

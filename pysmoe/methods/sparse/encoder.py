@@ -7,7 +7,6 @@ import numpy as np
 from pysmoe._core import sparse as core
 from pysmoe._core.job import Job
 from pysmoe.arrays import Array
-from pysmoe.container import Kind
 from pysmoe.methods.base import Views
 from pysmoe.methods.sparse.estimate import SizeEstimate
 from pysmoe.methods.sparse.schedule import Anneal, Plan, step_for
@@ -25,7 +24,7 @@ FINEST_RADIUS_PER_ROOT_LAM = 0.1  # smaller kernels could hardly ever pay for th
 COARSEST_RADIUS = 320
 FINE_SKETCH_BPP = 0.3  # above it, kernels are so dense that a finer sketch pays for its time
 # How far one step of the finest kernels' motion takes them from the first view to the last.
-MOTION_TRAVEL = {Kind.IMAGE: 1, Kind.VIDEO: 1.5, Kind.LIGHT_FIELD: 1.0}
+MOTION_TRAVEL = 1.5
 
 
 def choose_settings(target: Target, plan: Plan) -> Settings:
@@ -37,7 +36,7 @@ def choose_settings(target: Target, plan: Plan) -> Settings:
     means = np.rint(target.pictures.mean(axis=(0, 2, 3), dtype=float)).clip(-128, 127)
     coarsest = settings.level_near(min(max(settings.width, settings.height) / 2, COARSEST_RADIUS))
     extent = max(settings.leading, default=1)
-    motion_step = round(2 * math.log2(256 * MOTION_TRAVEL[Kind(settings.kind)] / extent))
+    motion_step = round(2 * math.log2(256 * MOTION_TRAVEL / extent))
     return settings._replace(
         finest=min(settings.level_near(FINEST_RADIUS_PER_ROOT_LAM * math.sqrt(lam)), coarsest),
         coarsest=coarsest,

@@ -12,7 +12,9 @@ from pysmoe.colour import double, halve
 # and by how many pixels from one candidate to the next.
 WIDEST_SHIFT, SHIFT_STEP = 1 / 28, 0.4
 MOST_MATCHED_PIXELS = 1 << 19
-DETAIL_SIGMAS = 0.9, 1.4  # views are matched between these blurs: less noise, and no vignetting
+# Views are matched on what lies between two blurs, which leaves out noise and vignetting.
+# These five are from training/sparse_motion.py.
+FINE_SIGMA, COARSE_SIGMA = 0.9, 1.4
 MISMATCH_CAP = 0.5  # in grey levels: an occluded pixel counts no more than this
 SLANT_PRICE, JUMP_PRICE = 0.06, 0.25  # of a change between tiles: for each candidate, and at most
 
@@ -47,7 +49,9 @@ def _mismatches(lumas: Array, offsets: Array, most_pixels: int, job: Job) -> tup
     widest = max(WIDEST_SHIFT * max(lumas[0].shape), 6)
     steps, margin = math.ceil(widest / SHIFT_STEP), math.ceil(widest) + 2
     candidates = np.arange(-steps, steps + 1) * SHIFT_STEP / max(np.abs(offsets).max(), 1)
-    fine, coarse = (gaussian_filter(lumas, sigma, axes=(1, 2)) for sigma in DETAIL_SIGMAS)
+    fine, coarse = (
+        gaussian_filter(lumas, sigma, axes=(1, 2)) for sigma in (FINE_SIGMA, COARSE_SIGMA)
+    )
     padded = [np.pad(detail, margin, "edge") for detail in fine - coarse]
     # A point that is hidden from the views on one side is seen from those on the other.
     towards = (offsets - offsets[0]).T
@@ -80,7 +84,9 @@ def _cheapest_paths(costs: Array) -> Array:
 
 def _smooth_along_both_axes(costs: Array) -> Array:
     for _ in range(2):
-        costs = (_cheapest_paths(costs) + _cheapest_paths(costs[:, ::-1])[:, ::-1] - costs).swapaxes(1, 2)
+        costs = (
+            _cheapest_paths(costs) + _cheapest_paths(costs[:, ::-1])[:, ::-1] - costs
+        ).swapaxes(1, 2)
     return costs
 
 
@@ -104,7 +110,7 @@ def disparities(lumas: Array, offsets: Array, job: Job) -> Array:
 
 
 def _flow(before: Array, after: Array) -> Array:
-    """(2, H, W): how far each pixel moves along y and x, by Lucas and Kanade from coarse to fine."""
+    """(2, H, W): each pixel's move along y and x, by Lucas and Kanade from coarse to fine."""
     from scipy.ndimage import map_coordinates, median_filter, uniform_filter
 
     if min(before.shape) < LEAST_FLOW_SIDE // 2:
@@ -129,7 +135,7 @@ def _flow(before: Array, after: Array) -> Array:
 
 
 def velocities(lumas: Array, job: Job) -> Array:
-    """(frames, tile rows, tile columns, 2): the mean of the motion from the last frame and to the next."""
+    """(frames, tile rows, tile columns, 2): the mean of the motion into each frame and out."""
     halves, guides = [halve(luma) for luma in lumas], []
     for t, frame in enumerate(halves):
         job.reach(0)

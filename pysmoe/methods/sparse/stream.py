@@ -66,7 +66,9 @@ class KernelPicture:
         return self.settings.rows_upwards
 
     def disparity(self, grid: Grid, job: Job, at: Position) -> Array:
-        return np.asarray(core.render(self.windows, [0], self.settings.view_at(at, 1), grid, job)[0])
+        return np.asarray(
+            core.render(self.windows, [0], self.settings.view_at(at, 1), grid, job)[0]
+        )
 
     def write(self, job: Job) -> bytes:
         """The payload. Levels finer than any kernel are left out."""

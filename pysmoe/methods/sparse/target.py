@@ -14,7 +14,8 @@ from pysmoe.methods.sparse import guide
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.methods.sparse.stream import SPACES
 
-VIEWS_A_SIDE = (3, 3, 3, 3, 3, 3, 3, 4, 4, 5)  # by effort. More views average more noise away.
+# By effort. More views average more noise away; fewer than 3 a side match poorly.
+VIEWS_A_SIDE = (3, 3, 3, 3, 3, 3, 4, 4, 4, 5)
 # Flat areas would take whatever disparity is cheapest, so the measured one is fitted as one more
 # view. A pixel's shift from one end of the grid to the other counts as so many grey levels.
 DEPTH_GAIN = 0.3
@@ -68,7 +69,9 @@ def _light_field_target(views: Views, settings: Settings, effort: int, job: Job)
     settings = settings._replace(rows_upwards=upwards)
     disparities = guide.disparities(lumas, offsets * [1, -1 if upwards else 1], job)
     gain = DEPTH_GAIN * max(settings.leading) * math.sqrt(len(places))
-    planes[-1, 0] = gain * double(double(disparities[0, ..., 0]))[: settings.height, : settings.width]
+    planes[-1, 0] = (
+        gain * double(double(disparities[0, ..., 0]))[: settings.height, : settings.width]
+    )
     seen_from = [*map(settings.view_at, places), (0, 0, 0, gain)]
     return Target(settings, planes, np.array(seen_from, np.float32), disparities)
 
@@ -80,4 +83,6 @@ def target_of(views: Views, effort: int, job: Job) -> Target:
     places = list(np.ndindex(settings.leading))
     planes = _planes_of(views, places)
     velocities = guide.velocities(planes[:, 0], job) if settings.kind == Kind.VIDEO else None
-    return Target(settings, planes, np.array([*map(settings.view_at, places)], np.float32), velocities)
+    return Target(
+        settings, planes, np.array([*map(settings.view_at, places)], np.float32), velocities
+    )

@@ -1,0 +1,27 @@
+"""Draw the model behind a .smoe file: kernels, segments, flow, edges and depth."""
+
+import argparse
+from pathlib import Path
+
+import pysmoe
+from pysmoe.cli import arguments
+from pysmoe.cli.console import naming, read_input, write_output
+from pysmoe.cli.convert import sheet_target
+from pysmoe.files.images import image_file_of
+from pysmoe.plot import draw_model
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, help="a .smoe file, or - for a pipe")
+    arguments.add_output(parser, "default: NAME-inspect.png, beside the input")
+    arguments.add_position(parser)
+    arguments.add_threads(parser)
+
+
+def run(args: argparse.Namespace) -> bool:
+    target = sheet_target(args)
+    with naming(args.input):
+        model = pysmoe.load(read_input(args.input), threads=args.threads)
+        sheet = draw_model(model, args.view if args.frame is None else args.frame)
+    write_output(target, [image_file_of(sheet, target.suffix or ".png")], args.force)
+    return True

@@ -1,0 +1,73 @@
+"""From a stream to the files that show it."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import pysmoe
+from pysmoe.api.model import render_each
+from pysmoe.arrays import Array
+from pysmoe.files import movies, y4m
+from pysmoe.files.atomic import Contents
+from pysmoe.files.clip import Clip
+from pysmoe.files.images import format_for, image_file_of
+
+FOLDER = ""  # as a suffix
+USUAL_SUFFIXES = {"image": ".png", "video": ".y4m", "light_field": FOLDER}
+VIDEO_SUFFIXES = {".y4m", *movies.WRITTEN}
+
+
+def check_suffix(suffix: str) -> None:
+    if suffix.lower() not in {FOLDER, *VIDEO_SUFFIXES}:
+        format_for(suffix)
+
+
+def _npy(leading: tuple[int, ...], pictures: Iterator[Array]) -> Iterator[bytes]:
+    for number, picture in enumerate(pictures):
+        if number == 0:
+            fields = np.lib.format.header_data_from_array_1_0(np.ascontiguousarray(picture))
+            file = io.BytesIO()
+            np.lib.format.write_array_header_1_0(file, fields | {"shape": leading + picture.shape})
+            yield file.getvalue()
+        yield picture.tobytes()
+
+
+def _sequence(found: pysmoe.Info, pictures: Iterator[Array], suffix: str) -> Contents:
+    leading = found.shape[: 1 if found.kind == "video" else 2]
+    if suffix == ".npy":
+        return _npy(leading, pictures)
+    if suffix == FOLDER:
+        digits = max(len(str(max(leading) - 1)), 2)
+        names = ("_".join(f"{i:0{digits}}" for i in at) + ".png" for at in np.ndindex(leading))
+        return {name: image_file_of(p, ".png") for name, p in zip(names, pictures, strict=True)}
+    if found.kind == "video" and suffix in VIDEO_SUFFIXES:
+        clip = Clip(leading[0], pictures, found.frame_rate)
+        return y4m.write(clip) if suffix == ".y4m" else movies.write(clip, suffix)
+    forms, flag = (".y4m, .mp4, ", "--frame") if found.kind == "video" else ("", "--view")
+    raise ValueError(
+        f"can't write a {found.kind.replace('_', ' ')} as {suffix!r}: "
+        f"use {forms}.npy or a folder, or pick one with {flag}"
+    )
+
+
+def decode_to_files(
+    data: bytes,
+    suffix: str | None,
+    view: tuple[float, float] | None,
+    frame: float | None,
+    drawing: dict[str, Any],
+    **options: Any,
+) -> Contents:
+    """`drawing` has the options of `Model.render`, and `options` those of `load`."""
+    model = pysmoe.load(data, **options)
+    found, at = model.info, view if frame is None else frame
+    if at is not None and found.kind != ("light_field" if frame is None else "video"):
+        flag = "--view is for a light field" if frame is None else "--frame is for a video"
+        raise ValueError(f"{flag}, but the stream's kind is {found.kind}")
+    pictures = render_each(model, at, **drawing)
+    if found.kind != "image" and at is None:
+        return _sequence(found, pictures, USUAL_SUFFIXES[found.kind] if suffix is None else suffix)
+    metadata = {"icc_profile": found.icc_profile, "exif": found.exif}
+    return [image_file_of(next(pictures), suffix or ".png", **metadata)]
