@@ -18,7 +18,7 @@ COUNTS = (1, 2, 3, 4, 6, 8, 12, 17, 24, 34, 48, 68, 96, 136)
 SAMPLES_PER_BLOCK, LEAST_SAMPLES_PER_KERNEL = 12_000, 12
 PATIENCE = 2  # counts tried in vain before a block stops
 # A floor on the colours' variance lets the windows, not only the colours, shape the clusters.
-POSITION_FLOOR, COLOUR_FLOOR = 0.25, 16.0
+POSITION_FLOOR, COLOUR_FLOOR = 0.09, 16.0
 
 
 def variance_floor(inputs: int, channels: int) -> Array:

@@ -32,9 +32,9 @@ EXPERT_STEPS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 14)
 GLOBAL_SAMPLES = 1 << 20
 
 # Each trades bits for error (training/gmm.py).
-BITS_PER_DIMENSION = 8.0  # of a kernel
-CENTRE_STEP = 0.4  # in a usual window's standard deviations
-COLOUR_STEP, SLOPE_STEP = 4.0, 4.0  # in sqrt(lam / a kernel's pixels)
+BITS_PER_DIMENSION = 4.0  # of a kernel
+CENTRE_STEP = 0.57  # in a usual window's standard deviations
+COLOUR_STEP, SLOPE_STEP = 4.0, 5.7  # in sqrt(lam / a kernel's pixels)
 ENTRIES_PER_ROOT_KERNEL = 1.5  # for windows in two dimensions
 
 
