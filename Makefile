@@ -2,7 +2,7 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: demo test lint bench wheel
+.PHONY: demo test lint bench cores fuzz wheel
 
 demo: .venv/group-demo
 	.venv/bin/python bench/demo.py demo.png
@@ -20,6 +20,13 @@ lint: .venv/group-lint .venv/group-test
 
 bench: .venv/group-test
 	.venv/bin/pytest --benchmark-only
+
+cores: .venv/pysmoe
+	bash .ci/cores
+
+FUZZ ?= -seed=1 -runs=2000
+fuzz:
+	bash tests/fuzz/run "ams sparse gmm chroma hybrid" $(FUZZ)
 
 wheel: .venv/group-wheel
 	bash .ci/wheel

@@ -69,7 +69,7 @@ def test_the_portable_encoder_is_as_good(encode, photograph, monkeypatch):
     assert psnr(photograph, pysmoe.decode(encode(photograph))) == pytest.approx(best, abs=0.5)
 
 
-@pytest.mark.parametrize("budget", [600, 1100])
+@pytest.mark.parametrize("budget", [600, 800])
 def test_max_bytes_is_filled_and_never_exceeded(encode, photograph, budget):
     assert 0.95 * budget <= len(encode(photograph, max_bytes=budget)) <= budget
 

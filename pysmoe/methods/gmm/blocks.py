@@ -17,6 +17,7 @@ BLOCK, OVERLAP = 64, 6
 COUNTS = (1, 2, 3, 4, 6, 8, 12, 17, 24, 34, 48, 68, 96, 136)
 SAMPLES_PER_BLOCK, LEAST_SAMPLES_PER_KERNEL = 12_000, 12
 PATIENCE = 2  # counts tried in vain before a block stops
+HOPE = 30  # EM has plateaus: a block goes on while J is above so many times its kernels' price
 # A floor on the colours' variance lets the windows, not only the colours, shape the clusters.
 POSITION_FLOOR, COLOUR_FLOOR = 0.09, 16.0
 
@@ -72,7 +73,7 @@ class Block:
             in_vain += 1
             if fit and (cost := fit.error + price * len(fit.mixture.priors)) < least:
                 best, least, in_vain = fit.mixture, cost, 0
-            if in_vain >= PATIENCE + (count < 6) or price * count > least:
+            if least < price * count * (HOPE if in_vain >= PATIENCE else 1):
                 break
         assert best is not None
         return best

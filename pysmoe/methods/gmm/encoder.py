@@ -109,13 +109,16 @@ class Encoder:
 
         rate = self.options, self.height * self.width, self.job
         payload = encode_at_rate(fit_and_write, *rate)
-        if len(payload) >= FULL * (self.options.budget or 0):
+        if (budget := self.options.budget) is None:
             return payload
-        # Kernel counts go in steps, which are large in a small picture. Finer colours fill the gap.
-        with self.job.part(1, 1), suppress(BudgetError):
-            payload = max(
-                payload, encode_at_rate(partial(self.write, mixtures[payload]), *rate), key=len
-            )
+        # Kernel counts go in steps, which are large in a small picture. The gap is closed by
+        # finer colours for the fit below the budget, or else by coarser ones for that above.
+        above = sorted((data for data in mixtures if len(data) > budget), key=len)
+        for nearest in payload, *above[:1]:
+            if len(payload) < FULL * budget:
+                with self.job.part(1, 1), suppress(BudgetError):
+                    closer = encode_at_rate(partial(self.write, mixtures[nearest]), *rate)
+                    payload = max(payload, closer, key=len)
         return payload
 
 

@@ -1,0 +1,72 @@
+"""Write the conformance streams that are not there yet. One that exists is never written again.
+
+PYTHONPATH=tests python tests/conformance/add.py
+"""
+
+import hashlib
+import json
+from functools import partial
+from pathlib import Path
+from unittest.mock import patch
+
+import drawn
+import numpy as np
+from PIL import Image
+
+import pysmoe
+from pysmoe.methods import METHODS
+from pysmoe.methods.sparse import encoder
+
+FOLDER = Path(__file__).parent
+COLOUR = drawn.scene((67, 81))
+GREY, VIEWS = COLOUR[:48, :64, 1], drawn.light_field((3, 4), (30, 40))
+CLIP = np.concatenate([drawn.clip(7, (24, 32)), 255 - drawn.clip(27, (24, 32))])
+ALPHA = np.uint8(np.clip(12 * (38 - np.hypot(*np.ogrid[-33:34, -40:41])), 0, 255))
+
+
+def with_metadata():
+    image, exif = Image.fromarray(COLOUR), Image.Exif()
+    exif[0x010E] = "a disc"
+    image.info["exif"] = exif.tobytes()
+    return pysmoe.encode(image, 300, keep_metadata=True)
+
+
+def on_another_lattice():
+    choose = encoder.choose_settings
+    other = {"radius": 50, "growth": 25, "stretch": 13, "fineness": 60, "peak_slope": 20}
+    with patch.object(encoder, "choose_settings", lambda *args: choose(*args)._replace(**other)):
+        return pysmoe.encode(COLOUR, 30, method="sparse")
+
+
+STREAMS = {
+    "ams-published": partial(pysmoe.encode, COLOUR, 30, effort=0),
+    "chroma-published": partial(pysmoe.encode, COLOUR, 30, method="chroma", effort=0),
+    "ams-alpha": partial(pysmoe.encode, np.dstack([COLOUR, ALPHA]), 30),
+    "ams-metadata": with_metadata,
+    "ams-uint16": partial(pysmoe.encode, np.uint16(257) * GREY[..., None], 30),
+    "gmm-float": partial(pysmoe.encode, np.dstack([GREY] * 3) / 255, 30, method="gmm"),
+    "sparse-padded": partial(
+        pysmoe.encode, np.full((2000, 2000), 9, np.uint8), method="sparse", effort=0
+    ),
+    "sparse-lattice": on_another_lattice,
+    "sparse-upwards": partial(pysmoe.encode_light_field, VIEWS[::-1, ..., 1], 100),
+}
+for name in METHODS:
+    STREAMS[f"{name}-grey"] = partial(pysmoe.encode, GREY, 30, method=name)
+    STREAMS[f"{name}-colour"] = partial(pysmoe.encode, COLOUR, 10, method=name)
+for name in "sparse", "gmm":
+    STREAMS[f"{name}-video"] = partial(pysmoe.encode_video, CLIP, 300, method=name, frame_rate=24)
+    STREAMS[f"{name}-light-field"] = partial(pysmoe.encode_light_field, VIEWS, 100, method=name)
+
+if __name__ == "__main__":
+    listing = FOLDER / "pixels.json"
+    known = json.loads(listing.read_text()) if listing.exists() else {}
+    for name in STREAMS.keys() - known.keys():
+        (FOLDER / f"{name}.smoe").write_bytes(data := STREAMS[name]())
+        pixels = pysmoe.decode(data)
+        known[name] = f"{pixels.dtype}{pixels.shape}"
+        if name.startswith("chroma"):
+            Image.fromarray(pixels).save(FOLDER / f"{name}.png")
+        else:
+            known[name] += f" {hashlib.sha256(pixels).hexdigest()}"
+    listing.write_text(json.dumps(known, indent=2, sort_keys=True) + "\n")

@@ -1,0 +1,40 @@
+"""Generated pictures, clips and light fields, with known answers."""
+
+import numpy as np
+
+
+def texture(x, y, seed):
+    """Smooth RGB, defined everywhere."""
+    waves = np.random.default_rng(seed).normal(0, 0.13, (6, 3))
+    phases = np.stack([a * x + b * y + 40 * c for a, b, c in waves], axis=-1)
+    return np.sin(phases) @ (15 + np.random.default_rng(seed).normal(0, 7, (6, 3)))
+
+
+def scene(shape, behind=(0, 0), in_front=(0, 0)):
+    """A bright disc before a dark wall, each moved by (x, y)."""
+    y, x = np.indices(shape) + 0.5
+    wall = 85 + texture(x - behind[0], y - behind[1], 1)
+    x, y = x - in_front[0] - shape[1] / 2, y - in_front[1] - shape[0] / 2
+    inside = np.clip(min(shape) / 3.5 - np.hypot(x, y) + 0.5, 0, 1)[..., None]
+    return np.uint8(np.rint(wall + inside * (175 + texture(x, y, 2) - wall)).clip(0, 255))
+
+
+def frame(t, shape=(48, 64)):
+    return scene(shape, (-0.5 * t, 0), (t - 4, 0.25 * t))
+
+
+def clip(frames, shape=(48, 64)):
+    return np.array([frame(t, shape) for t in range(frames)])
+
+
+NEAR, FAR = 1.0, -0.75  # the disparities of the disc and the wall
+
+
+def view(row, col, grid=(5, 5), shape=(64, 80)):
+    offset = np.array([(grid[1] - 1) / 2 - col, (grid[0] - 1) / 2 - row])
+    return scene(shape, FAR * offset, NEAR * offset)
+
+
+def light_field(grid=(5, 5), shape=(64, 80)):
+    views = [view(row, col, grid, shape) for row, col in np.ndindex(grid)]
+    return np.reshape(views, (*grid, *shape, 3))

@@ -1,0 +1,60 @@
+"""The format's "Rendering" and "Pixels"."""
+
+import math
+
+import numpy as np
+from numpy import float32 as f32
+
+from reference.lattice import cos, sin
+
+ALPHA, BETA = math.sqrt(3 / 2), math.sqrt(1 / 2)
+MATRICES = {
+    1: f32([[1, 128]]),
+    3: f32([[1, ALPHA, BETA, 128], [1, 0, -2 * BETA, 128], [1, -ALPHA, BETA, 128]]),
+}
+
+
+def exp2(x):
+    y, s = x % 1 * math.log(2), 1
+    for n in range(12, 0, -1):
+        s = 1 + s * (y / n)
+    return math.ldexp(s, math.floor(x))
+
+
+def weights_of(settings, k, vx, vy, vt):
+    a, b = f32([k.level.major[k.shape] / 256, k.level.minor[k.shape] / 256])
+    c, s = f32([cos(k.D) / 16384, sin(k.D) / 16384])
+    yy = (a * s) * (a * s) + (b * c) * (b * c)
+    top = f32(exp2((k.level.peak + 16 * k.span) / 192))
+    fall, slim, shear = top / yy, np.sqrt(top * yy) / (a * b), (a * a - b * b) * (c * s) / yy
+    tick = f32((settings.frames - 1) / 2**k.span)
+    middle = tick * f32(k.time if k.span else 0.5)
+    cx = f32(k.X / 256) + f32(k.motion[0] / 256) * (f32(vx) - middle)
+    cy = f32(k.Y / 256) + f32(k.motion[settings.kind == 1] / 256) * (f32(vy) - middle)
+    if k.span:
+        age = (f32(vt) - middle) * (f32(1) / (tick + tick))
+        if (left := f32(1) - age * age) < 0.25:
+            return f32(0)
+        fade = np.sqrt(left)
+        top, fall, slim = top * fade, fall * fade, slim * np.sqrt(fade)
+    y, x = f32(np.indices((settings.height, settings.width)) + 0.5)
+    dy = y - cy
+    z = (x - cx - shear * dy) * slim
+    t = top - fall * (dy * dy) - z * z
+    t[t < top / 32] = 0
+    return (t * t * t) * (t * t * t)
+
+
+def render(settings, kernels, *view):
+    weights = np.full((3, settings.height, settings.width), 0.375, f32)
+    sums = weights * f32(settings.background)[:, None, None]
+    for k in kernels:
+        w = weights_of(settings, k, *view)
+        for plane in range(3 if k.chroma else 1):
+            weights[plane] += w
+            sums[plane] += w * f32(k.colour[plane] * k.level.step / 256)
+    channels = [
+        sum((m * plane for m, plane in zip(row[:-1], sums / weights, strict=False)), row[-1])
+        for row in MATRICES[settings.planes]
+    ]
+    return np.uint8(np.dstack(channels).clip(0, 255) + f32(0.5))

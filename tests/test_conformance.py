@@ -1,0 +1,57 @@
+"""Released streams decode to the same pixels for ever."""
+
+import hashlib
+import json
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import pytest
+import reference
+from PIL import Image
+
+import pysmoe
+from pysmoe._core.job import SIMD_LEVELS
+from pysmoe.methods import METHODS
+
+FOLDER = Path(__file__).parent / "conformance"
+PIXELS = json.loads((FOLDER / "pixels.json").read_text())
+
+
+def stream(name):
+    return (FOLDER / f"{name}.smoe").read_bytes()
+
+
+def test_every_method_and_kind_has_a_stream():
+    found = {(i.method, i.kind) for i in (pysmoe.info(stream(name)) for name in PIXELS)}
+    assert found == {(name, k.name.lower()) for name, e in METHODS.items() for k in e.kinds}
+
+
+@pytest.mark.parametrize("level", SIMD_LEVELS)
+@pytest.mark.parametrize("name", PIXELS)
+def test_the_pixels_are_the_released_ones(name, level, monkeypatch):
+    monkeypatch.setenv("PYSMOE_SIMD", level)
+    for threads in 1, 2, 7:
+        pixels = pysmoe.decode(stream(name), threads=threads)
+        form = f"{pixels.dtype}{pixels.shape}"
+        if name.startswith("chroma"):  # JPEG decoders may round differently
+            with Image.open(FOLDER / f"{name}.png") as expected:
+                apart = np.abs(pixels - np.asarray(expected, int))
+            assert form == PIXELS[name]
+            assert apart.mean() <= 0.5
+            assert np.percentile(apart, 99) <= 3
+        else:
+            assert f"{form} {hashlib.sha256(pixels).hexdigest()}" == PIXELS[name]
+
+
+def test_the_metadata_is_the_released_one():
+    assert pysmoe.info(stream("sparse-video")).frame_rate == 24
+    assert b"a disc" in pysmoe.info(stream("ams-metadata")).exif
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in PIXELS if name.startswith("sparse") and name != "sparse-padded"]
+)
+def test_a_decoder_that_follows_the_specification_agrees(name):
+    weights = files("pysmoe.methods.sparse") / "weights.txt"
+    assert np.array_equal(reference.decode(stream(name), weights), pysmoe.decode(stream(name)))
