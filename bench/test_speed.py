@@ -79,3 +79,29 @@ def test_two_threads_against_one(compare, photograph, method, effort):
         return lambda: pysmoe.encode(photograph, 400, method=method, effort=effort, threads=threads)
 
     compare(f"{method} at effort {effort}: two threads against one", encode(2), encode(1), rounds=3)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_regression_against_scikit_learn(compare, photograph):
+    pixels = np.column_stack([np.indices((512, 512)).reshape(2, -1).T, photograph.reshape(-1, 3)])
+    points = np.random.default_rng(0).permutation(pixels)[:100_000].astype(float)
+    theirs = GaussianMixture(50, max_iter=10, tol=0, init_params="k-means++")
+    compare(
+        "MixtureRegression, 100,000 points in 5-D, 50 kernels, against scikit-learn",
+        lambda: pysmoe.MixtureRegression(50, n_iter=10).fit(points[:, :2], points[:, 2:]),
+        lambda: theirs.fit(points),
+        rounds=2,
+    )
+
+
+def test_one_view_against_a_still_picture(compare, photograph):
+    views = [[np.roll(photograph, (-r, -c), (0, 1)) for c in range(3)] for r in range(3)]
+    field = pysmoe.encode_light_field(views, 9 * 800, effort=0)
+    still = pysmoe.encode(photograph, 800, method="sparse", effort=0)
+    counts = " and ".join(str(len(pysmoe.load(data).kernels)) for data in (field, still))
+    compare(
+        f"reading and rendering one view, against a still picture ({counts} kernels)",
+        lambda: pysmoe.load(field).view(0.5, 2),
+        lambda: pysmoe.decode(still),
+        rounds=30,
+    )

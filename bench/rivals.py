@@ -1,0 +1,78 @@
+"""Curves of the standard codecs, and bytes at equal quality. They are not charged for containers."""
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import partial
+
+import av
+import numpy as np
+from PIL import Image
+
+from pysmoe.arrays import Array
+from pysmoe.cli.peers import PEERS, decode_rgb
+from pysmoe.colour import YCBCR, Planes
+
+Coded = tuple[int, Array]
+WEBP_CONTAINER = 20
+
+
+def by_pillow(name: str, quality: float, picture: Array, shrink: int = 1) -> Coded:
+    """At the lowest rates, AVIF does best on a smaller picture that is enlarged afterwards."""
+    whole, lanczos = Image.fromarray(picture), Image.Resampling.LANCZOS
+    small = whole.resize((max(whole.width // shrink, 1), max(whole.height // shrink, 1)), lanczos)
+    data = PEERS[name].encode(np.asarray(small), quality)
+    container = data.index(b"mdat") + 4 if name == "AVIF" else WEBP_CONTAINER * (name == "WebP")
+    enlarged = Image.fromarray(decode_rgb(data)).resize(whole.size, lanczos)
+    return len(data) - container, np.asarray(enlarged)
+
+
+def by_x265(qp: int, pictures: Array) -> Coded:
+    """One picture, or several after one intra picture: 4:4:4, preset slower, tuned for PSNR."""
+    height, width = pictures.shape[-3:-1]
+    encoder, decoder = av.CodecContext.create("libx265", "w"), av.CodecContext.create("hevc", "r")
+    encoder.width, encoder.height, encoder.pix_fmt = width, height, "yuv444p"
+    encoder.time_base = Fraction(1, 30)
+    settings = f"qp={qp}:keyint=-1:scenecut=0:info=0:log-level=none"
+    encoder.options = {"preset": "slower", "tune": "psnr", "x265-params": settings}
+    packets = []
+    for time, picture in enumerate(pictures.reshape(-1, height, width, 3)):
+        frame = av.VideoFrame.from_ndarray(to_bytes(YCBCR.split(picture)), "yuv444p")
+        frame.pts = time
+        packets += encoder.encode(frame)
+    packets += encoder.encode(None)
+    frames = (frame for packet in [*packets, None] for frame in decoder.decode(packet))
+    decoded = [to_bytes(Planes(frame.to_ndarray(), YCBCR).to_rgb()) for frame in frames]
+    return sum(packet.size for packet in packets), np.reshape(decoded, pictures.shape)
+
+
+def to_bytes(values: Array) -> Array:
+    return np.rint(values).clip(0, 255).astype(np.uint8)
+
+
+def _pillow(name: str, qualities: Iterable[float], shrink: int = 1) -> list[Callable[..., Coded]]:
+    return [partial(by_pillow, name, quality, shrink=shrink) for quality in qualities]
+
+
+RIVALS = {
+    "JPEG": _pillow("JPEG", (1, 3, 5, 8, 12, 20, 30, 50, 70)),
+    "JPEG 2000": _pillow("JPEG 2000", (5, 10, 20, 40, 80, 160, 320, 640, 1000)),
+    "WebP": _pillow("WebP", (0, 2, 6, 15, 30, 55, 75)),
+    "HEVC": [partial(by_x265, qp) for qp in (51, 48, 45, 42, 38, 34, 30)],
+    "AVIF": _pillow("AVIF", (0, 8, 16, 26, 36), shrink=4)
+    + _pillow("AVIF", (0, 6, 13, 21, 30, 40), shrink=2)
+    + _pillow("AVIF", (0, 5, 12, 20, 30, 42)),
+}
+
+
+def frontier(points: Sequence[tuple[float, float]]) -> Array:
+    """Of (bytes, quality), those that no smaller one equals. Rows of bytes and of qualities."""
+    sizes, qualities = np.array(sorted(points)).T
+    return np.array([sizes, qualities])[
+        :, np.diff(np.maximum.accumulate(qualities), prepend=-1) > 0
+    ]
+
+
+def size_for(points: Sequence[tuple[float, float]], quality: float) -> float:
+    """Interpolated in log size. NaN beyond the curve's ends."""
+    sizes, qualities = frontier(points)
+    return float(np.exp(np.interp(quality, qualities, np.log(sizes), np.nan, np.nan)))
