@@ -1,4 +1,4 @@
-"""Curves of the standard codecs, and bytes at equal quality. They are not charged for containers."""
+"""Curves of the standard codecs, without their containers, and bytes at equal quality."""
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction

@@ -1,6 +1,7 @@
 """From light fields and videos to streams."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Rational
 
@@ -73,49 +74,22 @@ def encode_light_field(
     )
 
 
-def encode_frames(
-    frames: Iterable[Array],
-    like: Array,
-    lam: float = 100,
-    *,
-    method: str = "sparse",
-    effort: int = 5,
-    max_bytes: int | None = None,
-    tune: str = "psnr",
-    threads: int | None = None,
-    seed: int = 0,
-    progress: Progress | None = None,
-    frame_rate: float | Fraction | None = None,
-) -> bytes:
-    """Code frames as they come. `like` has the whole clip's shape and dtype, and is not read."""
-    options, job = check_options(lam, effort, tune, seed), start_job(threads, progress)
-    check_method(method, Kind.VIDEO, options.tune)
-    pixels, layout = take_stack("frames", like, ("frames",))
-    chunks = {} if frame_rate is None else metadata.frame_rate_chunk(_check_frame_rate(frame_rate))
-    header, codec = (
-        header_for(method, pixels.shape, layout.chunks() | chunks),
-        methods.named(method),
-    )
+@dataclass(frozen=True)
+class LazyFrames:
+    """Frames that come one by one. `like` has the whole clip's shape and dtype, and is not read."""
 
-    def levels() -> Iterator[Array]:
-        for number, frame in enumerate(frames):
-            if frame.shape != like.shape[1:]:
-                raise ValueError(
-                    f"frame {number} is {frame.shape}, but frame 0 is {like.shape[1:]}"
-                )
+    each: Iterable[Array]
+    like: Array
+
+    def grey_levels(self) -> Iterator[Array]:
+        for number, frame in enumerate(self.each):
+            if frame.shape != (first := self.like.shape[1:]):
+                raise ValueError(f"frame {number} is {frame.shape}, but frame 0 is {first}")
             yield np.atleast_3d(to_grey_levels("frames", frame))
-
-    return write_stream(
-        header,
-        lambda options: groups.encode(codec, levels(), header, options, job),
-        options,
-        max_bytes,
-        job,
-    )
 
 
 def encode_video(
-    frames: ArrayLike,
+    frames: ArrayLike | LazyFrames,
     lam: float = 100,
     *,
     method: str = "sparse",
@@ -135,17 +109,19 @@ def encode_video(
         method: "sparse" or "gmm".
         frame_rate: In frames a second, for `info` to give back.
     """
-    clip = as_stack("frames", frames)
-    return encode_frames(
-        clip,
-        clip,
-        lam,
-        method=method,
-        effort=effort,
-        max_bytes=max_bytes,
-        tune=tune,
-        threads=threads,
-        seed=seed,
-        progress=progress,
-        frame_rate=frame_rate,
+    options, job = check_options(lam, effort, tune, seed), start_job(threads, progress)
+    check_method(method, Kind.VIDEO, tune)
+    clip = (
+        frames if isinstance(frames, LazyFrames) else LazyFrames(*[as_stack("frames", frames)] * 2)
+    )
+    pixels, layout = take_stack("frames", clip.like, ("frames",))
+    chunks = {} if frame_rate is None else metadata.frame_rate_chunk(_check_frame_rate(frame_rate))
+    header = header_for(method, pixels.shape, layout.chunks() | chunks)
+    codec = methods.named(method)
+    return write_stream(
+        header,
+        lambda options: groups.encode(codec, clip.grey_levels(), header, options, job),
+        options,
+        max_bytes,
+        job,
     )

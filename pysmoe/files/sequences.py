@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import pysmoe
-from pysmoe.api.sequences import encode_frames
+from pysmoe.api.sequences import LazyFrames
 from pysmoe.arrays import Array
 from pysmoe.container import Kind
 from pysmoe.files import folders, movies, y4m
@@ -80,4 +80,4 @@ def encode_video_file(path: Path, bpp: float | None, **options: Any) -> list[byt
         raise ValueError("the video has no frames")
     like = np.broadcast_to(first, (clip.length, *first.shape))
     options = {"frame_rate": clip.rate} | options | budget_for(bpp, like.shape[:3])
-    return [encode_frames(chain([first], clip.frames), like, **options)]
+    return [pysmoe.encode_video(LazyFrames(chain([first], clip.frames), like), **options)]
