@@ -19,5 +19,5 @@ def test_tables_and_plots(tmp_path, photograph):
     expected = pysmoe.encode(photograph[:64, :64], 200, method="sparse", effort=1)
     assert int(ours["bytes"]) == len(expected)
     assert {row["codec"] for row in theirs} == {"JPEG", "JPEG 2000", "WebP", "HEVC", "AVIF"}
-    assert "| JPEG 2000 | 0." in (out / "report.md").read_text()
+    assert "| WebP | 0." in (out / "report.md").read_text()
     assert (out / "face.png.svg").stat().st_size > 1000
