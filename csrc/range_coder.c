@@ -7,7 +7,6 @@
 
 #include "numbers.h"
 
-#define RANGE_FLOOR (1u << 24)
 #define WINDOW_BYTES 4       // a reader takes up to this many zeros from beyond the end
 #define LONGEST_MEMORY 1022  // in bits seen: longer is more precise, shorter follows change sooner
 #define MODEL_CERTAIN (1 << 24)
@@ -44,7 +43,7 @@ static void emit_byte(smoe_coder *coder) {
     for (size_t at = coder->position; at > 0 && ++coder->output[--at] == 0;) continue;
   if (coder->position < coder->size || grow_output(coder))
     coder->output[coder->position++] = (uint8_t)(coder->low >> 24);
-  coder->low = (coder->low & (RANGE_FLOOR - 1)) << 8;
+  coder->low = (coder->low & (SMOE_RANGE_FLOOR - 1)) << 8;
 }
 
 static inline void narrow(smoe_coder *coder, uint32_t start, uint32_t width) {
@@ -53,7 +52,7 @@ static inline void narrow(smoe_coder *coder, uint32_t start, uint32_t width) {
     coder->code -= start;
   else
     coder->low += start;
-  for (coder->range = width; coder->range < RANGE_FLOOR; coder->range <<= 8) {
+  for (coder->range = width; coder->range < SMOE_RANGE_FLOOR; coder->range <<= 8) {
     if (reading)
       coder->code = coder->code << 8 | next_byte(coder);
     else
@@ -77,7 +76,7 @@ smoe_status smoe_coder_finish(smoe_coder *coder) {
   if (coder->direction == SMOE_WRITING) {
     // Of the values in the range, end on one whose last three or four bytes are zeros.
     const uint64_t round = (coder->low + UINT32_MAX) & ~(uint64_t)UINT32_MAX;
-    coder->low = round < coder->low + coder->range ? round : coder->low + RANGE_FLOOR - 1;
+    coder->low = round < coder->low + coder->range ? round : coder->low + SMOE_RANGE_FLOOR - 1;
     emit_byte(coder);
     if (coder->status == SMOE_OK && coder->output[coder->position - 1] == 0) coder->position--;
   }
@@ -95,7 +94,7 @@ int smoe_code_bit_at(smoe_coder *coder, uint32_t one, int bit) {
     coder->bits += 16 - log2f((float)(bit ? one : SMOE_CERTAIN - one));
     return bit;
   }
-  const uint32_t zeros = coder->range - (uint32_t)((uint64_t)coder->range * one >> 16);
+  const uint32_t zeros = smoe_range_of_zero(coder, one);
   if (coder->direction == SMOE_READING) bit = coder->code >= zeros;
   if (bit)
     narrow(coder, zeros, coder->range - zeros);

@@ -12,6 +12,7 @@
 
 #define SMOE_CERTAIN 65536      // probabilities are fractions of this
 #define SMOE_MAX_UNIFORM 65536  // the most values that smoe_code_uniform takes
+#define SMOE_RANGE_FLOOR (1u << 24)
 
 typedef enum { SMOE_COUNTING, SMOE_WRITING, SMOE_READING } smoe_direction;
 
@@ -42,8 +43,23 @@ void smoe_coder_fail(smoe_coder *coder, smoe_status status);
 
 void smoe_reset_models(smoe_bit_model *models, size_t count);
 
+// 0 for a coder that counts.
+static inline uint32_t smoe_range_of_zero(const smoe_coder *coder, uint32_t one) {
+  return coder->range - (uint32_t)((uint64_t)coder->range * one >> 16);
+}
+
 // `one` is from 1 to SMOE_CERTAIN - 1.
 int smoe_code_bit_at(smoe_coder *coder, uint32_t one, int bit);
+
+// The same, and quicker where nearly all bits are 0: most then move no byte.
+static inline int smoe_code_rare_bit(smoe_coder *coder, uint32_t one, int bit) {
+  const uint32_t zeros = smoe_range_of_zero(coder, one);
+  if (zeros < SMOE_RANGE_FLOOR || (coder->direction == SMOE_READING ? coder->code >= zeros : bit))
+    return smoe_code_bit_at(coder, one, bit);
+  coder->range = zeros;
+  return 0;
+}
+
 int smoe_code_bit(smoe_coder *coder, smoe_bit_model *model, int bit);
 int smoe_code_uniform(smoe_coder *coder, int limit, int value);
 // A value of `bits` bits, highest first, with 2^bits models.

@@ -40,10 +40,14 @@ static inline int sparse_quotient(int64_t sum, int64_t weight) {
   return (int)((double)sum / (double)weight);
 }
 
-// floor(2 log2(x)), nearly, for x of 1 or more.
+// floor(2 log2(x)), nearly, for x from 1 to 2^53: a double's exponent and the next bit.
+// Counting leading zeros is several times slower on AMD's processors.
 static inline int sparse_half_octaves(int64_t x) {
-  const int top = 63 - __builtin_clzll((uint64_t)x);
-  return 2 * top + (int)((uint64_t)x << 1 >> top & 1);
+  const union {
+    double value;
+    uint64_t bits;
+  } number = {(double)x};
+  return (int)(number.bits >> 51) - 2 * 1023;
 }
 
 #endif

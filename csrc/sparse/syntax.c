@@ -115,7 +115,8 @@ static size_t next_site(const walker *w, int number) {
 }
 
 // What is known of a row's sites before any is coded.
-static void grade_row(sparse_walk *walk, const sparse_level *level, int row) {
+static void grade_row(sparse_walk *walk, const sparse_level *given, int row) {
+  const sparse_level copy = *given, *level = &copy;  // or each byte stored might have changed it
   const int last = level->site_columns - 1;
   const sparse_site *rows[5];
   for (int i = 0; i < 5; i++)
@@ -171,7 +172,7 @@ static void code_row(walker *w, int number, int row, sparse_site_row shared) {
       const int odds =
           sparse_odds_of(shared[node] + slope[node] + cover[node] + warmth[node] + crowd[node]);
       const int one = walk->tables.chances[SPARSE_ODDS_LIMIT + odds];
-      const int bit = smoe_code_bit_at(coder, (uint32_t)one, next == first + column);
+      const int bit = smoe_code_rare_bit(coder, (uint32_t)one, next == first + column);
       const int lesson = sparse_lesson(one, bit, SITE_RATE);
       shared[node] += SHARED_FEATURES * lesson;
       slope[node] += lesson, cover[node] += lesson, warmth[node] += lesson, crowd[node] += lesson;
