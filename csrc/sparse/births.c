@@ -7,6 +7,9 @@
 #define PLACES_DRAWN 16  // a birth goes to the most promising of so many places
 #define PLACES_DRAWN_NEAR 4  // or of so many under its parent
 #define RADIUS_PER_CORE_TILE 24
+// A sweep's orphans are thinned where the squares of their radii would cover the picture more
+// often.
+#define ORPHAN_COVER 24
 
 static float radius_of(const sparse_annealer *a, const sparse_kernel *k) {
   return (float)a->lattice.levels[k->level].radius / SPARSE_UNIT;
@@ -108,14 +111,17 @@ static bool place_birth(sparse_annealer *a, sparse_member *unborn, const sparse_
                          : sparse_place(&a->lattice, &unborn->kernel, x, y);
 }
 
-bool sparse_draw_birth(sparse_annealer *a, int living, sparse_member *unborn) {
+bool sparse_draw_birth(sparse_annealer *a, int living, int births, sparse_member *unborn) {
   const sparse_settings *s = &a->lattice.settings;
   smoe_random *random = &a->random;
   sparse_kernel *k = &unborn->kernel;
   if (smoe_random_below(random, living + ORPHANS) >= living) {
     k->level = (uint8_t)(s->finest + smoe_random_below(random, s->coarsest - s->finest + 1));
     k->chroma = s->channels == 3;
-    return place_birth(a, unborn, NULL);
+    const float orphans = (float)births * ORPHANS / (float)(living + ORPHANS);
+    const float cover = orphans * radius_of(a, k) * radius_of(a, k) / ((float)s->width * s->height);
+    return (cover < ORPHAN_COVER || smoe_random_unit(random) * cover < ORPHAN_COVER) &&
+           place_birth(a, unborn, NULL);
   }
   *k = a->members[smoe_random_below(random, living)].kernel;
   const sparse_window parent = sparse_window_of(&a->lattice, k);

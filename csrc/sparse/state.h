@@ -82,8 +82,8 @@ void sparse_set_motion(const sparse_lattice *lattice, sparse_kernel *kernel, con
 void sparse_set_time(const sparse_lattice *lattice, sparse_kernel *kernel, int span, float frame);
 
 // births.c
-// Where an unborn kernel starts. Returns false if there is none this time.
-bool sparse_draw_birth(sparse_annealer *a, int living, sparse_member *unborn);
+// Where one of a sweep's `births` starts. Returns false if there is none this time.
+bool sparse_draw_birth(sparse_annealer *a, int living, int births, sparse_member *unborn);
 // Whether a sweep visits a kernel, or tries a birth like it.
 bool sparse_is_due(sparse_annealer *a, const sparse_kernel *kernel);
 

@@ -71,7 +71,7 @@ smoe_status sparse_annealer_sweep(sparse_annealer *a, const sparse_sweep *sweep,
   if (!sparse_reserve_members(a, living + births)) return SMOE_OUT_OF_MEMORY;
   for (int i = 0; i < births; i++) {
     sparse_member unborn = {.life = SPARSE_UNBORN};
-    if (sparse_draw_birth(a, living, &unborn)) a->members[a->count++] = unborn;
+    if (sparse_draw_birth(a, living, births, &unborn)) a->members[a->count++] = unborn;
   }
 
   smoe_arena arena = {0};

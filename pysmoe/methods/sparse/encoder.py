@@ -7,6 +7,7 @@ import numpy as np
 from pysmoe._core import sparse as core
 from pysmoe._core.job import Job
 from pysmoe.arrays import Array
+from pysmoe.container import Kind
 from pysmoe.methods.base import Views
 from pysmoe.methods.sparse.estimate import SizeEstimate
 from pysmoe.methods.sparse.schedule import Anneal, Plan, step_for
@@ -19,12 +20,22 @@ from pysmoe.options import Options
 SWEEPS = (8, 13, 24, 42, 66, 100, 170, 290, 500, 850)  # by effort
 # A smaller picture gets more sweeps, up to a limit: they are quick, and each kernel counts more.
 USUAL_PIXELS, MAX_SWEEP_FACTOR = 1 << 18, 2.5
+# A dense light field gets fewer: each of its many kernels is tried on all fitted views.
+USUAL_VIEW_BPP, LEAST_SWEEP_FACTOR = 0.15, 0.35
 
 FINEST_RADIUS_PER_ROOT_LAM = 0.1  # smaller kernels could hardly ever pay for their bits
 COARSEST_RADIUS = 320
 FINE_SKETCH_BPP = 0.3  # above it, kernels are so dense that a finer sketch pays for its time
 # How far one step of the finest kernels' motion takes them from the first view to the last.
 MOTION_TRAVEL = 1.5
+
+
+def count_sweeps(target: Target, size: float, effort: int) -> int:
+    factor = min(max(math.sqrt(USUAL_PIXELS / target.pictures[:, 0].size), 1), MAX_SWEEP_FACTOR)
+    if target.settings.kind == Kind.LIGHT_FIELD:
+        bpp = 8 * size / target.pictures[0, 0].size
+        factor *= min(max(math.sqrt(USUAL_VIEW_BPP / bpp), LEAST_SWEEP_FACTOR), 1)
+    return max(int(SWEEPS[effort] * factor), SWEEPS[0] + effort)
 
 
 def choose_settings(target: Target, plan: Plan) -> Settings:
@@ -59,13 +70,9 @@ def start_anneal(views: Views, options: Options, job: Job) -> Anneal:
         if options.budget is None
         else estimate.lam_for(options.budget)
     )
-    factor = min(max(math.sqrt(USUAL_PIXELS / target.pictures[:, 0].size), 1), MAX_SWEEP_FACTOR)
+    size = estimate.size_at(lam)
     plan = Plan(
-        int(SWEEPS[options.effort] * factor),
-        lam * fitted,
-        estimate.size_at(lam),
-        options.budget,
-        fitted,
+        count_sweeps(target, size, options.effort), lam * fitted, size, options.budget, fitted
     )
     settings = choose_settings(target, plan)
     return Anneal(

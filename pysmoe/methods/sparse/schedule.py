@@ -29,6 +29,8 @@ STEERING_STARTS, STEP_FREEZES = 0.2, 0.7
 STEERING_GAIN, SURPLUS_PER_BIT_OF_HEAT = 0.6, 0.02
 AIM_TIMES = 0.2, 0.5  # when the target for SSIM is brought up to date
 FULL, PRUNABLE, MAX_CORRECTIONS = 0.965, 1.01, 40
+BYTES_PER_PRUNED_KERNEL = 1.7  # the least useful ones are cheap
+CORRECTION_HEAT = 0.01  # any heat spares most large kernels, which are slow and hardly feel lam
 
 
 class Plan(NamedTuple):
@@ -98,10 +100,13 @@ class Anneal:
         code_settings(coder, self.settings)
         with self.job.part(0, 0):
             self.kernels = self.annealer.refresh(coder, self.job)
-        return len(coder.finish())
+        self.payload = coder.finish()
+        return len(self.payload)
 
     def _write(self) -> bytes:
         self.size = self._refresh()
+        if self.settings.finest in self.kernels["level"]:  # no level to leave out
+            return self.payload
         return KernelPicture(self.settings, self.kernels).write(self.job)
 
     def _blank(self) -> bytes:
@@ -129,7 +134,7 @@ class Anneal:
             self._requantise(tolerance=OCTAVE // 8)
 
     def _meet(self, budget: int) -> bytes:
-        """Cold sweeps and pruning, until the payload fills the budget or nothing more helps."""
+        """Sweeps and pruning, until the payload fills the budget or nothing more helps."""
         best = b""
         for correction in range(MAX_CORRECTIONS):
             size = len(payload := self._write())
@@ -140,11 +145,11 @@ class Anneal:
             if size > budget and (
                 size < PRUNABLE * budget + 8 or correction > MAX_CORRECTIONS // 2
             ):
-                self.annealer.prune(math.ceil((size - budget) / BYTES_PER_KERNEL))
+                self.annealer.prune(math.ceil((size - budget) / BYTES_PER_PRUNED_KERNEL))
                 continue
-            self._scale_lam((size / max(budget, 1)) ** 2)
+            self._scale_lam((size / max(budget, 1)) ** 3)
             self._requantise(tolerance=OCTAVE)
-            self._sweep(1, 0, growing=False)
+            self._sweep(1, CORRECTION_HEAT, growing=False)
         while not best and len(self.kernels):
             self.annealer.prune(1 + len(self.kernels) // 8)
             if len(payload := self._write()) <= budget:
