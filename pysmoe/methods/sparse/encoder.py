@@ -20,8 +20,8 @@ from pysmoe.options import Options
 SWEEPS = (8, 13, 24, 42, 66, 100, 170, 290, 500, 850)  # by effort
 # A smaller picture gets more sweeps, up to a limit: they are quick, and each kernel counts more.
 USUAL_PIXELS, MAX_SWEEP_FACTOR = 1 << 18, 2.5
-# A dense light field gets fewer: each of its many kernels is tried on all fitted views.
-USUAL_VIEW_BPP, LEAST_SWEEP_FACTOR = 0.15, 0.35
+# A light field of many kernels gets fewer: each is tried on all fitted views.
+USUAL_FIELD_BYTES, LEAST_SWEEP_FACTOR = 5000, 0.35
 
 FINEST_RADIUS_PER_ROOT_LAM = 0.1  # smaller kernels could hardly ever pay for their bits
 COARSEST_RADIUS = 320
@@ -33,8 +33,7 @@ MOTION_TRAVEL = 1.5
 def count_sweeps(target: Target, size: float, effort: int) -> int:
     factor = min(max(math.sqrt(USUAL_PIXELS / target.pictures[:, 0].size), 1), MAX_SWEEP_FACTOR)
     if target.settings.kind == Kind.LIGHT_FIELD:
-        bpp = 8 * size / target.pictures[0, 0].size
-        factor *= min(max(math.sqrt(USUAL_VIEW_BPP / bpp), LEAST_SWEEP_FACTOR), 1)
+        factor *= min(max(math.sqrt(USUAL_FIELD_BYTES / size), LEAST_SWEEP_FACTOR), 1)
     return max(int(SWEEPS[effort] * factor), SWEEPS[0] + effort)
 
 
