@@ -46,7 +46,8 @@ def test_a_view_between_or_outside_beats_the_nearest_coded_one(method, at, neare
 @pytest.mark.parametrize("upwards", [False, True])
 def test_disparity_is_positive_nearer_whichever_way_the_rows_run(method, upwards):
     model = pysmoe.load(encode(VIEWS[::-1], method=method)) if upwards else model_by(method)
-    disparity, tolerance = model.disparity(), 0.2 if method == "sparse" else 0.6
+    # On five views, the finest step of a kernel's disparity is about 0.35.
+    disparity, tolerance = model.disparity(), 0.4 if method == "sparse" else 0.6
     assert np.median(disparity[DISC]) == pytest.approx(drawn.NEAR, abs=tolerance)
     assert np.median(disparity[WALL]) == pytest.approx(drawn.FAR, abs=tolerance)
 
