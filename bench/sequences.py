@@ -1,7 +1,8 @@
 """Light fields (folders of ROW_COLUMN views) and .y4m clips against x265, at equal RGB PSNR.
 
 x265 takes the views in snake order, at QP 50, 44 and 38. Each of its points is compared with our
-curve through the given rates, which are lams for one view or frame.
+curve through the given rates, which are lams for one view or frame. JPEG 2000 codes the middle
+view or frame, whose size stands for each.
 """
 
 import argparse
@@ -16,7 +17,7 @@ from pysmoe.arrays import Array
 from pysmoe.files import folders, y4m
 
 QPS = 50, 44, 38
-JPEG_2000_MILLIBITS = 2, 5, 10, 20, 40, 80
+JPEG_2000_MILLIBITS = 2, 5, 10, 20, 40, 80, 160, 320, 640
 
 
 def psnr(original: Array, decoded: Array) -> float:
@@ -56,7 +57,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("inputs", type=Path, nargs="+")
     parser.add_argument("--methods", nargs="+", default=["sparse", "gmm"])
-    parser.add_argument("--lam", type=float, nargs="+", default=[5000, 700, 100])
+    parser.add_argument("--lam", type=float, nargs="+", default=[6000, 800, 90])
     parser.add_argument("--effort", type=int, default=5)
     args = parser.parse_args()
     for path in args.inputs:

@@ -73,7 +73,7 @@ def test_block_em_against_scikit_learn(compare, blocks):
     )
 
 
-@pytest.mark.parametrize(("method", "effort"), [("ams", 0), ("ams", 5), ("sparse", 2)])
+@pytest.mark.parametrize(("method", "effort"), [("ams", 0), ("ams", 5), ("sparse", 5)])
 def test_two_threads_against_one(compare, photograph, method, effort):
     def encode(threads):
         return lambda: pysmoe.encode(photograph, 400, method=method, effort=effort, threads=threads)
