@@ -13,6 +13,7 @@ from pysmoe.mixture.model import Mixture
 OVER_RELAXATION = 1.5
 INDIFFERENT_VARIANCE = 1e10  # of outputs that are to have no say in the responsibilities
 RIDGE = 0.05  # in a window's own units: keeps a kernel that hardly shows from steep slopes
+VARIANCE_FLOOR = 0.01  # without one, a kernel with few points is singular, and the whole step fails
 
 
 class Experts(NamedTuple):
@@ -44,13 +45,14 @@ def improve(
     """
     inputs, (values, slopes) = centres.shape[1], experts
     whiten, errors = np.linalg.inv(factors), points.copy()
+    floor = np.full(points.shape[1], VARIANCE_FLOOR)
     for step in range(steps):
         with job.part(step / steps, (step + 1) / steps):
             mixture = Mixture.of_experts(centres, factors, values, slopes, priors)
             errors[:, inputs:] = points[:, inputs:] - mixture.predict(points[:, :inputs], job)
             local = Mixture.of_experts(centres, factors, 0 * values, 0 * slopes, priors).copy()
             local.covariances[:, inputs:, inputs:] *= INDIFFERENT_VARIANCE
-            local.fit(Samples(errors), np.zeros(points.shape[1]), 1, job, fixed_priors=True)
+            local.fit(Samples(errors), floor, 1, job, fixed_priors=True)
         spread = whiten @ local.windows @ whiten.swapaxes(1, 2) + RIDGE * np.eye(inputs)
         cross = local.covariances[:, inputs : inputs + slopes.shape[1], :inputs] @ whiten.swapaxes(
             1, 2
