@@ -12,9 +12,17 @@ static const int each_its_own[] = {0, 1, 2, 3, 4, 5, INT_MAX};
 void sparse_motion_field_alloc(sparse_motion_field *f, const sparse_sketch *sketch,
                                smoe_arena *arena) {
   if (sketch->lattice->settings.kind == SPARSE_STILL) return;
-  *f = (sparse_motion_field){sketch, (sketch->columns + 3) / 4, (sketch->rows + 3) / 4,
-                             sketch->shift + 2, NULL};
+  *f = (sparse_motion_field){.sketch = sketch,
+                             .columns = (sketch->columns + 3) / 4,
+                             .rows = (sketch->rows + 3) / 4,
+                             .shift = sketch->shift + 2};
   f->samples = SMOE_NEW(arena, sparse_drift, (size_t)f->columns * (size_t)f->rows);
+  const int count = (sketch->lattice->settings.coarsest + 1) * SPARSE_PROFILE_STEPS;
+  f->weights = SMOE_NEW(arena, int64_t, (size_t)count);
+  for (int i = 0; f->weights && i < count; i++) {
+    const int level = i / SPARSE_PROFILE_STEPS, q = i % SPARSE_PROFILE_STEPS;
+    f->weights[i] = (sketch->amplitudes[level] / 32 + 1) * sketch->profile[q] / (1 + q / 4);
+  }
 }
 
 void sparse_motion_field_clear(sparse_motion_field *f) {
@@ -33,13 +41,18 @@ int64_t sparse_motion_field_add(sparse_motion_field *f, const sparse_context *co
                         smoe_min(((y + reach) >> f->shift) + 1, f->rows)};
   const int surprise =
       abs(k->motion[0] - context->motion[0]) + abs(k->motion[1] - context->motion[1]);
-  const int64_t amplitude = f->sketch->amplitudes[k->level] / 32 + 1;
+  const int64_t *weights = f->weights + k->level * SPARSE_PROFILE_STEPS;
+  const int64_t square = (int64_t)reach * reach;
+  const double per_square = 1 / (double)square;
   for (int row = box.top; row < box.bottom; row++)
     for (int column = box.left; column < box.right; column++) {
       const int64_t dx = (column << f->shift) + half - x, dy = (row << f->shift) + half - y;
-      const int64_t q = (dx * dx + dy * dy) * SPARSE_PROFILE_STEPS / ((int64_t)reach * reach);
+      const int64_t distance = (dx * dx + dy * dy) * SPARSE_PROFILE_STEPS;
+      // distance / square, exactly: a 64-bit division is slow on many CPUs.
+      int64_t q = (int64_t)((double)distance * per_square + 0.5);
+      q -= q * square > distance;
       if (q >= SPARSE_PROFILE_STEPS) continue;
-      const int64_t w = amplitude * f->sketch->profile[q] / (1 + q / 4) >> k->span;
+      const int64_t w = weights[q] >> k->span;
       sparse_drift *sample = &f->samples[(size_t)row * f->columns + column];
       sample->weight += w;
       for (int i = 0; i < 2; i++) sample->motion[i] += w * k->motion[i];

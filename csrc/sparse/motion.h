@@ -14,6 +14,7 @@ typedef struct {
   const sparse_sketch *sketch;
   int columns, rows, shift;
   sparse_drift *samples;
+  int64_t *weights;  // [level][squared distance]
 } sparse_motion_field;
 
 void sparse_motion_field_alloc(sparse_motion_field *field, const sparse_sketch *sketch,
