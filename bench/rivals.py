@@ -54,13 +54,13 @@ def _pillow(name: str, qualities: Iterable[float], shrink: int = 1) -> list[Call
 
 
 RIVALS = {
-    "JPEG": _pillow("JPEG", (1, 3, 5, 8, 12, 20, 30, 50, 70)),
-    "JPEG 2000": _pillow("JPEG 2000", (5, 10, 20, 40, 80, 160, 320, 640, 1000)),
-    "WebP": _pillow("WebP", (0, 2, 6, 15, 30, 55, 75)),
-    "HEVC": [partial(by_x265, qp) for qp in (51, 48, 45, 42, 38, 34, 30)],
+    "JPEG": _pillow("JPEG", (1, 3, 5, 8, 12, 20, 30, 50, 70, 85, 95)),
+    "JPEG 2000": _pillow("JPEG 2000", (5, 10, 20, 40, 80, 160, 320, 640, 1000, 2000)),
+    "WebP": _pillow("WebP", (0, 2, 6, 15, 30, 55, 75, 88, 97)),
+    "HEVC": [partial(by_x265, qp) for qp in (51, 48, 45, 42, 38, 34, 30, 25, 20)],
     "AVIF": _pillow("AVIF", (0, 8, 16, 26, 36), shrink=4)
     + _pillow("AVIF", (0, 6, 13, 21, 30, 40), shrink=2)
-    + _pillow("AVIF", (0, 5, 12, 20, 30, 42)),
+    + _pillow("AVIF", (0, 5, 12, 20, 30, 42, 56, 70, 84)),
 }
 
 
