@@ -11,7 +11,7 @@ def test_kernels_with_hardly_any_points_do_not_stop_the_others(seed):
     random, job = np.random.default_rng(seed), start_job(1)
     busy, lonely = random.uniform(0, 10, (2000, 4)), random.uniform(50, 500, (30, 4))
     positions = np.vstack([busy, lonely, lonely + random.normal(0, 1, lonely.shape)])
-    colours = [100, 140, 110] + random.normal(0, 1, (len(positions), 3))
+    colours = random.normal([100, 140, 110], 1, (len(positions), 3))
     points = np.hstack([positions, colours], dtype=np.float32)
     centres = np.vstack([np.full(4, 5), lonely + 0.7])
     factors = np.tile(3 * np.eye(4), (len(centres), 1, 1))
