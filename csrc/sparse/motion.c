@@ -42,15 +42,11 @@ int64_t sparse_motion_field_add(sparse_motion_field *f, const sparse_context *co
   const int surprise =
       abs(k->motion[0] - context->motion[0]) + abs(k->motion[1] - context->motion[1]);
   const int64_t *weights = f->weights + k->level * SPARSE_PROFILE_STEPS;
-  const int64_t square = (int64_t)reach * reach;
-  const double per_square = 1 / (double)square;
   for (int row = box.top; row < box.bottom; row++)
     for (int column = box.left; column < box.right; column++) {
       const int64_t dx = (column << f->shift) + half - x, dy = (row << f->shift) + half - y;
-      const int64_t distance = (dx * dx + dy * dy) * SPARSE_PROFILE_STEPS;
-      // distance / square, exactly: a 64-bit division is slow on many CPUs.
-      int64_t q = (int64_t)((double)distance * per_square + 0.5);
-      q -= q * square > distance;
+      const int q =
+          sparse_quotient((dx * dx + dy * dy) * SPARSE_PROFILE_STEPS, (int64_t)reach * reach);
       if (q >= SPARSE_PROFILE_STEPS) continue;
       const int64_t w = weights[q] >> k->span;
       sparse_drift *sample = &f->samples[(size_t)row * f->columns + column];
