@@ -6,7 +6,7 @@ import numpy as np
 
 import pysmoe
 from pysmoe.methods import METHODS
-from pysmoe.metrics import psnr
+from pysmoe.picture.metrics import psnr
 
 rows, columns = np.indices((48, 64))
 picture = np.dstack([4 * rows, 3 * columns, 2 * (rows + columns)]).astype(np.uint8)

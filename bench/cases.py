@@ -11,10 +11,10 @@ from report import UNIT_QUALITY, timed
 from rivals import by_pillow
 
 import pysmoe
-from pysmoe.arrays import Array
 from pysmoe.cli.peers import PEERS
 from pysmoe.files import folders
-from pysmoe.metrics import psnr
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.metrics import psnr
 
 PLACEHOLDER_BYTES, PLACEHOLDER_WIDTH = 200, 256
 SHRINKS = 2, 3, 4, 5, 6, 8, 10, 12, 16

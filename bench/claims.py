@@ -9,14 +9,14 @@ from PIL import Image
 from rivals import by_pillow, size_for, to_bytes
 
 import pysmoe
-from pysmoe import container
-from pysmoe.arrays import Array
-from pysmoe.colour import YCBCR, Planes
 from pysmoe.files import y4m
 from pysmoe.methods.hybrid import hevc
 from pysmoe.methods.hybrid.dictionary import HIGHS, LOWS
 from pysmoe.methods.hybrid.prediction import Prediction, plane_shapes
-from pysmoe.metrics import luma, psnr, ssim
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import YCBCR, Planes
+from pysmoe.picture.metrics import luma, psnr, ssim
+from pysmoe.stream import container
 
 
 def read(path: Path) -> Array:

@@ -8,7 +8,7 @@ from PIL import Image
 from skimage.data import astronaut
 
 import pysmoe
-from pysmoe.metrics import psnr, ssim
+from pysmoe.picture.metrics import psnr, ssim
 
 
 def main(output: str) -> None:

@@ -19,10 +19,10 @@ from PIL import Image
 from rivals import RIVALS, Coded, frontier, size_for
 
 import pysmoe
-from pysmoe.arrays import Array
 from pysmoe.cli.peers import PEERS, decode_rgb
 from pysmoe.files.images import picture_suffixes
-from pysmoe.metrics import psnr, ssim
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.metrics import psnr, ssim
 
 METRICS, OURS = ("psnr", "ssim"), "pysmoe"
 UNIT_QUALITY = 20  # of the AVIF that times are given in

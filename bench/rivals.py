@@ -8,9 +8,9 @@ import av
 import numpy as np
 from PIL import Image
 
-from pysmoe.arrays import Array
 from pysmoe.cli.peers import PEERS, decode_rgb
-from pysmoe.colour import YCBCR, Planes
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import YCBCR, Planes
 
 Coded = tuple[int, Array]
 WEBP_CONTAINER = 20

@@ -13,8 +13,8 @@ import numpy as np
 from rivals import by_pillow, by_x265, size_for
 
 import pysmoe
-from pysmoe.arrays import Array
 from pysmoe.files import folders, y4m
+from pysmoe.picture.arrays import Array
 
 QPS = 50, 44, 38
 JPEG_2000_MILLIBITS = 2, 5, 10, 20, 40, 80, 160, 320, 640

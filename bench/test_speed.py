@@ -5,11 +5,12 @@ import pytest
 from sklearn.mixture import GaussianMixture
 
 import pysmoe
-from pysmoe import container, methods
+from pysmoe import methods
 from pysmoe._core.job import SIMD_LEVELS, Job
 from pysmoe._core.mixture import Samples
-from pysmoe.grid import Grid
 from pysmoe.mixture.model import Mixture
+from pysmoe.picture.grid import Grid
+from pysmoe.stream import container
 
 FLOOR = np.ones(3)
 ITERATIONS = 7

@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pysmoe.control.options import Progress
 from pysmoe.files import runner, tasks
 from pysmoe.files.images import check_encoding_options, encode_image_file, picture_suffixes
 from pysmoe.files.runner import Result
-from pysmoe.options import Progress
 
 __all__ = ["Result", "encode_files"]
 

@@ -9,9 +9,9 @@ from typing import IO
 from PIL import Image, ImageFile
 
 import pysmoe
-from pysmoe import container
 from pysmoe.api.info import describe
-from pysmoe.pillow_output import mode_for, to_image
+from pysmoe.picture.pillow_output import mode_for, to_image
+from pysmoe.stream import container
 
 __all__: list[str] = []
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import pysmoe
-from pysmoe import container
 from pysmoe._core.job import Job
 from pysmoe.methods import ams
 from pysmoe.methods.ams import closed_loop, published, tree
 from pysmoe.methods.ams.deblock import deblock
 from pysmoe.methods.ams.header import Marks, PlaneHeader
-from pysmoe.metrics import psnr
+from pysmoe.picture.metrics import psnr
+from pysmoe.stream import container
 
 
 def planes_of(data):
@@ -67,7 +67,7 @@ def test_blending_keeps_a_flat_picture_flat(overlap, photograph, monkeypatch):
     assert len(set(plane.blocks["level"])) > 1
     plane.blocks["indices"][..., [2, 6, 7]] = 0
     out = np.zeros((67, 99), np.float32)
-    plane.render(pysmoe.grid.Grid.whole(99, 67), out, Job())
+    plane.render(pysmoe.picture.grid.Grid.whole(99, 67), out, Job())
     assert out == pytest.approx(128, abs=1e-3)
 
 

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 import pysmoe
-from pysmoe.metrics import psnr
+from pysmoe.picture.metrics import psnr
 
 VIEWS, CLIP = drawn.light_field((3, 4), (24, 32)), drawn.clip(5, (24, 32))
 QUICK, RATE = "--effort 0 --lam 100", Fraction(30000, 1001)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from pysmoe.control.options import start_job
 from pysmoe.mixture import experts
 from pysmoe.mixture.model import Mixture
-from pysmoe.options import start_job
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -15,15 +15,15 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import pysmoe
-from pysmoe import container, limits
 from pysmoe._core import sparse as core
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.container import Header, Tag
 from pysmoe.methods import METHODS
 from pysmoe.methods.gmm import stream as gmm
 from pysmoe.methods.sparse.settings import Settings, code_settings
 from pysmoe.methods.sparse.stream import trained_weights
+from pysmoe.stream import container, limits
+from pysmoe.stream.container import Header, Tag
 
 STREAMS = {p.stem: p.read_bytes() for p in sorted(Path(__file__).parent.glob("conformance/*.smoe"))}
 

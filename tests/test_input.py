@@ -10,7 +10,7 @@ from PIL import Image, ImageCms
 
 import pysmoe
 from pysmoe.methods import METHODS
-from pysmoe.metrics import psnr
+from pysmoe.picture.metrics import psnr
 
 QUADRANTS = np.uint8([[[200, 40, 40], [40, 180, 60]], [[30, 60, 210], [230, 220, 90]]])
 COLOUR = QUADRANTS.repeat(16, 0).repeat(32, 1)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pysmoe
-from pysmoe.metrics import psnr
+from pysmoe.picture.metrics import psnr
 
 VIEWS = drawn.light_field()
 DISC, WALL = np.s_[24:40, 32:48], np.s_[4:60, 4:14]

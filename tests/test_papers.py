@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import pysmoe
-from pysmoe import container
 from pysmoe._core.coder import Coder
 from pysmoe.methods.chroma.stream import code_table
 from pysmoe.methods.hybrid import dictionary, gmo
-from pysmoe.metrics import luma, psnr
+from pysmoe.picture.metrics import luma, psnr
+from pysmoe.stream import container
 
 
 def test_a_published_colour_kernel_takes_168_bits(photograph):

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import pysmoe
-from pysmoe import container
 from pysmoe.methods import METHODS
+from pysmoe.stream import container
 
 
 @pytest.fixture(params=METHODS)

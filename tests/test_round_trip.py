@@ -7,7 +7,7 @@ import pytest
 
 import pysmoe
 from pysmoe._core.job import SIMD_LEVELS
-from pysmoe.metrics import psnr
+from pysmoe.picture.metrics import psnr
 
 CODECS = [
     ("ams", 0),

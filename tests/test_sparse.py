@@ -9,15 +9,15 @@ import pytest
 import pysmoe
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.colour import Planes
-from pysmoe.container import Header
-from pysmoe.grid import Grid
+from pysmoe.control.options import Options
 from pysmoe.methods import sparse
-from pysmoe.methods.base import Views
 from pysmoe.methods.sparse.encoder import start_anneal
 from pysmoe.methods.sparse.stream import KernelPicture
-from pysmoe.metrics import psnr, ssim
-from pysmoe.options import Options
+from pysmoe.picture.colour import Planes
+from pysmoe.picture.grid import Grid
+from pysmoe.picture.metrics import psnr, ssim
+from pysmoe.stream.container import Header
+from pysmoe.stream.payload import Views
 
 
 def encode(*args, effort=1, **options):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pysmoe
-from pysmoe.metrics import psnr
+from pysmoe.picture.metrics import psnr
 
 CLIP = drawn.clip(9)
 
@@ -49,9 +49,9 @@ def test_a_frame_of_a_long_clip_needs_its_own_group_alone(encode):
     whole = pysmoe.load(data)
     assert psnr(frames, whole.render()) > 32
     assert whole.kernels.centres[whole.segmentation(60).max(), 2] > 40
-    header, payload = pysmoe.container.unpack(data)
+    header, payload = pysmoe.stream.container.unpack(data)
     broken = payload[:2] + b"\xff" * payload[1] + payload[2 + payload[1] :]
-    model = pysmoe.load(pysmoe.container.pack(header, broken))
+    model = pysmoe.load(pysmoe.stream.container.pack(header, broken))
     assert np.array_equal(model.frame(60), whole.frame(60))
     with pytest.raises(pysmoe.DecodeError):
         model.frame(0)

@@ -14,10 +14,10 @@ from common import PACKAGE, descend, read_pictures
 
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import split_420
 from pysmoe.methods.ams import closed_loop
 from pysmoe.methods.ams.priors import starting_models
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import split_420
 
 LAMS = (100, 800, 3200)
 # Pictures differ, so a prior counts for this many bits seen at most.

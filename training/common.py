@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 import pysmoe
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 PACKAGE = Path(__file__).resolve().parent.parent / "pysmoe"
 

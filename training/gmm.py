@@ -11,7 +11,7 @@ from common import descend_constants, mean_log_cost, read_pictures
 
 import pysmoe
 from pysmoe.methods.gmm import blocks, encoder
-from pysmoe.metrics import luma
+from pysmoe.picture.metrics import luma
 
 LAMS, PICTURES, CROP = (100, 400), 10, np.s_[128:384, 128:384]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 SIDE, MARGIN, NOISE = 256, 128, 1.0
 

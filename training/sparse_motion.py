@@ -13,9 +13,9 @@ from common import descend_constants, mean_log_cost, read_pictures
 
 import pysmoe
 from pysmoe._core.job import Job
-from pysmoe.colour import double
-from pysmoe.methods.base import Views
 from pysmoe.methods.sparse import encoder, guide, target
+from pysmoe.picture.colour import double
+from pysmoe.stream.payload import Views
 
 
 def main(folder: Path) -> None:

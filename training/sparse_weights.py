@@ -15,12 +15,12 @@ import numpy as np
 from common import PACKAGE, read_pictures
 
 import pysmoe
-from pysmoe import container
 from pysmoe._core import sparse as core
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
 from pysmoe.methods.sparse.stream import WEIGHT_SCALE, KernelPicture, read
+from pysmoe.picture.arrays import Array
+from pysmoe.stream import container
 
 LAMS = (100, 300, 700, 1500, 4000)
 BATCH = 6

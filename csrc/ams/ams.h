@@ -2,9 +2,9 @@
 #ifndef SMOE_AMS_H
 #define SMOE_AMS_H
 
-#include "grid.h"
+#include "common/grid.h"
+#include "common/range_coder.h"
 #include "mixture/mixture.h"
-#include "range_coder.h"
 
 #define AMS_LEVELS 3  // blocks of 16, 32 and 64
 #define AMS_MAX_KERNELS 16

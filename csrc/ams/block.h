@@ -3,7 +3,7 @@
 #define SMOE_AMS_BLOCK_H
 
 #include "ams/ams.h"
-#include "numbers.h"
+#include "common/numbers.h"
 
 #define AMS_LARGEST 64
 #define AMS_MAX_SAMPLES ((AMS_LARGEST + 2 * AMS_MAX_OVERLAP) * (AMS_LARGEST + 2 * AMS_MAX_OVERLAP))

@@ -1,6 +1,6 @@
 // The inner loops of reconstruction and of the closed-loop search.
 #include "ams/routines.h"
-#include "lanes.h"
+#include "common/lanes.h"
 
 #define HALF_LOG2_E 0.72134752f
 #define EPANECHNIKOV_SCALE (1.0f / 7)  // Liu 2021, eq. 22

@@ -1,8 +1,8 @@
 // Expectation-maximisation, and regression from its result.
 #include <string.h>
 
+#include "common/numbers.h"
 #include "mixture/relevance.h"
-#include "numbers.h"
 
 // Samples in a task: a power of two that does not depend on the threads, so neither do the sums.
 #define LEAST_SLAB 8192

@@ -2,9 +2,9 @@
 #ifndef SMOE_MIXTURE_H
 #define SMOE_MIXTURE_H
 
-#include "job.h"
-#include "memory.h"
-#include "random.h"
+#include "common/job.h"
+#include "common/memory.h"
+#include "common/random.h"
 
 typedef enum { SMOE_GAUSSIAN, SMOE_EPANECHNIKOV } smoe_kernel_kind;
 

@@ -1,8 +1,8 @@
 // From priors, means and covariances to the kernels that the inner loops read.
 #include <string.h>
 
+#include "common/numbers.h"
 #include "mixture/routines.h"
-#include "numbers.h"
 
 #define LEAST_PRIOR 1e-30
 

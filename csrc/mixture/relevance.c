@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "numbers.h"
+#include "common/numbers.h"
 
 #define FEW_KERNELS 16  // not worth sifting
 #define MAX_DEPTH 32

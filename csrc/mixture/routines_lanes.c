@@ -1,5 +1,5 @@
 // The mixture's inner loops: densities, gates, conditional means and the E-step.
-#include "lanes.h"
+#include "common/lanes.h"
 #include "mixture/routines.h"
 
 #define LEAST_LOG2_WEIGHT -60.0f  // relative to the strongest kernel; keeps clear of denormals

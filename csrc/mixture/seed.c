@@ -1,8 +1,8 @@
 // A mixture's start: k-means++ (Arthur and Vassilvitskii 2007) on a random part of the samples.
 #include <string.h>
 
+#include "common/numbers.h"
 #include "mixture/mixture.h"
-#include "numbers.h"
 
 // More of either gives EM a better start, at a cost that grows with the square of the kernels.
 #define POINTS_PER_KERNEL 32

@@ -5,9 +5,9 @@
 
 #include "ams/block.h"
 #include "check.h"
-#include "pixels.h"
-#include "sparse/sparse.h"
-#include "stencil.h"
+#include "common/pixels.h"
+#include "common/stencil.h"
+#include "sparse/format/sparse.h"
 
 enum { CASES = 40, WIDTH = 80, HEIGHT = 70, PIXELS = WIDTH * HEIGHT, BYTES = 600 };
 

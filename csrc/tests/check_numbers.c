@@ -2,8 +2,8 @@
 #include <stdint.h>
 
 #include "check.h"
-#include "memory.h"
-#include "numbers.h"
+#include "common/memory.h"
+#include "common/numbers.h"
 
 int main(void) {
   for (double x = -1; x <= 1; x += 1.0 / 1024) {

@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "check.h"
-#include "random.h"
-#include "range_coder.h"
+#include "common/random.h"
+#include "common/range_coder.h"
 
 static void code_symbols(smoe_coder *coder, uint64_t seed, int count, bool adaptive) {
   smoe_random random = {seed};

@@ -4,9 +4,9 @@
 
 #include "ams/routines.h"
 #include "check.h"
+#include "common/pixels.h"
 #include "mixture/routines.h"
-#include "pixels.h"
-#include "sparse/routines.h"
+#include "sparse/render/routines.h"
 
 #define CASES 200
 #define LENGTH 320

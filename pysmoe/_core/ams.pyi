@@ -4,8 +4,8 @@ import numpy as np
 
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.grid import Grid
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.grid import Grid
 
 UNIT: int
 MODEL_COUNT: int

@@ -1,7 +1,7 @@
 from numpy.typing import ArrayLike
 
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 class Coder:
     def __init__(self, data: bytes | None = None) -> None: ...

@@ -6,7 +6,7 @@ import numpy as np
 
 from pysmoe._core.job cimport Job, raise_for, smoe_job
 
-cdef extern from "range_coder.h" nogil:
+cdef extern from "common/range_coder.h" nogil:
     ctypedef struct smoe_laplacian:
         pass
     void smoe_coder_start_writing(smoe_coder *coder)
@@ -16,7 +16,7 @@ cdef extern from "range_coder.h" nogil:
     int smoe_code_uniform(smoe_coder *coder, int limit, int value)
     int smoe_code_laplacian(smoe_coder *coder, smoe_laplacian *model, int value)
 
-cdef extern from "stencil.h" nogil:
+cdef extern from "common/stencil.h" nogil:
     smoe_status smoe_code_stencil(smoe_coder *, uint8_t *, int width, int height, smoe_job *)
 
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint64_t
 
-cdef extern from "job.h" nogil:
+cdef extern from "common/job.h" nogil:
     ctypedef int smoe_status
     ctypedef int smoe_simd
     ctypedef bint c_bool "bool"
@@ -12,12 +12,12 @@ cdef extern from "job.h" nogil:
         double start "from"
         double end "to"
 
-cdef extern from "random.h" nogil:
+cdef extern from "common/random.h" nogil:
     ctypedef struct smoe_random:
         pass
     smoe_random smoe_random_stream(uint64_t seed, uint64_t stream)
 
-cdef extern from "grid.h":
+cdef extern from "common/grid.h":
     ctypedef struct smoe_axis:
         int count
         double start, step

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from pysmoe.errors import DecodeError
 
-cdef extern from "job.h" nogil:
+cdef extern from "common/job.h" nogil:
     enum:
         SMOE_OK, SMOE_TOO_SHORT, SMOE_TOO_LARGE, SMOE_OUT_OF_MEMORY, SMOE_MAX_THREADS
     smoe_simd smoe_best_simd()

@@ -1,5 +1,5 @@
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 KINDS: tuple[str, ...]
 

@@ -1,6 +1,6 @@
 from numpy.typing import DTypeLike
 
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 def pack(planes: Array, matrix: Array, dtype: DTypeLike, job: Job) -> Array: ...

@@ -4,7 +4,7 @@ import numpy as np
 
 from pysmoe._core.job cimport Job, smoe_job, smoe_status
 
-cdef extern from "pixels.h" nogil:
+cdef extern from "common/pixels.h" nogil:
     ctypedef int smoe_sample_type
     ctypedef struct smoe_packing:
         int channels

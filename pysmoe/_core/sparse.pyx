@@ -8,7 +8,7 @@ import numpy as np
 from pysmoe._core.coder cimport Coder, smoe_coder
 from pysmoe._core.job cimport Job, grid_of, smoe_grid, smoe_job, smoe_status
 
-cdef extern from "sparse/annealer.h" nogil:
+cdef extern from "sparse/search/annealer.h" nogil:
     ctypedef struct smoe_arena:
         pass
     ctypedef struct sparse_settings:

@@ -5,13 +5,13 @@ from typing import Self
 import numpy as np
 from PIL import Image
 
-from pysmoe.arrays import Array
-from pysmoe.colour import YCBCR
-from pysmoe.grid import Axis, Grid
+from pysmoe.api.source import take_image
+from pysmoe.control.options import check_integer, start_job
 from pysmoe.methods.chroma import model
 from pysmoe.mixture.model import Mixture
-from pysmoe.options import check_integer, start_job
-from pysmoe.pixels import take_image
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import YCBCR
+from pysmoe.picture.grid import Axis, Grid
 
 ITERATIONS = 30
 

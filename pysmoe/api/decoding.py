@@ -1,8 +1,8 @@
 """From streams to pictures and models."""
 
 from pysmoe.api.model import Model, Region, Size
-from pysmoe.arrays import Array
-from pysmoe.limits import MAX_PIXELS
+from pysmoe.picture.arrays import Array
+from pysmoe.stream.limits import MAX_PIXELS
 
 
 def decode(

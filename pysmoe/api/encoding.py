@@ -5,13 +5,21 @@ from dataclasses import replace
 
 from PIL import Image
 
-from pysmoe import alpha, container, limits, methods
+from pysmoe import methods
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.container import Header, Kind
+from pysmoe.api.source import take_image
+from pysmoe.control.options import (
+    Options,
+    Progress,
+    check_choice,
+    check_integer,
+    check_options,
+    start_job,
+)
 from pysmoe.errors import BudgetError
-from pysmoe.options import Options, Progress, check_choice, check_integer, check_options, start_job
-from pysmoe.pixels import take_image
+from pysmoe.picture.arrays import Array
+from pysmoe.stream import alpha, container, limits
+from pysmoe.stream.container import Header, Kind
 
 
 def check_method(method: str, kind: Kind, tune: str) -> None:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from pysmoe import container, metadata, methods
-from pysmoe.container import Header, Tag
-from pysmoe.layout import Layout
+from pysmoe import methods
+from pysmoe.stream import container, metadata
+from pysmoe.stream.container import Header, Tag
+from pysmoe.stream.layout import Layout
 
 
 @dataclass(frozen=True)

@@ -7,21 +7,23 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pysmoe import alpha, container, limits, methods, rendering
+from pysmoe import methods
+from pysmoe.api import rendering
 from pysmoe.api.info import Info, describe
-from pysmoe.arrays import Array
-from pysmoe.colour import Planes
-from pysmoe.container import Kind
+from pysmoe.control.options import check_choice, check_number, start_job
 from pysmoe.errors import DecodeError
-from pysmoe.grid import Grid
-from pysmoe.groups import Groups
-from pysmoe.layout import Layout
-from pysmoe.methods.base import Described, Parallax, Picture, Position
 from pysmoe.mixture import descriptors
 from pysmoe.mixture.descriptors import Edges
 from pysmoe.mixture.kernels import Kernels
-from pysmoe.options import check_choice, check_number, start_job
-from pysmoe.postfilter import bm3d
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import Planes
+from pysmoe.picture.grid import Grid
+from pysmoe.picture.postfilter import bm3d
+from pysmoe.stream import alpha, container, limits
+from pysmoe.stream.container import Kind
+from pysmoe.stream.groups import Groups
+from pysmoe.stream.layout import Layout
+from pysmoe.stream.payload import Described, Parallax, Picture, Position
 
 Size: TypeAlias = tuple[int, int] | None
 Region: TypeAlias = tuple[int, int, int, int] | None

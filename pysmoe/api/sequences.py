@@ -8,13 +8,14 @@ from numbers import Rational
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pysmoe import groups, metadata, methods
+from pysmoe import methods
 from pysmoe.api.encoding import check_method, header_for, write_stream
-from pysmoe.arrays import Array
-from pysmoe.container import Kind
-from pysmoe.methods.base import Views
-from pysmoe.options import Progress, check_number, check_options, start_job
-from pysmoe.pixels import as_stack, take_stack, to_grey_levels
+from pysmoe.api.source import as_stack, take_stack, to_grey_levels
+from pysmoe.control.options import Progress, check_number, check_options, start_job
+from pysmoe.picture.arrays import Array
+from pysmoe.stream import groups, metadata
+from pysmoe.stream.container import Kind
+from pysmoe.stream.payload import Views
 
 
 def _check_mask(mask: ArrayLike | None, grid: tuple[int, ...]) -> Array:

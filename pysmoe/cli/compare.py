@@ -9,16 +9,16 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import pysmoe
-from pysmoe.arrays import Array
 from pysmoe.cli import arguments
 from pysmoe.cli.console import PIPE, Bar, naming, read_input, say, write_output
 from pysmoe.cli.convert import sheet_target
 from pysmoe.cli.peers import PEERS, decode_rgb
+from pysmoe.control.interruptible import call_interruptibly
 from pysmoe.files.images import budget_for, image_file_of, open_image
-from pysmoe.interruptible import call_interruptibly
-from pysmoe.metrics import psnr, ssim
-from pysmoe.pillow_input import read
-from pysmoe.pillow_output import to_depth
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.metrics import psnr, ssim
+from pysmoe.picture.pillow_input import read
+from pysmoe.picture.pillow_output import to_depth
 
 COLUMNS, LEAST_PANEL_WIDTH = 3, 320
 

@@ -4,12 +4,12 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from pysmoe import container
 from pysmoe.cli import arguments, convert
 from pysmoe.cli.console import PIPE, Bar
 from pysmoe.files import decoded
 from pysmoe.files.images import picture_suffixes
 from pysmoe.files.tasks import Task, check_targets
+from pysmoe.stream import container
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,9 +9,9 @@ from typing import Any
 
 from pysmoe.cli import arguments, convert
 from pysmoe.cli.console import Bar
-from pysmoe.container import Kind
 from pysmoe.files import folders, sequences
 from pysmoe.files.images import check_encoding_options, encode_image_file, picture_suffixes
+from pysmoe.stream.container import Kind
 
 
 def _frame_rate(text: str) -> Fraction:

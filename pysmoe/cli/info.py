@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import pysmoe
-from pysmoe import container, limits
 from pysmoe.cli.console import naming, read_input, say
 from pysmoe.files.runner import one_line
 from pysmoe.files.tasks import plan
+from pysmoe.stream import container, limits
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,8 @@ import pysmoe
 from pysmoe.cli import arguments
 from pysmoe.cli.console import naming, read_input, write_output
 from pysmoe.cli.convert import sheet_target
+from pysmoe.cli.plot import draw_model
 from pysmoe.files.images import image_file_of
-from pysmoe.plot import draw_model
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import Image
 
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 
 class Peer(NamedTuple):

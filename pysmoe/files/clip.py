@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 USUAL_FRAME_RATE = Fraction(25)  # for a format that needs one, where the stream has none
 

@@ -8,11 +8,11 @@ import numpy as np
 
 import pysmoe
 from pysmoe.api.model import render_each
-from pysmoe.arrays import Array
 from pysmoe.files import movies, y4m
 from pysmoe.files.atomic import Contents
 from pysmoe.files.clip import Clip
 from pysmoe.files.images import format_for, image_file_of
+from pysmoe.picture.arrays import Array
 
 FOLDER = ""  # as a suffix
 USUAL_SUFFIXES = {"image": ".png", "video": ".y4m", "light_field": FOLDER}

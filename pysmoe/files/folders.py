@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from pysmoe import pillow_input
-from pysmoe.arrays import Array
 from pysmoe.files.images import open_image, picture_suffixes
+from pysmoe.picture import pillow_input
+from pysmoe.picture.arrays import Array
 
 ROW_COLUMN = re.compile(r"(\d+)[_-](\d+)$")
 

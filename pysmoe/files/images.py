@@ -8,9 +8,9 @@ import numpy as np
 from PIL import Image, UnidentifiedImageError
 
 import pysmoe
-from pysmoe.arrays import Array
-from pysmoe.options import check_integer
-from pysmoe.pillow_output import to_depth, to_image
+from pysmoe.control.options import check_integer
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.pillow_output import to_depth, to_image
 
 # Pictures that Pillow can't open by itself. In a folder they fail aloud, and are not passed over.
 OTHER_PICTURE_SUFFIXES = frozenset(

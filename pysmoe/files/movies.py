@@ -8,10 +8,10 @@ from types import ModuleType
 
 import numpy as np
 
-from pysmoe.arrays import Array
 from pysmoe.errors import import_extra
 from pysmoe.files.clip import USUAL_FRAME_RATE, Clip
-from pysmoe.pillow_output import to_depth
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.pillow_output import to_depth
 
 # The containers that are written, each with its codec.
 WRITTEN = {

@@ -10,12 +10,12 @@ import numpy as np
 
 import pysmoe
 from pysmoe.api.sequences import LazyFrames
-from pysmoe.arrays import Array
-from pysmoe.container import Kind
+from pysmoe.api.source import take_stack
 from pysmoe.files import folders, movies, y4m
 from pysmoe.files.clip import Clip
 from pysmoe.files.images import budget_for
-from pysmoe.pixels import take_stack
+from pysmoe.picture.arrays import Array
+from pysmoe.stream.container import Kind
 
 VIDEO_SUFFIXES = movies.SUFFIXES | {".y4m"}
 # A view is dark below this part of the median view, if it lies outside this part of the radius.

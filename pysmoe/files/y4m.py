@@ -9,10 +9,10 @@ from typing import IO
 import numpy as np
 from PIL import Image
 
-from pysmoe.arrays import Array
-from pysmoe.colour import YCBCR, Planes
 from pysmoe.files.clip import USUAL_FRAME_RATE, Clip
-from pysmoe.pillow_output import to_depth
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import YCBCR, Planes
+from pysmoe.picture.pillow_output import to_depth
 
 SIGNATURE = b"YUV4MPEG2 "
 LONGEST_LINE = 4096

@@ -3,8 +3,8 @@
 import importlib
 from typing import NamedTuple, cast
 
-from pysmoe.container import Header, Kind, needs_upgrade
-from pysmoe.methods.base import Method
+from pysmoe.stream.container import Header, Kind, needs_upgrade
+from pysmoe.stream.payload import Method
 
 
 class Entry(NamedTuple):

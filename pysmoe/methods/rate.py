@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from pysmoe._core.job import Job
+from pysmoe.control.options import GREATEST_LAM, LEAST_LAM, Options
 from pysmoe.errors import BudgetError
-from pysmoe.options import GREATEST_LAM, LEAST_LAM, Options
 
 FULL = 0.955  # a payload that fills this much of its budget ends the search
 AIM = 0.98

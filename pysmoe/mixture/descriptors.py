@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysmoe.arrays import Array
-from pysmoe.grid import Grid
-from pysmoe.metrics import local_mean
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.grid import Grid
+from pysmoe.picture.metrics import local_mean
 
 
 class Edges(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 
 from pysmoe._core.job import Job
 from pysmoe._core.mixture import Samples
-from pysmoe.arrays import Array
 from pysmoe.mixture.model import Mixture
+from pysmoe.picture.arrays import Array
 
 # Gates add up to 1, so steps up to twice the local fit converge.
 OVER_RELAXATION = 1.5

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 
 from pysmoe._core import mixture as core
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.grid import Grid
 from pysmoe.mixture.model import Mixture
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.grid import Grid
 
 RUN = 256  # as PREDICTION_RUN in csrc/mixture/em.c
 TILE, TILES_A_SIDE = 16, 64  # a tile is one run, and so many squared are evaluated at once

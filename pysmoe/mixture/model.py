@@ -6,7 +6,7 @@ import numpy as np
 
 from pysmoe._core import mixture as core
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from pysmoe._core.job import Job
 from pysmoe._core.mixture import KINDS, Samples
-from pysmoe.arrays import Array
+from pysmoe.control.options import check_choice, check_integer, start_job
 from pysmoe.mixture.locality import tree_order
 from pysmoe.mixture.model import Mixture
 from pysmoe.mixture.sobol import sobol_points
-from pysmoe.options import check_choice, check_integer, start_job
+from pysmoe.picture.arrays import Array
 
 VARIANCE_FLOOR = 1e-6  # of each column's variance: keeps constant and repeated data regular
 FARTHEST = 1e12  # in standard deviations; the square of more would overflow a float

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 
 @lru_cache(maxsize=8)

@@ -9,11 +9,11 @@ import numpy as np
 from pysmoe._core.ams import UNIT
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.grid import Grid
 from pysmoe.methods.ams import tree
 from pysmoe.methods.ams.header import MAX_OVERLAP, STEP_INDICES, Lattice, PlaneHeader, expert_step
 from pysmoe.methods.ams.priors import starting_models
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.grid import Grid
 
 # A 4:2:0 sample's error shows in four pixels of its plane of the picture.
 CHROMA_WEIGHT = 4

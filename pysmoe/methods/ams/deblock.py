@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pysmoe.arrays import Array
 from pysmoe.methods.ams.header import BLOCK_SIZES
+from pysmoe.picture.arrays import Array
 
 CELL = BLOCK_SIZES[0]
 

@@ -7,16 +7,16 @@ import numpy as np
 from pysmoe._core import ams
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import Planes, double, luma_chroma
-from pysmoe.container import Header
-from pysmoe.grid import Grid
 from pysmoe.methods.ams import describe
 from pysmoe.methods.ams.deblock import deblock
 from pysmoe.methods.ams.header import PlaneHeader, code_header
 from pysmoe.methods.ams.priors import starting_models
-from pysmoe.methods.base import Position
 from pysmoe.mixture.kernels import AXES, Kernels
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import Planes, double, luma_chroma
+from pysmoe.picture.grid import Grid
+from pysmoe.stream.container import Header
+from pysmoe.stream.payload import Position
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ import numpy as np
 
 from pysmoe._core.job import Job
 from pysmoe._core.mixture import KINDS
-from pysmoe.arrays import Array
-from pysmoe.grid import Grid
 from pysmoe.methods.ams.header import BLOCK_SIZES
 from pysmoe.mixture.kernels import Kernels
 from pysmoe.mixture.model import Mixture
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.grid import Grid
 
 
 def plane_arrays(blocks: Array, dequantised: Array, number: int, planes: int) -> dict[str, Array]:

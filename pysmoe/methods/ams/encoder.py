@@ -2,13 +2,13 @@
 
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import split_420
+from pysmoe.control.options import Options
 from pysmoe.methods.ams import closed_loop, published
 from pysmoe.methods.ams.header import PlaneHeader, code_header
 from pysmoe.methods.ams.priors import starting_models
 from pysmoe.methods.rate import encode_at_rate
-from pysmoe.options import Options
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import split_420
 
 PLANE_SHARES = {1: (0, 1), 3: (0, 0.8, 0.9, 1)}  # of the time, by the number of planes
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pysmoe._core import ams
 from pysmoe._core.coder import Coder
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 BLOCK_SIZES = (16, 32, 64)
 X, Y, MEAN, ANGLE, SIZE, SHAPE, SLOPE_U, SLOPE_V = range(8)

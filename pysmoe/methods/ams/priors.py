@@ -6,7 +6,7 @@ from importlib.resources import files
 import numpy as np
 
 from pysmoe._core.ams import MODEL_COUNT
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 PRIORS_FILE = files(__package__) / "priors.txt"
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from pysmoe._core.ams import UNIT
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
 from pysmoe.methods.ams import tree
 from pysmoe.methods.ams.header import (
     ANGLE,
@@ -18,6 +17,7 @@ from pysmoe.methods.ams.header import (
     PlaneHeader,
     mark_scales,
 )
+from pysmoe.picture.arrays import Array
 
 # Table 2, by level: x, y, mean, angle, two eigenvalues, two covariances.
 LUMA_BITS = ((3, 3, 5, 4, 4, 4, 4, 4), (4, 4, 5, 4, 5, 5, 4, 4), (5, 5, 5, 4, 6, 6, 4, 4))

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pysmoe.arrays import Array
 from pysmoe.methods.ams.header import BLOCK_SIZES
+from pysmoe.picture.arrays import Array
 
 
 def _sum_quarters(costs: Array) -> Array:

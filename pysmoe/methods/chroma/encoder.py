@@ -9,14 +9,14 @@ import numpy as np
 
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import YCBCR, luma_chroma
-from pysmoe.container import sized
+from pysmoe.control.options import Options
 from pysmoe.errors import BudgetError
 from pysmoe.methods.chroma import jpeg, model
 from pysmoe.methods.chroma.stream import KernelTable, code_table
 from pysmoe.mixture import experts
-from pysmoe.options import Options
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import YCBCR, luma_chroma
+from pysmoe.stream.container import sized
 
 COUNTS = (1, 2, 4, 8, 13, 20, 30, 45, 68, 100, 150, 225, 340, 510, 760, 1024)
 PATIENCE = 3  # counts tried in vain before the search stops

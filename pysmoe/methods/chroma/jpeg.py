@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from PIL import Image, JpegImagePlugin
 
-from pysmoe.arrays import Array
 from pysmoe.errors import DecodeError
+from pysmoe.picture.arrays import Array
 
 MAX_SIDE = 65500
 # Qualities step by whole numbers, which is too coarse at the low end to fill a budget. So the

@@ -4,12 +4,12 @@ import numpy as np
 
 from pysmoe._core.job import Job
 from pysmoe._core.mixture import Samples
-from pysmoe.arrays import Array
-from pysmoe.colour import YCBCR, Planes
-from pysmoe.grid import Grid
 from pysmoe.mixture.locality import on_grid, tree_order
 from pysmoe.mixture.model import Mixture
 from pysmoe.mixture.sobol import sobol_points
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import YCBCR, Planes
+from pysmoe.picture.grid import Grid
 
 # The published start, with every axis scaled to 1 (Verhack et al. 2017, colour, section 4.1).
 START_VARIANCES = np.array([0.001, 0.001, 0.01, 0.001, 0.001])

@@ -7,15 +7,15 @@ import numpy as np
 
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import GREY, Planes
-from pysmoe.container import Header, Reader
 from pysmoe.errors import DecodeError
-from pysmoe.grid import Grid
-from pysmoe.methods.base import Position
 from pysmoe.methods.chroma import jpeg, model
 from pysmoe.mixture.experts import Experts
 from pysmoe.mixture.model import Mixture
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import GREY, Planes
+from pysmoe.picture.grid import Grid
+from pysmoe.stream.container import Header, Reader
+from pysmoe.stream.payload import Position
 
 MAX_KERNELS = 1024
 PRIOR, CENTRE, VALUES, FACTOR, SLOPES = 0, slice(1, 4), slice(4, 6), slice(6, 12), slice(12, 18)

@@ -8,10 +8,10 @@ import numpy as np
 
 from pysmoe._core.job import Job
 from pysmoe._core.mixture import Samples
-from pysmoe.arrays import Array
-from pysmoe.methods.base import Views
 from pysmoe.methods.gmm.sampling import draw_points
 from pysmoe.mixture.model import Mixture
+from pysmoe.picture.arrays import Array
+from pysmoe.stream.payload import Views
 
 BLOCK, OVERLAP = 64, 6
 COUNTS = (1, 2, 3, 4, 6, 8, 12, 17, 24, 34, 48, 68, 96, 136)

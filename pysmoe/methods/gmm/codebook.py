@@ -6,7 +6,7 @@ determinant gives, and then the rest in parts of their row's diagonal.
 
 import numpy as np
 
-from pysmoe.arrays import Array
+from pysmoe.picture.arrays import Array
 
 STEPS_PER_OCTAVE = 4
 ROOTS_OF_TWO = np.array([1, 1.189207115002721, 1.4142135623730951, 1.681792830507429])

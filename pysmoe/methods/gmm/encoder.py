@@ -10,20 +10,20 @@ import numpy as np
 
 from pysmoe._core.job import Job
 from pysmoe._core.mixture import Samples
-from pysmoe.arrays import Array
+from pysmoe.control.options import Options
+from pysmoe.control.parallel import parallel_map
 from pysmoe.errors import BudgetError, DecodeError
-from pysmoe.grid import Grid
-from pysmoe.methods.base import Views
 from pysmoe.methods.gmm import blocks, codebook, stream
 from pysmoe.methods.gmm.codebook import log_steps, power
 from pysmoe.methods.gmm.picture import picture_of
 from pysmoe.methods.gmm.sampling import draw_points
-from pysmoe.methods.parallel import parallel_map
 from pysmoe.methods.rate import FULL, encode_at_rate
 from pysmoe.mixture import experts
 from pysmoe.mixture.locality import tree_order
 from pysmoe.mixture.model import Mixture
-from pysmoe.options import Options
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.grid import Grid
+from pysmoe.stream.payload import Views
 
 # By effort. Effort 0 is the published encoder, which has no steps over the whole mixture.
 BLOCK_ITERATIONS = (10, 10, 10, 12, 14, 16, 20, 26, 34, 44)

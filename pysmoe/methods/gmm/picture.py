@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import Planes, luma_chroma
-from pysmoe.container import Header
-from pysmoe.grid import Grid
-from pysmoe.methods.base import Position
 from pysmoe.methods.gmm import stream
 from pysmoe.mixture.kernels import AXES, Kernels
 from pysmoe.mixture.locality import on_grid
 from pysmoe.mixture.model import Mixture
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import Planes, luma_chroma
+from pysmoe.picture.grid import Grid
+from pysmoe.stream.container import Header
+from pysmoe.stream.payload import Position
 
 # The limit on a stream's work: the kernels that may matter within one tile. It is lower where a
 # few bytes declare many pixels.

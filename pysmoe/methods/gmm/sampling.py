@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pysmoe.arrays import Array
-from pysmoe.colour import luma_chroma
-from pysmoe.methods.base import Views
 from pysmoe.mixture.sobol import sobol_points
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import luma_chroma
+from pysmoe.stream.payload import Views
 
 
 def draw_points(views: Views, rows: range, columns: range, most: int) -> tuple[Array, float]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pysmoe._core.coder import Coder
-from pysmoe.arrays import Array
 from pysmoe.errors import DecodeError
 from pysmoe.methods.gmm import codebook
 from pysmoe.methods.gmm.codebook import MAX_LOG, power
 from pysmoe.mixture.model import Mixture
+from pysmoe.picture.arrays import Array
 
 MAX_ENTRIES, MAX_KERNELS = 512, 1 << 20
 MAX_INDEX = 1 << 22

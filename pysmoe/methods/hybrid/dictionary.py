@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pysmoe.arrays import Array
-from pysmoe.metrics import SSIM_C1, SSIM_C2
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.metrics import SSIM_C1, SSIM_C2
 
 SAME = 0.9  # the SSIM above which two model blocks count as one
 MAX_ENTRIES = 1 << 12

@@ -6,16 +6,16 @@ from functools import partial
 import numpy as np
 
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import split_420
-from pysmoe.container import sized
-from pysmoe.interruptible import call_interruptibly
+from pysmoe.control.interruptible import call_interruptibly
+from pysmoe.control.options import Options
+from pysmoe.control.parallel import parallel_map
 from pysmoe.methods.hybrid import gmo, hevc
 from pysmoe.methods.hybrid.picture import SCALE_UNIT, SCALING
 from pysmoe.methods.hybrid.prediction import Prediction, blocks_of
-from pysmoe.methods.parallel import parallel_map
 from pysmoe.methods.rate import encode_at_rate
-from pysmoe.options import Options
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import split_420
+from pysmoe.stream.container import sized
 
 COUNT_STRIDES = (16, 11, 8, 4, 2, 1, 1, 1, 1, 1)  # by effort: which of the counts 1 to 32 are tried
 PRESETS = (

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from pysmoe._core.job import Job
 from pysmoe._core.mixture import Samples
-from pysmoe.arrays import Array
-from pysmoe.metrics import ssim_map
 from pysmoe.mixture.model import Mixture
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.metrics import ssim_map
 
 MAX_KERNELS = 32
 ITERATIONS = 8

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pysmoe.arrays import Array
 from pysmoe.errors import DecodeError, import_extra
+from pysmoe.picture.arrays import Array
 
 LEAST_SIDE, MULTIPLE = 64, 8  # that x265 takes
 MAX_SIDE = 16384

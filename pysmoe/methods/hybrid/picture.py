@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import Planes, luma_chroma
-from pysmoe.container import Header, Reader
-from pysmoe.grid import Grid
-from pysmoe.methods.base import Position
 from pysmoe.methods.hybrid import hevc
 from pysmoe.methods.hybrid.prediction import Prediction, plane_shapes
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import Planes, luma_chroma
+from pysmoe.picture.grid import Grid
+from pysmoe.stream.container import Header, Reader
+from pysmoe.stream.payload import Position
 
 # A residual is (sample - zero) * scale / SCALE_UNIT, so that any span fits 8 bits.
 SCALING, SCALE_UNIT = struct.Struct("<HB"), 64

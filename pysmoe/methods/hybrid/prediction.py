@@ -7,11 +7,11 @@ import numpy as np
 
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
 from pysmoe.methods.hybrid import dictionary
 from pysmoe.methods.hybrid.dictionary import HIGHS, LOWS, MAX_ENTRIES
 from pysmoe.methods.hybrid.gmo import MAX_KERNELS
 from pysmoe.mixture.model import Mixture
+from pysmoe.picture.arrays import Array
 
 BLOCK = 64
 KERNEL_LIMITS = (128, BLOCK, BLOCK, 256)  # the prior, the centre and the mean grey

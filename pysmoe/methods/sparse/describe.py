@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pysmoe.arrays import Array
-from pysmoe.colour import ColourSpace
-from pysmoe.container import Kind
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.mixture.kernels import AXES, Kernels
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import ColourSpace
+from pysmoe.stream.container import Kind
 
 # A window's squared half-axis over its variance: (1 - q)^6 in space, and (1 - q)^3 in time.
 SPACE_SPREAD, TIME_SPREAD = 16, 9

@@ -6,16 +6,16 @@ import numpy as np
 
 from pysmoe._core import sparse as core
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.container import Kind
-from pysmoe.methods.base import Views
+from pysmoe.control.options import Options
 from pysmoe.methods.sparse.estimate import SizeEstimate
 from pysmoe.methods.sparse.schedule import Anneal, Plan, step_for
 from pysmoe.methods.sparse.settings import MOTION_STEPS, Settings
 from pysmoe.methods.sparse.ssim import CHROMA_IMPORTANCE, SsimAim
 from pysmoe.methods.sparse.stream import trained_weights
 from pysmoe.methods.sparse.target import Target, target_of
-from pysmoe.options import Options
+from pysmoe.picture.arrays import Array
+from pysmoe.stream.container import Kind
+from pysmoe.stream.payload import Views
 
 SWEEPS = (8, 13, 24, 42, 66, 100, 170, 290, 500, 850)  # by effort
 # A smaller picture gets more sweeps, up to a limit: they are quick, and each kernel counts more.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pysmoe.arrays import Array
-from pysmoe.colour import halve
-from pysmoe.options import GREATEST_LAM, LEAST_LAM
+from pysmoe.control.options import GREATEST_LAM, LEAST_LAM
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import halve
 
 # The size is near this many bytes for each coefficient whose square is above THRESHOLD * lam
 # (training/sparse_estimate.py).

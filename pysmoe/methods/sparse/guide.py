@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import double, halve
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import double, halve
 
 # The search for disparity: how far the outermost view may shift, as a part of the picture's side,
 # and by how many pixels from one candidate to the next.

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe._core.sparse import Annealer
+from pysmoe.control.options import GREATEST_LAM, LEAST_LAM
 from pysmoe.errors import BudgetError
-from pysmoe.grid import Grid
 from pysmoe.methods.sparse.settings import OCTAVE, Settings, code_settings, nearest_step
 from pysmoe.methods.sparse.ssim import SsimAim
 from pysmoe.methods.sparse.stream import KernelPicture
-from pysmoe.options import GREATEST_LAM, LEAST_LAM
+from pysmoe.picture.grid import Grid
 
 BYTES_PER_KERNEL = 2.3
 STEP_PER_ROOT_LAM = 0.42  # coarser colours cost fewer bits each, and need more kernels

@@ -4,9 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 from pysmoe._core.coder import Coder
-from pysmoe.container import Kind
 from pysmoe.errors import DecodeError
-from pysmoe.methods.base import Position
+from pysmoe.stream.container import Kind
+from pysmoe.stream.payload import Position
 
 OCTAVE = 32  # scales count in parts of an octave
 MAX_LEVELS = 16

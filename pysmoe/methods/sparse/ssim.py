@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pysmoe.arrays import Array
-from pysmoe.metrics import SSIM_C2, local_mean, ssim_map
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.metrics import SSIM_C2, local_mean, ssim_map
 
 # SSIM divides the error by the local variance. The full division would give up on all texture.
 VARIANCE_POWER = 0.8

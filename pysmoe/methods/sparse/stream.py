@@ -9,14 +9,14 @@ import numpy as np
 from pysmoe._core import sparse as core
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import ColourSpace, Planes
-from pysmoe.container import Header
-from pysmoe.grid import Grid
-from pysmoe.methods.base import Position
 from pysmoe.methods.sparse import describe
 from pysmoe.methods.sparse.settings import Settings, code_settings
 from pysmoe.mixture.kernels import Kernels
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import ColourSpace, Planes
+from pysmoe.picture.grid import Grid
+from pysmoe.stream.container import Header
+from pysmoe.stream.payload import Position
 
 WEIGHT_SCALE = 1 << 15  # the file's weights count in 32nds of a bit
 

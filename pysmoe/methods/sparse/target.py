@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pysmoe._core.job import Job
-from pysmoe.arrays import Array
-from pysmoe.colour import double
-from pysmoe.container import Kind
-from pysmoe.methods.base import Views
 from pysmoe.methods.sparse import guide
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.methods.sparse.stream import SPACES
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import double
+from pysmoe.stream.container import Kind
+from pysmoe.stream.payload import Views
 
 # By effort. More views average more noise away; fewer than 3 a side match poorly.
 VIEWS_A_SIDE = (3, 3, 3, 3, 3, 3, 4, 4, 4, 5)

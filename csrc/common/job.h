@@ -1,0 +1,42 @@
+// How a call runs: its threads, its SIMD level, and whom it asks whether to go on.
+#ifndef SMOE_JOB_H
+#define SMOE_JOB_H
+
+#include <stdbool.h>
+
+#include "common/cpu.h"
+#include "common/status.h"
+
+#define SMOE_MAX_THREADS 256
+
+typedef struct {
+  int threads;
+  smoe_simd simd;
+  // Called now and then, on the caller's thread alone. Returning false cancels. May be NULL.
+  bool (*report)(void *listener, double fraction);
+  void *listener;
+  double from, to;  // the fractions that the next parallel loop spans
+  double reported_at;
+} smoe_job;
+
+// Reports how much of the span is `done`, if a report is due. For the caller's thread alone.
+bool smoe_job_may_go_on(smoe_job *job, double done);
+
+// `worker` is below job->threads, and no two tasks run at once with the same one.
+typedef smoe_status (*smoe_task)(void *shared, int index, int worker);
+
+// Runs task(0) to task(count - 1), handed out in order. No thread outlives the call.
+smoe_status smoe_parallel_for(smoe_job *job, int count, smoe_task task, void *shared);
+
+// For work inside a task: one thread, and no reports.
+static inline smoe_job smoe_serial_job(const smoe_job *job) {
+  return (smoe_job){.threads = 1, .simd = job->simd};
+}
+
+// Narrows the job's span to step `step` of `steps` between two fractions.
+static inline void smoe_job_step(smoe_job *job, double from, double to, int step, int steps) {
+  job->from = from + (to - from) * step / steps;
+  job->to = from + (to - from) * (step + 1) / steps;
+}
+
+#endif

@@ -1,0 +1,74 @@
+// A vector of floats, `vf`, at the SIMD level that the including *_lanes.c is compiled for.
+//
+// The operators and all functions round alike at every level, except vfma, vrecip and vsum.
+// Decoders never use those three.
+#ifndef SMOE_LANES_H
+#define SMOE_LANES_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+// Routines are specialised by passing constants to such functions.
+#define SPECIALISED static inline __attribute__((always_inline))
+
+#if defined(SMOE_LEVEL_avx512)
+#include "common/lanes_avx512.h"
+#elif defined(SMOE_LEVEL_avx2)
+#include "common/lanes_avx2.h"
+#elif defined(SMOE_LEVEL_portable)
+#include "common/lanes_portable.h"
+#else
+#include "common/lanes_scalar.h"
+#endif
+
+#if !defined(SMOE_LEVEL_avx512) && !defined(SMOE_LEVEL_avx2)
+static inline vf vfma(vf a, vf b, vf c) { return a * b + c; }
+static inline vf vrecip(vf a) { return 1.0f / a; }
+
+static inline vf vload_first(const float *from, int count) {
+  vf v = vset(0);
+  memcpy(&v, from, sizeof(float) * (size_t)count);
+  return v;
+}
+
+static inline void vstore_first(float *to, vf v, int count) {
+  memcpy(to, &v, sizeof(float) * (size_t)count);
+}
+#endif
+
+static inline vf vload(const float *from) {
+  vf v;
+  memcpy(&v, from, sizeof v);
+  return v;
+}
+
+static inline void vstore(float *to, vf v) { memcpy(to, &v, sizeof v); }
+
+// 0, 1, 2 ...
+static inline vf vramp(void) {
+  static const float ramp[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return vload(ramp);
+}
+
+// a * b + c, fused only where the result need not be `exact` across levels.
+SPECIALISED vf vmuladd(bool exact, vf a, vf b, vf c) { return exact ? a * b + c : vfma(a, b, c); }
+
+// 2^x to a relative error of 4e-6, for |x| up to 120.
+SPECIALISED vf vexp2(bool exact, vf x) {
+  const vf shifted = x + 0x1.8p23f;  // leaves round(x) in the low bits
+  const vf f = x - (shifted - 0x1.8p23f);
+  vf p = vmuladd(exact, f, vset(0.00967077f), vset(0.05587551f));
+  p = vmuladd(exact, p, f, vset(0.24022212f));
+  p = vmuladd(exact, p, f, vset(0.69312726f));
+  p = vmuladd(exact, p, f, vset(1.0f));
+  vu mantissa, exponent;
+  memcpy(&mantissa, &p, sizeof p);
+  memcpy(&exponent, &shifted, sizeof p);
+  mantissa += exponent << 23;
+  memcpy(&p, &mantissa, sizeof p);
+  return p;
+}
+
+#endif

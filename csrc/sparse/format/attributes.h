@@ -1,0 +1,69 @@
+// All of a kernel but its place: what the sketch says about it, and its syntax.
+#ifndef SMOE_SPARSE_ATTRIBUTES_H
+#define SMOE_SPARSE_ATTRIBUTES_H
+
+#include "sparse/format/odds.h"
+#include "sparse/format/sketch.h"
+#include "sparse/format/weights.h"
+
+// The sketch around a kernel. Colours are in 1 / SPARSE_SKETCH_UNIT.
+typedef struct {
+  int16_t prediction[3];
+  int16_t bump[3];      // how far the surroundings lie above the prediction
+  int16_t contrast[3];  // and how far from it
+  int16_t follow[2];    // how the chroma moves with the luma there, in 64ths
+  int16_t surprise;
+  uint8_t cover[2];  // the weight of luma and of chroma, in half octaves
+  uint8_t direction, coherence;
+  int16_t motion[2];  // predicted
+  int32_t unrest;     // how far the motion nearby was from its predictions
+  uint8_t span;       // of the kernels nearby, in quarters
+} sparse_context;
+
+typedef struct {
+  const sparse_sketch *sketch;
+  sparse_weights *weights;
+} sparse_model;
+
+sparse_context sparse_context_of(const sparse_sketch *sketch, const sparse_kernel *kernel);
+
+// The chroma flag, the shape and the angle.
+void sparse_code_form(sparse_channel *channel, const sparse_model *model,
+                      const sparse_context *context, sparse_kernel *kernel);
+
+// What is known before a colour is coded, which includes the colours before it.
+typedef struct {
+  sparse_features features;
+  int guess, limit;
+} sparse_colour_odds;
+
+void sparse_colour_odds_of(const sparse_model *model, const sparse_context *context,
+                           const sparse_kernel *kernel, int plane, sparse_colour_odds *odds);
+int sparse_code_colour(sparse_channel *channel, const sparse_colour_odds *odds, int value);
+
+// A colour's distance from its prediction, in 1 / SPARSE_SKETCH_UNIT.
+static inline int sparse_residual(const sparse_lattice *lattice, const sparse_context *context,
+                                  const sparse_kernel *k, int plane) {
+  return k->colour[plane] * sparse_level_of(lattice, k)->step / (SPARSE_UNIT / SPARSE_SKETCH_UNIT) -
+         context->prediction[plane];
+}
+
+static inline int sparse_grade(int value) { return smoe_clamp(value, 0, SPARSE_GRADES - 1); }
+
+// A size in 1 / SPARSE_SKETCH_UNIT against a level's step, in half octaves from a 16th of it.
+static inline int sparse_size_grade(int size, const sparse_level *level) {
+  return sparse_grade(sparse_half_octaves(level->step + size * SPARSE_UNIT) -
+                      sparse_half_octaves(level->step));
+}
+
+// A weight in half octaves, against the peak of a level's kernels.
+static inline int sparse_cover_grade(const sparse_sketch *sketch, int cover, int level) {
+  return sparse_grade(cover - sparse_half_octaves(sketch->amplitudes[level]) - 11);
+}
+
+// How coarse a level's colours are, which says how much of the picture its kernels can afford.
+static inline int sparse_scale_grade(const sparse_level *level) {
+  return sparse_grade(sparse_half_octaves(level->step) - 13);
+}
+
+#endif

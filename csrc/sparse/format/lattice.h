@@ -1,0 +1,78 @@
+// What a kernel's indices mean: in integers for the contexts, and in floats for rendering.
+#ifndef SMOE_SPARSE_LATTICE_H
+#define SMOE_SPARSE_LATTICE_H
+
+#include <stdlib.h>
+
+#include "common/numbers.h"
+#include "sparse/format/sparse.h"
+
+#define SPARSE_OCTAVE 32
+#define SPARSE_UNIT 256      // lengths and colours count in 1 / SPARSE_UNIT
+#define SPARSE_ANGLES 128    // in a half turn
+#define SPARSE_COSINE 16384  // the cosine of 0
+#define SPARSE_MAX_COLOUR (320 * SPARSE_UNIT)
+#define SPARSE_MAX_MOTION (64 * SPARSE_UNIT)
+
+typedef struct {
+  int log_radius, log_peak, radius, pitch, step;
+  int columns, rows;
+  int shapes;  // those too thin for the pixels are left out
+  int max_colour, motion_step;
+  // Kernels are located by site, a square of `site` x `site` positions, and then within it.
+  int site, site_columns, site_rows;
+  int major[SPARSE_SHAPES], minor[SPARSE_SHAPES];
+  float peak_root;  // the sixth root of the window's peak
+  float time_step, haste;
+} sparse_level;
+
+typedef struct {
+  sparse_settings settings;
+  // For each span in turn. Those of one number differ in their steps and their peak alone.
+  sparse_level levels[SPARSE_SPANS * SPARSE_MAX_LEVELS];
+  int spans;
+  int cosines[2 * SPARSE_ANGLES];
+} sparse_lattice;
+
+void sparse_lattice_init(sparse_lattice *lattice, const sparse_settings *settings);
+
+// 2^(log / SPARSE_OCTAVE), rounded.
+int64_t sparse_power(int log);
+
+static inline const sparse_level *sparse_level_of(const sparse_lattice *lattice,
+                                                  const sparse_kernel *k) {
+  return &lattice->levels[k->span * SPARSE_MAX_LEVELS + k->level];
+}
+
+static inline int sparse_motion_axes(const sparse_settings *s) {
+  return s->kind == SPARSE_VIDEO ? 2 : s->kind == SPARSE_LIGHT_FIELD;
+}
+
+static inline int sparse_time_count(int span) { return span ? (1 << span) + 1 : 1; }
+
+static inline int sparse_angle_count(int shape) { return shape ? 4 << shape : 1; }
+
+// From 0 to SPARSE_ANGLES.
+static inline int sparse_direction(const sparse_kernel *k) {
+  return k->angle * (SPARSE_ANGLES >> (2 + k->shape));
+}
+
+static inline int sparse_cosine(const sparse_lattice *lattice, int direction) {
+  return lattice->cosines[direction & (2 * SPARSE_ANGLES - 1)];
+}
+
+static inline int sparse_sine(const sparse_lattice *lattice, int direction) {
+  return sparse_cosine(lattice, direction - SPARSE_ANGLES / 2);
+}
+
+// Each row of positions is shifted along itself, and so is each column. A thin kernel along an
+// axis can then find any offset across itself, as a slanted one can.
+static inline int sparse_stagger(int other) { return (other * 6 + 1) & 15; }
+
+static inline int sparse_centre(const sparse_level *level, int index, int other) {
+  return index * level->pitch + sparse_stagger(other) * level->pitch / 16;
+}
+
+sparse_window sparse_window_of(const sparse_lattice *lattice, const sparse_kernel *kernel);
+
+#endif

@@ -1,0 +1,50 @@
+// The layout of the probability model: for each symbol, a table [value of a feature][node].
+#ifndef SMOE_SPARSE_WEIGHTS_H
+#define SMOE_SPARSE_WEIGHTS_H
+
+#include "sparse/format/sparse.h"
+
+#define SPARSE_GRADES 16  // the values of most features
+#define SPARSE_MAGNITUDE_NODES 11
+#define SPARSE_COLOUR_NODES (2 + 2 * SPARSE_MAGNITUDE_NODES)  // zero, the sign, and each side's
+#define SPARSE_ANGLE_NODES 9
+#define SPARSE_COHERENCES 8
+
+typedef int64_t sparse_site_row[2];              // a first kernel, and a further one
+typedef int64_t sparse_form_row[SPARSE_SHAPES];  // the chroma flag, and the shape in unary
+typedef int64_t sparse_span_row[SPARSE_SPANS - 1];
+typedef int64_t sparse_angle_row[SPARSE_ANGLE_NODES];
+typedef int64_t sparse_colour_row[SPARSE_COLOUR_NODES];
+
+typedef struct {
+  struct {
+    sparse_site_row level[SPARSE_MAX_LEVELS], scale[SPARSE_GRADES], area[SPARSE_GRADES];
+    sparse_site_row slope[SPARSE_GRADES], cover[SPARSE_GRADES][SPARSE_GRADES / 2];
+    sparse_site_row crowd[SPARSE_GRADES], heat[SPARSE_GRADES];
+  } site;
+  struct {
+    sparse_form_row level[SPARSE_MAX_LEVELS], scale[SPARSE_GRADES], coherence[SPARSE_COHERENCES];
+    sparse_form_row cover[SPARSE_GRADES], contrast[SPARSE_GRADES], tint[SPARSE_GRADES];
+    sparse_form_row chroma_cover[SPARSE_GRADES], chroma[2];
+  } form;
+  struct {
+    sparse_angle_row coherence[SPARSE_SHAPES][SPARSE_COHERENCES],
+        axis[SPARSE_SHAPES][SPARSE_GRADES / 2];
+    sparse_angle_row cover[SPARSE_GRADES], level[SPARSE_MAX_LEVELS];
+  } angle;
+  struct {
+    sparse_colour_row scale[SPARSE_GRADES], shape[2][SPARSE_SHAPES], fraction[SPARSE_GRADES / 2];
+    sparse_colour_row contrast[SPARSE_GRADES], cover[SPARSE_GRADES], bump[SPARSE_GRADES];
+    sparse_colour_row prediction[SPARSE_GRADES], earlier[2][SPARSE_GRADES];
+  } colour[3];
+  // These start from 0, so they learn faster.
+  struct {
+    sparse_span_row always, level[SPARSE_MAX_LEVELS], nearby[SPARSE_GRADES], unrest[SPARSE_GRADES];
+  } span;
+  struct {
+    sparse_colour_row always, level[SPARSE_MAX_LEVELS], unrest[SPARSE_GRADES],
+        fraction[SPARSE_GRADES / 2], earlier[4], slant[4];
+  } motion;
+} sparse_weights;
+
+#endif

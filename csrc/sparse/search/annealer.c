@@ -1,0 +1,131 @@
+// The annealer's kernels: keeping them, sorting them, and renewing their prices.
+#include <string.h>
+
+#include "sparse/search/state.h"
+
+sparse_annealer *sparse_annealer_new(const sparse_settings *settings, const sparse_target *target,
+                                     const int64_t *weights, uint64_t seed) {
+  smoe_arena arena = {0};
+  sparse_annealer *a = SMOE_NEW(&arena, sparse_annealer, 1);
+  if (!a) return NULL;
+  a->arena = arena;
+  a->target = *target;
+  a->trained_weights = weights;
+  a->random = smoe_random_stream(seed, 0);
+  sparse_lattice_init(&a->lattice, settings);
+  sparse_canvas_alloc(a);
+  sparse_walk_alloc(&a->walk, &a->lattice, (int64_t *)&a->weights, &a->arena);
+  for (int i = settings->finest; i <= settings->coarsest; i++) {
+    const sparse_level *level = &a->lattice.levels[i];
+    a->walk.site_prices[i] =
+        SMOE_NEW(&a->arena, uint8_t, (size_t)level->site_columns *(size_t)level->site_rows);
+  }
+  if (sparse_reserve_members(a, 1)) return a;
+  sparse_annealer_free(a);
+  return NULL;
+}
+
+void sparse_annealer_free(sparse_annealer *a) {
+  smoe_arena arena = a ? a->arena : (smoe_arena){0};
+  smoe_arena_free(&arena);
+}
+
+bool sparse_reserve_members(sparse_annealer *a, int count) {
+  if (count <= a->room) return true;
+  const size_t room = 2 * (size_t)count;
+  sparse_member *members = SMOE_NEW(&a->arena, sparse_member, room);
+  sparse_kernel *coded = SMOE_NEW(&a->arena, sparse_kernel, room);
+  a->windows = SMOE_NEW(&a->arena, sparse_window, room);
+  a->walk.contexts = SMOE_NEW(&a->arena, sparse_context, room);
+  if (a->arena.failed) return false;
+  for (int i = 0; i < a->count; i++) members[i] = a->members[i];
+  for (int i = 0; i < a->coded.count; i++) coded[i] = a->coded.kernels[i];
+  a->members = members, a->coded.kernels = coded, a->room = (int)room;
+  return true;
+}
+
+void sparse_bury_dead(sparse_annealer *a) {
+  int kept = 0;
+  for (int i = 0; i < a->count; i++)
+    if (a->members[i].life == SPARSE_ALIVE) a->members[kept++] = a->members[i];
+  a->count = kept;
+}
+
+void sparse_annealer_set_step(sparse_annealer *a, int step) {
+  const sparse_lattice before = a->lattice;
+  sparse_settings settings = before.settings;
+  settings.step = step;
+  sparse_lattice_init(&a->lattice, &settings);
+  for (int i = 0; i < a->count; i++) {
+    sparse_kernel *k = &a->members[i].kernel;
+    const sparse_level *level = sparse_level_of(&a->lattice, k);
+    const float ratio = (float)sparse_level_of(&before, k)->step / (float)level->step;
+    for (int c = 0; c < 3; c++)
+      k->colour[c] = (int16_t)smoe_clamp(smoe_round(k->colour[c] * ratio), -level->max_colour,
+                                         level->max_colour);
+  }
+}
+
+static int by_rank(const void *first, const void *second) {
+  const sparse_member *a = first, *b = second;
+  if (a->rank != b->rank) return a->rank < b->rank ? -1 : 1;
+  return memcmp(&a->kernel, &b->kernel, sizeof a->kernel);
+}
+
+static void sort_members(sparse_annealer *a) {
+  qsort(a->members, (size_t)a->count, sizeof *a->members, by_rank);
+}
+
+void sparse_annealer_prune(sparse_annealer *a, int count) {
+  for (int i = 0; i < a->count; i++) a->members[i].rank = a->members[i].cost;
+  sort_members(a);
+  a->count = smoe_max(a->count - count, 0);
+}
+
+static void put_in_coding_order(sparse_annealer *a) {
+  for (sparse_member *m = a->members; m < a->members + a->count; m++)
+    m->rank = (double)sparse_site_of(&a->lattice, &m->kernel) - m->kernel.level * 0x1p40;
+  sort_members(a);
+  for (int i = SPARSE_MAX_PER_SITE; i < a->count; i++)
+    if (a->members[i].rank == a->members[i - SPARSE_MAX_PER_SITE].rank)
+      a->members[i].life = SPARSE_DEAD;
+  sparse_bury_dead(a);
+  for (int i = 0; i < a->count; i++) a->coded.kernels[i] = a->members[i].kernel;
+  for (int i = 0; i < a->count; i++)
+    a->windows[i] = sparse_window_of(&a->lattice, &a->coded.kernels[i]);
+  a->coded.count = a->count;
+}
+
+typedef struct {
+  sparse_annealer *annealer;
+  smoe_coder *coder;
+  const smoe_job *job;
+} refresh;
+
+// Coding can't be shared among threads, so the canvases are redrawn beside it.
+static smoe_status code_or_redraw(void *shared, int index, int worker) {
+  const refresh *r = shared;
+  smoe_job job = worker ? smoe_serial_job(r->job) : *r->job;
+  job.threads = smoe_max((r->job->threads - 1) / r->annealer->target.count, 1);
+  job.to = job.from;
+  if (index) return sparse_canvas_redraw(r->annealer, index - 1, &job);
+  return sparse_walk_kernels(&r->annealer->walk, r->coder, &r->annealer->coded, &job);
+}
+
+smoe_status sparse_annealer_refresh(sparse_annealer *a, smoe_coder *coder, smoe_job *job) {
+  put_in_coding_order(a);
+  memcpy(&a->weights, a->trained_weights, sizeof a->weights);
+  const smoe_job given = *job;
+  const smoe_status status =
+      smoe_parallel_for(job, 1 + a->target.count, code_or_redraw, &(refresh){a, coder, &given});
+  for (int i = 0; i < a->count; i++) a->members[i].context = a->walk.contexts[i];
+  return status;
+}
+
+double sparse_annealer_bits(const sparse_annealer *a) {
+  double sum = 0;
+  for (int i = 0; i < a->count; i++) sum += a->members[i].bits;
+  return sum;
+}
+
+const sparse_kernels *sparse_annealer_kernels(const sparse_annealer *a) { return &a->coded; }

@@ -1,0 +1,123 @@
+// The annealer's proposals: steps between neighbouring points of the lattice.
+#include "sparse/search/state.h"
+
+// How far a kernel moves, in parts of its axes: by itself, and along with another change.
+#define SLIDE 0.3f
+#define JIGGLE 0.15f
+#define MOTION_ODDS 4  // one move in so many changes the motion, and as many the time
+
+bool sparse_place(const sparse_lattice *lattice, sparse_kernel *k, float x, float y) {
+  const sparse_level *level = sparse_level_of(lattice, k);
+  const float column = x * SPARSE_UNIT / (float)level->pitch,
+              row = y * SPARSE_UNIT / (float)level->pitch;
+  float least = INFINITY;
+  for (int i = 0; i < 4; i++) {
+    const int at_x = smoe_floor(column - 0.5f) + i % 2, at_y = smoe_floor(row - 0.5f) + i / 2;
+    const float dx = (float)at_x + (float)sparse_stagger(at_y) / 16 - column;
+    const float dy = (float)at_y + (float)sparse_stagger(at_x) / 16 - row;
+    const bool inside = at_x >= 0 && at_y >= 0 && at_x < level->columns && at_y < level->rows;
+    if (inside && dx * dx + dy * dy < least) least = dx * dx + dy * dy, k->x = at_x, k->y = at_y;
+  }
+  return least < INFINITY;
+}
+
+static float centred(smoe_random *random) { return 2 * smoe_random_unit(random) - 1; }
+
+static void turn(sparse_kernel *k, int steps) {
+  k->angle = (uint8_t)((k->angle + steps) & (sparse_angle_count(k->shape) - 1));
+}
+
+void sparse_draw_form(const sparse_lattice *lattice, sparse_kernel *k, float half_turns,
+                      smoe_random *random) {
+  k->shape = (uint8_t)smoe_random_below(random, lattice->levels[k->level].shapes);
+  k->angle = 0;
+  turn(k, smoe_round(half_turns * (float)sparse_angle_count(k->shape) + centred(random)));
+}
+
+// Keeps the direction as nearly as the new shape's angles allow.
+static bool reshape(const sparse_lattice *lattice, sparse_kernel *k, int shape,
+                    smoe_random *random) {
+  if (shape < 0 || shape >= lattice->levels[k->level].shapes) return false;
+  const float before = (float)sparse_angle_count(k->shape),
+              after = (float)sparse_angle_count(shape);
+  const float angle = (k->angle + 0.5f * centred(random)) / before * after;
+  k->shape = (uint8_t)shape, k->angle = 0;
+  turn(k, smoe_round(angle));
+  return true;
+}
+
+// Moves by parts of the kernel's two axes, to a position of `level`.
+static bool slide(const sparse_lattice *lattice, sparse_kernel *k, int level, float along,
+                  float across) {
+  const sparse_level *from = sparse_level_of(lattice, k);
+  const float cosine = (float)sparse_cosine(lattice, sparse_direction(k)) / SPARSE_COSINE;
+  const float sine = (float)sparse_sine(lattice, sparse_direction(k)) / SPARSE_COSINE;
+  along *= (float)from->major[k->shape], across *= (float)from->minor[k->shape];
+  const float x = (float)sparse_centre(from, k->x, k->y) + along * cosine - across * sine;
+  const float y = (float)sparse_centre(from, k->y, k->x) + along * sine + across * cosine;
+  k->level = (uint8_t)level;
+  return sparse_place(lattice, k, x / SPARSE_UNIT, y / SPARSE_UNIT);
+}
+
+static bool mutate_window(const sparse_lattice *lattice, sparse_kernel *k, smoe_random *random) {
+  const int choice = smoe_random_below(random, 4), sign = smoe_random_sign(random);
+  const float reach = choice ? JIGGLE : SLIDE;
+  const float along = reach * centred(random), across = reach * centred(random);
+  if (choice == 1 && k->shape) {
+    turn(k, sign);
+  } else if (choice == 1 || choice == 2) {
+    if (!reshape(lattice, k, k->shape + sign, random)) return false;
+  } else if (choice == 3) {
+    // To the next level: in length alone, in width alone, or in both.
+    const int level = k->level + sign, change = smoe_random_below(random, 5) - 2;
+    return level >= lattice->settings.finest && level <= lattice->settings.coarsest &&
+           slide(lattice, k, level, along, across) &&
+           reshape(lattice, k, k->shape + change, random);
+  }
+  return slide(lattice, k, k->level, along, across);
+}
+
+void sparse_set_motion(const sparse_lattice *lattice, sparse_kernel *k, const float motion[2]) {
+  const int step = sparse_level_of(lattice, k)->motion_step, limit = SPARSE_MAX_MOTION / step;
+  for (int i = 0; i < sparse_motion_axes(&lattice->settings); i++)
+    k->motion[i] = (int16_t)(step * smoe_clamp(smoe_round(motion[i] * SPARSE_UNIT / (float)step),
+                                               -limit, limit));
+}
+
+void sparse_set_time(const sparse_lattice *lattice, sparse_kernel *k, int span, float frame) {
+  k->span = (uint8_t)span;
+  const int time = span ? smoe_round(frame / sparse_level_of(lattice, k)->time_step) : 0;
+  k->time = (uint8_t)smoe_clamp(time, 0, sparse_time_count(span) - 1);
+}
+
+// Earlier or later, and maybe longer or briefer, along the same path.
+static bool retime(const sparse_lattice *lattice, sparse_kernel *k, const sparse_window *before,
+                   smoe_random *random) {
+  const int span = k->span + smoe_random_below(random, 3) - 1;
+  if (span < 0 || span >= lattice->spans) return false;
+  const float stride = sparse_level_of(lattice, k)->time_step;
+  const float strides = span == k->span ? (float)smoe_random_sign(random) : 0.7f * centred(random);
+  sparse_set_time(lattice, k, span, before->time + stride * strides);
+  const float delay = sparse_window_of(lattice, k).time - before->time;
+  return sparse_place(lattice, k, before->x + before->motion[0] * delay,
+                      before->y + before->motion[1] * delay);
+}
+
+bool sparse_mutate(const sparse_lattice *lattice, sparse_kernel *k, smoe_random *random) {
+  const int axes = sparse_motion_axes(&lattice->settings);
+  if (!axes) return mutate_window(lattice, k, random);
+  sparse_window w = sparse_window_of(lattice, k);
+  const int choice = smoe_random_below(random, MOTION_ODDS);
+  if (choice == 0) {
+    const int steps = smoe_random_sign(random) * (smoe_random_below(random, 4) ? 1 : 3);
+    w.motion[smoe_random_below(random, axes)] +=
+        (float)(steps * sparse_level_of(lattice, k)->motion_step) / SPARSE_UNIT;
+  } else if (!(choice == 1 && lattice->spans > 1 ? retime(lattice, k, &w, random)
+                                                 : mutate_window(lattice, k, random))) {
+    return false;
+  }
+  for (int i = 0; i < axes; i++)
+    w.motion[i] += centred(random) / (4 * SPARSE_UNIT);  // breaks ties in rounding
+  sparse_set_motion(lattice, k, w.motion);
+  return true;
+}

@@ -1,0 +1,239 @@
+// A visit to one kernel. With the kernel taken off the canvas, one pass over a candidate's window
+// gives the exact change in error, and its best colour in closed form.
+#include <string.h>
+
+#include "sparse/search/state.h"
+
+#define MAX_TRIED 64
+
+// A move is priced only if it could win by saving this many bits: fewer is faster and blinder.
+#define HOPE_BITS 4
+#define CHROMA_HOPE 1.2f      // likewise, the factor by which its chroma's gain might grow
+#define MAX_SITE_BITS 16      // keeps a level that is still empty within reach
+#define CHROMA_TOGGLE_ODDS 3  // one visit in so many tries the other chroma flag
+
+// A birth goes in stages of so many trials, and ends after one that leaves it a gain of fewer bits.
+enum { FORM_TRIALS = 4, ROUGH_TRIALS = 6, PRICED_TRIALS = 10 };
+#define FORM_BITS 2.25f
+#define ROUGH_BITS 6.0f
+#define BLIND_ANGLE_ODDS 5  // one first form in so many ignores the error's contours
+// In temperatures. A kernel pays off only once its neighbours have made room for it.
+#define BIRTH_SLACK 2.0f
+#define DEATH_SLACK 1.3f
+
+typedef struct {
+  sparse_kernel kernel;
+  float colour[3];
+  float cost;         // what it adds to J
+  float chroma_gain;  // in error, at best
+  float bits;
+} candidate;
+
+typedef struct {
+  sparse_visit *visit;
+  const sparse_lattice *lattice;
+  const sparse_context *context;  // NULL while a birth goes by the error alone
+  uint64_t tried[MAX_TRIED];
+} search;
+
+static bool fits(const search *s, const sparse_window *w) {
+  const smoe_box box = s->visit->box;
+  float extent[4];
+  sparse_extent(s->visit->annealer, w, extent);
+  return extent[0] >= (float)box.left && extent[2] <= (float)box.right &&
+         extent[1] >= (float)box.top && extent[3] <= (float)box.bottom;
+}
+
+// Remembers the window, in a table where a later one may replace it.
+static bool tried_before(search *s, const sparse_kernel *k) {
+  const uint64_t form = (uint64_t)k->x << 42 | (uint64_t)k->y << 20 |
+                        (uint64_t)(k->level << 12 | k->shape << 9 | k->angle << 1 | k->chroma);
+  const int64_t motion =
+      k->motion[0] + ((int64_t)k->motion[1] + (k->span * 256 + k->time) * 65536) * 65536;
+  const uint64_t key = 1 + form + (uint64_t)motion * 0xd1342543de82ef95u;
+  uint64_t *slot = &s->tried[key * 0x9e3779b97f4a7c15u >> 58];
+  const bool found = *slot == key;
+  *slot = key;
+  return found;
+}
+
+static float best_shift(const sparse_effect *e, int i) {
+  return -e->slope[i] / (e->curvature + 1e-3f);
+}
+
+static float least_change(const sparse_effect *e) {
+  return e->change + e->slope[0] * best_shift(e, 0) + e->slope[1] * best_shift(e, 1);
+}
+
+static sparse_channel pricing(const search *s) {
+  return (sparse_channel){NULL, &s->visit->annealer->walk.tables, 0};
+}
+
+// Picks the better of the two colours around the ideal one. Returns the change in J.
+static float choose_colour(const search *s, candidate *c, int plane, const sparse_effect *effect) {
+  const sparse_level *level = sparse_level_of(s->lattice, &c->kernel);
+  const int i = plane == 2;
+  const float step = (float)level->step / SPARSE_UNIT, from = c->colour[plane];
+  const float ideal = (from + best_shift(effect, i)) / step, limit = (float)level->max_colour;
+  const int below = smoe_floor(smoe_clampf(ideal, -limit, limit - 1));
+  sparse_colour_odds odds;
+  sparse_colour_odds_of(&s->visit->annealer->walk.model, s->context, &c->kernel, plane, &odds);
+  float least = INFINITY, least_bits = 0;
+  for (int index = below; index <= below + 1; index++) {
+    sparse_channel channel = pricing(s);
+    sparse_code_colour(&channel, &odds, index);
+    const float shift = (float)index * step - from;
+    const float cost = shift * (2 * effect->slope[i] + shift * effect->curvature) +
+                       s->visit->sweep.lam * channel.bits;
+    if (cost < least || index == below)
+      least = cost, least_bits = channel.bits, c->kernel.colour[plane] = (int16_t)index;
+  }
+  c->colour[plane] = c->kernel.colour[plane] * step;
+  c->bits += least_bits;
+  return least;
+}
+
+static float site_bits(const search *s, const sparse_kernel *k) {
+  const uint8_t price =
+      s->visit->annealer->walk.site_prices[k->level][sparse_site_of(s->lattice, k)];
+  return smoe_minf((float)price / SPARSE_PRICE_UNIT, MAX_SITE_BITS);
+}
+
+static void price(const search *s, candidate *c, const sparse_effect *luma,
+                  const sparse_effect *chroma) {
+  sparse_channel channel = pricing(s);
+  sparse_code_form(&channel, &s->visit->annealer->walk.model, s->context, &c->kernel);
+  sparse_code_motion(&channel, &s->visit->annealer->walk.model, s->context, &c->kernel);
+  c->bits = channel.bits + site_bits(s, &c->kernel);
+  c->cost = s->visit->sweep.lam * c->bits + luma->change;
+  c->cost += choose_colour(s, c, 0, luma);
+  if (!c->kernel.chroma) return;
+  c->cost += chroma->change + choose_colour(s, c, 1, chroma);
+  c->cost += choose_colour(s, c, 2, chroma);
+}
+
+// Whether a candidate's cost is below `bar`. It comes with the colours, gain and bits of its
+// parent.
+static bool judge(const search *s, candidate *c, sparse_window *w, float bar) {
+  const sparse_visit *v = s->visit;
+  const float hoped_rate = s->context ? v->sweep.lam * (c->bits - HOPE_BITS) : 0;
+  memcpy(w->colour, c->colour, sizeof w->colour);
+  sparse_effect luma = sparse_try(v, w, false), chroma = {0};
+  const float luma_change = least_change(&luma);
+  if (luma_change - CHROMA_HOPE * c->chroma_gain + hoped_rate >= bar) return false;
+  c->chroma_gain = 0;
+  if (c->kernel.chroma) {
+    chroma = sparse_try(v, w, true);
+    c->chroma_gain = smoe_maxf(-least_change(&chroma), 0);
+    if (luma_change - c->chroma_gain + hoped_rate >= bar) return false;
+  }
+  if (s->context) {
+    price(s, c, &luma, &chroma);
+  } else {
+    c->cost = luma_change - c->chroma_gain;
+  }
+  return c->cost < bar;
+}
+
+// What the Metropolis rule lets a cost rise by.
+static float slack(search *s, float temperature) {
+  return -temperature * s->visit->sweep.lam * logf(smoe_random_unit(&s->visit->random));
+}
+
+static bool consider(search *s, candidate *best, candidate c, float temperature) {
+  if (tried_before(s, &c.kernel)) return false;
+  sparse_window w = sparse_window_of(s->lattice, &c.kernel);
+  if (!fits(s, &w)) return false;
+  if (judge(s, &c, &w, best->cost + slack(s, temperature))) *best = c;
+  return true;
+}
+
+static void wander(search *s, candidate *best, int trials, float temperature) {
+  for (int attempts = 4 * trials; trials > 0 && attempts > 0; attempts--) {
+    candidate c = *best;
+    if (sparse_mutate(s->lattice, &c.kernel, &s->visit->random))
+      trials -= consider(s, best, c, temperature);
+  }
+}
+
+static void toggle_chroma(search *s, candidate *best) {
+  candidate c = *best;
+  c.kernel.chroma ^= 1;
+  c.chroma_gain = c.kernel.chroma ? INFINITY : 0;
+  c.bits = 0;
+  if (s->lattice->settings.channels == 3) consider(s, best, c, s->visit->sweep.temperature);
+}
+
+static void try_predicted_motion(search *s, candidate *best) {
+  if (s->lattice->settings.kind == SPARSE_STILL) return;
+  const sparse_context *context = s->context;
+  candidate c = *best;
+  sparse_set_motion(
+      s->lattice, &c.kernel,
+      (float[]){(float)context->motion[0] / SPARSE_UNIT, (float)context->motion[1] / SPARSE_UNIT});
+  c.bits -= HOPE_BITS;
+  consider(s, best, c, 0);
+}
+
+static void assess(search *s, candidate *c) {
+  sparse_window w = sparse_window_of(s->lattice, &c->kernel);
+  tried_before(s, &c->kernel);
+  c->cost = INFINITY;
+  judge(s, c, &w, INFINITY);
+}
+
+static void settle(search *s, sparse_member *member, candidate *best, float bar) {
+  member->life = best->cost < bar ? SPARSE_ALIVE : SPARSE_DEAD;
+  if (member->life == SPARSE_DEAD) return;
+  if (!best->kernel.chroma) best->kernel.colour[1] = best->kernel.colour[2] = 0;
+  member->kernel = best->kernel;
+  member->cost = best->cost;
+  member->bits = best->bits;
+  const sparse_window w = sparse_window_of(s->lattice, &member->kernel);
+  sparse_paint(s->visit, &w, 1);
+}
+
+static void revisit(search *s, sparse_member *member) {
+  sparse_visit *v = s->visit;
+  const sparse_window w = sparse_window_of(s->lattice, &member->kernel);
+  sparse_paint(v, &w, -1);
+  s->context = &member->context;
+  candidate best = {member->kernel, {w.colour[0], w.colour[1], w.colour[2]}, 0, 0, 0};
+  assess(s, &best);
+  if (smoe_random_below(&v->random, CHROMA_TOGGLE_ODDS) == 0) toggle_chroma(s, &best);
+  try_predicted_motion(s, &best);
+  wander(s, &best, v->sweep.trials, v->sweep.temperature);
+  settle(s, member, &best, slack(s, v->sweep.temperature * DEATH_SLACK));
+}
+
+static void conceive(search *s, sparse_member *member) {
+  sparse_visit *v = s->visit;
+  candidate best = {.kernel = member->kernel};
+  member->life = SPARSE_DEAD;
+  for (int i = 0; i < FORM_TRIALS; i++) {
+    candidate c = {.kernel = member->kernel, .chroma_gain = member->kernel.chroma ? INFINITY : 0};
+    const bool blind = smoe_random_below(&v->random, BLIND_ANGLE_ODDS) == 0;
+    if (i)
+      sparse_draw_form(s->lattice, &c.kernel,
+                       blind ? smoe_random_unit(&v->random) : member->half_turns, &v->random);
+    consider(s, &best, c, 0);
+  }
+  if (best.cost > -FORM_BITS * v->sweep.lam) return;
+  wander(s, &best, ROUGH_TRIALS, 0);
+  if (best.cost > -ROUGH_BITS * v->sweep.lam) return;
+  member->context = sparse_walk_context(&v->annealer->walk, &best.kernel);
+  s->context = &member->context;
+  assess(s, &best);
+  toggle_chroma(s, &best);
+  try_predicted_motion(s, &best);
+  wander(s, &best, PRICED_TRIALS, 0);
+  settle(s, member, &best, v->sweep.lam * v->sweep.temperature * BIRTH_SLACK);
+}
+
+void sparse_visit_member(sparse_visit *visit, sparse_member *member) {
+  search s = {visit, &visit->annealer->lattice, NULL, {0}};
+  if (member->life == SPARSE_UNBORN)
+    conceive(&s, member);
+  else
+    revisit(&s, member);
+}

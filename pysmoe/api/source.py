@@ -1,0 +1,118 @@
+"""The one way in: from the caller's array or Pillow image to the pixels that methods take."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from PIL import Image
+
+from pysmoe.picture import pillow_input
+from pysmoe.picture.arrays import Array
+from pysmoe.stream import metadata
+from pysmoe.stream.container import MAX_SIDE
+from pysmoe.stream.layout import DTYPES, Layout
+from pysmoe.stream.limits import leading_fault
+
+
+@dataclass(frozen=True)
+class Source:
+    """`pixels` are (..., H, W, 1 or 3) and `alpha` is (H, W), both on the 0-255 scale."""
+
+    pixels: Array
+    alpha: Array | None
+    layout: Layout
+    chunks: dict[int, bytes] = field(default_factory=dict)
+
+
+def check_dtype(name: str, array: Array) -> None:
+    if array.dtype.name not in DTYPES:
+        raise TypeError(f"{name} has dtype {array.dtype}; accepted are {', '.join(DTYPES)}")
+
+
+def to_grey_levels(name: str, array: Array) -> Array:
+    """A C-ordered array on the 0-255 scale: uint8 as it is, anything else as float32."""
+    if array.dtype.kind == "f":
+        least, greatest = array.min(), array.max()
+        if np.isnan(least):
+            raise ValueError(f"{name} holds NaN; floats must lie in [0, 1]")
+        if least < 0 or greatest > 1:
+            raise ValueError(
+                f"{name} ranges from {least!s} to {greatest!s}; floats must lie in [0, 1]"
+            )
+    if array.dtype == np.uint8:
+        return np.ascontiguousarray(array)
+    levels = np.array(array, np.float32, order="C")
+    return (
+        np.multiply(levels, 255, levels)
+        if array.dtype.kind == "f"
+        else np.divide(levels, 257, levels)
+    )
+
+
+def check_sides(name: str, shape: tuple[int, ...], sides: tuple[int, ...]) -> None:
+    if min(sides) < 1 or max(sides) > MAX_SIDE:
+        raise ValueError(f"{name} has shape {shape}; each side must be from 1 to {MAX_SIDE}")
+
+
+def _from_array(array: Array) -> Source:
+    check_dtype("image", array)
+    if array.ndim not in (2, 3) or array.shape[2:] not in ((), (1,), (2,), (3,), (4,)):
+        raise ValueError(
+            f"image has shape {array.shape}; accepted are (H, W) and (H, W, C) with 1 to 4 "
+            "channels (a video goes to encode_video)"
+        )
+    check_sides("image", array.shape, array.shape[:2])
+    pixels = np.atleast_3d(to_grey_levels("image", array))
+    alpha = None
+    if pixels.shape[-1] in (2, 4):
+        pixels, alpha = pixels[..., :-1], pixels[..., -1]
+    grey_as_rgb = pixels.shape[-1] == 3 and all(
+        np.array_equal(pixels[..., 0], pixels[..., c]) for c in (1, 2)
+    )
+    layout = Layout(array.dtype.name, array.shape[2:] == (1,), grey_as_rgb, alpha is not None)
+    return Source(pixels[..., :1] if grey_as_rgb else pixels, alpha, layout)
+
+
+def take_image(image: object, keep_metadata: bool) -> Source:
+    if isinstance(image, Image.Image):
+        check_sides("image", image.size[::-1], image.size)
+        picture = pillow_input.read(image, keep_profile=keep_metadata)
+        chunks = metadata.chunks(picture.icc_profile, picture.exif) if keep_metadata else {}
+        return replace(_from_array(picture.array), chunks=chunks)
+    if not hasattr(image, "__array__"):
+        hint = ": open a file with PIL.Image.open" if isinstance(image, str | bytes) else ""
+        raise TypeError(
+            f"image must be an array or a Pillow image, not {type(image).__name__}{hint}"
+        )
+    return _from_array(np.asarray(image))
+
+
+def as_stack(name: str, pictures: object) -> Array:
+    if isinstance(pictures, str | bytes) or not (
+        hasattr(pictures, "__array__") or isinstance(pictures, Sequence)
+    ):
+        raise TypeError(
+            f"{name} must be an array or a list of arrays, not {type(pictures).__name__}"
+        )
+    try:
+        return np.asarray(pictures)
+    except ValueError:
+        raise ValueError(f"{name} must all have one shape") from None
+
+
+def take_stack(name: str, pictures: object, axes: tuple[str, ...]) -> tuple[Array, Layout]:
+    """Frames or views (..., H, W, C) along the named axes, still in their own dtype."""
+    array, count = as_stack(name, pictures), len(axes)
+    check_dtype(name, array)
+    channel_shape = array.shape[count + 2 :]
+    if array.ndim < count + 2 or channel_shape not in ((), (1,), (3,)):
+        form = ", ".join([*axes, "H", "W"])
+        raise ValueError(f"{name} has shape {array.shape}; accepted are ({form}) and ({form}, 3)")
+    if not array.size:
+        raise ValueError(f"{name} has shape {array.shape}, which is empty")
+    check_sides(name, array.shape, array.shape[count : count + 2])
+    if fault := leading_fault(array.shape[:count]):
+        raise ValueError(f"there are {fault}")
+    return array if channel_shape else array[..., None], Layout(
+        array.dtype.name, channel_shape == (1,)
+    )

@@ -1,0 +1,1 @@
+"""How a call runs: its options, its threads and its cancellation."""

@@ -1,0 +1,1 @@
+"""Pixels in and out: arrays, Pillow images, colour, grids and metrics."""

@@ -1,0 +1,76 @@
+"""Colour spaces, and the planes that methods render."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pysmoe.picture.arrays import Array
+
+
+class ColourSpace(NamedTuple):
+    """Affine maps, (C, C + 1) each. `to_rgb` is written out, as decoding must be exact."""
+
+    from_rgb: Array
+    to_rgb: Array
+
+    def split(self, pixels: Array, out: Array | None = None) -> Array:
+        """Pixels (..., C) as float32 planes (C, ...)."""
+        planes = (
+            np.empty((pixels.shape[-1], *pixels.shape[:-1]), np.float32) if out is None else out
+        )
+        for plane, row in zip(planes, self.from_rgb.astype(np.float32), strict=True):
+            plane[...] = row[-1]
+            for channel, weight in enumerate(row[:-1]):
+                plane += weight * pixels[..., channel]
+        return planes
+
+
+class Planes(NamedTuple):
+    """A picture as float32 planes (C, H, W), not yet clipped."""
+
+    values: Array
+    space: ColourSpace
+
+    def to_rgb(self) -> Array:
+        """Float pixels (H, W, C) on the 0-255 scale."""
+        matrix = self.space.to_rgb
+        return np.asarray(np.moveaxis(self.values, 0, -1) @ matrix[:, :-1].T + matrix[:, -1])
+
+
+GREY = ColourSpace(np.array([[1.0, 0]]), np.array([[1.0, 0]]))
+
+# Full-range BT.601, as in JPEG.
+YCBCR = ColourSpace(
+    np.array(
+        [
+            [0.299, 0.587, 0.114, 0],
+            [-0.168736, -0.331264, 0.5, 128],
+            [0.5, -0.418688, -0.081312, 128],
+        ]
+    ),
+    np.array(
+        [[1, 0, 1.402, -179.456], [1, -0.344136, -0.714136, 135.458816], [1, 1.772, 0, -226.816]]
+    ),
+)
+
+
+def luma_chroma(channels: int) -> ColourSpace:
+    return YCBCR if channels == 3 else GREY
+
+
+def halve(plane: Array) -> Array:
+    """The means of 2 x 2 pixels, as in 4:2:0. An odd edge is repeated."""
+    padded = np.pad(plane, [(0, length % 2) for length in plane.shape], mode="edge")
+    rows = padded[::2] + padded[1::2]
+    return np.asarray((rows[:, ::2] + rows[:, 1::2]) / 4)
+
+
+def split_420(pixels: Array) -> list[Array]:
+    """Luma, and any chroma planes at half the size."""
+    luma, *chroma = luma_chroma(pixels.shape[-1]).split(pixels)
+    return [luma.copy(), *map(halve, chroma)]
+
+
+def double(plane: Array) -> Array:
+    """The inverse of `halve`, by repeating pixels. Both sides come out even."""
+    return np.stack([plane, plane], axis=-1).reshape(len(plane), -1).repeat(2, axis=0)

@@ -1,0 +1,70 @@
+"""What a decoder accepts. Each limit is checked before anything of that size is allocated."""
+
+import math
+import warnings
+from dataclasses import replace
+
+from pysmoe.control.options import check_integer
+from pysmoe.errors import DecodeError
+from pysmoe.stream import container
+from pysmoe.stream.container import Header, Tag
+
+# The default `max_pixels`, for a picture or for all that one call returns.
+MAX_PIXELS = 1 << 28
+MAX_VIEWS_A_SIDE, MAX_FRAMES = 64, 1 << 20
+# A flat picture of any size fits a few bytes. The encoder pads such a file, so that the decoder
+# can refuse a few bytes that declare a huge picture.
+PIXELS_PER_BYTE = 1 << 17
+PADDING_OVERHEAD = 6
+
+
+def pixels_in(header: Header) -> int:
+    return math.prod((header.width, header.height, *header.leading))
+
+
+def least_size(header: Header) -> int:
+    return pixels_in(header) // PIXELS_PER_BYTE
+
+
+def pack_padded(header: Header, payload: bytes) -> bytes:
+    """A stream that a decoder accepts. Padding exceeds `least_size` by PADDING_OVERHEAD at most."""
+    data = container.pack(header, payload)
+    if (missing := least_size(header) - len(data)) <= 0:
+        return data
+    return container.pack(
+        replace(header, chunks={**header.chunks, Tag.PADDING: bytes(missing)}), payload
+    )
+
+
+def leading_fault(leading: tuple[int, ...]) -> str | None:
+    """What is wrong with this many frames or views, if anything."""
+    if len(leading) == 1 and leading[0] > MAX_FRAMES:
+        return f"{leading[0]} frames, and the limit is {MAX_FRAMES}"
+    if len(leading) == 2 and max(leading) > MAX_VIEWS_A_SIDE:
+        return f"{leading[0]} x {leading[1]} views, and the limit is {MAX_VIEWS_A_SIDE} a side"
+    return None
+
+
+def check_stream(header: Header, size: int) -> None:
+    if fault := leading_fault(header.leading):
+        raise DecodeError(f"the stream declares {fault}")
+    if size < least_size(header):
+        raise DecodeError(
+            f"the stream declares {pixels_in(header)} pixels in {size} bytes, and the limit is "
+            f"{PIXELS_PER_BYTE} pixels a byte"
+        )
+
+
+def check_pixels(pixels: int, max_pixels: int | None) -> None:
+    if max_pixels is not None and pixels > check_integer("max_pixels", max_pixels, 1):
+        raise DecodeError(
+            f"this takes {pixels} pixels, but max_pixels is {max_pixels}: raise it, or give None"
+        )
+
+
+def warn_if_refused_by_default(header: Header) -> None:
+    if pixels_in(header) > MAX_PIXELS:
+        message = (
+            f"to decode all {pixels_in(header)} pixels of this stream at once, raise max_pixels"
+        )
+        warnings.warn(message, stacklevel=4)

@@ -1,0 +1,64 @@
+"""What every method provides."""
+
+from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
+
+import numpy as np
+
+from pysmoe._core.job import Job
+from pysmoe.control.options import Options
+from pysmoe.mixture.kernels import Kernels
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import Planes
+from pysmoe.picture.grid import Grid
+from pysmoe.stream.container import Header
+
+# Along the leading axes: () in an image, (t,) in a video, (row, column) in a light field.
+Position: TypeAlias = tuple[float, ...]
+
+
+class Picture(Protocol):
+    """A decoded payload."""
+
+    def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
+        """The model at the grid's samples, which are at most a pixel apart."""
+
+
+@runtime_checkable
+class Described(Protocol):
+    """A picture that its kernels make alone, with no residual."""
+
+    def describe(self) -> Kernels: ...
+
+    def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:
+        """The kernel (H, W) with the largest luma gate, or -1 for the background."""
+
+
+@runtime_checkable
+class Parallax(Picture, Protocol):
+    """A light field."""
+
+    @property
+    def rows_upwards(self) -> bool:
+        """Whether the rows of views run against the rows of pixels."""
+
+    def disparity(self, grid: Grid, job: Job, at: Position) -> Array:
+        """(H, W), in pixels per view step, positive nearer."""
+
+
+class Views(NamedTuple):
+    """Pixels (..., H, W, C) on the 0-255 scale, and which of the leading entries to fit."""
+
+    pixels: Array
+    present: Array = np.array(True)
+
+
+class Method(Protocol):
+    REVISION: int
+
+    def encode(self, pixels: Array, options: Options, job: Job) -> bytes:
+        """The payload for pixels (H, W, C) on the 0-255 scale, with C of 1 or 3."""
+
+    def encode_views(self, views: Views, options: Options, job: Job) -> bytes:
+        """The same for a light field or a group of frames, if the method's entry lists them."""
+
+    def read(self, payload: bytes, header: Header, job: Job) -> Picture: ...
