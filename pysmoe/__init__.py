@@ -1,5 +1,6 @@
 """A codec that stores pictures as a Steered Mixture-of-Experts."""
 
+from pysmoe import moved_modules
 from pysmoe.api.colour_model import ColourModel
 from pysmoe.api.decoding import decode, load
 from pysmoe.api.encoding import encode
@@ -26,3 +27,5 @@ __all__ = [
     "info",
     "load",
 ]
+
+moved_modules.register_old_names()

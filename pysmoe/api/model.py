@@ -41,11 +41,14 @@ class Model:
         info: What the stream's header says.
     """
 
+    _data: bytes | None = None  # a model from a pickle of release 1 has no stream
+
     def __init__(
         self, data: bytes, *, max_pixels: int | None = limits.MAX_PIXELS, threads: int | None = None
     ) -> None:
         self._job, self._max_pixels = partial(start_job, threads), max_pixels
         job, data = self._job(), container.as_bytes(data)
+        self._data, self._threads = data, threads
         header, payload = container.unpack(data)
         limits.check_stream(header, len(data))
         limits.check_pixels(header.width * header.height, max_pixels)
@@ -61,6 +64,18 @@ class Model:
             self._source = Groups(method, payload, header)
         else:
             self._source = method.read(payload, header, job)
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        """A pickle holds the stream and the options, so that the decoder's classes may change."""
+        if self._data is None:
+            return super().__reduce__()
+        reload = partial(type(self), max_pixels=self._max_pixels, threads=self._threads)
+        set_by_caller = {
+            name: value
+            for name, value in vars(self).items()
+            if not name.startswith("_") and name not in ("info", "kernels")
+        }
+        return reload, (self._data,), set_by_caller
 
     def render(
         self, size: Size = None, region: Region = None, *, postfilter: str | None = None
