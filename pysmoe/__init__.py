@@ -1,4 +1,9 @@
-"""A codec that stores pictures as a Steered Mixture-of-Experts."""
+"""A codec that stores pictures as a Steered Mixture-of-Experts.
+
+Start with `encode` and `decode`. The examples assume `import numpy as np` and `import pysmoe`.
+"""
+
+from typing import TYPE_CHECKING
 
 from pysmoe import moved_modules
 from pysmoe.api.colour_model import ColourModel
@@ -29,3 +34,15 @@ __all__ = [
 ]
 
 moved_modules.register_old_names()
+
+__version__: str
+
+if not TYPE_CHECKING:  # or type checkers would accept any name in this module
+
+    def __getattr__(name: str) -> str:
+        """The build copies meson.build's version to the metadata, which is slow to import."""
+        if name != "__version__":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from importlib.metadata import version
+
+        return version(__name__)

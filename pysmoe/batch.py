@@ -40,6 +40,19 @@ def encode_files(
 
     Returns:
         A result for each file, in the order of the inputs. A bad file is a failed result.
+
+    Raises:
+        TypeError: An option is unknown, or has the wrong type.
+        ValueError: An option is out of range, a folder holds no pictures, or a result would
+            overwrite an input or another result.
+        ImportError: Method "hybrid" needs the extra `hevc`.
+
+    Example:
+        >>> from PIL import Image
+        >>> from pysmoe.batch import encode_files
+        >>> Image.new("RGB", (32, 24), "teal").save("teal.png")
+        >>> [(r.target.name, r.status) for r in encode_files("teal.png", "coded", lam=400)]
+        [('teal.smoe', 'done')]
     """
     check_encoding_options(options)
     paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs

@@ -5,7 +5,15 @@ from types import ModuleType
 
 
 class DecodeError(ValueError):
-    """The bytes are not a whole, unaltered stream that this version can open."""
+    """A stream is truncated, altered, foreign, too new or beyond a limit. The message says which.
+
+    Example:
+        >>> try:
+        ...     pysmoe.decode(b"GIF89a")
+        ... except pysmoe.DecodeError as error:
+        ...     print(error)
+        not a pysmoe stream: the signature is missing
+    """
 
 
 class BudgetError(Exception):

@@ -20,6 +20,20 @@ class ColourModel:
     """Learns colour as a function of position and luma from one picture, and colours others.
 
     The gates follow the luma, so the model still fits later frames of a scene after small motion.
+
+    Args:
+        n_kernels: From 1 to 1024.
+        threads: By default, the cores that the process may use.
+
+    Raises:
+        TypeError: `n_kernels` is no integer.
+        ValueError: `n_kernels` is out of range.
+
+    Example:
+        >>> red = np.full((16, 16, 3), (200, 40, 40), np.uint8)
+        >>> colours = pysmoe.ColourModel(n_kernels=2).fit(red)
+        >>> colours.predict(np.full((16, 16), 88, np.uint8))[8, 8].tolist()
+        [200, 40, 40]
     """
 
     def __init__(self, n_kernels: int = 200, *, threads: int | None = None) -> None:
@@ -27,7 +41,22 @@ class ColourModel:
         self._mixture: Mixture | None = None
 
     def fit(self, image: Array | Image.Image) -> Self:
-        """`image` is in colour, in any form that `encode` takes."""
+        """Learn the colours of a picture.
+
+        Args:
+            image: In colour, in any form that `encode` takes.
+
+        Returns:
+            This model.
+
+        Raises:
+            TypeError: The image has the wrong type or dtype.
+            ValueError: The image is grey, or its shape or values are out of range.
+
+        Example:
+            >>> red = np.full((16, 16, 3), (200, 40, 40), np.uint8)
+            >>> colours = pysmoe.ColourModel(n_kernels=2).fit(red)
+        """
         source = take_image(image, keep_metadata=False)
         if source.pixels.shape[-1] == 1 and not source.layout.grey_as_rgb:
             raise ValueError("image is grey; a colour model is fitted to a picture in colour")
@@ -40,7 +69,24 @@ class ColourModel:
         return self
 
     def predict(self, luma: Array | Image.Image) -> Array:
-        """RGB (H, W, 3) for a grey picture of any size, in its dtype."""
+        """Colour a grey picture.
+
+        Args:
+            luma: A grey array or Pillow image. It may have another size than the fitted picture.
+
+        Returns:
+            RGB (H, W, 3), in the dtype of `luma`.
+
+        Raises:
+            TypeError: `luma` has the wrong type or dtype.
+            ValueError: The model is not fitted, or `luma` is in colour.
+
+        Example:
+            >>> red = np.full((16, 16, 3), (200, 40, 40), np.uint8)
+            >>> colours = pysmoe.ColourModel(n_kernels=2).fit(red)
+            >>> colours.predict(np.full((24, 32), 88, np.uint8)).shape
+            (24, 32, 3)
+        """
         if self._mixture is None:
             raise ValueError("this ColourModel is not fitted yet: call fit first")
         source, job = take_image(luma, keep_metadata=False), start_job(self._threads)

@@ -14,18 +14,31 @@ def decode(
     max_pixels: int | None = MAX_PIXELS,
     threads: int | None = None,
 ) -> Array:
-    """The picture, the views or the frames in a stream, in the shape and dtype that were coded.
+    """Decode the picture, the views or the frames in a stream.
 
     Args:
         data: A whole stream.
         size: (width, height). The model is evaluated on that grid.
         region: (left, top, right, bottom), in the coded picture's pixels.
-        postfilter: "bm3d" denoises the result. It needs the extra of that name.
+        postfilter: "bm3d" denoises the result.
         max_pixels: The most pixels in a picture, or in the result. None lifts the limit.
         threads: By default, the cores that the process may use. The pixels don't depend on it.
 
+    Returns:
+        An array with the axes and the dtype that were coded.
+
     Raises:
         DecodeError: The stream is truncated, altered, foreign, too new or beyond a limit.
+        TypeError: An argument has the wrong type.
+        ValueError: An option is out of range.
+        ImportError: The postfilter needs the extra `bm3d`, and method "hybrid" the extra `hevc`.
+
+    Example:
+        >>> data = pysmoe.encode(np.zeros((24, 32, 3), np.uint8))
+        >>> pysmoe.decode(data).shape
+        (24, 32, 3)
+        >>> pysmoe.decode(data, size=(64, 48)).shape
+        (48, 64, 3)
     """
     return Model(data, max_pixels=max_pixels, threads=threads).render(
         size, region, postfilter=postfilter
@@ -33,5 +46,25 @@ def decode(
 
 
 def load(data: bytes, *, max_pixels: int | None = MAX_PIXELS, threads: int | None = None) -> Model:
-    """The model behind a stream. The options are those of `decode`."""
+    """Read the model behind a stream, to render it many times or to ask about its kernels.
+
+    Args:
+        data: A whole stream.
+        max_pixels: The most pixels in a picture, or in any one result. None lifts the limit.
+        threads: By default, the cores that the process may use. No result depends on it.
+
+    Returns:
+        A `Model`.
+
+    Raises:
+        DecodeError: The stream is truncated, altered, foreign, too new or beyond a limit.
+        TypeError: An argument has the wrong type.
+        ValueError: `max_pixels` or `threads` is below 1.
+        ImportError: Method "hybrid" needs the extra `hevc`.
+
+    Example:
+        >>> model = pysmoe.load(pysmoe.encode(np.zeros((24, 32), np.uint8)))
+        >>> model.render(size=(8, 6)).shape
+        (6, 8)
+    """
     return Model(data, max_pixels=max_pixels, threads=threads)

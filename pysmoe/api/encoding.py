@@ -84,7 +84,8 @@ def encode(
     Args:
         image: A Pillow image, or an array (H, W) or (H, W, C) of uint8, uint16 or floats in
             [0, 1]. With 2 or 4 channels, the last is alpha.
-        lam: The multiplier of J = D + lam * R. Larger gives smaller files.
+        lam: The squared error that one bit is worth: the encoder minimises J = D + lam * R, with
+            D on the 0-255 scale and R in bits. Larger gives smaller files.
         method: "ams" is quick, "sparse" gives the smallest files; also "gmm", "chroma", "hybrid".
         effort: From 0, the quickest, to 9, the smallest.
         max_bytes: The file's size at most. Overrides `lam`.
@@ -93,6 +94,21 @@ def encode(
         seed: Of the search.
         progress: Called with the fraction done. An exception from it cancels.
         keep_metadata: Keep a Pillow image's ICC profile and EXIF, and don't convert to sRGB.
+
+    Returns:
+        The stream: the bytes of a .smoe file.
+
+    Raises:
+        TypeError: An argument has the wrong type, or the image the wrong dtype.
+        ValueError: The image's shape or values, or an option, are out of range; or no file fits
+            `max_bytes`, and the message gives the smallest size.
+        ImportError: Method "hybrid" needs the extra `hevc`.
+
+    Example:
+        >>> ramp = np.tile(np.arange(0, 256, 8, dtype=np.uint8), (24, 1))
+        >>> data = pysmoe.encode(ramp, method="sparse", effort=1, max_bytes=60)
+        >>> len(data) <= 60
+        True
     """
     options = check_options(lam, effort, tune, seed)
     check_method(method, Kind.IMAGE, tune)

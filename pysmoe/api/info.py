@@ -11,16 +11,35 @@ from pysmoe.stream.layout import Layout
 
 @dataclass(frozen=True)
 class Info:
-    """`shape` and `dtype` are those of the decoded array."""
+    """What a stream's header says. `info` makes one, and a `Model` has one.
 
-    kind: str  # "image", "video" or "light_field"
+    Attributes:
+        kind: "image", "video" or "light_field".
+        method: As `encode` names it.
+        shape: Of the decoded array.
+        dtype: Of the decoded array, by name.
+        width: Of one picture, in pixels.
+        height: Likewise.
+        version: Of the container.
+        revision: Of the method's payload.
+        frame_rate: A video's frames a second, or None.
+        icc_profile: What `keep_metadata` kept, or None.
+        exif: Likewise.
+
+    Example:
+        >>> found = pysmoe.info(pysmoe.encode(np.zeros((24, 32, 3), np.uint16)))
+        >>> found.kind, found.shape, found.dtype
+        ('image', (24, 32, 3), 'uint16')
+    """
+
+    kind: str
     method: str
     shape: tuple[int, ...]
     dtype: str
     width: int
     height: int
-    version: int  # of the container
-    revision: int  # of the method's payload
+    version: int
+    revision: int
     frame_rate: Fraction | None
     icc_profile: bytes | None = field(repr=False)
     exif: bytes | None = field(repr=False)
@@ -49,5 +68,22 @@ def describe(header: Header) -> Info:
 
 
 def info(data: bytes) -> Info:
-    """Read a stream's header. The rest may be missing, so the checksum is not checked."""
+    """Read a stream's header.
+
+    Args:
+        data: A stream, or its start. The checksum is not checked.
+
+    Returns:
+        An `Info`.
+
+    Raises:
+        DecodeError: The header is truncated, corrupt, foreign or too new.
+        TypeError: `data` is not bytes.
+
+    Example:
+        >>> data = pysmoe.encode(np.zeros((24, 32), np.uint8))
+        >>> found = pysmoe.info(data[:10])
+        >>> found.method, found.width, found.height
+        ('ams', 32, 24)
+    """
     return describe(container.read_header(container.Reader(container.as_bytes(data))))

@@ -34,11 +34,26 @@ LEAST_MARGIN, GREATEST_MARGIN = 2, 16  # of views or frames beyond either end
 
 
 class Model:
-    """Made by `load`. Where a method takes `at`, that is a frame's t or a view's (row, col), by
-    default the first frame or the central view. `size` and `region` are as in `decode`.
+    """The model behind a stream. `load` makes one. It can be pickled.
+
+    Args:
+        data: A whole stream.
+        max_pixels: The most pixels in a picture, or in any one result. None lifts the limit.
+        threads: By default, the cores that the process may use. No result depends on it.
 
     Attributes:
         info: What the stream's header says.
+
+    Raises:
+        DecodeError: The stream is truncated, altered, foreign, too new or beyond a limit.
+        TypeError: An argument has the wrong type.
+        ValueError: `max_pixels` or `threads` is below 1.
+        ImportError: Method "hybrid" needs the extra `hevc`.
+
+    Example:
+        >>> model = pysmoe.Model(pysmoe.encode(np.zeros((24, 32), np.uint8)))
+        >>> model.info.shape
+        (24, 32)
     """
 
     _data: bytes | None = None  # a model from a pickle of release 1 has no stream
@@ -80,7 +95,26 @@ class Model:
     def render(
         self, size: Size = None, region: Region = None, *, postfilter: str | None = None
     ) -> Array:
-        """The picture, or all views or frames, as `decode` gives them."""
+        """Render the picture, or all views or frames.
+
+        Args:
+            size: (width, height), as in `decode`.
+            region: (left, top, right, bottom), as in `decode`.
+            postfilter: "bm3d" denoises the result.
+
+        Returns:
+            The array that `decode` gives.
+
+        Raises:
+            ValueError: An option is out of range.
+            DecodeError: The result is beyond `max_pixels`, or the stream is corrupt.
+            ImportError: The postfilter needs the extra `bm3d`.
+
+        Example:
+            >>> model = pysmoe.load(pysmoe.encode(np.zeros((24, 32), np.uint8)))
+            >>> model.render(size=(40, 20), region=(0, 0, 8, 4)).shape
+            (20, 40)
+        """
         leading = self._header.leading
         grid = self._grid(size, region, int(np.prod(leading)))
         if not leading:
@@ -93,12 +127,50 @@ class Model:
         return out
 
     def view(self, row: float, col: float, size: Size = None, region: Region = None) -> Array:
-        """One view of a light field. It may lie between the coded ones, or slightly outside."""
+        """Render one view of a light field, which may lie between the coded ones.
+
+        Args:
+            row: Counts views from 0. It may lie outside by half their count, from 2 to 16.
+            col: Likewise.
+            size: (width, height), as in `decode`.
+            region: (left, top, right, bottom), as in `decode`.
+
+        Returns:
+            (H, W) or (H, W, C), in the dtype that was coded.
+
+        Raises:
+            ValueError: The stream is no light field, or an argument is out of range.
+            DecodeError: The result is beyond `max_pixels`, or the stream is corrupt.
+
+        Example:
+            >>> views = np.zeros((3, 3, 12, 16), np.uint8)
+            >>> field = pysmoe.load(pysmoe.encode_light_field(views, effort=0))
+            >>> field.view(0.5, 1.25).shape
+            (12, 16)
+        """
         self._require(Kind.LIGHT_FIELD, "view")
         return self._pixels(self._grid(size, region), self._position((row, col)))
 
     def frame(self, t: float, size: Size = None, region: Region = None) -> Array:
-        """One frame of a video. It may lie between the coded ones, or slightly outside."""
+        """Render one frame of a video, which may lie between the coded ones.
+
+        Args:
+            t: Counts frames from 0. It may lie outside by half their count, from 2 to 16.
+            size: (width, height), as in `decode`.
+            region: (left, top, right, bottom), as in `decode`.
+
+        Returns:
+            (H, W) or (H, W, C), in the dtype that was coded.
+
+        Raises:
+            ValueError: The stream is no video, or an argument is out of range.
+            DecodeError: The result is beyond `max_pixels`, or the stream is corrupt.
+
+        Example:
+            >>> clip = pysmoe.load(pysmoe.encode_video(np.zeros((4, 12, 16), np.uint8), effort=0))
+            >>> clip.frame(2.5).shape
+            (12, 16)
+        """
         self._require(Kind.VIDEO, "frame")
         return self._pixels(self._grid(size, region), self._position(t))
 
@@ -109,9 +181,26 @@ class Model:
         size: Size = None,
         region: Region = None,
     ) -> Array:
-        """A light field as a lens would see it: sharp at `disparity`, and blurred elsewhere.
+        """Render a light field as a lens would see it: sharp at one depth, and blurred elsewhere.
 
-        `aperture` is the lens's radius in view steps. By default it takes in all views.
+        Args:
+            disparity: Of what is sharp, in pixels per view step.
+            aperture: The lens's radius in view steps. By default it takes in all views.
+            size: (width, height), as in `decode`.
+            region: (left, top, right, bottom), as in `decode`.
+
+        Returns:
+            (H, W) or (H, W, C), in the dtype that was coded.
+
+        Raises:
+            ValueError: The stream is no light field, or an argument is out of range.
+            DecodeError: The result is beyond `max_pixels`, or the stream is corrupt.
+
+        Example:
+            >>> views = np.zeros((3, 3, 12, 16), np.uint8)
+            >>> field = pysmoe.load(pysmoe.encode_light_field(views, effort=0))
+            >>> field.refocus(disparity=0.5, aperture=1).shape
+            (12, 16)
         """
         self._require(Kind.LIGHT_FIELD, "refocus")
         focus, grid, job = (
@@ -128,14 +217,42 @@ class Model:
         return self._layout.restore(planes, None, job)
 
     def disparity(self, at: At = None) -> Array:
-        """(H, W) of a light field, in pixels per view step. Positive is nearer."""
+        """Estimate a light field's depth from its kernels.
+
+        Args:
+            at: A view's (row, col). By default the central view.
+
+        Returns:
+            (H, W), in pixels per view step. Positive is nearer.
+
+        Raises:
+            ValueError: The stream is no light field, or `at` is out of range.
+
+        Example:
+            >>> views = np.zeros((3, 3, 12, 16), np.uint8)
+            >>> field = pysmoe.load(pysmoe.encode_light_field(views, effort=0))
+            >>> field.disparity().shape
+            (12, 16)
+        """
         self._require(Kind.LIGHT_FIELD, "disparity")
         assert isinstance(self._source, Parallax)
         return self._source.disparity(self._grid(), self._job(), self._position(at))
 
     @cached_property
     def kernels(self) -> Kernels:
-        """The kernels as arrays. A video's are those of its groups in turn."""
+        """The kernels as arrays.
+
+        Returns:
+            `Kernels`. A video's are those of its groups of frames in turn.
+
+        Raises:
+            ValueError: The method is "chroma" or "hybrid".
+
+        Example:
+            >>> model = pysmoe.load(pysmoe.encode(np.zeros((24, 32), np.uint8)))
+            >>> model.kernels.centres.shape == (len(model.kernels), 2)
+            True
+        """
         if not isinstance(groups := self._source, Groups):
             return self._described(groups).describe()
         parts = [
@@ -148,7 +265,22 @@ class Model:
         return replace(parts[0], **joined)
 
     def segmentation(self, at: At = None) -> Array:
-        """(H, W): the index of the kernel with the largest luma gate, or -1 for the background."""
+        """Label each pixel with the kernel that has the largest luma gate there.
+
+        Args:
+            at: A frame's t, or a view's (row, col). By default the first frame or the central view.
+
+        Returns:
+            (H, W) of indices into `kernels`, with -1 for the background.
+
+        Raises:
+            ValueError: The method is "chroma" or "hybrid", or `at` is out of range.
+
+        Example:
+            >>> model = pysmoe.load(pysmoe.encode(np.zeros((24, 32), np.uint8)))
+            >>> model.segmentation().shape
+            (24, 32)
+        """
         position = self._position(at)
         picture, local = self._locate(position)
         labels = self._described(picture).segment(self._grid(), self._job(), local)
@@ -158,14 +290,48 @@ class Model:
         return labels
 
     def flow(self, at: At = None) -> Array:
-        """(H, W, 2): the luma's gradient along x and y, in grey levels per pixel."""
+        """Measure the luma's gradient, by differences of the model rendered at the pixels' corners.
+
+        This is intensity flow within one picture, and not motion.
+
+        Args:
+            at: A frame's t, or a view's (row, col). By default the first frame or the central view.
+
+        Returns:
+            (H, W, 2): along x and y, in grey levels per pixel.
+
+        Raises:
+            ValueError: The method is "chroma" or "hybrid", or `at` is out of range.
+
+        Example:
+            >>> ramp = np.tile(np.arange(0, 128, 4, dtype=np.uint8), (24, 1))
+            >>> model = pysmoe.load(pysmoe.encode(ramp))
+            >>> [round(float(along)) for along in model.flow()[12, 16]]
+            [4, 0]
+        """
         picture, local = self._locate(self._position(at))
         return descriptors.gradient(
             self._luma(picture, local), self._header.width, self._header.height
         )
 
     def edges(self, at: At = None) -> Edges:
-        """Strength and orientation. The strength includes the change between views or frames."""
+        """Measure edges, from `flow` and from differences between rendered views or frames.
+
+        Args:
+            at: A frame's t, or a view's (row, col). By default the first frame or the central view.
+
+        Returns:
+            `Edges`: strength and orientation.
+
+        Raises:
+            ValueError: The method is "chroma" or "hybrid", or `at` is out of range.
+
+        Example:
+            >>> ramp = np.tile(np.arange(0, 128, 4, dtype=np.uint8), (24, 1))
+            >>> model = pysmoe.load(pysmoe.encode(ramp))
+            >>> round(float(model.edges().strength[12, 16]))
+            4
+        """
         (picture, local), grid = self._locate(self._position(at)), self._grid()
         changes = [
             self._luma(picture, tuple(local + half))(grid)

@@ -1,5 +1,7 @@
 """From light fields and videos to streams."""
 
+from __future__ import annotations  # or `help` spells out all of ArrayLike
+
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -49,13 +51,34 @@ def encode_light_field(
     progress: Progress | None = None,
     mask: ArrayLike | None = None,
 ) -> bytes:
-    """Code a grid of views. The options are those of `encode`.
+    """Code a grid of views.
 
     Args:
-        views: (rows, columns, H, W) or (rows, columns, H, W, 3).
-        lam: The error is summed over all views, so 81 of them want 81 times an image's lam.
+        views: (rows, columns, H, W) or (rows, columns, H, W, 3), in a dtype that `encode` takes.
+        lam: As in `encode`. The error is summed over all views, so 81 of them want 81 times an
+            image's lam.
         method: "sparse" or "gmm".
+        effort: From 0, the quickest, to 9, the smallest.
+        max_bytes: The file's size at most. Overrides `lam`.
+        tune: "psnr" alone.
+        threads: By default, the cores that the process may use. The bytes don't depend on it.
+        seed: Of the search.
+        progress: Called with the fraction done. An exception from it cancels.
         mask: (rows, columns) of bool. A view with False is not read, and the model fills it in.
+
+    Returns:
+        The stream: the bytes of a .smoe file.
+
+    Raises:
+        TypeError: An argument has the wrong type, or the views the wrong dtype.
+        ValueError: The views' shape or values, or an option, are out of range; or no file fits
+            `max_bytes`, and the message gives the smallest size.
+
+    Example:
+        >>> views = np.zeros((3, 3, 12, 16), np.uint8)
+        >>> data = pysmoe.encode_light_field(views, lam=9 * 400, effort=0)
+        >>> pysmoe.decode(data).shape
+        (3, 3, 12, 16)
     """
     options, job = check_options(lam, effort, tune, seed), start_job(threads, progress)
     check_method(method, Kind.LIGHT_FIELD, tune)
@@ -102,13 +125,34 @@ def encode_video(
     progress: Progress | None = None,
     frame_rate: float | Fraction | None = None,
 ) -> bytes:
-    """Code a clip. The options are those of `encode`.
+    """Code a clip.
 
     Args:
-        frames: (T, H, W) or (T, H, W, 3). A memory-mapped array is read a group at a time.
-        lam: The error is summed over all frames.
+        frames: (T, H, W) or (T, H, W, 3), in a dtype that `encode` takes. A memory-mapped array is
+            read a group of frames at a time.
+        lam: As in `encode`. The error is summed over all frames.
         method: "sparse" or "gmm".
+        effort: From 0, the quickest, to 9, the smallest.
+        max_bytes: The file's size at most. Overrides `lam`.
+        tune: "psnr" alone.
+        threads: By default, the cores that the process may use. The bytes don't depend on it.
+        seed: Of the search.
+        progress: Called with the fraction done. An exception from it cancels.
         frame_rate: In frames a second, for `info` to give back.
+
+    Returns:
+        The stream: the bytes of a .smoe file.
+
+    Raises:
+        TypeError: An argument has the wrong type, or the frames the wrong dtype.
+        ValueError: The frames' shape or values, or an option, are out of range; or no file fits
+            `max_bytes`, and the message gives the smallest size.
+
+    Example:
+        >>> frames = np.zeros((4, 12, 16), np.uint8)
+        >>> data = pysmoe.encode_video(frames, lam=4 * 400, effort=0, frame_rate=30)
+        >>> pysmoe.info(data).frame_rate
+        Fraction(30, 1)
     """
     options, job = check_options(lam, effort, tune, seed), start_job(threads, progress)
     check_method(method, Kind.VIDEO, tune)

@@ -5,9 +5,9 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import NoReturn
 
+import pysmoe
 from pysmoe.cli import compare, decode, encode, info, inspect
 from pysmoe.cli.console import say
 from pysmoe.files.runner import one_line
@@ -30,7 +30,7 @@ class Parser(argparse.ArgumentParser):
 def _parser() -> Parser:
     description = "Store pictures as a Steered Mixture-of-Experts."
     parser = Parser(prog="pysmoe", description=description, allow_abbrev=False)
-    parser.add_argument("--version", action="version", version=f"pysmoe {version('pysmoe')}")
+    parser.add_argument("--version", action="version", version=f"pysmoe {pysmoe.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in COMMANDS.items():
         summary = module.__doc__

@@ -15,7 +15,20 @@ MAX_PENDING_FILES, MAX_PENDING_BYTES = 256, 1 << 29
 
 @dataclass(frozen=True)
 class Result:
-    """`status` is "done", "skipped" or "failed". A failure has its cause in `error`."""
+    """What became of one file in a batch.
+
+    Attributes:
+        source: The file that was to be read.
+        target: The file that was to be written.
+        status: "done", "skipped" or "failed".
+        error: A failure's cause in one line, or None.
+
+    Example:
+        >>> from pysmoe.batch import encode_files
+        >>> (result,) = encode_files("missing.png")
+        >>> result.status, result.error
+        ('failed', 'No such file or directory: missing.png')
+    """
 
     source: Path
     target: Path

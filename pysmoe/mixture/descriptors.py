@@ -1,4 +1,4 @@
-"""Flow and edges, from the gradient of a continuous model. Experts and gates both add to it."""
+"""Flow and edges, as finite differences of the rendered model."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,11 +11,18 @@ from pysmoe.picture.metrics import local_mean
 
 
 class Edges(NamedTuple):
-    """Each is (H, W).
+    """What `Model.edges` gives: two arrays (H, W).
 
     Attributes:
-        strength: The luma's change, in grey levels per pixel.
+        strength: The luma's change, in grey levels per pixel, view step or frame.
         orientation: Of the edge's line, in radians from 0 to pi, from the x axis towards y.
+
+    Example:
+        >>> ramp = np.tile(np.arange(0, 128, 4, dtype=np.uint8), (24, 1))
+        >>> model = pysmoe.load(pysmoe.encode(ramp))
+        >>> strength, orientation = model.edges()
+        >>> round(float(orientation[12, 16]), 1)  # lines of equal grey are vertical
+        1.6
     """
 
     strength: Array

@@ -7,7 +7,7 @@ from pysmoe.picture.arrays import Array
 
 @dataclass(frozen=True)
 class Kernels:
-    """K kernels over D axes, with experts for C planes. `len` gives K.
+    """What `Model.kernels` gives: K kernels over D axes, with experts for C planes. `len` gives K.
 
     Attributes:
         axes: ("x", "y"), then ("t",) or ("column", "row"). Pixel i has its centre at i + 0.5.
@@ -19,6 +19,11 @@ class Kernels:
         slopes: (K, C, D).
         to_rgb: (C, C + 1), the affine map from the planes to RGB or grey, on the 0-255 scale.
         blocks: (K, 3) for method "ams": the left, top and size of each kernel's block.
+
+    Example:
+        >>> kernels = pysmoe.load(pysmoe.encode(np.zeros((24, 32), np.uint8))).kernels
+        >>> kernels.axes, kernels.covariances.shape[1:]
+        (('x', 'y'), (2, 2))
     """
 
     axes: tuple[str, ...]

@@ -1,5 +1,7 @@
 """Mixture regression in any dimension, in scikit-learn's manner."""
 
+from __future__ import annotations  # or `help` spells out all of ArrayLike
+
 import inspect
 from collections.abc import Callable
 from typing import Any, Self
@@ -59,6 +61,15 @@ class MixtureRegression:
         weights_: The priors (kernels,), once fitted.
         means_: (kernels, inputs + outputs).
         covariances_: (kernels, inputs + outputs, inputs + outputs).
+
+    Raises:
+        Nothing: as in scikit-learn, `fit` checks the arguments.
+
+    Example:
+        >>> x = np.linspace(-3, 3, 500)
+        >>> sine = pysmoe.MixtureRegression(n_kernels=8).fit(x, np.sin(x))
+        >>> sine.score(x, np.sin(x)) > 0.99
+        True
     """
 
     def __init__(
@@ -75,7 +86,26 @@ class MixtureRegression:
         self.n_iter, self.seed, self.threads = n_iter, seed, threads
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """`X` is (samples, inputs) and `y` is (samples, outputs); either may be 1-D."""
+        """Fit the mixture by EM.
+
+        Args:
+            X: (samples, inputs), or (samples,) for one input.
+            y: (samples, outputs), or (samples,) for one output.
+
+        Returns:
+            This model.
+
+        Raises:
+            TypeError: The data are not real numbers, or a parameter has the wrong type.
+            ValueError: The data have the wrong shape, are not finite or have fewer samples than
+                there are kernels; or a parameter is out of range.
+
+        Example:
+            >>> x = np.linspace(0, 1, 100)
+            >>> line = pysmoe.MixtureRegression(n_kernels=2).fit(x, 3 * x)
+            >>> line.means_.shape
+            (2, 2)
+        """
         inputs, outputs = _table("X", X), _table("y", y)
         count = check_integer("n_kernels", self.n_kernels, 1)
         if len(inputs) != len(outputs):
@@ -120,31 +150,130 @@ class MixtureRegression:
         ].astype(float)
 
     def predict(self, X: ArrayLike) -> Array:
-        """The conditional means, shaped as `y` was."""
+        """Predict the outputs.
+
+        Args:
+            X: (samples, inputs), or (samples,) for one input.
+
+        Returns:
+            The conditional means, with a row for each sample and the columns of `y`.
+
+        Raises:
+            TypeError: `X` does not hold real numbers.
+            ValueError: The model is not fitted, or `X` has the wrong shape or is not finite.
+
+        Example:
+            >>> x = np.linspace(0, 1, 100)
+            >>> line = pysmoe.MixtureRegression(n_kernels=2).fit(x, 3 * x)
+            >>> line.predict([0.2, 0.5]).round(2).tolist()
+            [0.6, 1.5]
+        """
         means, outputs = self._evaluate(X, Mixture.predict), slice(self.n_features_in_, None)
         return np.reshape(
             means * self._scale[outputs] + self._centre[outputs], (-1, *self._output_shape)
         )
 
     def predict_variance(self, X: ArrayLike) -> Array:
-        """The conditional variance of each output, shaped as `y` was."""
+        """Predict how far the outputs spread about their means.
+
+        Args:
+            X: (samples, inputs), or (samples,) for one input.
+
+        Returns:
+            The conditional variance of each output, shaped as `predict`'s result.
+
+        Raises:
+            TypeError: `X` does not hold real numbers.
+            ValueError: The model is not fitted, or `X` has the wrong shape or is not finite.
+
+        Example:
+            >>> x = np.linspace(0, 1, 100)
+            >>> line = pysmoe.MixtureRegression(n_kernels=2).fit(x, 3 * x)
+            >>> line.predict_variance([0.2, 0.5]).round(2).tolist()
+            [0.0, 0.0]
+        """
         variances = self._evaluate(X, Mixture.variances) * self._scale[self.n_features_in_ :] ** 2
         return np.reshape(variances, (-1, *self._output_shape))
 
     def gates(self, X: ArrayLike) -> Array:
-        """Each kernel's share (samples, kernels). Rows add up to 1."""
+        """Give each kernel's share in each prediction.
+
+        Args:
+            X: (samples, inputs), or (samples,) for one input.
+
+        Returns:
+            (samples, kernels). Rows add up to 1.
+
+        Raises:
+            TypeError: `X` does not hold real numbers.
+            ValueError: The model is not fitted, or `X` has the wrong shape or is not finite.
+
+        Example:
+            >>> x = np.linspace(0, 1, 100)
+            >>> line = pysmoe.MixtureRegression(n_kernels=2).fit(x, 3 * x)
+            >>> line.gates([0.2, 0.5]).sum(axis=1).round(3).tolist()
+            [1.0, 1.0]
+        """
         return self._evaluate(X, Mixture.gates)
 
     def score(self, X: ArrayLike, y: ArrayLike) -> float:
-        """The coefficient of determination, averaged over the outputs."""
+        """Compare the predictions with known outputs.
+
+        Args:
+            X: (samples, inputs), or (samples,) for one input.
+            y: (samples, outputs), or (samples,) for one output.
+
+        Returns:
+            The coefficient of determination, averaged over the outputs. 1 is a perfect fit.
+
+        Raises:
+            TypeError: The data are not real numbers.
+            ValueError: The model is not fitted, or the data have the wrong shape or are not finite.
+
+        Example:
+            >>> x = np.linspace(0, 1, 100)
+            >>> line = pysmoe.MixtureRegression(n_kernels=2).fit(x, 3 * x)
+            >>> round(line.score(x, 3 * x), 3)
+            1.0
+        """
         truth = _table("y", y)
         missed = np.mean((self.predict(X).reshape(truth.shape) - truth) ** 2, axis=0)
         return float(np.mean(1 - missed / np.maximum(truth.var(0), np.finfo(float).eps)))
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Give the constructor's arguments.
+
+        Args:
+            deep: For scikit-learn. It has no effect.
+
+        Returns:
+            Their values by name.
+
+        Raises:
+            Nothing.
+
+        Example:
+            >>> pysmoe.MixtureRegression(n_kernels=3).get_params()["n_kernels"]
+            3
+        """
         return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
 
     def set_params(self, **params: Any) -> Self:
+        """Change the constructor's arguments, for the next `fit`.
+
+        Args:
+            **params: Their values by name.
+
+        Returns:
+            This model.
+
+        Raises:
+            ValueError: The constructor has no such argument.
+
+        Example:
+            >>> pysmoe.MixtureRegression().set_params(kernel="epanechnikov").kernel
+            'epanechnikov'
+        """
         for name, value in params.items():
             setattr(self, check_choice("a parameter", name, self.get_params()), value)
         return self

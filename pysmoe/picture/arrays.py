@@ -1,7 +1,7 @@
 """The array type in annotations. Docstrings give shapes and dtypes."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from numpy.typing import NDArray
+import numpy as np
 
-Array: TypeAlias = NDArray[Any]
+Array: TypeAlias = np.ndarray  # `help` would spell out all of NDArray[Any]
