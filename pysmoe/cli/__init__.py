@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import pysmoe
 from pysmoe.cli import compare, decode, encode, info, inspect
-from pysmoe.cli.console import say
+from pysmoe.cli.console import escape_unprintable_names, is_closed_pipe, say
 from pysmoe.files.runner import one_line
 
 COMMANDS = {
@@ -42,6 +42,7 @@ def _parser() -> Parser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
+    escape_unprintable_names()
     try:
         with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
@@ -51,9 +52,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("interrupted")
         return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the exit complains too
-        return FAILED
     except Exception as error:
-        say(one_line(error))
+        if is_closed_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the exit complains
+        else:
+            say(one_line(error))
         return FAILED

@@ -1,5 +1,7 @@
 """Messages, the progress bar, and `-` for pipes."""
 
+import errno
+import io
 import shutil
 import sys
 import tempfile
@@ -17,6 +19,18 @@ PIPE = Path("-")
 
 def say(message: str) -> None:
     tqdm.write(f"pysmoe: {message}", file=sys.stderr)
+
+
+def escape_unprintable_names() -> None:
+    """Redirected output on Windows is in a code page, which lacks most of the world's letters."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def is_closed_pipe(error: Exception) -> bool:
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None
+    return isinstance(error, BrokenPipeError)
 
 
 @contextmanager
@@ -62,10 +76,11 @@ def input_file(path: Path) -> Iterator[Path]:
     if path != PIPE:
         yield path
         return
-    with tempfile.NamedTemporaryFile(prefix="pysmoe-") as copy:
-        shutil.copyfileobj(sys.stdin.buffer, copy)
-        copy.flush()
-        yield Path(copy.name)
+    # Windows can't open a NamedTemporaryFile twice, nor delete a file that a failed reader holds.
+    with tempfile.TemporaryDirectory(prefix="pysmoe-", ignore_cleanup_errors=True) as folder:
+        with (copy := Path(folder, "input")).open("wb") as file:
+            shutil.copyfileobj(sys.stdin.buffer, file)
+        yield copy
 
 
 def write_output(path: Path, contents: Contents, force: bool) -> None:

@@ -29,7 +29,7 @@ def take_trailing_output(args: argparse.Namespace, is_output: Callable[[Path], b
 
 
 def names_a_folder(output: str) -> bool:
-    return output != "-" and (output.endswith(os.sep) or Path(output).is_dir())
+    return output != "-" and (output.endswith(("/", os.sep)) or Path(output).is_dir())
 
 
 def plan_tasks(

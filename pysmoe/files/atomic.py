@@ -26,7 +26,7 @@ def _publish(draft: Path, target: Path, force: bool) -> None:
         try:
             os.link(draft, target)  # unlike a rename, it fails if the name was taken meanwhile
             return
-        except OSError:
+        except (OSError, AttributeError):  # not every system or volume has hard links
             refuse_existing(target)
     draft.replace(target)
 

@@ -1,6 +1,7 @@
 """Which files a batch reads, and where each result goes."""
 
 import os
+import sys
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -46,12 +47,18 @@ def plan(
     return tasks
 
 
+def _name_on_disk(path: Path) -> str:
+    """The usual volumes of Windows and macOS take names that differ in case for one file."""
+    name = os.path.realpath(path)
+    return name.lower() if sys.platform in ("win32", "darwin") else name
+
+
 def check_targets(tasks: list[Task]) -> list[Task]:
     """The tasks without repeats. No two may share a target, and no target may be a source."""
-    sources = {os.path.realpath(task.source) for task in tasks}
+    sources = {_name_on_disk(task.source) for task in tasks}
     by_target: dict[str, Task] = {}
     for task in tasks:
-        target = os.path.realpath(task.target)
+        target = _name_on_disk(task.target)
         if target in sources:
             raise ValueError(f"{task.target} is an input, and would be overwritten")
         first = by_target.setdefault(target, task)

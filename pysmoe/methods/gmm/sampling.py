@@ -1,5 +1,7 @@
 """Pixels as points: the leading axes, y and x, then the colour."""
 
+import math
+
 import numpy as np
 
 from pysmoe.mixture.sobol import sobol_points
@@ -12,7 +14,7 @@ def draw_points(views: Views, rows: range, columns: range, most: int) -> tuple[A
     """A box's points in all views, or a Sobol subset, and the pixels that each stands for."""
     places = np.argwhere(views.present)
     shape = len(places), len(rows), len(columns)
-    total = int(np.prod(shape))
+    total = math.prod(shape)  # np.prod has 32 bits on Windows before NumPy 2
     if total <= most:
         view, y, x = np.indices(shape).reshape(3, -1)
     else:
