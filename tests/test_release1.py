@@ -76,7 +76,8 @@ def test_a_copied_model_keeps_its_limit_and_the_callers_attributes(clone):
     model = pysmoe.load(pysmoe.encode(PICTURE), max_pixels=1000)
     model.label = "disc"
     assert len(model.kernels)
-    assert "kernels" not in vars(cloned := clone(model))
+    cloned = clone(model)
+    assert "kernels" not in vars(cloned)
     assert cloned.label == "disc"
     with pytest.raises(pysmoe.DecodeError, match="max_pixels is 1000"):
         cloned.render((100, 100))

@@ -100,14 +100,14 @@ def encode_light_field(
 
 @dataclass(frozen=True)
 class LazyFrames:
-    """Frames that come one by one. `like` has the whole clip's shape and dtype, and is not read."""
+    """Frames that come one by one. `template` gives the clip's shape and dtype alone."""
 
     each: Iterable[Array]
-    like: Array
+    template: Array
 
     def grey_levels(self) -> Iterator[Array]:
         for number, frame in enumerate(self.each):
-            if frame.shape != (first := self.like.shape[1:]):
+            if frame.shape != (first := self.template.shape[1:]):
                 raise ValueError(f"frame {number} is {frame.shape}, but frame 0 is {first}")
             yield np.atleast_3d(to_grey_levels("frames", frame))
 
@@ -159,7 +159,7 @@ def encode_video(
     clip = (
         frames if isinstance(frames, LazyFrames) else LazyFrames(*[as_stack("frames", frames)] * 2)
     )
-    pixels, layout = take_stack("frames", clip.like, ("frames",))
+    pixels, layout = take_stack("frames", clip.template, ("frames",))
     chunks = {} if frame_rate is None else metadata.frame_rate_chunk(_check_frame_rate(frame_rate))
     header = header_for(method, pixels.shape, layout.chunks() | chunks)
     codec = methods.named(method)

@@ -11,7 +11,7 @@ from pysmoe.picture.arrays import Array
 from pysmoe.stream import metadata
 from pysmoe.stream.container import MAX_SIDE
 from pysmoe.stream.layout import DTYPES, Layout
-from pysmoe.stream.limits import leading_fault
+from pysmoe.stream.limits import exceeded_count_limit
 
 
 @dataclass(frozen=True)
@@ -111,8 +111,8 @@ def take_stack(name: str, pictures: object, axes: tuple[str, ...]) -> tuple[Arra
     if not array.size:
         raise ValueError(f"{name} has shape {array.shape}, which is empty")
     check_sides(name, array.shape, array.shape[count : count + 2])
-    if fault := leading_fault(array.shape[:count]):
-        raise ValueError(f"there are {fault}")
+    if excess := exceeded_count_limit(array.shape[:count]):
+        raise ValueError(f"there are {excess}")
     return array if channel_shape else array[..., None], Layout(
         array.dtype.name, channel_shape == (1,)
     )

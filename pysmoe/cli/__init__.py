@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import pysmoe
 from pysmoe.cli import compare, decode, encode, info, inspect
-from pysmoe.cli.console import escape_unprintable_names, is_closed_pipe, say
+from pysmoe.cli.console import escape_unprintable_names, is_closed_pipe, print_message
 from pysmoe.files.runner import one_line
 
 COMMANDS = {
@@ -45,16 +45,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     escape_unprintable_names()
     try:
         with warnings.catch_warnings(action="always", category=UserWarning):
-            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: print_message(f"warning: {message}")
             succeeded = COMMANDS[args.command].run(args)
         sys.stdout.flush()
         return 0 if succeeded else FAILED
     except KeyboardInterrupt:
-        say("interrupted")
+        print_message("interrupted")
         return INTERRUPTED
     except Exception as error:
         if is_closed_pipe(error):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the exit complains
         else:
-            say(one_line(error))
+            print_message(one_line(error))
         return FAILED

@@ -10,7 +10,14 @@ from PIL import Image, ImageDraw, ImageFont
 
 import pysmoe
 from pysmoe.cli import arguments
-from pysmoe.cli.console import PIPE, Bar, naming, read_input, say, write_output
+from pysmoe.cli.console import (
+    PIPE,
+    Bar,
+    errors_named_after,
+    print_message,
+    read_input,
+    write_output,
+)
 from pysmoe.cli.convert import sheet_target
 from pysmoe.cli.peers import PEERS, decode_rgb
 from pysmoe.control.interruptible import call_interruptibly
@@ -60,7 +67,7 @@ def caption_for(name: str, size: int, original: Array, decoded: Array) -> str:
 
 def run(args: argparse.Namespace) -> bool:
     target, options = sheet_target(args), arguments.encoding_options(args)
-    with naming(args.input), Bar(1 + len(PEERS)) as bar:
+    with errors_named_after(args.input), Bar(1 + len(PEERS)) as bar:
         original = _flat_rgb(read_input(args.input))
         options |= budget_for(args.bpp, original.shape[:2])
         data = pysmoe.encode(original, progress=bar.within_file, **options)
@@ -70,7 +77,7 @@ def run(args: argparse.Namespace) -> bool:
             try:
                 theirs = call_interruptibly(partial(peer.encode_within, original, len(data)))
             except (KeyError, OSError, ValueError):
-                say(f"this Pillow can't write the picture as {name}, which is left out")
+                print_message(f"this Pillow can't write the picture as {name}, which is left out")
                 continue
             coded[name + " (its smallest)" * (len(theirs) > len(data))] = (
                 len(theirs),

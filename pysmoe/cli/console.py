@@ -17,7 +17,7 @@ from pysmoe.files.runner import one_line
 PIPE = Path("-")
 
 
-def say(message: str) -> None:
+def print_message(message: str) -> None:
     tqdm.write(f"pysmoe: {message}", file=sys.stderr)
 
 
@@ -34,8 +34,8 @@ def is_closed_pipe(error: Exception) -> bool:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before any complaint about its contents."""
+def errors_named_after(path: Path) -> Iterator[None]:
+    """Put the file's name before any error about its contents."""
     try:
         yield
     except (ValueError, TypeError) as error:

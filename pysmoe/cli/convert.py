@@ -10,7 +10,15 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from pathlib import Path
 
-from pysmoe.cli.console import PIPE, Bar, input_file, naming, read_input, say, write_output
+from pysmoe.cli.console import (
+    PIPE,
+    Bar,
+    errors_named_after,
+    input_file,
+    print_message,
+    read_input,
+    write_output,
+)
 from pysmoe.errors import import_extra
 from pysmoe.files import runner
 from pysmoe.files.atomic import Contents, refuse_existing
@@ -33,24 +41,29 @@ def names_a_folder(output: str) -> bool:
 
 
 def plan_tasks(
-    args: argparse.Namespace, suffixes: Collection[str], suffix: str, wholes: Collection[Path] = ()
+    args: argparse.Namespace,
+    suffixes: Collection[str],
+    suffix: str,
+    sequence_paths: Collection[Path] = (),
 ) -> list[Task]:
     first, output = args.inputs[0], args.output
-    lone = len(args.inputs) == 1 and (first in (PIPE, *wholes) or not first.is_dir())
-    if not lone and (PIPE in args.inputs or output == "-"):
+    single = len(args.inputs) == 1 and (first in (PIPE, *sequence_paths) or not first.is_dir())
+    if not single and (PIPE in args.inputs or output == "-"):
         raise ValueError("a pipe carries one file, but there are several")
     if first == PIPE and output and names_a_folder(output):
         raise ValueError("standard input has no name: give -o a file's name")
-    if first == PIPE or (lone and output and not names_a_folder(output)):
+    if first == PIPE or (single and output and not names_a_folder(output)):
         task = Task(first, Path(output or PIPE))
         return [task] if PIPE in task else check_targets([task])
     if output and not names_a_folder(output) and (Path(output).exists() or output.endswith(suffix)):
         raise ValueError(f"with several inputs, -o must name a folder, not {output}")
-    return check_targets(plan(args.inputs, output and Path(output), suffixes, suffix, wholes))
+    return check_targets(
+        plan(args.inputs, output and Path(output), suffixes, suffix, sequence_paths)
+    )
 
 
 def _is_pending(target: Path, force: bool, skip_existing: bool = False) -> bool:
-    """Whether a lone target is still to be written. Raises if it may not be."""
+    """Whether a single target is still to be written. Raises if it may not be."""
     if target == PIPE:
         if sys.stdout.isatty():
             raise ValueError("standard output is a terminal: redirect it, or give -o a file's name")
@@ -97,7 +110,7 @@ def run_tasks(
             raise ValueError("--scheduler takes files, not a pipe")
         if not _is_pending(target, args.force, args.skip_existing):
             return True
-        with naming(source):
+        with errors_named_after(source):
             if source in from_paths:
                 with input_file(source) as path:
                     contents = from_paths[source](path)
@@ -113,7 +126,9 @@ def run_tasks(
             counts[result.status] += 1
             bar.next_file()
             if result.error:
-                say(f"{result.source}: {result.error}".removesuffix(f": {result.source}"))
+                print_message(f"{result.source}: {result.error}".removesuffix(f": {result.source}"))
     if len(tasks) > 1:
-        say(", ".join(f"{counts[status]} {status}" for status in ("done", "skipped", "failed")))
+        print_message(
+            ", ".join(f"{counts[status]} {status}" for status in ("done", "skipped", "failed"))
+        )
     return not counts["failed"]

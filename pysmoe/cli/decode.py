@@ -27,13 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_threads(parser)
 
 
-def _with_usual_suffix(task: Task) -> Task:
+def _with_default_suffix(task: Task) -> Task:
     try:
         with task.source.open("rb") as file:
             kind = container.read_header(container.Reader(file)).kind.name.lower()
     except (OSError, ValueError):
         return task  # it fails in its turn
-    return task._replace(target=task.target.with_suffix(decoded.USUAL_SUFFIXES[kind]))
+    return task._replace(target=task.target.with_suffix(decoded.DEFAULT_SUFFIXES[kind]))
 
 
 def run(args: argparse.Namespace) -> bool:
@@ -44,14 +44,14 @@ def run(args: argparse.Namespace) -> bool:
     if tasks[0].target == Path(args.output or PIPE) != PIPE:
         suffix = tasks[0].target.suffix.lower() or suffix or decoded.FOLDER
     elif not suffix and PIPE not in tasks[0] and args.view is None and args.frame is None:
-        tasks = check_targets([_with_usual_suffix(task) for task in tasks])
+        tasks = check_targets([_with_default_suffix(task) for task in tasks])
     decoded.check_suffix(suffix or decoded.FOLDER)
     decode = partial(
         decoded.decode_to_files,
         suffix=suffix,
         view=args.view,
         frame=args.frame,
-        drawing=arguments.given(args, "size", "region", "postfilter"),
+        render_options=arguments.given(args, "size", "region", "postfilter"),
         **arguments.given(args, "max_pixels", "threads"),
     )
     with Bar(len(tasks)) as bar:

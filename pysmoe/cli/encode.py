@@ -74,10 +74,12 @@ def run(args: argparse.Namespace) -> bool:
     options = arguments.encoding_options(args)
     if Kind.IMAGE in kinds.values():
         check_encoding_options(options)
-    wholes = [path for path, kind in kinds.items() if kind != Kind.IMAGE]
-    tasks = convert.plan_tasks(args, picture_suffixes(), ".smoe", wholes)
+    sequence_paths = [path for path, kind in kinds.items() if kind != Kind.IMAGE]
+    tasks = convert.plan_tasks(args, picture_suffixes(), ".smoe", sequence_paths)
     with Bar(len(tasks)) as bar:
         options |= {"bpp": args.bpp, "progress": None if args.scheduler else bar.within_file}
         from_bytes = partial(encode_image_file, keep_metadata=args.keep_metadata, **options)
-        from_paths = {path: _sequence_encoder(kinds[path], args, options) for path in wholes}
+        from_paths = {
+            path: _sequence_encoder(kinds[path], args, options) for path in sequence_paths
+        }
         return convert.run_tasks(tasks, from_bytes, bar, args, from_paths)

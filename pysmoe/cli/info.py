@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pysmoe
-from pysmoe.cli.console import naming, read_input, say
+from pysmoe.cli.console import errors_named_after, print_message, read_input
 from pysmoe.files.runner import one_line
 from pysmoe.files.tasks import plan
 from pysmoe.stream import container, limits
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _facts(path: Path) -> dict[str, Any]:
     data = read_input(path)
-    with naming(path):
+    with errors_named_after(path):
         header, _ = container.unpack(data)
         found = pysmoe.info(data)
     return {
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> bool:
         try:
             facts = _facts(path)
         except (OSError, ValueError) as error:
-            say(one_line(error))
+            print_message(one_line(error))
             succeeded = False
             continue
         form = (

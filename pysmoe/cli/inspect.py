@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pysmoe
 from pysmoe.cli import arguments
-from pysmoe.cli.console import naming, read_input, write_output
+from pysmoe.cli.console import errors_named_after, read_input, write_output
 from pysmoe.cli.convert import sheet_target
 from pysmoe.cli.plot import draw_model
 from pysmoe.files.images import image_file_of
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> bool:
     target = sheet_target(args)
-    with naming(args.input):
+    with errors_named_after(args.input):
         model = pysmoe.load(read_input(args.input), threads=args.threads)
         sheet = draw_model(model, args.view if args.frame is None else args.frame)
     write_output(target, [image_file_of(sheet, target.suffix or ".png")], args.force)

@@ -34,7 +34,7 @@ def _shown(pixels: Array) -> Array:
     return planes[..., 0] if planes.shape[2] < 3 else planes
 
 
-def _wheel(turns: Array, strength: Array) -> Array:
+def _as_hue_and_value(turns: Array, strength: Array) -> Array:
     """Direction as hue, and strength as brightness."""
     value = np.minimum(strength / max(np.percentile(strength, 99), 1e-6), 1)
     return np.asarray(_module("colors").hsv_to_rgb(np.dstack([turns % 1, value * 0 + 1, value])))
@@ -44,9 +44,13 @@ def _descriptor_panels(model: Model, at: At) -> Iterator[Panel]:
     colours = np.random.default_rng(0).uniform(0.2, 1, (len(model.kernels) + 1, 3))
     yield Panel("segmentation", colours[model.segmentation(at)], {})
     (dx, dy), edges = np.moveaxis(model.flow(at), -1, 0), model.edges(at)
-    yield Panel("intensity flow", _wheel(np.arctan2(dy, dx) / (2 * np.pi), np.hypot(dx, dy)), {})
+    yield Panel(
+        "intensity flow", _as_hue_and_value(np.arctan2(dy, dx) / (2 * np.pi), np.hypot(dx, dy)), {}
+    )
     yield Panel("edge strength", edges.strength, {"cmap": "magma"}, "grey levels per pixel")
-    yield Panel("edge orientation", _wheel(edges.orientation / np.pi, edges.strength), {})
+    yield Panel(
+        "edge orientation", _as_hue_and_value(edges.orientation / np.pi, edges.strength), {}
+    )
 
 
 def _block_panels(kernels: Kernels, blocks: Array, labels: Array) -> Iterator[Panel]:

@@ -17,13 +17,13 @@ def parallel_map(
     results: list[Result] = []
     stopping = False
 
-    def heed(_: float) -> None:
+    def raise_if_cancelled(_: float) -> None:
         if stopping:
             raise InterruptedError
 
     pool = ThreadPoolExecutor(job.threads)
     try:
-        for result in pool.map(lambda item: work(item, Job(1, heed)), items):
+        for result in pool.map(lambda item: work(item, Job(1, raise_if_cancelled)), items):
             results.append(result)
             with job.part(0, len(results) / len(items)):
                 pass

@@ -17,22 +17,22 @@ def refuse_existing(target: Path) -> None:
         raise FileExistsError(f"{target} exists: overwrite it with --force (force=True)")
 
 
-def _publish(draft: Path, target: Path, force: bool) -> None:
-    if force and draft.is_dir() and target.is_dir():
-        for path in draft.iterdir():  # other files in the folder stay
+def _move_into_place(temporary: Path, target: Path, force: bool) -> None:
+    if force and temporary.is_dir() and target.is_dir():
+        for path in temporary.iterdir():  # other files in the folder stay
             path.replace(target / path.name)
         return
     if not force:
         try:
-            os.link(draft, target)  # unlike a rename, it fails if the name was taken meanwhile
+            os.link(temporary, target)  # unlike a rename, it fails if the name was taken meanwhile
             return
         except (OSError, AttributeError):  # not every system or volume has hard links
             refuse_existing(target)
-    draft.replace(target)
+    temporary.replace(target)
 
 
 @contextmanager
-def draft_of(target: Path, force: bool) -> Iterator[Path]:
+def temporary_for(target: Path, force: bool) -> Iterator[Path]:
     """A path to write a file or folder at, which takes the target's name if all goes well."""
     if not force:
         refuse_existing(target)
@@ -41,22 +41,22 @@ def draft_of(target: Path, force: bool) -> Iterator[Path]:
         return
     target = target.resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{secrets.token_hex(6)}.draft{target.suffix}")
+    temporary = target.with_name(f".{secrets.token_hex(6)}.tmp{target.suffix}")
     try:
-        yield draft
-        _publish(draft, target, force)
+        yield temporary
+        _move_into_place(temporary, target, force)
     finally:
-        if draft.is_dir():
-            shutil.rmtree(draft)
-        draft.unlink(missing_ok=True)
+        if temporary.is_dir():
+            shutil.rmtree(temporary)
+        temporary.unlink(missing_ok=True)
 
 
 def write_atomically(target: Path, contents: Contents, force: bool) -> None:
-    with draft_of(target, force) as draft:
+    with temporary_for(target, force) as temporary:
         if isinstance(contents, dict):
-            draft.mkdir()
+            temporary.mkdir()
             for name, data in contents.items():
-                (draft / name).write_bytes(data)
+                (temporary / name).write_bytes(data)
         else:
-            with draft.open("wb") as file:
+            with temporary.open("wb") as file:
                 file.writelines(contents)

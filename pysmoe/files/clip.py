@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pysmoe.picture.arrays import Array
 
-USUAL_FRAME_RATE = Fraction(25)  # for a format that needs one, where the stream has none
+DEFAULT_FRAME_RATE = Fraction(25)  # for a format that needs one, where the stream has none
 
 
 class Clip(NamedTuple):

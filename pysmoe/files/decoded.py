@@ -15,7 +15,7 @@ from pysmoe.files.images import format_for, image_file_of
 from pysmoe.picture.arrays import Array
 
 FOLDER = ""  # as a suffix
-USUAL_SUFFIXES = {"image": ".png", "video": ".y4m", "light_field": FOLDER}
+DEFAULT_SUFFIXES = {"image": ".png", "video": ".y4m", "light_field": FOLDER}
 VIDEO_SUFFIXES = {".y4m", *movies.WRITTEN}
 
 
@@ -57,17 +57,19 @@ def decode_to_files(
     suffix: str | None,
     view: tuple[float, float] | None,
     frame: float | None,
-    drawing: dict[str, Any],
+    render_options: dict[str, Any],
     **options: Any,
 ) -> Contents:
-    """`drawing` has the options of `Model.render`, and `options` those of `load`."""
+    """`render_options` are those of `Model.render`, and `options` those of `load`."""
     model = pysmoe.load(data, **options)
     found, at = model.info, view if frame is None else frame
     if at is not None and found.kind != ("light_field" if frame is None else "video"):
         flag = "--view is for a light field" if frame is None else "--frame is for a video"
         raise ValueError(f"{flag}, but the stream's kind is {found.kind}")
-    pictures = render_each(model, at, **drawing)
+    pictures = render_each(model, at, **render_options)
     if found.kind != "image" and at is None:
-        return _sequence(found, pictures, USUAL_SUFFIXES[found.kind] if suffix is None else suffix)
+        return _sequence(
+            found, pictures, DEFAULT_SUFFIXES[found.kind] if suffix is None else suffix
+        )
     metadata = {"icc_profile": found.icc_profile, "exif": found.exif}
     return [image_file_of(next(pictures), suffix or ".png", **metadata)]

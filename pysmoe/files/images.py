@@ -12,7 +12,7 @@ from pysmoe.control.options import check_integer
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.pillow_output import to_depth, to_image
 
-# Pictures that Pillow can't open by itself. In a folder they fail aloud, and are not passed over.
+# Pictures that Pillow can't open by itself. In a folder they are errors, and are not skipped.
 OTHER_PICTURE_SUFFIXES = frozenset(
     {".heic", ".heif", ".jxl", ".dng", ".cr2", ".cr3", ".nef", ".arw"}
 )

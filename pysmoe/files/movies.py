@@ -9,7 +9,7 @@ from types import ModuleType
 import numpy as np
 
 from pysmoe.errors import import_extra
-from pysmoe.files.clip import USUAL_FRAME_RATE, Clip
+from pysmoe.files.clip import DEFAULT_FRAME_RATE, Clip
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.pillow_output import to_depth
 
@@ -53,7 +53,7 @@ def read(path: Path) -> Clip:
 def write(clip: Clip, suffix: str) -> Iterator[bytes]:
     av, file, (name, codec) = _library(), io.BytesIO(), WRITTEN[suffix]
     with av.open(file, "w", name) as container:
-        stream = container.add_stream(codec, clip.rate or USUAL_FRAME_RATE, QUALITY)
+        stream = container.add_stream(codec, clip.rate or DEFAULT_FRAME_RATE, QUALITY)
         for number, frame in enumerate(clip.frames):
             pixels = np.atleast_3d(to_depth(frame, np.uint8))
             if number == 0:

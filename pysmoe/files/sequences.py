@@ -19,7 +19,7 @@ from pysmoe.stream.container import Kind
 
 VIDEO_SUFFIXES = movies.SUFFIXES | {".y4m"}
 # A view is dark below this part of the median view, if it lies outside this part of the radius.
-DARK, CORNER = 0.6, 0.85
+DARK_RATIO, CORNER_RADIUS = 0.6, 0.85
 
 
 def _is_array(path: Path) -> bool:
@@ -43,8 +43,8 @@ def dark_corners(views: Array) -> Array:
     """(rows, columns): the views that a round lens leaves dark."""
     means = np.array([[view.mean(dtype=float) for view in row] for row in views])
     down, across = (np.linspace(-1, 1, count) * (count > 1) for count in means.shape)
-    outer = np.hypot(down[:, None], across) > CORNER
-    return np.asarray(outer & (means < DARK * np.median(means)))
+    outer = np.hypot(down[:, None], across) > CORNER_RADIUS
+    return np.asarray(outer & (means < DARK_RATIO * np.median(means)))
 
 
 def encode_light_field_file(
@@ -78,6 +78,6 @@ def encode_video_file(path: Path, bpp: float | None, **options: Any) -> list[byt
     clip = _read_clip(path)
     if (first := next(clip.frames, None)) is None:
         raise ValueError("the video has no frames")
-    like = np.broadcast_to(first, (clip.length, *first.shape))
-    options = {"frame_rate": clip.rate} | options | budget_for(bpp, like.shape[:3])
-    return [pysmoe.encode_video(LazyFrames(chain([first], clip.frames), like), **options)]
+    template = np.broadcast_to(first, (clip.length, *first.shape))
+    options = {"frame_rate": clip.rate} | options | budget_for(bpp, template.shape[:3])
+    return [pysmoe.encode_video(LazyFrames(chain([first], clip.frames), template), **options)]

@@ -24,16 +24,16 @@ def plan(
     folder: Path | None,
     suffixes: Collection[str],
     suffix: str,
-    wholes: Collection[Path] = (),
+    sequence_paths: Collection[Path] = (),
 ) -> list[Task]:
     """A task for each file, and for each file of `suffixes` anywhere under a folder.
 
     Results go into `folder`, keeping any subfolders, or with None beside their sources.
-    A folder among `wholes` is one source.
+    A folder among `sequence_paths` is one source.
     """
     tasks = []
     for given in inputs:
-        if given in wholes and given.is_dir():
+        if given in sequence_paths and given.is_dir():
             named = given.resolve() if given.name in ("", "..") else given
             tasks.append(Task(given, (folder or named.parent) / (named.name + suffix)))
             continue

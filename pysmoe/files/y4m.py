@@ -9,7 +9,7 @@ from typing import IO
 import numpy as np
 from PIL import Image
 
-from pysmoe.files.clip import USUAL_FRAME_RATE, Clip
+from pysmoe.files.clip import DEFAULT_FRAME_RATE, Clip
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import YCBCR, Planes
 from pysmoe.picture.pillow_output import to_depth
@@ -83,7 +83,7 @@ def read(path: Path) -> Clip:
 
 def write(clip: Clip) -> Iterator[bytes]:
     """As 4:4:4 in studio range, or as full-range grey."""
-    rate = clip.rate or USUAL_FRAME_RATE
+    rate = clip.rate or DEFAULT_FRAME_RATE
     for number, frame in enumerate(clip.frames):
         pixels = np.atleast_3d(to_depth(frame, np.uint8))
         height, width, channels = pixels.shape

@@ -33,8 +33,11 @@ def gradient(luma_on: Callable[[Grid], Array], width: int, height: int) -> Array
     """(H, W, 2): the model's change along x and y, between the corners of each pixel."""
     x, y = Grid.whole(width + 1, height + 1)
     corners = luma_on(Grid(x._replace(start=-0.5), y._replace(start=-0.5)))
-    falling, rising = corners[1:, 1:] - corners[:-1, :-1], corners[:-1, 1:] - corners[1:, :-1]
-    return np.asarray(np.stack([falling + rising, falling - rising], axis=-1) / 2)
+    diagonal, antidiagonal = (
+        corners[1:, 1:] - corners[:-1, :-1],
+        corners[:-1, 1:] - corners[1:, :-1],
+    )
+    return np.asarray(np.stack([diagonal + antidiagonal, diagonal - antidiagonal], axis=-1) / 2)
 
 
 def edges(flow: Array, other_changes: list[Array]) -> Edges:

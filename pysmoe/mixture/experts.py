@@ -11,8 +11,8 @@ from pysmoe.picture.arrays import Array
 
 # Gates add up to 1, so steps up to twice the local fit converge.
 OVER_RELAXATION = 1.5
-INDIFFERENT_VARIANCE = 1e10  # of outputs that are to have no say in the responsibilities
-RIDGE = 0.05  # in a window's own units: keeps a kernel that hardly shows from steep slopes
+UNINFORMATIVE_VARIANCE = 1e10  # of outputs that must not affect the responsibilities
+RIDGE = 0.05  # in a window's own units: damps the slopes of a kernel with a small gate
 VARIANCE_FLOOR = 0.01  # without one, a kernel with few points is singular, and the whole step fails
 
 
@@ -51,16 +51,19 @@ def improve(
             mixture = Mixture.of_experts(centres, factors, values, slopes, priors)
             errors[:, inputs:] = points[:, inputs:] - mixture.predict(points[:, :inputs], job)
             local = Mixture.of_experts(centres, factors, 0 * values, 0 * slopes, priors).copy()
-            local.covariances[:, inputs:, inputs:] *= INDIFFERENT_VARIANCE
+            local.covariances[:, inputs:, inputs:] *= UNINFORMATIVE_VARIANCE
             local.fit(Samples(errors), floor, 1, job, fixed_priors=True)
-        spread = whiten @ local.windows @ whiten.swapaxes(1, 2) + RIDGE * np.eye(inputs)
+        gram = whiten @ local.windows @ whiten.swapaxes(1, 2) + RIDGE * np.eye(inputs)
         cross = local.covariances[:, inputs : inputs + slopes.shape[1], :inputs] @ whiten.swapaxes(
             1, 2
         )
-        tilt = cross @ np.linalg.inv(spread)
-        lift = local.means[:, inputs:]
-        lift[:, : slopes.shape[1]] -= (
-            tilt @ whiten @ (local.means[:, :inputs] - centres)[..., None]
+        slope_update = cross @ np.linalg.inv(gram)
+        value_update = local.means[:, inputs:]
+        value_update[:, : slopes.shape[1]] -= (
+            slope_update @ whiten @ (local.means[:, :inputs] - centres)[..., None]
         )[..., 0]
-        values, slopes = values + OVER_RELAXATION * lift, slopes + OVER_RELAXATION * tilt
+        values, slopes = (
+            values + OVER_RELAXATION * value_update,
+            slopes + OVER_RELAXATION * slope_update,
+        )
     return Experts(values, slopes)

@@ -18,7 +18,7 @@ from pysmoe.mixture.sobol import sobol_points
 from pysmoe.picture.arrays import Array
 
 VARIANCE_FLOOR = 1e-6  # of each column's variance: keeps constant and repeated data regular
-FARTHEST = 1e12  # in standard deviations; the square of more would overflow a float
+MAX_DEVIATIONS = 1e12  # in standard deviations; the square of more would overflow a float
 
 
 def _table(name: str, values: ArrayLike) -> Array:
@@ -143,7 +143,9 @@ class MixtureRegression:
         points, inputs = _table("X", X), self.n_features_in_
         if points.shape[1] != inputs:
             raise ValueError(f"X has {points.shape[1]} columns, but the fit had {inputs}")
-        points = ((points - self._centre[:inputs]) / self._scale[:inputs]).clip(-FARTHEST, FARTHEST)
+        points = ((points - self._centre[:inputs]) / self._scale[:inputs]).clip(
+            -MAX_DEVIATIONS, MAX_DEVIATIONS
+        )
         order = tree_order(points)
         return what(self._mixture, points[order], start_job(self.threads))[
             np.argsort(order)
@@ -237,8 +239,8 @@ class MixtureRegression:
             1.0
         """
         truth = _table("y", y)
-        missed = np.mean((self.predict(X).reshape(truth.shape) - truth) ** 2, axis=0)
-        return float(np.mean(1 - missed / np.maximum(truth.var(0), np.finfo(float).eps)))
+        squared_error = np.mean((self.predict(X).reshape(truth.shape) - truth) ** 2, axis=0)
+        return float(np.mean(1 - squared_error / np.maximum(truth.var(0), np.finfo(float).eps)))
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Give the constructor's arguments.

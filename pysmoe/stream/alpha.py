@@ -19,15 +19,15 @@ BUDGET_SHARE = 0.25  # the most that translucent values take
 LENGTH_BYTES = 3  # more than an empty part's length takes, at most
 
 
-def fill_unseen(plane: Array, seen: Array) -> Array:
-    """Replace what is not seen by a smooth spread of what is, which is cheap to code."""
-    weights = seen.astype(np.float32)
-    if seen.all() or not seen.any():
+def inpaint(plane: Array, visible: Array) -> Array:
+    """Fill the hidden pixels smoothly from the visible ones (push-pull), which is cheap to code."""
+    weights = visible.astype(np.float32)
+    if visible.all() or not visible.any():
         return plane * weights
     coarse_weights = halve(weights)
     coarse = halve(plane * weights) / np.maximum(coarse_weights, 0.25)
-    spread = double(fill_unseen(coarse, coarse_weights > 0))
-    return np.where(seen, plane, spread[: len(plane), : plane.shape[1]])
+    upsampled = double(inpaint(coarse, coarse_weights > 0))
+    return np.where(visible, plane, upsampled[: len(plane), : plane.shape[1]])
 
 
 def _smallest(method: Method, pixels: Array, options: Options, job: Job) -> int:
@@ -43,28 +43,30 @@ def encode(method: Method, pixels: Array, alpha: Array, options: Options, job: J
     classes = (alpha > 0).astype(np.uint8) + (alpha == 255)
     if not classes.all():
         pixels = np.dstack(
-            [fill_unseen(plane, classes != CLEAR) for plane in np.moveaxis(pixels, -1, 0)]
+            [inpaint(plane, classes != CLEAR) for plane in np.moveaxis(pixels, -1, 0)]
         )
     coder = Coder()
     coder.stencil(classes, job)
     stencil, values = container.sized(coder.finish()), b""
     translucent = classes == TRANSLUCENT
     if translucent.any():
-        plane, budget = fill_unseen(alpha, translucent)[..., None], options.budget
+        plane, budget = inpaint(alpha, translucent)[..., None], options.budget
         if budget is not None:
-            room = budget - len(stencil) - LENGTH_BYTES
+            available = budget - len(stencil) - LENGTH_BYTES
             share = min(BUDGET_SHARE, 2 * float(translucent.mean()))
-            budget = min(int(share * room), room - _smallest(method, pixels, options, job))
+            budget = min(
+                int(share * available), available - _smallest(method, pixels, options, job)
+            )
             budget = max(budget, _smallest(method, plane, options, job))
         with job.part(0, BUDGET_SHARE):
             values = method.encode(plane, replace(options, budget=budget), job)
-    front = stencil + container.sized(values)
-    rest = None if options.budget is None else options.budget - len(front)
+    prefix = stencil + container.sized(values)
+    rest = None if options.budget is None else options.budget - len(prefix)
     try:
         with job.part(BUDGET_SHARE * bool(values), 1):
-            return front + method.encode(pixels, replace(options, budget=rest), job)
+            return prefix + method.encode(pixels, replace(options, budget=rest), job)
     except BudgetError as error:
-        raise BudgetError(len(front) + error.smallest) from None
+        raise BudgetError(len(prefix) + error.smallest) from None
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from pysmoe.stream.container import Header
 from pysmoe.stream.payload import Method, Picture, Views
 
 MAX_FRAMES = 64  # in a group that a decoder takes
-USUAL_FRAMES, USUAL_PIXELS = 32, 1 << 24  # in a group that the encoder makes, at most
+ENCODER_MAX_FRAMES, ENCODER_MAX_PIXELS = 32, 1 << 24  # in a group
 
 
 def _lengths(frames: int, group_length: int) -> list[int]:
@@ -27,7 +27,7 @@ def encode(
 ) -> bytes:
     """`frames` are (H, W, C) on the 0-255 scale. A group's unspent budget goes to the next."""
     (total,) = header.leading
-    most = min(max(USUAL_PIXELS // (header.width * header.height), 1), USUAL_FRAMES)
+    most = min(max(ENCODER_MAX_PIXELS // (header.width * header.height), 1), ENCODER_MAX_FRAMES)
     lengths = _lengths(total, -(-total // -(-total // most)))
     parts, done = [container.varint(lengths[0])], 0
     for number, length in enumerate(lengths, 1):
@@ -57,7 +57,7 @@ class Groups:
         self._lengths = _lengths(header.leading[0], self.length)
         self._payloads = [*(reader.sized() for _ in self._lengths[1:]), reader.rest()]
         self._method, self._header = method, header
-        self._kept: tuple[int, Picture] | None = None
+        self._cached: tuple[int, Picture] | None = None
 
     def __len__(self) -> int:
         return len(self._lengths)
@@ -66,8 +66,8 @@ class Groups:
         return min(max(int((t + 0.5) // self.length), 0), len(self) - 1)
 
     def picture(self, number: int, job: Job) -> Picture:
-        kept = self._kept
-        if kept is None or kept[0] != number:
+        cached = self._cached
+        if cached is None or cached[0] != number:
             header = replace(self._header, leading=(self._lengths[number],))
-            kept = self._kept = number, self._method.read(self._payloads[number], header, job)
-        return kept[1]
+            cached = self._cached = number, self._method.read(self._payloads[number], header, job)
+        return cached[1]

@@ -36,7 +36,7 @@ def pack_padded(header: Header, payload: bytes) -> bytes:
     )
 
 
-def leading_fault(leading: tuple[int, ...]) -> str | None:
+def exceeded_count_limit(leading: tuple[int, ...]) -> str | None:
     """What is wrong with this many frames or views, if anything."""
     if len(leading) == 1 and leading[0] > MAX_FRAMES:
         return f"{leading[0]} frames, and the limit is {MAX_FRAMES}"
@@ -46,8 +46,8 @@ def leading_fault(leading: tuple[int, ...]) -> str | None:
 
 
 def check_stream(header: Header, size: int) -> None:
-    if fault := leading_fault(header.leading):
-        raise DecodeError(f"the stream declares {fault}")
+    if excess := exceeded_count_limit(header.leading):
+        raise DecodeError(f"the stream declares {excess}")
     if size < least_size(header):
         raise DecodeError(
             f"the stream declares {pixels_in(header)} pixels in {size} bytes, and the limit is "

@@ -19,11 +19,11 @@ from pysmoe.picture.colour import YCBCR, luma_chroma
 from pysmoe.stream.container import sized
 
 COUNTS = (1, 2, 4, 8, 13, 20, 30, 45, 68, 100, 150, 225, 340, 510, 760, 1024)
-PATIENCE = 3  # counts tried in vain before the search stops
+PATIENCE = 3  # counts tried without a gain before the search stops early
 ITERATIONS = (20, 12, 16, 20, 25, 30, 40, 55, 75, 100)  # of EM, by effort
 EXPERT_STEPS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 14)
 SAMPLES_PER_KERNEL = 16  # at least
-USUAL_COLOUR_SHARE = 0.15  # of a budget
+INITIAL_COLOUR_SHARE = 0.15  # of a budget
 
 
 class Colours(NamedTuple):
@@ -39,32 +39,30 @@ class Search:
         self.extents = model.extents(*self.luma.shape)
         self.jpeg = cache(self._jpeg)
         if len(self.planes) == 3:
-            self.truth = model.points_of(self.planes[0], self.planes[1:])
-            self.rows, self.columns = self.truth[:, :2].astype(int).T
+            self.original_points = model.points_of(self.planes[0], self.planes[1:])
+            self.rows, self.columns = self.original_points[:, :2].astype(int).T
 
-    def _jpeg(self, coarseness: int) -> bytes:
+    def _jpeg(self, log_scale: int) -> bytes:
         self.job.reach(0)
-        return sized(jpeg.encode(self.luma, coarseness))
+        return sized(jpeg.encode(self.luma, log_scale))
 
-    def decoded(self, coarseness: int) -> Array:
-        return jpeg.decode(jpeg.encode(self.luma, coarseness), *self.luma.shape[::-1])
+    def decoded(self, log_scale: int) -> Array:
+        return jpeg.decode(jpeg.encode(self.luma, log_scale), *self.luma.shape[::-1])
 
-    def coarseness_within(self, size: int) -> int | None:
-        index = bisect.bisect(jpeg.COARSENESSES, False, key=lambda c: len(self.jpeg(c)) <= size)
-        return jpeg.COARSENESSES[index] if index < len(jpeg.COARSENESSES) else None
+    def log_scale_within(self, size: int) -> int | None:
+        index = bisect.bisect(jpeg.LOG_SCALES, False, key=lambda c: len(self.jpeg(c)) <= size)
+        return jpeg.LOG_SCALES[index] if index < len(jpeg.LOG_SCALES) else None
 
-    def coarseness_for(self, lam: float) -> int:
-        def cost(coarseness: int) -> float:
-            error = np.sum((self.decoded(coarseness) - self.planes[0]) ** 2, dtype=float)
-            return float(error + lam * 8 * len(self.jpeg(coarseness)))
+    def log_scale_for(self, lam: float) -> int:
+        def cost(log_scale: int) -> float:
+            error = np.sum((self.decoded(log_scale) - self.planes[0]) ** 2, dtype=float)
+            return float(error + lam * 8 * len(self.jpeg(log_scale)))
 
-        rough = min(jpeg.COARSENESSES[::31], key=cost)
-        return min(
-            (c for c in range(rough - 24, rough + 25, 6) if c in jpeg.COARSENESSES), key=cost
-        )
+        rough = min(jpeg.LOG_SCALES[::31], key=cost)
+        return min((c for c in range(rough - 24, rough + 25, 6) if c in jpeg.LOG_SCALES), key=cost)
 
     def points_with(self, luma: Array) -> Array:
-        points = self.truth.copy()
+        points = self.original_points.copy()
         points[:, 2] = luma[self.rows, self.columns]
         return points
 
@@ -88,44 +86,44 @@ class Search:
         """D, estimated on the sampled pixels."""
         points = self.points_with(luma)
         points[:, 3:] = colours.table.mixture(self.extents).predict(points[:, :3], self.job)
-        misses = ((points - self.truth)[:, None, 2:] * YCBCR.to_rgb[:, :3]).sum(axis=2)
-        return float(np.mean(misses**2) * luma.size)
+        errors = ((points - self.original_points)[:, None, 2:] * YCBCR.to_rgb[:, :3]).sum(axis=2)
+        return float(np.mean(errors**2) * luma.size)
 
     def run(self) -> bytes:
         lam, budget = self.options.lam, self.options.budget
         is_colour = len(self.planes) == 3
         if budget is None:
-            first: int | None = self.coarseness_for(lam)
+            first: int | None = self.log_scale_for(lam)
         else:
-            first = self.coarseness_within(int(budget * (1 - USUAL_COLOUR_SHARE * is_colour)))
-        coarsest = jpeg.COARSENESSES[-1]
+            first = self.log_scale_within(int(budget * (1 - INITIAL_COLOUR_SHARE * is_colour)))
+        coarsest = jpeg.LOG_SCALES[-1]
         if not is_colour:
             if first is None:
                 raise BudgetError(len(self.jpeg(coarsest)))
             return self.jpeg(first)
 
         luma = self.decoded(coarsest if first is None else first)
-        best, least, in_vain = b"", math.inf, 0
+        best, least, without_gain = b"", math.inf, 0
         for number, count in enumerate(COUNTS):
             with self.job.part(number / len(COUNTS), (number + 1) / len(COUNTS)):
                 # One kernel is fitted to the original, so that the smallest size is a fixed one.
                 colours = self.colours(count, luma if count > 1 else self.luma)
-            coarseness = (
-                first if budget is None else self.coarseness_within(budget - len(colours.data))
+            log_scale = (
+                first if budget is None else self.log_scale_within(budget - len(colours.data))
             )
-            if coarseness is None and not best:
+            if log_scale is None and not best:
                 raise BudgetError(len(self.jpeg(coarsest) + colours.data))
-            if coarseness is None:
+            if log_scale is None:
                 break
-            payload = self.jpeg(coarseness) + colours.data
+            payload = self.jpeg(log_scale) + colours.data
             with self.job.part(0, 0):
-                cost = self.error(colours, self.decoded(coarseness)) + (
+                cost = self.error(colours, self.decoded(log_scale)) + (
                     budget is None
                 ) * lam * 8 * len(payload)
-            in_vain += 1
+            without_gain += 1
             if cost < least:
-                best, least, in_vain = payload, cost, 0
-            if in_vain >= PATIENCE or 2 * count * SAMPLES_PER_KERNEL > luma.size:
+                best, least, without_gain = payload, cost, 0
+            if without_gain >= PATIENCE or 2 * count * SAMPLES_PER_KERNEL > luma.size:
                 break
         return best
 

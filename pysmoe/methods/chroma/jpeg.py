@@ -12,7 +12,7 @@ from pysmoe.picture.arrays import Array
 MAX_SIDE = 65500
 # Qualities step by whole numbers, which is too coarse at the low end to fill a budget. So the
 # standard table is scaled in finer steps, from all ones to all 255.
-COARSENESSES = range(-160, 120)
+LOG_SCALES = range(-160, 120)
 STEPS_PER_OCTAVE = 24
 
 
@@ -24,12 +24,12 @@ def _standard_table() -> Array:
     return np.array(JpegImagePlugin.JpegImageFile(file).quantization[0])
 
 
-def encode(luma: Array, coarseness: int) -> bytes:
+def encode(luma: Array, log_scale: int) -> bytes:
     if max(luma.shape) > MAX_SIDE:
         raise ValueError(
             f"image has shape {luma.shape}; method 'chroma' takes sides up to {MAX_SIDE}"
         )
-    table = np.rint(_standard_table() * 2 ** (coarseness / STEPS_PER_OCTAVE)).clip(1, 255)
+    table = np.rint(_standard_table() * 2 ** (log_scale / STEPS_PER_OCTAVE)).clip(1, 255)
     file = io.BytesIO()
     Image.fromarray(luma).save(file, "JPEG", qtables=[table.astype(int).tolist()], optimize=True)
     return file.getvalue()
@@ -39,12 +39,12 @@ def decode(data: bytes, width: int, height: int) -> Array:
     try:
         image = JpegImagePlugin.JpegImageFile(io.BytesIO(data))
         # A baseline JPEG has one scan, and two bits for each block at least: that bounds its work.
-        plain = (
+        baseline = (
             image.mode == "L"
             and not image.info.get("progressive")
             and len(data) >= width * height // 256
         )
-        if plain and image.size == (width, height):
+        if baseline and image.size == (width, height):
             return np.asarray(image)
     except MemoryError:
         raise

@@ -14,7 +14,7 @@ from pysmoe.picture.grid import Grid
 # The published start, with every axis scaled to 1 (Verhack et al. 2017, colour, section 4.1).
 START_VARIANCES = np.array([0.001, 0.001, 0.01, 0.001, 0.001])
 VARIANCE_FLOOR = np.array([1, 1, 9, 1, 1.0])
-MOST_SAMPLES = 1 << 16
+MAX_SAMPLES = 1 << 16
 
 
 def extents(height: int, width: int) -> Array:
@@ -23,10 +23,10 @@ def extents(height: int, width: int) -> Array:
 
 def points_of(luma: Array, chroma: Array) -> Array:
     """Some of a picture's pixels (N, 5), from planes (H, W) and (2, H, W)."""
-    if luma.size <= MOST_SAMPLES:
+    if luma.size <= MAX_SAMPLES:
         y, x = np.indices(luma.shape).reshape(2, -1)
     else:
-        y, x = (sobol_points(MOST_SAMPLES, 2) * luma.shape).astype(int).T
+        y, x = (sobol_points(MAX_SAMPLES, 2) * luma.shape).astype(int).T
     points = np.vstack([y + 0.5, x + 0.5, luma[y, x], chroma[:, y, x]]).T
     return np.asarray(points[tree_order(points[:, :2])])
 

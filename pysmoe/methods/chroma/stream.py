@@ -22,8 +22,8 @@ PRIOR, CENTRE, VALUES, FACTOR, SLOPES = 0, slice(1, 4), slice(4, 6), slice(6, 12
 LOWER = np.tril_indices(3)
 # The largest index of each column. The published form takes 8 bits for the prior and each mean,
 # and 10 for each covariance: 168. The compact form is coarser, and entropy-coded.
-PUBLISHED_TOPS = np.array([255] * 6 + [511] * 12)
-COMPACT_TOPS = np.array([15, 63, 63, 63, 127, 127] + [23] * 12)
+PUBLISHED_MAX_INDICES = np.array([255] * 6 + [511] * 12)
+COMPACT_MAX_INDICES = np.array([15, 63, 63, 63, 127, 127] + [23] * 12)
 SIGNED = np.arange(18) >= FACTOR.start
 
 
@@ -37,20 +37,20 @@ class KernelTable(NamedTuple):
     indices: Array  # (K, 18)
 
     @property
-    def tops(self) -> Array:
-        return COMPACT_TOPS if self.compact else PUBLISHED_TOPS
+    def max_indices(self) -> Array:
+        return COMPACT_MAX_INDICES if self.compact else PUBLISHED_MAX_INDICES
 
     def windows(self, extents: Array) -> tuple[Array, Array, Array]:
         """Centres, factors and priors."""
-        units, factors = self.indices / self.tops, np.zeros((len(self.indices), 3, 3))
+        units, factors = self.indices / self.max_indices, np.zeros((len(self.indices), 3, 3))
         factors[:, *LOWER] = units[:, FACTOR] * np.abs(units[:, FACTOR]) / 2
-        least = 0.5 / self.tops[FACTOR.start] ** 2
+        least = 0.5 / self.max_indices[FACTOR.start] ** 2
         factors[:, range(3), range(3)] = np.maximum(np.diagonal(factors, axis1=1, axis2=2), least)
         priors = np.maximum(self.indices[:, PRIOR], 1.0)
         return units[:, CENTRE] * extents[:3], factors * extents[:3, None], priors * priors
 
     def mixture(self, extents: Array) -> Mixture:
-        units, (centres, factors, priors) = self.indices / self.tops, self.windows(extents)
+        units, (centres, factors, priors) = self.indices / self.max_indices, self.windows(extents)
         slopes = (units[:, SLOPES] * np.abs(units[:, SLOPES]) * 128).reshape(-1, 2, 3)
         return Mixture.of_experts(
             centres, factors, self.indices[:, VALUES] * self.value_step, slopes, priors
@@ -61,8 +61,10 @@ class KernelTable(NamedTuple):
         return 2 if self.compact else 1
 
     def _with(self, columns: slice | int, units: Array) -> "KernelTable":
-        indices, tops = self.indices.copy(), self.tops[columns]
-        indices[:, columns] = np.rint(units * tops).clip(-tops * SIGNED[columns], tops)
+        indices, max_indices = self.indices.copy(), self.max_indices[columns]
+        indices[:, columns] = np.rint(units * max_indices).clip(
+            -max_indices * SIGNED[columns], max_indices
+        )
         return self._replace(indices=indices)
 
     @classmethod
@@ -75,7 +77,7 @@ class KernelTable(NamedTuple):
 
     def with_experts(self, experts: Experts) -> "KernelTable":
         slopes = experts.slopes.reshape(-1, 6) / 128
-        table = self._with(VALUES, experts.values / (self.tops[VALUES] * self.value_step))
+        table = self._with(VALUES, experts.values / (self.max_indices[VALUES] * self.value_step))
         return table._with(SLOPES, np.sign(slopes) * np.sqrt(np.abs(slopes)))
 
 
@@ -84,21 +86,26 @@ def code_table(coder: Coder, table: KernelTable | None = None) -> KernelTable:
     compact = bool(coder.uniform(2, bool(table and table.compact)))
     count = 1 + coder.uniform(MAX_KERNELS, len(table.indices) - 1 if table else 0)
     table = table or KernelTable(compact, np.zeros((count, 18), int))
-    tops, lows = table.tops, -table.tops * SIGNED
+    max_indices, min_indices = table.max_indices, -table.max_indices * SIGNED
     if not compact:
         return table._replace(
-            indices=coder.uniforms((tops + 1) * (1 + SIGNED), table.indices - lows) + lows
+            indices=coder.uniforms((max_indices + 1) * (1 + SIGNED), table.indices - min_indices)
+            + min_indices
         )
-    middles = (
-        coder.uniforms(tops - lows + 1, np.median(table.indices, axis=0).astype(int) - lows) + lows
+    medians = (
+        coder.uniforms(
+            max_indices - min_indices + 1,
+            np.median(table.indices, axis=0).astype(int) - min_indices,
+        )
+        + min_indices
     )
-    # Centres spread evenly, so they are sent plainly.
-    centres = coder.uniforms(tops[CENTRE] + 1, table.indices[:, CENTRE])
+    # Centres spread evenly, so they are coded uniformly.
+    centres = coder.uniforms(max_indices[CENTRE] + 1, table.indices[:, CENTRE])
     others = np.delete(np.arange(18), CENTRE)
     indices = np.empty_like(table.indices)
     indices[:, CENTRE] = centres
-    indices[:, others] = coder.laplacian((table.indices - middles)[:, others]) + middles[others]
-    if (indices < lows).any() or (indices > tops).any():
+    indices[:, others] = coder.laplacian((table.indices - medians)[:, others]) + medians[others]
+    if (indices < min_indices).any() or (indices > max_indices).any():
         raise DecodeError("the stream is corrupt: a kernel is out of range")
     return table._replace(indices=indices)
 

@@ -16,8 +16,9 @@ from pysmoe.stream.payload import Views
 BLOCK, OVERLAP = 64, 6
 COUNTS = (1, 2, 3, 4, 6, 8, 12, 17, 24, 34, 48, 68, 96, 136)
 SAMPLES_PER_BLOCK, LEAST_SAMPLES_PER_KERNEL = 12_000, 12
-PATIENCE = 2  # counts tried in vain before a block stops
-HOPE = 30  # EM has plateaus: a block goes on while J is above so many times its kernels' price
+PATIENCE = 2  # counts tried without a gain before a block stops early
+# EM has plateaus: a block goes on while J is above so many times its kernels' lam * R.
+PLATEAU_COST_RATIO = 30
 # A floor on the colours' variance lets the windows, not only the colours, shape the clusters.
 POSITION_FLOOR, COLOUR_FLOOR = 0.09, 16.0
 
@@ -49,7 +50,7 @@ class Block:
             range(max(start - OVERLAP, 0), min(start + BLOCK + OVERLAP, length))
             for start, length in zip(self._corner, (height, width), strict=True)
         )
-        points, pixels_each = draw_points(self._views, rows, columns, SAMPLES_PER_BLOCK)
+        points, sample_weight = draw_points(self._views, rows, columns, SAMPLES_PER_BLOCK)
         if count > 1 and len(points) < count * LEAST_SAMPLES_PER_KERNEL:
             return None
         inputs = len(leading) + 2
@@ -61,25 +62,27 @@ class Block:
         error = mixture.fit(samples, floor, self._iterations if count > 1 else 1, job, True, True)
         kept = self._inside(mixture.means[:, :inputs]) | (count == 1)
         arrays = {name: getattr(mixture, name)[kept] for name in ("priors", "means", "covariances")}
-        return Fit(replace(mixture, **arrays), error * pixels_each) if kept.any() else None
+        return Fit(replace(mixture, **arrays), error * sample_weight) if kept.any() else None
 
-    def choose(self, price: float, job: Job) -> Mixture:
-        """The fit of least error plus `price` for each kernel."""
-        best, least, in_vain = None, math.inf, 0
+    def choose(self, rate_cost: float, job: Job) -> Mixture:
+        """The fit of least error plus `rate_cost` for each kernel."""
+        best, best_cost, without_gain = None, math.inf, 0
         for count in COUNTS:
             if count not in self._fits:
                 self._fits[count] = self._fit(count, job)
             fit = self._fits[count]
-            in_vain += 1
-            if fit and (cost := fit.error + price * len(fit.mixture.priors)) < least:
-                best, least, in_vain = fit.mixture, cost, 0
-            if least < price * count * (HOPE if in_vain >= PATIENCE else 1):
+            without_gain += 1
+            if fit and (cost := fit.error + rate_cost * len(fit.mixture.priors)) < best_cost:
+                best, best_cost, without_gain = fit.mixture, cost, 0
+            if best_cost < rate_cost * count * (
+                PLATEAU_COST_RATIO if without_gain >= PATIENCE else 1
+            ):
                 break
         assert best is not None
         return best
 
 
-def cover(views: Views, iterations: int, seed: int) -> list[Block]:
+def split_into_blocks(views: Views, iterations: int, seed: int) -> list[Block]:
     height, width = views.pixels.shape[-3:-1]
     return [
         Block(views, top, left, iterations, seed)

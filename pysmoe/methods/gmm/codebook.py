@@ -56,36 +56,36 @@ def _normalised(windows: Array) -> Array:
     return np.asarray(windows / sizes_of(windows)[:, None, None] ** 2)
 
 
-def _both_ways(shapes: Array) -> Array:
+def _flat_with_inverses(shapes: Array) -> Array:
     return np.hstack(
         [shapes.reshape(len(shapes), -1), np.linalg.inv(shapes).reshape(len(shapes), -1)]
     )
 
 
-def _divergences(described: Array, book: Array) -> Array:
+def _divergences(features: Array, codebook: Array) -> Array:
     """(shapes, entries): four times the symmetric Kullback-Leibler divergence."""
-    traces = np.einsum("si,ei->se", described, _both_ways(np.linalg.inv(book)))
-    return np.asarray(np.maximum(traces - 2 * book.shape[1], 0))
+    traces = np.einsum("si,ei->se", features, _flat_with_inverses(np.linalg.inv(codebook)))
+    return np.asarray(np.maximum(traces - 2 * codebook.shape[1], 0))
 
 
 def train(windows: Array, size: int, seed: int) -> tuple[Array, Array]:
     """At most `size` entries, the most used first, and the index of each window's."""
     shapes, random = _normalised(windows), np.random.default_rng(seed)
-    described = _both_ways(shapes)
-    book = shapes[:1]
-    nearest = _divergences(described, book)[:, 0]
-    while len(book) < size and nearest.sum() > 1e-3:
-        book = np.vstack(
-            [book, shapes[None, random.choice(len(shapes), p=nearest / nearest.sum())]]
+    features = _flat_with_inverses(shapes)
+    codebook = shapes[:1]
+    nearest = _divergences(features, codebook)[:, 0]
+    while len(codebook) < size and nearest.sum() > 1e-3:
+        codebook = np.vstack(
+            [codebook, shapes[None, random.choice(len(shapes), p=nearest / nearest.sum())]]
         )
-        nearest = np.minimum(nearest, _divergences(described, book[-1:])[:, 0])
+        nearest = np.minimum(nearest, _divergences(features, codebook[-1:])[:, 0])
     for _ in range(ITERATIONS):
-        labels = _divergences(described, book).argmin(1)
-        book = _normalised(
+        labels = _divergences(features, codebook).argmin(1)
+        codebook = _normalised(
             np.array([shapes[labels == label].mean(0) for label in np.unique(labels)])
         )
-    entries = _entries_of(book)
+    entries = _entries_of(codebook)
     factors = factors_of(entries, windows.shape[1])
-    labels = _divergences(described, factors @ factors.swapaxes(1, 2)).argmin(1)
+    labels = _divergences(features, factors @ factors.swapaxes(1, 2)).argmin(1)
     by_use = np.argsort(-np.bincount(labels, minlength=len(entries)), kind="stable")
     return entries[by_use[: len(np.unique(labels))]], np.argsort(by_use)[labels]

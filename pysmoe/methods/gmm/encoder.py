@@ -44,21 +44,23 @@ class Encoder:
         *leading, self.height, self.width, self.channels = views.pixels.shape
         self.inputs = len(leading) + 2
         self.pixels = int(views.present.sum()) * self.height * self.width
-        self.blocks = blocks.cover(views, BLOCK_ITERATIONS[options.effort], options.seed)
+        self.blocks = blocks.split_into_blocks(
+            views, BLOCK_ITERATIONS[options.effort], options.seed
+        )
 
     @cached_property
     def points(self) -> Array:
-        most = max(GLOBAL_SAMPLES, self.height * self.width // 4)
-        points, _ = draw_points(self.views, range(self.height), range(self.width), most)
+        max_samples = max(GLOBAL_SAMPLES, self.height * self.width // 4)
+        points, _ = draw_points(self.views, range(self.height), range(self.width), max_samples)
         return np.asarray(points[tree_order(points[:, : self.inputs])])
 
     def fit(self, lam: float) -> Mixture:
-        price = (
+        rate_cost = (
             lam * BITS_PER_DIMENSION * (self.inputs + 1 + (self.channels > 1) / 2) * self.channels
         )
         with self.job.part(0, 0.6):
             mixture = blocks.join(
-                parallel_map(lambda block, job: block.choose(price, job), self.blocks, self.job)
+                parallel_map(lambda block, job: block.choose(rate_cost, job), self.blocks, self.job)
             )
         if iterations := GLOBAL_ITERATIONS[self.options.effort]:
             floor = blocks.variance_floor(self.inputs, self.channels)
@@ -122,7 +124,7 @@ class Encoder:
         return payload
 
 
-def _check_work(payload: bytes, shape: tuple[int, ...], job: Job) -> None:
+def _check_decoder_limit(payload: bytes, shape: tuple[int, ...], job: Job) -> None:
     picture = picture_of(payload, shape)
     if len(picture.mixture.priors) <= picture.max_relevant:
         return
@@ -136,7 +138,7 @@ def _check_work(payload: bytes, shape: tuple[int, ...], job: Job) -> None:
 def encode_views(views: Views, options: Options, job: Job) -> bytes:
     payload = Encoder(views, options, job).run()
     with job.part(1, 1):
-        _check_work(payload, views.pixels.shape, job)
+        _check_decoder_limit(payload, views.pixels.shape, job)
     return payload
 
 

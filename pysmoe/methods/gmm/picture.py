@@ -25,11 +25,11 @@ RELEVANT_PER_BYTE_A_PIXEL, LEAST_RELEVANT, MOST_RELEVANT = 1 << 23, 128, 2048
 def _epipolar_slopes(windows: Array) -> tuple[Array, Array]:
     """Pixels per view step along each window's steering (Verhack et al. 2017, section 2.3).
 
-    There is one estimate (2, K) from the rows and one from the columns, and how sure each is.
+    There is one estimate (2, K) from the rows and one from the columns, and the confidence of each.
     """
     angles, positions = np.split(np.diagonal(windows, axis1=1, axis2=2).T, 2)
-    both = np.stack([windows[:, 2, 0], windows[:, 3, 1]])
-    return both / angles, angles / np.maximum(positions - both * both / angles, 1e-6)
+    cross = np.stack([windows[:, 2, 0], windows[:, 3, 1]])
+    return cross / angles, angles / np.maximum(positions - cross * cross / angles, 1e-6)
 
 
 @dataclass(frozen=True)

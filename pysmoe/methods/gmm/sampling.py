@@ -10,15 +10,15 @@ from pysmoe.picture.colour import luma_chroma
 from pysmoe.stream.payload import Views
 
 
-def draw_points(views: Views, rows: range, columns: range, most: int) -> tuple[Array, float]:
+def draw_points(views: Views, rows: range, columns: range, max_samples: int) -> tuple[Array, float]:
     """A box's points in all views, or a Sobol subset, and the pixels that each stands for."""
     places = np.argwhere(views.present)
     shape = len(places), len(rows), len(columns)
     total = math.prod(shape)  # np.prod has 32 bits on Windows before NumPy 2
-    if total <= most:
+    if total <= max_samples:
         view, y, x = np.indices(shape).reshape(3, -1)
     else:
-        view, y, x = (sobol_points(most, 3) * shape).astype(int).T
+        view, y, x = (sobol_points(max_samples, 3) * shape).astype(int).T
     y, x = y + rows.start, x + columns.start
     pixels = views.pixels[(*places[view].T, y, x)]
     colours = luma_chroma(pixels.shape[-1]).split(pixels)

@@ -61,7 +61,7 @@ def greedy_path(points: Array) -> list[int]:
 
 
 def max_kernels(payload_bytes: int) -> int:
-    """The limit on a stream's work. A kernel takes a bit at least, as its shape is sent plainly."""
+    """The limit on a stream's work. A kernel's shape is coded uniformly, in a bit at least."""
     return min(8 * payload_bytes, MAX_KERNELS)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.metrics import SSIM_C1, SSIM_C2
 
-SAME = 0.9  # the SSIM above which two model blocks count as one
+MERGE_SSIM = 0.9  # the SSIM above which two model blocks count as one
 MAX_ENTRIES = 1 << 12
 # An entry's columns: the variances of row and column, their covariance, and theirs with grey.
 LOWS = np.array([1, 1, -1024, -4096, -4096])
@@ -21,9 +21,9 @@ def entries_of(covariances: Array) -> Array:
 
 def factors_and_slopes(entries: Array) -> tuple[Array, Array]:
     """As `Mixture.of_experts` takes them. Rounding may have made a window singular."""
-    rows, columns, both, row_grey, column_grey = entries.T.astype(float)
+    rows, columns, cross, row_grey, column_grey = entries.T.astype(float)
     first = np.sqrt(rows)
-    shear = both / first
+    shear = cross / first
     second = np.sqrt(np.maximum(columns - shear * shear, 0.5))
     along = row_grey / first
     slopes = np.stack([along, (column_grey - shear * along) / second], axis=1)
@@ -48,21 +48,21 @@ def build(entries: Array) -> tuple[Array, Array]:
     means = blocks.mean(axis=1)
     blocks = (blocks - means[:, None]).astype(np.float32)
     variances = blocks.var(axis=1)
-    book = np.empty((min(len(entries), MAX_ENTRIES), blocks.shape[1]), np.float32)
-    kept, indices, size = np.zeros(len(book), int), np.zeros(len(entries), int), 0
+    templates = np.empty((min(len(entries), MAX_ENTRIES), blocks.shape[1]), np.float32)
+    kept, indices, size = np.zeros(len(templates), int), np.zeros(len(entries), int), 0
     for kernel, (block, mean, variance) in enumerate(zip(blocks, means, variances, strict=True)):
-        theirs = kept[:size]
-        structure = (2 * np.einsum("ep,p->e", book[:size], block) / len(block) + SSIM_C2) / (
-            variances[theirs] + variance + SSIM_C2
+        candidates = kept[:size]
+        structure = (2 * np.einsum("ep,p->e", templates[:size], block) / len(block) + SSIM_C2) / (
+            variances[candidates] + variance + SSIM_C2
         )
         similarity = (
             structure
-            * (2 * means[theirs] * mean + SSIM_C1)
-            / (means[theirs] ** 2 + mean**2 + SSIM_C1)
+            * (2 * means[candidates] * mean + SSIM_C1)
+            / (means[candidates] ** 2 + mean**2 + SSIM_C1)
         )
-        if size and (similarity.max() > SAME or size == len(book)):
+        if size and (similarity.max() > MERGE_SSIM or size == len(templates)):
             indices[kernel] = similarity.argmax()
         else:
-            book[size], kept[size], indices[kernel] = block, kernel, size
+            templates[size], kept[size], indices[kernel] = block, kernel, size
             size += 1
     return entries[kept[:size]], indices

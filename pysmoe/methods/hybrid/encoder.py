@@ -68,11 +68,13 @@ def encode(pixels: Array, options: Options, job: Job) -> bytes:
         prediction = predict(planes, options, job)
     with job.part(0.7, 0.7):
         predicted = prediction.planes([plane.shape for plane in planes], job)
-    residuals = [plane - guess for plane, guess in zip(planes, predicted, strict=True)]
-    front = sized(prediction.write())
+    residuals = [plane - estimate for plane, estimate in zip(planes, predicted, strict=True)]
+    side_information = sized(prediction.write())
     with job.part(0.7, 1):
         return encode_at_rate(
-            lambda lam: front + _encode_residuals(residuals, lam, PRESETS[options.effort], job),
+            lambda lam: (
+                side_information + _encode_residuals(residuals, lam, PRESETS[options.effort], job)
+            ),
             options,
             planes[0].size,
             job,

@@ -18,7 +18,7 @@ from pysmoe.stream.payload import Position
 SCALING, SCALE_UNIT = struct.Struct("<HB"), 64
 
 
-def _double_smoothly(plane: Array) -> Array:
+def _upsample(plane: Array) -> Array:
     """Bilinear upsampling from 4:2:0."""
     for _ in range(2):
         padded, near = np.pad(plane, [(1, 1), (0, 0)], "edge") / 4, 0.75 * plane
@@ -49,5 +49,5 @@ def read(payload: bytes, header: Header, job: Job) -> PixelPicture:
         )
     )
     return PixelPicture(
-        [luma, *(_double_smoothly(plane)[: header.height, : header.width] for plane in chroma)]
+        [luma, *(_upsample(plane)[: header.height, : header.width] for plane in chroma)]
     )
