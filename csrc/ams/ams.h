@@ -46,14 +46,18 @@ typedef struct {
   int16_t indices[AMS_MAX_KERNELS][AMS_PARAMETERS];
 } ams_block;
 
+#define AMS_KINDS 2  // of smoe_kernel_kind
 #define AMS_MEAN_CONTEXTS 3
-#define AMS_UNARY 8
+#define AMS_UNARY 8        // magnitudes with a model of their own, before the escape
 #define AMS_WINDOW_BITS 3  // of SIZE and of SHAPE in the compact form
+#define AMS_WINDOW_LEVELS (1 << AMS_WINDOW_BITS)
 
+// The released priors are in this order.
 typedef struct {
   smoe_bit_model split, kind, count[AMS_MAX_KERNELS];
-  smoe_bit_model size[2][1 << AMS_WINDOW_BITS], shape[2][1 << AMS_WINDOW_BITS];  // by kind
-  smoe_bit_model mean[2][AMS_MEAN_CONTEXTS][AMS_UNARY], slope[2][2][AMS_UNARY];  // by count > 1
+  smoe_bit_model size[AMS_KINDS][AMS_WINDOW_LEVELS], shape[AMS_KINDS][AMS_WINDOW_LEVELS];
+  smoe_bit_model mean[2][AMS_MEAN_CONTEXTS][AMS_UNARY];  // by count > 1, and context
+  smoe_bit_model slope[2][2][AMS_UNARY];                 // by count > 1, and axis
 } ams_level_models;
 
 typedef struct {
@@ -69,7 +73,7 @@ typedef struct {
 
 // How hard the closed loop tries. All trade time for bytes.
 typedef struct {
-  int trials;    // windows tried in a visit to a kernel
+  int trials;    // windows tried in one local search around a kernel
   int patience;  // kernels added in vain before a block stops growing
   int rounds;    // of births, deaths and annealing in a refinement
 } ams_effort;

@@ -1,8 +1,6 @@
 // Dequantisation: from a block's indices to its kernels.
 #include "ams/block.h"
 
-#define LEAST_VARIANCE (1.0 / 12)  // that of one pixel
-
 ams_block ams_block_at(const ams_plane *plane, int level, int raster_index) {
   const int across = ams_blocks_across(plane, level), size = ams_block_size(level);
   return (ams_block){.x = raster_index % across * size,
@@ -26,12 +24,12 @@ int ams_angle_count(const ams_plane *plane, int level, int shape) {
 static double value_of(const ams_plane *plane, const ams_block *block, const int16_t *indices,
                        int parameter) {
   const ams_quantiser *q = &plane->quantisers[block->level][parameter];
-  const bool expert = parameter == AMS_MEAN || parameter >= AMS_SLOPE_U;
-  const double step = expert ? ams_expert_step(plane, block, parameter) : q->step;
+  const double step =
+      ams_is_expert_parameter(parameter) ? ams_expert_step(plane, block, parameter) : q->step;
   return (q->low + step * indices[parameter]) / AMS_UNIT;
 }
 
-static void steer(ams_kernel *kernel, double angle, double major, double minor) {
+static void set_axes(ams_kernel *kernel, double angle, double major, double minor) {
   double sine, cosine;
   smoe_exact_sincos(angle, &sine, &cosine);
   kernel->ux = (float)(cosine / major);
@@ -42,15 +40,16 @@ static void steer(ams_kernel *kernel, double angle, double major, double minor) 
 
 // A lone kernel's window is that of the block's pixels (Liu 2021, section 5.2.2).
 static ams_kernel whole_block_window(const ams_plane *plane, const ams_block *block) {
-  const ams_span x = ams_columns(plane, block), y = ams_rows(plane, block);
+  const ams_extent x = ams_columns(plane, block), y = ams_rows(plane, block);
   return (ams_kernel){.x = 0.5f * (float)(x.outer_start + x.outer_end - 2 * block->x),
                       .y = 0.5f * (float)(y.outer_start + y.outer_end - 2 * block->y),
-                      .ux = sqrtf(12) / (float)(x.outer_end - x.outer_start),
-                      .vy = sqrtf(12) / (float)(y.outer_end - y.outer_start),
+                      .ux = sqrtf(AMS_UNIFORM_PRECISION) / (float)(x.outer_end - x.outer_start),
+                      .vy = sqrtf(AMS_UNIFORM_PRECISION) / (float)(y.outer_end - y.outer_start),
                       .amplitude = 1};
 }
 
-static ams_kernel place(const ams_plane *plane, const ams_block *block, const int16_t *indices) {
+static ams_kernel centre_and_expert(const ams_plane *plane, const ams_block *block,
+                                    const int16_t *indices) {
   ams_kernel kernel = {.x = (float)value_of(plane, block, indices, AMS_X),
                        .y = (float)value_of(plane, block, indices, AMS_Y)};
   if (block->count == 1) kernel = whole_block_window(plane, block);
@@ -62,13 +61,13 @@ static ams_kernel place(const ams_plane *plane, const ams_block *block, const in
 
 ams_kernel ams_compact_kernel(const ams_plane *plane, const ams_block *block,
                               const int16_t *indices) {
-  ams_kernel kernel = place(plane, block, indices);
+  ams_kernel kernel = centre_and_expert(plane, block, indices);
   if (block->count == 1) return kernel;
   const double log2_size = value_of(plane, block, indices, AMS_SIZE);
   const double size = smoe_exact_exp2(log2_size);
   const double stretch = smoe_exact_exp2(value_of(plane, block, indices, AMS_SHAPE));
   const int angles = ams_angle_count(plane, block->level, indices[AMS_SHAPE]);
-  steer(&kernel, (double)indices[AMS_ANGLE] / angles, size * stretch, size / stretch);
+  set_axes(&kernel, (double)indices[AMS_ANGLE] / angles, size * stretch, size / stretch);
   kernel.amplitude = (float)(block->kind == SMOE_GAUSSIAN ? -2 * log2_size : 1 / (size * size));
   return kernel;
 }
@@ -77,10 +76,11 @@ static void published_windows(const ams_plane *plane, const ams_block *block, am
   double determinants[AMS_MAX_KERNELS], total = 0;
   for (int k = 0; k < block->count; k++) {
     const int16_t *indices = block->indices[k];
-    const double major = fmax(value_of(plane, block, indices, AMS_SIZE), LEAST_VARIANCE);
-    const double minor = fmax(value_of(plane, block, indices, AMS_SHAPE), LEAST_VARIANCE);
-    steer(&kernels[k], value_of(plane, block, indices, AMS_ANGLE), sqrt(major), sqrt(minor));
-    total += determinants[k] = major * minor;
+    const double major = fmax(value_of(plane, block, indices, AMS_SIZE), AMS_PIXEL_VARIANCE);
+    const double minor = fmax(value_of(plane, block, indices, AMS_SHAPE), AMS_PIXEL_VARIANCE);
+    set_axes(&kernels[k], value_of(plane, block, indices, AMS_ANGLE), sqrt(major), sqrt(minor));
+    determinants[k] = major * minor;
+    total += determinants[k];
   }
   for (int k = 0; k < block->count; k++) {
     const double prior = (1.0 / block->count + determinants[k] / total) / 2;  // Liu 2021, eq. 31
@@ -91,9 +91,13 @@ static void published_windows(const ams_plane *plane, const ams_block *block, am
 }
 
 void ams_dequantise(const ams_plane *plane, const ams_block *block, ams_kernel *kernels) {
+  if (plane->compact) {
+    for (int k = 0; k < block->count; k++)
+      kernels[k] = ams_compact_kernel(plane, block, block->indices[k]);
+    return;
+  }
   for (int k = 0; k < block->count; k++)
-    kernels[k] = (plane->compact ? ams_compact_kernel : place)(plane, block, block->indices[k]);
-  if (plane->compact) return;
+    kernels[k] = centre_and_expert(plane, block, block->indices[k]);
   if (block->count > 1) published_windows(plane, block, kernels);
   for (ams_kernel *k = kernels; k < kernels + block->count; k++) {
     const float cov_xz = k->slope_u, cov_yz = k->slope_v;  // whitened, they give eq. 26's slopes

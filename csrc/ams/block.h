@@ -5,8 +5,14 @@
 #include "ams/ams.h"
 #include "common/numbers.h"
 
-#define AMS_LARGEST 64
-#define AMS_MAX_SAMPLES ((AMS_LARGEST + 2 * AMS_MAX_OVERLAP) * (AMS_LARGEST + 2 * AMS_MAX_OVERLAP))
+#define AMS_SMALLEST 16
+#define AMS_LARGEST (AMS_SMALLEST << (AMS_LEVELS - 1))
+#define AMS_MAX_EXTENT (AMS_LARGEST + 2 * AMS_MAX_OVERLAP)
+#define AMS_MAX_SAMPLES (AMS_MAX_EXTENT * AMS_MAX_EXTENT)
+
+// Evenly spread over a length l, a position has the variance l^2 / 12.
+#define AMS_UNIFORM_PRECISION 12
+#define AMS_PIXEL_VARIANCE (1.0 / AMS_UNIFORM_PRECISION)
 
 // With d the offset from (x, y), u = (ux, uy) . d and v = (vx, vy) . d count standard deviations.
 // Positions are relative to the block's corner.
@@ -19,42 +25,50 @@ typedef struct {
 // A block along one axis: its own pixels, and those with the overlap.
 typedef struct {
   int start, end, outer_start, outer_end;
-} ams_span;
+} ams_extent;
 
-static inline int ams_block_size(int level) { return 16 << level; }
+static inline int ams_block_size(int level) { return AMS_SMALLEST << level; }
 
 // Liu 2021, section 5.1.
 static inline int ams_max_kernels(const ams_plane *plane, int level) {
-  static const int limits[2][AMS_LEVELS] = {{4, 10, 16}, {4, 4, 8}};
-  return limits[plane->chroma][level];
+  static const int luma[AMS_LEVELS] = {4, 10, 16}, chroma[AMS_LEVELS] = {4, 4, 8};
+  return plane->chroma ? chroma[level] : luma[level];
 }
 
 // Epanechnikov at 16, Gaussian at 64, and a choice at 32.
-static inline bool ams_kind_allowed(int level, int kind) {
-  return level == 1 || (level == 0) == (kind == SMOE_EPANECHNIKOV);
-}
+static inline bool ams_has_choice_of_kind(int level) { return level == 1; }
 
 static inline int ams_default_kind(int level) { return level ? SMOE_GAUSSIAN : SMOE_EPANECHNIKOV; }
 
-static inline ams_span ams_span_of(int start, int level, int overlap, int length) {
+static inline bool ams_kind_allowed(int level, int kind) {
+  return ams_has_choice_of_kind(level) || kind == ams_default_kind(level);
+}
+
+// The other parameters are the window's, which a lone kernel does not send.
+static inline bool ams_is_expert_parameter(int parameter) {
+  return parameter == AMS_MEAN || parameter == AMS_SLOPE_U || parameter == AMS_SLOPE_V;
+}
+
+static inline ams_extent ams_extent_of(int start, int level, int overlap, int length) {
   const int end = smoe_min(start + ams_block_size(level), length);
-  return (ams_span){start, end, smoe_max(start - overlap, 0), smoe_min(end + overlap, length)};
+  return (ams_extent){start, end, smoe_max(start - overlap, 0), smoe_min(end + overlap, length)};
 }
 
-static inline ams_span ams_columns(const ams_plane *plane, const ams_block *block) {
-  return ams_span_of(block->x, block->level, plane->overlap, plane->width);
+static inline ams_extent ams_columns(const ams_plane *plane, const ams_block *block) {
+  return ams_extent_of(block->x, block->level, plane->overlap, plane->width);
 }
 
-static inline ams_span ams_rows(const ams_plane *plane, const ams_block *block) {
-  return ams_span_of(block->y, block->level, plane->overlap, plane->height);
+static inline ams_extent ams_rows(const ams_plane *plane, const ams_block *block) {
+  return ams_extent_of(block->y, block->level, plane->overlap, plane->height);
 }
 
 // A block's share of the picture at `position`. The shares of all blocks add up to 1.
-static inline float ams_ramp(ams_span span, int overlap, float position) {
+static inline float ams_ramp(ams_extent extent, int overlap, float position) {
   if (!overlap) return 1;
   const float slope = 0.5f / (float)overlap;
-  const float entered = span.outer_start < span.start ? (position - (float)span.start) * slope : 1;
-  const float left = span.outer_end > span.end ? (position - (float)span.end) * slope : -1;
+  const float entered =
+      extent.outer_start < extent.start ? (position - (float)extent.start) * slope : 1;
+  const float left = extent.outer_end > extent.end ? (position - (float)extent.end) * slope : -1;
   return smoe_clampf(entered + 0.5f, 0, 1) - smoe_clampf(left + 0.5f, 0, 1);
 }
 

@@ -3,12 +3,15 @@
 
 #include "ams/block.h"
 
-#define EM_ITERATIONS 7  // eight sets of parameters, with the start
+#define EM_ITERATIONS 7  // as published: eight sets of parameters, with the start
+
+// The mixture is over a pixel's position and its grey level.
+enum { DIM_X, DIM_Y, DIM_Z, DIMS, INPUTS = DIM_Z };
 
 // One pixel's own variance in x and y, and a grey level in z, keep flat blocks regular.
-static const double variance_floor[3] = {1.0 / 12, 1.0 / 12, 1};
+static const double variance_floor[DIMS] = {AMS_PIXEL_VARIANCE, AMS_PIXEL_VARIANCE, 1};
 
-enum { ROW_X, ROW_Y, ROW_Z, ROW_WEIGHT, ROW_CORE, ROWS };
+enum { ROW_X, ROW_Y, ROW_Z, ROW_WEIGHT, ROW_ERROR_WEIGHT, ROWS };
 
 typedef struct {
   const ams_problem *problem;
@@ -18,47 +21,56 @@ typedef struct {
 } fitting;
 
 // EM sees the overlap too, but the error counts the block's own pixels alone.
-static smoe_samples gather(const ams_problem *problem, const ams_block *block, float *memory) {
-  const ams_span x = ams_columns(problem->plane, block), y = ams_rows(problem->plane, block);
+static smoe_samples gather_samples(const ams_problem *problem, const ams_block *block,
+                                   float *memory) {
+  const ams_extent x = ams_columns(problem->plane, block), y = ams_rows(problem->plane, block);
   const size_t count = (size_t)((x.outer_end - x.outer_start) * (y.outer_end - y.outer_start));
   const size_t stride = smoe_padded(count);
   memset(memory, 0, sizeof(float) * ROWS * stride);
   float *at = memory;
   for (int row = y.outer_start; row < y.outer_end; row++)
-    for (int column = x.outer_start; column < x.outer_end; column++, at++) {
+    for (int column = x.outer_start; column < x.outer_end; column++) {
       at[ROW_X * stride] = (float)(column - block->x) + 0.5f;
       at[ROW_Y * stride] = (float)(row - block->y) + 0.5f;
       at[ROW_Z * stride] = problem->pixels[(size_t)row * problem->plane->width + column];
       at[ROW_WEIGHT * stride] = 1;
-      at[ROW_CORE * stride] = row >= y.start && row < y.end && column >= x.start && column < x.end;
+      at[ROW_ERROR_WEIGHT * stride] =
+          row >= y.start && row < y.end && column >= x.start && column < x.end;
+      at++;
     }
   return (smoe_samples){count, stride, memory, memory + ROW_WEIGHT * stride,
-                        memory + ROW_CORE * stride};
+                        memory + ROW_ERROR_WEIGHT * stride};
 }
 
 // Liu 2021, table 2. Four blocks of 16 share one size flag.
 static double published_bits(const ams_plane *plane, int level, int count) {
   static const double size_flag[AMS_LEVELS] = {0.5, 2, 1};
   double bits = size_flag[level] + ceil(log2(ams_max_kernels(plane, level)));
-  bits += level == 1 && count > 1;
+  bits += ams_has_choice_of_kind(level) && count > 1;
   for (int p = 0; p < AMS_PARAMETERS; p++) {
     const int levels = plane->quantisers[level][p].levels;
-    if (levels && (count > 1 || p == AMS_MEAN || p >= AMS_SLOPE_U)) bits += count * log2(levels);
+    if (levels && (count > 1 || ams_is_expert_parameter(p))) bits += count * log2(levels);
   }
   return bits;
 }
 
 // The windows' eigen-decomposition (Liu 2021, section 5.2.1).
-static void store_values(const smoe_mixture *m, float *values) {
-  for (int k = 0; k < m->count; k++, values += AMS_PARAMETERS) {
-    const double *mean = m->means + 3 * k, *c = m->covariances + 9 * k;
-    const double middle = (c[0] + c[4]) / 2, half_gap = hypot((c[0] - c[4]) / 2, c[1]);
-    for (int p = AMS_X; p <= AMS_MEAN; p++) values[p] = (float)mean[p];
-    values[AMS_ANGLE] = (float)(atan2(2 * c[1], c[0] - c[4]) / (2 * SMOE_PI));
+static void store_values(const smoe_mixture *m, float *block_values) {
+  for (int k = 0; k < m->count; k++) {
+    const double *mean = m->means + k * DIMS;
+    const double *with_x = m->covariances + (k * DIMS + DIM_X) * DIMS;
+    const double *with_y = m->covariances + (k * DIMS + DIM_Y) * DIMS;
+    const double xx = with_x[DIM_X], xy = with_x[DIM_Y], yy = with_y[DIM_Y];
+    const double middle = (xx + yy) / 2, half_gap = hypot((xx - yy) / 2, xy);
+    float *values = block_values + k * AMS_PARAMETERS;
+    values[AMS_X] = (float)mean[DIM_X];
+    values[AMS_Y] = (float)mean[DIM_Y];
+    values[AMS_MEAN] = (float)mean[DIM_Z];
+    values[AMS_ANGLE] = (float)(atan2(2 * xy, xx - yy) / (2 * SMOE_PI));
     values[AMS_SIZE] = (float)(middle + half_gap);
     values[AMS_SHAPE] = (float)(middle - half_gap);
-    values[AMS_SLOPE_U] = (float)c[2];
-    values[AMS_SLOPE_V] = (float)c[5];
+    values[AMS_SLOPE_U] = (float)with_x[DIM_Z];
+    values[AMS_SLOPE_V] = (float)with_y[DIM_Z];
   }
 }
 
@@ -69,9 +81,10 @@ static smoe_status fit_block(void *shared, int index, int worker) {
   ams_block *block = &f->candidates->blocks[index];
   *block = ams_block_at(plane, level, index);
   const smoe_samples samples =
-      gather(f->problem, block, f->rows + (size_t)worker * ROWS * AMS_MAX_SAMPLES);
+      gather_samples(f->problem, block, f->rows + (size_t)worker * ROWS * AMS_MAX_SAMPLES);
   smoe_job serial = smoe_serial_job(f->job);
-  double priors[AMS_MAX_KERNELS], means[AMS_MAX_KERNELS * 3], covariances[AMS_MAX_KERNELS * 9];
+  double priors[AMS_MAX_KERNELS], means[AMS_MAX_KERNELS * DIMS];
+  double covariances[AMS_MAX_KERNELS * DIMS * DIMS];
   double best = INFINITY;
 
   for (int count = 1; count <= ams_max_kernels(plane, level); count++) {
@@ -80,16 +93,17 @@ static smoe_status fit_block(void *shared, int index, int worker) {
     for (int kind = SMOE_GAUSSIAN; kind <= SMOE_EPANECHNIKOV; kind++) {
       if (count == 1 ? kind != ams_default_kind(level) : !ams_kind_allowed(level, kind)) continue;
       // A lone kernel's estimate is the same for both kinds.
-      smoe_mixture mixture = {count == 1 ? SMOE_GAUSSIAN : (smoe_kernel_kind)kind,
-                              count,
-                              3,
-                              2,
-                              !plane->chroma,
-                              priors,
-                              means,
-                              covariances};
-      const smoe_em_options options = {count == 1 ? 1 : EM_ITERATIONS, count > 1, false,
-                                       variance_floor};
+      smoe_mixture mixture = {.kind = count == 1 ? SMOE_GAUSSIAN : (smoe_kernel_kind)kind,
+                              .count = count,
+                              .dims = DIMS,
+                              .inputs = INPUTS,
+                              .sloped_outputs = !plane->chroma,
+                              .priors = priors,
+                              .means = means,
+                              .covariances = covariances};
+      const smoe_em_options options = {.iterations = count == 1 ? 1 : EM_ITERATIONS,
+                                       .keep_best = count > 1,
+                                       .variance_floor = variance_floor};
       smoe_random random = smoe_random_stream(
           f->problem->seed, ((uint64_t)index * AMS_LEVELS + level) * AMS_MAX_KERNELS + count);
       double error = INFINITY;

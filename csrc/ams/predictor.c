@@ -9,7 +9,8 @@
 ams_mean_map ams_mean_map_alloc(const ams_plane *plane, smoe_arena *arena) {
   const int columns = smoe_ceil_div(plane->width, AMS_CELL);
   const int rows = smoe_ceil_div(plane->height, AMS_CELL);
-  return (ams_mean_map){columns, rows, SMOE_NEW(arena, uint8_t, (size_t)columns *(size_t)rows)};
+  const size_t cells = (size_t)columns * (size_t)rows;
+  return (ams_mean_map){columns, rows, SMOE_NEW(arena, uint8_t, cells)};
 }
 
 // In whole pixels from the block's corner.
@@ -24,7 +25,11 @@ static int nearest_kernel(const ams_plane *plane, const ams_block *block, int x,
   for (int k = 0; k < block->count; k++) {
     const int dx = position(plane, block, block->indices[k], AMS_X) - x;
     const int dy = position(plane, block, block->indices[k], AMS_Y) - y;
-    if (dx * dx + dy * dy < least) least = dx * dx + dy * dy, nearest = k;
+    const int distance = dx * dx + dy * dy;
+    if (distance < least) {
+      least = distance;
+      nearest = k;
+    }
   }
   return nearest;
 }
@@ -38,7 +43,7 @@ void ams_mean_map_add(ams_mean_map *map, const ams_plane *plane, const ams_block
           nearest_kernel(plane, block, x - block->x + AMS_CELL / 2, y - block->y + AMS_CELL / 2);
       const int mean = MID_GREY + (int)(step * block->indices[k][AMS_MEAN] / AMS_UNIT);
       map->cells[(size_t)(y / AMS_CELL) * map->columns + x / AMS_CELL] =
-          (uint8_t)smoe_clamp(mean, 0, 255);
+          (uint8_t)smoe_clamp(mean, 0, UINT8_MAX);
     }
 }
 
@@ -49,8 +54,8 @@ static int average(const uint8_t *cells, size_t stride, int count) {
   return sum * AMS_UNIT / count - MID_GREY * AMS_UNIT;
 }
 
-ams_guess ams_guess_mean(const ams_mean_map *map, const ams_plane *plane, const ams_block *block,
-                         const int16_t *indices) {
+ams_mean_prediction ams_predict_mean(const ams_mean_map *map, const ams_plane *plane,
+                                     const ams_block *block, const int16_t *indices) {
   const size_t stride = (size_t)map->columns;
   const uint8_t *corner = map->cells + block->y / AMS_CELL * stride + block->x / AMS_CELL;
   const int width = ams_columns(plane, block).end - block->x;
@@ -60,17 +65,16 @@ ams_guess ams_guess_mean(const ams_mean_map *map, const ams_plane *plane, const 
   const bool lone = block->count == 1;
   const int x = lone ? 0 : smoe_clamp(position(plane, block, indices, AMS_X), 0, width - 1);
   const int y = lone ? 0 : smoe_clamp(position(plane, block, indices, AMS_Y), 0, height - 1);
-  int above = 0, left = 0;
-  if (block->y)
-    left = above =
-        average(corner - stride + x / AMS_CELL, 1, lone ? (width - 1) / AMS_CELL + 1 : 1);
-  if (block->x)
-    left =
-        average(corner - 1 + y / AMS_CELL * stride, stride, lone ? (height - 1) / AMS_CELL + 1 : 1);
+  const int columns = lone ? smoe_ceil_div(width, AMS_CELL) : 1;
+  const int rows = lone ? smoe_ceil_div(height, AMS_CELL) : 1;
+  int above = block->y ? average(corner - stride + x / AMS_CELL, 1, columns) : 0;
+  const int left = block->x ? average(corner - 1 + y / AMS_CELL * stride, stride, rows) : above;
   if (!block->y) above = left;
 
+  // The nearer border counts for more.
   const int value = (above * (x + AMS_CELL) + left * (y + AMS_CELL)) / (x + y + 2 * AMS_CELL);
   const int step = ams_expert_step(plane, block, AMS_MEAN), spread = abs(above - left);
   const int steps = (abs(value) + step / 2) / step;
-  return (ams_guess){value < 0 ? -steps : steps, (2 * spread >= step) + (spread >= 2 * step)};
+  return (ams_mean_prediction){.index = value < 0 ? -steps : steps,
+                               .context = (2 * spread >= step) + (spread >= 2 * step)};
 }

@@ -13,12 +13,13 @@ typedef struct {
 } ams_mean_map;
 
 typedef struct {
-  int index, context;
-} ams_guess;
+  int index;
+  int context;  // below AMS_MEAN_CONTEXTS: how far the two neighbours disagree
+} ams_mean_prediction;
 
 ams_mean_map ams_mean_map_alloc(const ams_plane *plane, smoe_arena *arena);
 void ams_mean_map_add(ams_mean_map *map, const ams_plane *plane, const ams_block *block);
-ams_guess ams_guess_mean(const ams_mean_map *map, const ams_plane *plane, const ams_block *block,
-                         const int16_t *indices);
+ams_mean_prediction ams_predict_mean(const ams_mean_map *map, const ams_plane *plane,
+                                     const ams_block *block, const int16_t *indices);
 
 #endif

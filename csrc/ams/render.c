@@ -1,6 +1,7 @@
 // Reconstruction: each block's regression, blended over the overlaps, on any grid.
 #include "ams/routines.h"
 
+// Rows in a task. Fewer share out better among threads, and dequantise each block more often.
 #define BAND_ROWS 64
 
 typedef struct {
@@ -19,13 +20,13 @@ typedef struct {
 } range;
 
 // Blocks at the picture's edge also take the samples beyond it.
-static range samples_of(ams_span span, int length, const smoe_axis *axis) {
-  return (range){span.outer_start ? smoe_axis_first(axis, span.outer_start) : 0,
-                 span.outer_end < length ? smoe_axis_first(axis, span.outer_end) : axis->count};
+static range samples_of(ams_extent extent, int length, const smoe_axis *axis) {
+  return (range){extent.outer_start ? smoe_axis_first(axis, extent.outer_start) : 0,
+                 extent.outer_end < length ? smoe_axis_first(axis, extent.outer_end) : axis->count};
 }
 
 static void add_block(const rendering *r, const ams_block *block, range band, float *shares) {
-  const ams_span rows = ams_rows(r->plane, block), columns = ams_columns(r->plane, block);
+  const ams_extent rows = ams_rows(r->plane, block), columns = ams_columns(r->plane, block);
   range down = samples_of(rows, r->plane->height, &r->grid->y);
   down = (range){smoe_max(down.from, band.from), smoe_min(down.to, band.to)};
   if (down.from >= down.to) return;
@@ -60,7 +61,8 @@ smoe_status ams_render(const ams_plane *plane, const ams_block *blocks, int coun
   const int bands = smoe_ceil_div(grid->y.count, BAND_ROWS);
   r.row_floats = (size_t)grid->x.count + SMOE_MAX_LANES;
   r.x = SMOE_NEW(&arena, float, r.row_floats);
-  r.shares = SMOE_NEW(&arena, float, r.row_floats *(size_t)smoe_min(job->threads, bands));
+  const size_t share_floats = r.row_floats * (size_t)smoe_min(job->threads, bands);
+  r.shares = SMOE_NEW(&arena, float, share_floats);
   smoe_status status = SMOE_OUT_OF_MEMORY;
   if (!arena.failed) {
     for (int i = 0; i < grid->x.count; i++) r.x[i] = smoe_axis_at(&grid->x, i);

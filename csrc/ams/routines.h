@@ -6,7 +6,6 @@
 
 #define AMS_TERMS 3  // of an expert: its mean and two slopes
 #define AMS_UNKNOWNS (AMS_TERMS * AMS_MAX_KERNELS)
-#define AMS_BASIS_CHUNK 128
 
 typedef struct {
   const ams_kernel *kernels;
@@ -22,8 +21,9 @@ typedef struct {
 
 // A mixture at the samples, in the form that a trial of one more kernel reads.
 typedef struct {
-  float *reach;  // how near a kernel must come to outweigh, or to be the nearest
-  float *total, *value;
+  float *least_distance;  // of any kernel: what another must beat to outweigh, or be the nearest
+  float *total;           // of the weights
+  float *value;           // of the regression
 } ams_background;
 
 // An error as a function of the experts' terms t: constant - 2 linear . t + t . square . t

@@ -5,13 +5,16 @@
 #include "ams/predictor.h"
 
 #define AMS_MAX_INDEX 2047  // of a compact mean or slope, either way
-#define AMS_PRICED 32       // magnitudes with a price of their own
+// Magnitudes with a price of their own. More are truer to rare large values, and slower to list.
+#define AMS_PRICED 32
 
 // In bits, for one level.
 typedef struct {
-  float block[2][AMS_MAX_KERNELS + 1];  // by kind and count: flags and positions
-  float size[2][1 << AMS_WINDOW_BITS], shape[2][1 << AMS_WINDOW_BITS];  // shape includes the angle
-  float mean[2][AMS_MEAN_CONTEXTS][AMS_PRICED], slope[2][2][AMS_PRICED];
+  float block[AMS_KINDS][AMS_MAX_KERNELS + 1];  // by count: the flags and the positions
+  float size[AMS_KINDS][AMS_WINDOW_LEVELS];
+  float shape[AMS_KINDS][AMS_WINDOW_LEVELS];     // with the angle
+  float mean[2][AMS_MEAN_CONTEXTS][AMS_PRICED];  // by count > 1, and context
+  float slope[2][2][AMS_PRICED];                 // by count > 1, and axis
 } ams_prices;
 
 void ams_price_symbols(const ams_plane *plane, const ams_models *models, int level,

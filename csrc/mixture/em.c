@@ -4,14 +4,16 @@
 #include "common/numbers.h"
 #include "mixture/relevance.h"
 
-// Samples in a task: a power of two that does not depend on the threads, so neither do the sums.
-#define LEAST_SLAB 8192
-#define MOST_SLABS 64
+// A batch is the samples of one task: a power of two that does not depend on the threads, so
+// neither do the sums. More and smaller batches share out better, and each has its own sums to add.
+#define LEAST_BATCH 8192
+#define MOST_BATCHES 64
 #define LEAST_MASS 1e-6  // a kernel with less keeps its mean and covariance
 
-// Shorter runs have fewer kernels, and more to do for each. Relevance goes by the inputs alone, so
-// EM, where the outputs count too, reaches further.
-enum { PREDICTION_RUN = 256, EM_RUN = 512, EM_REACH = 2 * SMOE_GATE_OCTAVES };
+// As SMOE_PREDICTION_RUN, but EM has more to do for each kernel of a run.
+#define EM_RUN 512
+// Relevance goes by the inputs alone, so EM, where the outputs count too, keeps weaker kernels.
+#define EM_OCTAVES (2 * SMOE_GATE_OCTAVES)
 
 typedef struct pass pass;
 
@@ -20,37 +22,38 @@ typedef struct {
   smoe_relevance relevance;
   float *scratch;
   double *run_moments;
-  int slab;
+  int batch;
 } worker;
 
 struct pass {
   const smoe_mixture_routine_table *routines;
   const smoe_samples *samples;
   smoe_prepared prepared;
-  size_t slab_size, moment_count;
-  int slabs;
+  size_t batch_size, moment_count;
+  int batches;
   worker *workers;
   smoe_run_visitor visit;
   bool score, update;
-  double *errors, *moments;  // of each slab
+  double *errors, *moments;  // of each batch
   const smoe_prediction *prediction;
 };
 
 static void start_pass(pass *p, const smoe_mixture *m, const smoe_job *job, smoe_arena *arena) {
   p->routines = smoe_mixture_routines(job->simd);
-  for (p->slab_size = LEAST_SLAB; p->slab_size * MOST_SLABS < p->samples->count;) p->slab_size *= 2;
-  p->slabs = (int)((p->samples->count + p->slab_size - 1) / p->slab_size);
+  p->batch_size = LEAST_BATCH;
+  while (p->batch_size * MOST_BATCHES < p->samples->count) p->batch_size *= 2;
+  p->batches = (int)((p->samples->count + p->batch_size - 1) / p->batch_size);
   p->moment_count = p->prediction ? 0 : (size_t)m->count * (size_t)smoe_moment_count(m->dims);
   smoe_prepared_alloc(&p->prepared, m, arena);
-  const int workers = smoe_min(job->threads, p->slabs);
+  const int workers = smoe_min(job->threads, p->batches);
   p->workers = SMOE_NEW(arena, worker, (size_t)workers);
   for (int i = 0; !arena->failed && i < workers; i++) {
     worker *w = &p->workers[i];
     w->pass = p;
     w->relevance = (smoe_relevance){.all = &p->prepared,
                                     .samples = p->samples,
-                                    .shortest_run = p->prediction ? PREDICTION_RUN : EM_RUN,
-                                    .reach = p->prediction ? SMOE_GATE_OCTAVES : EM_REACH};
+                                    .shortest_run = p->prediction ? SMOE_PREDICTION_RUN : EM_RUN,
+                                    .octaves = p->prediction ? SMOE_GATE_OCTAVES : EM_OCTAVES};
     smoe_relevance_alloc(&w->relevance, arena);
     w->scratch = SMOE_NEW(
         arena, float, p->prediction ? (size_t)m->count * SMOE_MAX_LANES : smoe_scratch_floats(m));
@@ -58,35 +61,35 @@ static void start_pass(pass *p, const smoe_mixture *m, const smoe_job *job, smoe
   }
 }
 
-static smoe_status visit_slab(void *shared, int slab, int number) {
+static smoe_status visit_batch(void *shared, int batch, int number) {
   const pass *p = shared;
   worker *w = &p->workers[number];
-  const size_t start = (size_t)slab * p->slab_size;
-  w->slab = slab;
+  const size_t start = (size_t)batch * p->batch_size;
+  w->batch = batch;
   return smoe_visit_runs(&w->relevance, start,
-                         slab + 1 < p->slabs ? start + p->slab_size : p->samples->count, p->visit,
-                         w);
+                         batch + 1 < p->batches ? start + p->batch_size : p->samples->count,
+                         p->visit, w);
 }
 
 static smoe_status expect_run(void *shared, const smoe_prepared *m, size_t start, size_t end) {
   const worker *w = shared;
   const pass *p = w->pass;
-  p->errors[w->slab] += p->routines->expect(m, p->samples, start, end, p->score,
-                                            p->update ? w->run_moments : NULL, w->scratch);
+  p->errors[w->batch] += p->routines->expect(m, p->samples, start, end, p->score,
+                                             p->update ? w->run_moments : NULL, w->scratch);
   const size_t each = (size_t)smoe_moment_count(m->dims);
   for (int k = 0; p->update && k < m->count; k++) {
-    double *sums = p->moments + w->slab * p->moment_count + smoe_index_of(m, k) * each;
+    double *sums = p->moments + w->batch * p->moment_count + smoe_index_of(m, k) * each;
     for (size_t i = 0; i < each; i++) sums[i] += w->run_moments[k * each + i];
   }
   return SMOE_OK;
 }
 
-// Leaves the totals in the first slab's place.
-static void sum_slabs(pass *p) {
-  for (int slab = 1; slab < p->slabs; slab++) {
-    p->errors[0] += p->errors[slab];
+// Leaves the totals in the first batch's place.
+static void sum_batches(pass *p) {
+  for (int batch = 1; batch < p->batches; batch++) {
+    p->errors[0] += p->errors[batch];
     for (size_t i = 0; p->update && i < p->moment_count; i++)
-      p->moments[i] += p->moments[slab * p->moment_count + i];
+      p->moments[i] += p->moments[batch * p->moment_count + i];
   }
 }
 
@@ -95,17 +98,20 @@ static void maximise(smoe_mixture *m, const double *moments, const smoe_em_optio
   const size_t each = (size_t)smoe_moment_count(dims);
   double total = 0;
   for (int k = 0; k < m->count; k++) total += moments[k * each];
-  for (int k = 0; k < m->count; k++, moments += each) {
-    const double mass = moments[0], *first = moments + 1, *second = first + dims;
+  for (int k = 0; k < m->count; k++) {
+    const double mass = moments[k * each];
+    const double *first = moments + k * each + 1, *second = first + dims;
     if (!options->fixed_priors) m->priors[k] = mass / total;
     if (!(mass > LEAST_MASS)) continue;
     double *mean = m->means + (size_t)k * dims;
     double *covariance = m->covariances + (size_t)k * dims * dims;
     for (int i = 0; i < dims; i++) {
       mean[i] = (float)mean[i] + first[i] / mass;  // the moments are about the rounded mean
-      for (int j = 0; j <= i; j++)
-        covariance[i * dims + j] = covariance[j * dims + i] =
-            (*second++ - first[i] * first[j] / mass) / mass;
+      for (int j = 0; j <= i; j++) {
+        covariance[i * dims + j] =
+            (second[smoe_triangle(i) + j] - first[i] * first[j] / mass) / mass;
+        covariance[j * dims + i] = covariance[i * dims + j];
+      }
       covariance[i * dims + i] = fmax(covariance[i * dims + i], 0) + options->variance_floor[i];
     }
   }
@@ -124,11 +130,12 @@ smoe_status smoe_mixture_fit(smoe_mixture *mixture, const smoe_samples *samples,
   smoe_arena arena = {0};
   pass p = {.samples = samples, .visit = expect_run};
   start_pass(&p, mixture, job, &arena);
-  p.errors = SMOE_NEW(&arena, double, (size_t)p.slabs);
-  p.moments = SMOE_NEW(&arena, double, p.slabs *p.moment_count);
+  p.errors = SMOE_NEW(&arena, double, (size_t)p.batches);
+  const size_t all_moments = (size_t)p.batches * p.moment_count, all_means = count * dims;
+  p.moments = SMOE_NEW(&arena, double, all_moments);
   smoe_mixture current = *mixture;
   current.priors = SMOE_NEW(&arena, double, count);
-  current.means = SMOE_NEW(&arena, double, count *dims);
+  current.means = SMOE_NEW(&arena, double, all_means);
   current.covariances = SMOE_NEW(&arena, double, count * dims * dims);
   smoe_status status = arena.failed ? SMOE_OUT_OF_MEMORY : SMOE_OK;
   if (status == SMOE_OK) copy_parameters(&current, mixture);
@@ -140,10 +147,10 @@ smoe_status smoe_mixture_fit(smoe_mixture *mixture, const smoe_samples *samples,
     p.score = options->keep_best || !p.update;
     smoe_prepare(&p.prepared, &current);
     smoe_job_step(job, from, to, iteration, options->iterations + 1);
-    memset(p.errors, 0, sizeof(double) * (size_t)p.slabs);
-    memset(p.moments, 0, sizeof(double) * p.slabs * p.moment_count);
-    status = smoe_parallel_for(job, p.slabs, visit_slab, &p);
-    sum_slabs(&p);
+    memset(p.errors, 0, sizeof(double) * (size_t)p.batches);
+    memset(p.moments, 0, sizeof(double) * all_moments);
+    status = smoe_parallel_for(job, p.batches, visit_batch, &p);
+    sum_batches(&p);
     if (p.score && p.errors[0] < *error) {
       *error = p.errors[0];
       copy_parameters(mixture, &current);
@@ -170,7 +177,7 @@ smoe_status smoe_mixture_predict(const smoe_mixture *mixture, const smoe_samples
   smoe_status status = SMOE_OUT_OF_MEMORY;
   if (!arena.failed) {
     smoe_prepare(&p.prepared, mixture);
-    status = smoe_parallel_for(job, p.slabs, visit_slab, &p);
+    status = smoe_parallel_for(job, p.batches, visit_batch, &p);
   }
   smoe_arena_free(&arena);
   return status;

@@ -6,6 +6,10 @@
 #include "common/memory.h"
 #include "common/random.h"
 
+// A prediction chooses its kernels anew for runs of about so many points. Shorter runs have fewer
+// kernels, and more to do for each.
+#define SMOE_PREDICTION_RUN 256
+
 typedef enum { SMOE_GAUSSIAN, SMOE_EPANECHNIKOV } smoe_kernel_kind;
 
 // The first `inputs` of the `dims` dimensions are given, and the others are predicted.

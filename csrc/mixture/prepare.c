@@ -4,7 +4,11 @@
 #include "common/numbers.h"
 #include "mixture/routines.h"
 
-#define LEAST_PRIOR 1e-30
+#define LEAST_PRIOR 1e-30            // keeps the logarithm finite for a kernel that EM has emptied
+#define LEAST_LOG2_AMPLITUDE -60.0f  // relative to the largest; keeps clear of denormals
+
+// The q at which an Epanechnikov kernel of unit covariance ends (Liu 2021, eq. 10, for 3-D).
+static int epanechnikov_support(int dims) { return dims + 4; }
 
 void smoe_prepared_alloc(smoe_prepared *prepared, const smoe_mixture *m, smoe_arena *arena) {
   const size_t floats = (size_t)m->count * (size_t)smoe_kernel_floats(m->dims, m->inputs);
@@ -38,8 +42,8 @@ static void prepare_kernel(const smoe_mixture *m, int k, double *lower, float *k
   smoe_cholesky(lower, dims);
   invert_lower(lower, dims, inverse);
 
-  // An Epanechnikov kernel of this covariance ends at q = dims + 4 (Liu 2021, eq. 10, for 3-D).
-  const double scale = sqrt(m->kind == SMOE_GAUSSIAN ? 0.5 / SMOE_LN2 : 1.0 / (dims + 4));
+  const double scale =
+      sqrt(m->kind == SMOE_GAUSSIAN ? 0.5 / SMOE_LN2 : 1.0 / epanechnikov_support(dims));
   float *whitening = kernel + smoe_whitening_at(dims), *slopes = kernel + smoe_slopes_at(dims);
   double amplitude = fmax(m->priors[k], LEAST_PRIOR);
   for (int i = 0; i < dims; i++) {
@@ -59,7 +63,9 @@ static void prepare_kernel(const smoe_mixture *m, int k, double *lower, float *k
       *slopes++ = output < m->sloped_outputs ? (float)sum : 0;
     }
   // An Epanechnikov kernel's conditional is one too, in fewer dimensions.
-  const double widening = m->kind == SMOE_GAUSSIAN ? 1 : (dims + 4.0) / (dims - inputs + 4);
+  const double widening = m->kind == SMOE_GAUSSIAN ? 1
+                                                   : (double)epanechnikov_support(dims) /
+                                                         epanechnikov_support(dims - inputs);
   for (int i = inputs; i < dims; i++) {
     double sum = 0;
     for (int j = inputs; j <= i; j++) sum += lower[i * dims + j] * lower[i * dims + j];
@@ -75,7 +81,9 @@ static double normalise_amplitudes(smoe_prepared *p, int which) {
   for (int k = 0; k < p->count; k++) {
     const float relative = amplitudes[k * floats] - largest;
     amplitudes[k * floats] =
-        p->kind == SMOE_GAUSSIAN ? relative : (float)smoe_exact_exp2(smoe_maxf(relative, -60));
+        p->kind == SMOE_GAUSSIAN
+            ? relative
+            : (float)smoe_exact_exp2(smoe_maxf(relative, LEAST_LOG2_AMPLITUDE));
   }
   return largest;
 }
@@ -90,8 +98,10 @@ static double log2_gamma_of_half(int n) {
 // The marginal of an Epanechnikov kernel is (1 - q)^(1 + outputs / 2) (Liu 2021, eq. 22, for 3-D).
 static double log2_normaliser(const smoe_mixture *m) {
   if (m->kind == SMOE_GAUSSIAN) return -0.5 * m->inputs * log2(2 * SMOE_PI);
-  return log2_gamma_of_half(m->dims + 4) - log2_gamma_of_half(m->dims - m->inputs + 4) -
-         0.5 * m->inputs * log2(SMOE_PI * (m->dims + 4));
+  const int joint = epanechnikov_support(m->dims);
+  const int conditional = epanechnikov_support(m->dims - m->inputs);
+  return log2_gamma_of_half(joint) - log2_gamma_of_half(conditional) -
+         0.5 * m->inputs * log2(SMOE_PI * joint);
 }
 
 void smoe_prepare(smoe_prepared *prepared, const smoe_mixture *m) {

@@ -13,7 +13,7 @@ typedef struct {
   const smoe_prepared *all;
   const smoe_samples *samples;
   size_t shortest_run;
-  float reach;  // a Gaussian matters unless it is sure to be this many octaves below another
+  float octaves;  // a Gaussian matters unless it is sure to be this many octaves below another
   int *indices;
   float *bounds, *box;
   smoe_prepared relevant;

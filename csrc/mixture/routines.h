@@ -5,8 +5,11 @@
 #include "mixture/mixture.h"
 
 // In a prediction, a Gaussian this many octaves below the strongest has no weight at all.
+// It is part of the format.
 #define SMOE_GATE_OCTAVES 20
-#define SMOE_CHUNK 128  // samples whose responsibilities are held at once, within the L1 cache
+// Samples whose responsibilities are held at once. More load each kernel's sums less often, until
+// they outgrow the L1 cache.
+#define SMOE_CHUNK 128
 
 // A prepared kernel is a run of floats:
 //   2 amplitudes     of the marginal and the joint density; log2 of them for a Gaussian

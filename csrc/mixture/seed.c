@@ -26,29 +26,34 @@ static void draw_points(clustering *c, const smoe_samples *samples, smoe_random 
 }
 
 // Gives a centre the points that are nearer to it than to those before it.
-static void claim_points(clustering *c, const double *centre, int label) {
+static void assign_points(clustering *c, const double *centre, int label) {
   const int count = c->count;
   float *restrict trial = c->trial, *restrict nearest = c->nearest;
   int *restrict labels = c->labels;
   memset(trial, 0, sizeof(float) * (size_t)count);
   for (int d = 0; d < c->dims; d++) {
-    const float *values = c->points + (size_t)d * count, middle = (float)centre[d];
+    const float *values = c->points + (size_t)d * count;
+    const float middle = (float)centre[d];
     for (int i = 0; i < count; i++) trial[i] += (values[i] - middle) * (values[i] - middle);
   }
   for (int i = 0; i < count; i++) {
+    // A mask and not a branch, so that the compiler can use vectors.
     const int taken = -((label == 0) | (trial[i] < nearest[i]));
     labels[i] = (label & taken) | (labels[i] & ~taken);
   }
   for (int i = 0; i < count; i++) nearest[i] = label ? smoe_minf(trial[i], nearest[i]) : trial[i];
 }
 
+// With a chance in proportion to its squared distance from the centres so far.
 static int draw_far_point(const clustering *c, smoe_random *random) {
   float left = 0;
   for (int i = 0; i < c->count; i++) left += c->nearest[i];
   left *= smoe_random_unit(random);
-  int pick = 0;
-  while (pick + 1 < c->count && (left -= c->nearest[pick]) > 0) pick++;
-  return pick;
+  for (int pick = 0; pick + 1 < c->count; pick++) {
+    left -= c->nearest[pick];
+    if (!(left > 0)) return pick;
+  }
+  return c->count - 1;
 }
 
 // Leaves the clusters' sizes in the priors. An empty cluster keeps its centre.
@@ -56,7 +61,8 @@ static void move_centres(const clustering *c, smoe_mixture *m) {
   memset(m->priors, 0, sizeof(double) * (size_t)m->count);
   for (int i = 0; i < c->count; i++) {
     double *mean = m->means + (size_t)c->labels[i] * c->dims;
-    const bool first = m->priors[c->labels[i]]++ == 0;
+    const bool first = m->priors[c->labels[i]] == 0;
+    m->priors[c->labels[i]]++;
     for (int d = 0; d < c->dims; d++)
       mean[d] = (first ? 0 : mean[d]) + c->points[(size_t)d * c->count + i];
   }
@@ -80,8 +86,10 @@ static void measure_clusters(const clustering *c, smoe_mixture *m, const double 
   for (int k = 0; k < m->count; k++) {
     double *covariance = m->covariances + k * dims * dims;
     for (size_t i = 0; i < dims; i++) {
-      for (size_t j = 0; j <= i; j++)
-        covariance[j * dims + i] = covariance[i * dims + j] /= fmax(m->priors[k], 1);
+      for (size_t j = 0; j <= i; j++) {
+        covariance[i * dims + j] /= fmax(m->priors[k], 1);
+        covariance[j * dims + i] = covariance[i * dims + j];
+      }
       covariance[i * dims + i] += variance_floor[i];
     }
     m->priors[k] /= c->count;
@@ -94,7 +102,8 @@ smoe_status smoe_mixture_seed(smoe_mixture *m, const smoe_samples *samples,
   const size_t count = wanted < samples->count ? wanted : samples->count;
   smoe_arena arena = {0};
   clustering c = {.count = (int)count, .dims = m->dims};
-  c.points = SMOE_NEW(&arena, float, count *dims);
+  const size_t coordinates = count * dims;
+  c.points = SMOE_NEW(&arena, float, coordinates);
   c.nearest = SMOE_NEW(&arena, float, count);
   c.trial = SMOE_NEW(&arena, float, count);
   c.labels = SMOE_NEW(&arena, int, count);
@@ -104,11 +113,11 @@ smoe_status smoe_mixture_seed(smoe_mixture *m, const smoe_samples *samples,
     for (int k = 0; k < m->count; k++) {
       const int pick = k ? draw_far_point(&c, random) : smoe_random_below(random, c.count);
       for (size_t d = 0; d < dims; d++) m->means[k * dims + d] = c.points[d * count + pick];
-      claim_points(&c, m->means + k * dims, k);
+      assign_points(&c, m->means + k * dims, k);
     }
     move_centres(&c, m);
     for (int iteration = 0; iteration < LLOYD_ITERATIONS; iteration++) {
-      for (int k = 0; k < m->count; k++) claim_points(&c, m->means + k * dims, k);
+      for (int k = 0; k < m->count; k++) assign_points(&c, m->means + k * dims, k);
       move_centres(&c, m);
     }
     measure_clusters(&c, m, variance_floor);
