@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import pysmoe
+from pysmoe._core.ams import MEAN, SLOPE_U, SLOPE_V, untrained_models
+from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.methods import ams
 from pysmoe.methods.ams import closed_loop, published, tree
@@ -49,7 +51,7 @@ def test_effort_0_follows_the_papers_tables(photograph):
     assert (luma.header.overlap, chroma.header.overlap) == (1, 2)
     assert (luma.header.deblocking, chroma.header.deblocking) == ((2, 2, 2), (2, 2, 4))
     assert luma.header.quantisation.bits[0].tolist() == [3, 3, 5, 4, 4, 4, 4, 4]
-    assert not chroma.blocks["indices"][..., 6:].any()
+    assert not chroma.blocks["indices"][..., [SLOPE_U, SLOPE_V]].any()
     assert (luma.blocks["count"] <= np.array([4, 10, 16])[luma.blocks["level"]]).all()
     assert (published.bit_table(20, False) == published.bit_table(100, False) + 1).all()
 
@@ -65,7 +67,7 @@ def test_blending_keeps_a_flat_picture_flat(overlap, photograph, monkeypatch):
     monkeypatch.setattr(closed_loop, "LUMA", closed_loop.LUMA._replace(overlap=overlap))
     (plane,) = planes_of(pysmoe.encode(photograph[:67, :99, 1], 50, effort=1))
     assert len(set(plane.blocks["level"])) > 1
-    plane.blocks["indices"][..., [2, 6, 7]] = 0
+    plane.blocks["indices"][..., [MEAN, SLOPE_U, SLOPE_V]] = 0
     out = np.zeros((67, 99), np.float32)
     plane.render(pysmoe.picture.grid.Grid.whole(99, 67), out, Job())
     assert out == pytest.approx(128, abs=1e-3)
@@ -76,3 +78,11 @@ def test_deblocking_ramps_across_borders_alone():
     plane = np.tile(np.float32([0] * 16 + [8] * 16 + [88] * 32), (32, 1))
     plane = deblock(plane, blocks, (1, 2, 3))
     assert plane[5].tolist() == [0] * 16 + [8] * 14 + [18, 38, 58, 78] + [88] * 30
+
+
+def test_the_core_refuses_arrays_of_another_layout(photograph):
+    (plane,) = planes_of(pysmoe.encode(photograph[:40, :40, 1], 50, effort=1))
+    with pytest.raises(TypeError, match="dtype"):
+        plane.core.dequantise(plane.blocks[["x", "y", "count"]])
+    with pytest.raises(ValueError, match="models"):
+        plane.core.code(Coder(), untrained_models()[1:], plane.blocks)

@@ -42,7 +42,8 @@ typedef struct {
 
 typedef struct {
   int32_t x, y;
-  int16_t level, kind, count, reserved;
+  int16_t level, kind, count;
+  int16_t padding;  // named, since NumPy drops unnamed bytes when it joins arrays of these
   int16_t indices[AMS_MAX_KERNELS][AMS_PARAMETERS];
 } ams_block;
 

@@ -8,8 +8,23 @@ from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
 
 UNIT: int
+MAX_OVERLAP: int
+MAX_BITS: int
+BLOCK_SIZES: tuple[int, ...]
+X: int
+Y: int
+MEAN: int
+ANGLE: int
+SIZE: int
+SHAPE: int
+SLOPE_U: int
+SLOPE_V: int
+PARAMETERS: int
 MODEL_COUNT: int
 BLOCK: np.dtype[Any]
+KERNEL: np.dtype[Any]
+
+def untrained_models() -> Array: ...
 
 class Plane:
     def __init__(

@@ -1,7 +1,6 @@
 """The blocks of one AMS plane: fitting, coding and reconstruction."""
 
 from libc.stdint cimport int16_t, int32_t, uint64_t
-from libc.string cimport memcpy
 
 import numpy as np
 
@@ -9,16 +8,28 @@ from pysmoe._core.coder cimport Coder, smoe_coder
 from pysmoe._core.job cimport Job, c_bool, grid_of, raise_for, smoe_grid, smoe_job, smoe_status
 
 cdef extern from "ams/block.h" nogil:
+    """
+    _Static_assert(offsetof(smoe_bit_model, one) == 0 &&
+                   offsetof(smoe_bit_model, seen) == sizeof(int32_t) &&
+                   sizeof(smoe_bit_model) == 2 * sizeof(int32_t),
+                   "Python holds each model as a row of two int32: one, seen");
+    """
     enum:
-        AMS_UNIT, AMS_MAX_KERNELS, AMS_PARAMETERS
+        AMS_UNIT, AMS_LEVELS, AMS_MAX_KERNELS, AMS_MAX_OVERLAP, AMS_MAX_BITS
+        AMS_X, AMS_Y, AMS_MEAN, AMS_ANGLE, AMS_SIZE, AMS_SHAPE, AMS_SLOPE_U, AMS_SLOPE_V
+        AMS_PARAMETERS
+    ctypedef struct smoe_bit_model:
+        pass
+    ctypedef struct ams_quantiser:
+        int32_t low, step, levels
     ctypedef struct ams_plane:
         int width, height, overlap
         c_bool chroma, compact
-        int32_t quantisers[1]
+        ams_quantiser quantisers[AMS_LEVELS][AMS_PARAMETERS]
     ctypedef struct ams_block:
         int32_t x, y
-        int16_t level, kind, count, reserved
-        int16_t indices[16][8]
+        int16_t level, kind, count, padding
+        int16_t indices[AMS_MAX_KERNELS][AMS_PARAMETERS]
     ctypedef struct ams_models:
         pass
     ctypedef struct ams_problem:
@@ -34,7 +45,9 @@ cdef extern from "ams/block.h" nogil:
         double *costs
         ams_block *blocks
     ctypedef struct ams_kernel:
-        pass
+        float x, y, ux, uy, vx, vy, amplitude, mean, slope_u, slope_v
+    void smoe_reset_models(smoe_bit_model *, size_t count)
+    int ams_block_size(int level)
     void ams_dequantise(const ams_plane *, const ams_block *, ams_kernel *)
     int ams_blocks_in_level(const ams_plane *, int level)
     smoe_status ams_fit_level(const ams_problem *, const ams_candidates *, float *, smoe_job *)
@@ -47,24 +60,93 @@ cdef extern from "ams/block.h" nogil:
     smoe_status ams_render(
         const ams_plane *, const ams_block *, int, const smoe_grid *, float *, smoe_job *)
 
-UNIT = AMS_UNIT
-MODEL_COUNT = sizeof(ams_models) // (2 * sizeof(int32_t))
-BLOCK = np.dtype(
-    [("x", "i4"), ("y", "i4"), ("level", "i2"), ("kind", "i2"), ("count", "i2"),
-     ("reserved", "i2"), ("indices", "i2", (AMS_MAX_KERNELS, AMS_PARAMETERS))]
-)
+UNIT, MAX_OVERLAP, MAX_BITS = AMS_UNIT, AMS_MAX_OVERLAP, AMS_MAX_BITS
+BLOCK_SIZES = tuple([ams_block_size(level) for level in range(AMS_LEVELS)])
+X, Y, MEAN, ANGLE, SIZE, SHAPE = AMS_X, AMS_Y, AMS_MEAN, AMS_ANGLE, AMS_SIZE, AMS_SHAPE
+SLOPE_U, SLOPE_V, PARAMETERS = AMS_SLOPE_U, AMS_SLOPE_V, AMS_PARAMETERS
+MODEL_COUNT = sizeof(ams_models) // sizeof(smoe_bit_model)
+
+
+cdef dtype_of(const void *record, size_t size, dict fields):
+    """A struct's dtype. `fields` has each one's address in `record`, and its format."""
+    return np.dtype({
+        "names": list(fields),
+        "formats": [form for _, form in fields.values()],
+        "offsets": [address - <size_t>record for address, _ in fields.values()],
+        "itemsize": size,
+    })
+
+
+# The C compiler gives the offsets, and checks the types where it passes these their pointers.
+cdef tuple int16_field(const int16_t *first, tuple shape=()):
+    return <size_t>first, (np.int16, shape)
+
+
+cdef tuple int32_field(const int32_t *field):
+    return <size_t>field, np.int32
+
+
+cdef tuple float_field(const float *field):
+    return <size_t>field, np.float32
+
+
+cdef ams_block a_block
+cdef ams_kernel a_kernel
+BLOCK = dtype_of(&a_block, sizeof(ams_block), {
+    "x": int32_field(&a_block.x),
+    "y": int32_field(&a_block.y),
+    "level": int16_field(&a_block.level),
+    "kind": int16_field(&a_block.kind),
+    "count": int16_field(&a_block.count),
+    "padding": int16_field(&a_block.padding),
+    "indices": int16_field(&a_block.indices[0][0], (AMS_MAX_KERNELS, AMS_PARAMETERS)),
+})
+KERNEL = dtype_of(&a_kernel, sizeof(ams_kernel), {
+    "x": float_field(&a_kernel.x),
+    "y": float_field(&a_kernel.y),
+    "ux": float_field(&a_kernel.ux),
+    "uy": float_field(&a_kernel.uy),
+    "vx": float_field(&a_kernel.vx),
+    "vy": float_field(&a_kernel.vy),
+    "amplitude": float_field(&a_kernel.amplitude),
+    "mean": float_field(&a_kernel.mean),
+    "slope_u": float_field(&a_kernel.slope_u),
+    "slope_v": float_field(&a_kernel.slope_v),
+})
+
+
+cdef void *records_in(array, dtype) except NULL:
+    """The memory of a contiguous array of structs, which the caller keeps alive."""
+    if array.dtype != dtype:
+        raise TypeError(f"the array has dtype {array.dtype}, and the core needs {dtype}")
+    cdef unsigned char[::1] memory = array.view(np.uint8)
+    return &memory[0]
+
+
+cdef ams_models *models_in(int32_t[:, ::1] models) except NULL:
+    if models.nbytes != sizeof(ams_models):
+        raise ValueError(f"there are {len(models)} models, and the core needs {MODEL_COUNT}")
+    return <ams_models *>&models[0, 0]
+
+
+def untrained_models():
+    """(MODEL_COUNT, 2): models that have seen no bit."""
+    models = np.empty((MODEL_COUNT, 2), np.int32)
+    smoe_reset_models(<smoe_bit_model *>models_in(models), MODEL_COUNT)
+    return models
 
 
 cdef class Plane:
-    """A plane's size and header. `quantisers` is (3, 8, 3): low, step and levels."""
+    """A plane's size and header. `quantisers` is (levels, parameters, 3): low, step and levels."""
 
     cdef ams_plane c
 
-    def __init__(self, width, height, chroma, compact, overlap,
-                 const int32_t[:, :, ::1] quantisers):
+    def __init__(self, width, height, chroma, compact, overlap, quantisers):
         self.c.width, self.c.height, self.c.overlap = width, height, overlap
         self.c.chroma, self.c.compact = chroma, compact
-        memcpy(self.c.quantisers, &quantisers[0, 0, 0], sizeof(self.c.quantisers))
+        for level, parameter in np.ndindex(AMS_LEVELS, AMS_PARAMETERS):
+            low, step, levels = quantisers[level, parameter]
+            self.c.quantisers[level][parameter] = ams_quantiser(low=low, step=step, levels=levels)
 
     def fit(self, const float[:, ::1] pixels, int level, const double[:, ::1] ceilings,
             double lam, uint64_t seed, Job job):
@@ -81,60 +163,67 @@ cdef class Plane:
         return costs, blocks, values
 
     def search(self, const float[:, ::1] pixels, int level, const double[:, ::1] ceilings,
-               double lam, uint64_t seed, const int32_t[:, ::1] models, effort, Job job):
+               double lam, uint64_t seed, models, effort, Job job):
         """The closed-loop fit of each block of a level: J and the blocks."""
         costs, blocks = np.empty_like(ceilings), np.zeros(ceilings.size, BLOCK)
         cdef ams_problem problem = ams_problem(&self.c, &pixels[0, 0], lam, seed)
         cdef ams_candidates candidates = candidates_of(level, ceilings, costs, blocks)
         cdef ams_effort c_effort = ams_effort(effort.trials, effort.patience, effort.rounds)
+        cdef ams_models *c_models = models_in(models)
         cdef smoe_job *c_job = job.begin()
         with nogil:
-            status = ams_search_level(
-                &problem, <const ams_models *>&models[0, 0], &c_effort, &candidates, c_job)
+            status = ams_search_level(&problem, c_models, &c_effort, &candidates, c_job)
         job.finish(status)
         return costs, blocks
 
-    def refine(self, const float[:, ::1] pixels, ams_block[::1] blocks, double lam,
-               uint64_t seed, const int32_t[:, ::1] models, effort, Job job):
+    def refine(self, const float[:, ::1] pixels, blocks, double lam, uint64_t seed, models,
+               effort, Job job):
         """Improve the blocks in place, against the error of the blended picture."""
         cdef ams_problem problem = ams_problem(&self.c, &pixels[0, 0], lam, seed)
         cdef ams_effort c_effort = ams_effort(effort.trials, effort.patience, effort.rounds)
+        cdef ams_models *c_models = models_in(models)
+        cdef ams_block *c_blocks = <ams_block *>records_in(blocks, BLOCK)
+        cdef int count = len(blocks)
         cdef smoe_job *c_job = job.begin()
         with nogil:
-            status = ams_refine(&problem, <const ams_models *>&models[0, 0], &c_effort,
-                                &blocks[0], blocks.shape[0], c_job)
+            status = ams_refine(&problem, c_models, &c_effort, c_blocks, count, c_job)
         job.finish(status)
 
-    def code(self, Coder coder, int32_t[:, ::1] models, blocks=None):
+    def code(self, Coder coder, models, blocks=None):
         """Write the blocks, or read and return them. The models adapt in place."""
         if blocks is None:
             blocks = np.zeros(ams_blocks_in_level(&self.c, 0), BLOCK)
-        cdef ams_block[::1] view = blocks
+        cdef ams_models *c_models = models_in(models)
+        cdef ams_block *c_blocks = <ams_block *>records_in(blocks, BLOCK)
         cdef int count = 0
         with nogil:
-            status = ams_code_plane(
-                &coder.c, &self.c, <ams_models *>&models[0, 0], &view[0], &count)
+            status = ams_code_plane(&coder.c, &self.c, c_models, c_blocks, &count)
         raise_for(status)
         return blocks[:count]
 
-    def dequantise(self, ams_block[::1] blocks):
-        """(blocks, 16, 10): the fields of ams_kernel, for each block's kernels."""
-        kernels = np.zeros((len(blocks), AMS_MAX_KERNELS, sizeof(ams_kernel) // 4), np.float32)
-        cdef float[:, :, ::1] view = kernels
+    def dequantise(self, blocks):
+        """The kernels of all the blocks in turn, as an array of KERNEL."""
+        kernels = np.zeros(blocks["count"].sum(), KERNEL)
+        cdef ams_block *c_blocks = <ams_block *>records_in(blocks, BLOCK)
+        cdef ams_kernel *following = <ams_kernel *>records_in(kernels, KERNEL)
         cdef Py_ssize_t i
-        for i in range(blocks.shape[0]):
-            ams_dequantise(&self.c, &blocks[i], <ams_kernel *>&view[i, 0, 0])
+        for i in range(len(blocks)):
+            ams_dequantise(&self.c, &c_blocks[i], following)
+            following += c_blocks[i].count
         return kernels
 
-    def render(self, ams_block[::1] blocks, grid, float[:, ::1] out, Job job):
+    def render(self, blocks, grid, float[:, ::1] out, Job job):
         """Add the blended blocks, evaluated on the grid, to `out`."""
         cdef smoe_grid c_grid = grid_of(grid)
+        cdef ams_block *c_blocks = <ams_block *>records_in(blocks, BLOCK)
+        cdef int count = len(blocks)
         cdef smoe_job *c_job = job.begin()
         with nogil:
-            status = ams_render(&self.c, &blocks[0], blocks.shape[0], &c_grid, &out[0, 0], c_job)
+            status = ams_render(&self.c, c_blocks, count, &c_grid, &out[0, 0], c_job)
         job.finish(status)
 
 
 cdef ams_candidates candidates_of(int level, const double[:, ::1] ceilings, double[:, ::1] costs,
-                                  ams_block[::1] blocks) noexcept:
-    return ams_candidates(level, &ceilings[0, 0], &costs[0, 0], &blocks[0])
+                                  blocks) except *:
+    return ams_candidates(
+        level, &ceilings[0, 0], &costs[0, 0], <ams_block *>records_in(blocks, BLOCK))

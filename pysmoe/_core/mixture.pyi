@@ -1,6 +1,7 @@
 from pysmoe._core.job import Job
 from pysmoe.picture.arrays import Array
 
+PREDICTION_RUN: int
 KINDS: tuple[str, ...]
 
 class Samples:

@@ -14,6 +14,8 @@ from pysmoe._core.job cimport (
 )
 
 cdef extern from "mixture/mixture.h" nogil:
+    enum:
+        SMOE_GAUSSIAN, SMOE_EPANECHNIKOV, SMOE_PREDICTION_RUN
     ctypedef int smoe_kernel_kind
     ctypedef struct smoe_mixture:
         smoe_kernel_kind kind
@@ -45,7 +47,9 @@ cdef extern from "mixture/mixture.h" nogil:
     smoe_status smoe_mixture_predict(
         const smoe_mixture *, const smoe_samples *, const smoe_prediction *, smoe_job *)
 
-KINDS = ("gaussian", "epanechnikov")
+PREDICTION_RUN = SMOE_PREDICTION_RUN
+cdef dict kind_names = {SMOE_GAUSSIAN: "gaussian", SMOE_EPANECHNIKOV: "epanechnikov"}
+KINDS = tuple([kind_names[kind] for kind in range(len(kind_names))])  # by their numbers in C
 
 
 cdef class Samples:

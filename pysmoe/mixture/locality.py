@@ -10,7 +10,7 @@ from pysmoe.mixture.model import Mixture
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
 
-RUN = 256  # as PREDICTION_RUN in csrc/mixture/em.c
+RUN = core.PREDICTION_RUN
 TILE, TILES_A_SIDE = 16, 64  # a tile is one run, and so many squared are evaluated at once
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysmoe._core.ams import UNIT
+from pysmoe._core.ams import BLOCK_SIZES, MAX_OVERLAP, UNIT
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.methods.ams import tree
-from pysmoe.methods.ams.header import MAX_OVERLAP, STEP_INDICES, Lattice, PlaneHeader, expert_step
+from pysmoe.methods.ams.header import STEP_INDICES, Lattice, PlaneHeader, expert_step
 from pysmoe.methods.ams.priors import starting_models
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
@@ -20,7 +20,7 @@ CHROMA_WEIGHT = 4
 
 
 class Effort(NamedTuple):
-    trials: int  # windows tried in a visit to a kernel
+    trials: int  # windows tried in one local search around a kernel
     patience: int  # kernels added in vain before a block stops growing
     passes: int  # of refinement, against the error of the blended picture
     rounds: int  # of births, deaths and annealing, for each block in each pass
@@ -55,7 +55,11 @@ LUMA = Tuning(1, 7, 10, 20, 4, 4, 4)
 CHROMA = Tuning(2, 7, 12, 12, 3, 3, 5)
 # What high efforts try on each plane, up and down: the overlap, the lattice, and the steps.
 VARIANTS = Tuning(1, 0, 0, 0, 0, 0, 0), Tuning(0, 1, 2, 4, 1, 0, 0), Tuning(0, 0, 0, 0, 0, 1, 1)
-LEAST_EFFORT_FOR_VARIANTS = 7
+LEAST_EFFORT_FOR_VARIANTS = 7  # each variant costs a fit of the whole plane
+VARIANT_EFFORT = 3  # of those fits: more ranks them more surely, and takes longer
+# Above each lam, the overlap grows by so many pixels. Flatter pictures show their block borders
+# more, and the blur of a wider overlap costs them little.
+EXTRA_OVERLAPS = {400: 1, 3200: 2}
 
 
 def plane_header(lam: float, tuning: Tuning) -> PlaneHeader:
@@ -65,8 +69,8 @@ def plane_header(lam: float, tuning: Tuning) -> PlaneHeader:
 
     positions = tuning.positions_16, tuning.positions_32, tuning.positions_64
     steps = step_index(tuning.mean_step), step_index(tuning.slope_step)
-    # Flatter pictures show their block borders more, and wider overlaps cost them little.
-    overlap = min(tuning.overlap + (lam > 400) + 2 * (lam > 3200), MAX_OVERLAP)
+    extra = sum(pixels for above, pixels in EXTRA_OVERLAPS.items() if lam > above)
+    overlap = min(tuning.overlap + extra, MAX_OVERLAP)
     return PlaneHeader(overlap, (0, 0, 0), Lattice(positions, tuning.angles, *steps))
 
 
@@ -87,7 +91,7 @@ def fit_plane(
     height, width = pixels.shape
     plane = header.plane(height, width, chroma)
     models = starting_models(chroma, compact=True)
-    steps = 3 + effort.passes
+    steps = len(BLOCK_SIZES) + effort.passes
     level_blocks = []
 
     def fit(level: int, ceilings: Array) -> Array:
@@ -98,7 +102,7 @@ def fit_plane(
 
     blocks = tree.gather(tree.choose_blocks(height, width, fit), level_blocks)
     blocks = blocks[tree.coding_order(blocks)]
-    for step in range(3, steps):
+    for step in range(len(BLOCK_SIZES), steps):
         models = starting_models(chroma, compact=True)
         plane.code(Coder(), models, blocks)  # adapts the prices to this picture
         with job.part(step / steps, (step + 1) / steps):
@@ -127,7 +131,7 @@ def choose_header(
     def cost(tuning: Tuning) -> float:
         header = plane_header(lam, tuning)
         with job.part(0, 0):
-            blocks = fit_plane(pixels, chroma, header, lam, EFFORTS[3], seed, job)
+            blocks = fit_plane(pixels, chroma, header, lam, EFFORTS[VARIANT_EFFORT], seed, job)
         return true_cost(pixels, chroma, header, blocks, lam)
 
     for change in VARIANTS:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pysmoe.methods.ams.header import BLOCK_SIZES
+from pysmoe._core.ams import BLOCK_SIZES
 from pysmoe.picture.arrays import Array
 
 CELL = BLOCK_SIZES[0]

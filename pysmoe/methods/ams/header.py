@@ -6,15 +6,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysmoe._core import ams
+from pysmoe._core.ams import (
+    ANGLE,
+    BLOCK_SIZES,
+    MAX_BITS,
+    MAX_OVERLAP,
+    MEAN,
+    PARAMETERS,
+    SHAPE,
+    SIZE,
+    SLOPE_U,
+    SLOPE_V,
+    UNIT,
+    Plane,
+    X,
+    Y,
+)
 from pysmoe._core.coder import Coder
 from pysmoe.picture.arrays import Array
 
-BLOCK_SIZES = (16, 32, 64)
-X, Y, MEAN, ANGLE, SIZE, SHAPE, SLOPE_U, SLOPE_V = range(8)
-MAX_OVERLAP, MAX_DEBLOCKING, MAX_BITS = 8, 7, 8
-MARKS = np.arange(256)
-STEP_INDICES = 128
+# All the numbers here are the format's.
+MAX_DEBLOCKING = 7
+MID_GREY = 128
+
+# The published form sends each range as two bytes, its marks: the minimum, and the span.
+MARK_COUNT = 256
+LAST_MARK, MIDDLE_MARK = MARK_COUNT - 1, MARK_COUNT // 2
+MARKS = np.arange(MARK_COUNT, dtype=np.int64)
+MAX_COVARIANCE_PER_PIXEL = 64  # of position and grey, for each pixel of a block's extent
+
+LEAST_POSITIONS, POSITION_CHOICES, MAX_ANGLES = 2, 32, 8
+STEP_INDICES, STEPS_PER_OCTAVE, LEAST_STEP = 128, 16, UNIT * 3 // 4
 
 # The compact lattice of windows, in octaves: the least deviation as a part of the block's size,
 # the step between deviations, and the step between stretches.
@@ -23,21 +45,21 @@ LEAST_SIZE, SIZE_STEP, SHAPE_STEP = -4.5, 0.5, 0.375
 
 @cache
 def mark_scales(level: int, parameter: int) -> tuple[Array, Array]:
-    """What the 256 marks for a minimum, and those for a span, stand for, in 1 / UNIT.
+    """What the marks for a minimum, and those for a span, stand for, in 1 / UNIT.
 
     Eigenvalues and covariances span thousands, so their marks are on a square-root scale.
     """
-    reach = BLOCK_SIZES[level] + 2 * MAX_OVERLAP
+    extent = BLOCK_SIZES[level] + 2 * MAX_OVERLAP
     if parameter in (X, Y):
-        spans = MARKS * reach * ams.UNIT // 255
-        return spans - MAX_OVERLAP * ams.UNIT, spans
+        spans = MARKS * extent * UNIT // LAST_MARK
+        return spans - MAX_OVERLAP * UNIT, spans
     if parameter == MEAN:
-        return MARKS * ams.UNIT, MARKS * ams.UNIT
+        return MARKS * UNIT, MARKS * UNIT
     if parameter in (SIZE, SHAPE):
-        spans = MARKS**2 * reach**2 * ams.UNIT // (2 * 255**2)
+        spans = MARKS**2 * extent**2 * UNIT // (2 * LAST_MARK**2)
         return spans, spans
-    largest = 64 * reach * ams.UNIT
-    return (MARKS - 128) * abs(MARKS - 128) * largest // 128**2, MARKS**2 * 2 * largest // 255**2
+    largest, signed = MAX_COVARIANCE_PER_PIXEL * extent * UNIT, MARKS - MIDDLE_MARK
+    return signed * abs(signed) * largest // MIDDLE_MARK**2, MARKS**2 * 2 * largest // LAST_MARK**2
 
 
 @dataclass(frozen=True)
@@ -54,7 +76,7 @@ class Marks:
         for level, parameter in zip(*np.nonzero(self.bits), strict=True):
             levels = 1 << self.bits[level, parameter]
             if parameter == ANGLE:  # the two ends of its range are the same angle
-                table[level, parameter] = -ams.UNIT // 2, ams.UNIT // levels, levels
+                table[level, parameter] = -UNIT // 2, UNIT // levels, levels
                 continue
             lows, spans = mark_scales(level, parameter)
             low, span = lows[self.lows[level, parameter]], spans[self.spans[level, parameter]]
@@ -71,21 +93,22 @@ class Lattice(NamedTuple):
     slope_step: int
 
     def quantisers(self) -> Array:
-        table = np.zeros((len(BLOCK_SIZES), 8, 3), np.int32)
+        table = np.zeros((len(BLOCK_SIZES), PARAMETERS, 3), np.int32)
         for level, (size, positions) in enumerate(zip(BLOCK_SIZES, self.positions, strict=True)):
-            pitch = size * ams.UNIT // positions
+            pitch = size * UNIT // positions
             table[level, [X, Y]] = pitch // 2, pitch, positions
-            table[level, ANGLE, 2] = self.angles
-            table[level, SIZE, :2] = (4 + level + LEAST_SIZE) * ams.UNIT, SIZE_STEP * ams.UNIT
-            table[level, SHAPE, 1] = SHAPE_STEP * ams.UNIT
-            table[level, MEAN, :2] = 128 * ams.UNIT, expert_step(self.mean_step) >> level
-            table[level, [SLOPE_U, SLOPE_V], 1] = expert_step(self.slope_step) >> level
+            table[level, ANGLE] = 0, 0, self.angles
+            table[level, SIZE] = (size.bit_length() - 1 + LEAST_SIZE) * UNIT, SIZE_STEP * UNIT, 0
+            table[level, SHAPE] = 0, SHAPE_STEP * UNIT, 0
+            table[level, MEAN] = MID_GREY * UNIT, expert_step(self.mean_step) >> level, 0
+            table[level, [SLOPE_U, SLOPE_V]] = 0, expert_step(self.slope_step) >> level, 0
         return table
 
 
 def expert_step(index: int) -> int:
-    """The step of a lone kernel of a 16 x 16 block, in 1 / UNIT: 16 to an octave from 0.75."""
-    return (16 + index % 16) * 192 << index // 16
+    """The step of a lone kernel of a 16 x 16 block, in 1 / UNIT. Linear within an octave."""
+    octave, within = divmod(index, STEPS_PER_OCTAVE)
+    return (STEPS_PER_OCTAVE + within) * LEAST_STEP // STEPS_PER_OCTAVE << octave
 
 
 @dataclass(frozen=True)
@@ -98,9 +121,9 @@ class PlaneHeader:
     def compact(self) -> bool:
         return isinstance(self.quantisation, Lattice)
 
-    def plane(self, height: int, width: int, chroma: bool) -> ams.Plane:
+    def plane(self, height: int, width: int, chroma: bool) -> Plane:
         quantisers = self.quantisation.quantisers()
-        return ams.Plane(width, height, chroma, self.compact, self.overlap, quantisers)
+        return Plane(width, height, chroma, self.compact, self.overlap, quantisers)
 
 
 def _code_marks(coder: Coder, marks: Marks) -> Marks:
@@ -112,14 +135,18 @@ def _code_marks(coder: Coder, marks: Marks) -> Marks:
             at = level, parameter
             bits[at] = coder.uniform(MAX_BITS + 1, bits[at])
             if bits[at] and parameter != ANGLE:
-                lows[at], spans[at] = coder.uniform(256, lows[at]), coder.uniform(256, spans[at])
+                lows[at] = coder.uniform(MARK_COUNT, lows[at])
+                spans[at] = coder.uniform(MARK_COUNT, spans[at])
     return Marks(bits, lows, spans)
 
 
 def _code_lattice(coder: Coder, lattice: Lattice) -> Lattice:
     return Lattice(
-        tuple(2 + coder.uniform(32, positions - 2) for positions in lattice.positions),
-        1 + coder.uniform(8, lattice.angles - 1),
+        tuple(
+            LEAST_POSITIONS + coder.uniform(POSITION_CHOICES, positions - LEAST_POSITIONS)
+            for positions in lattice.positions
+        ),
+        1 + coder.uniform(MAX_ANGLES, lattice.angles - 1),
         coder.uniform(STEP_INDICES, lattice.mean_step),
         coder.uniform(STEP_INDICES, lattice.slope_step),
     )
@@ -127,7 +154,8 @@ def _code_lattice(coder: Coder, lattice: Lattice) -> Lattice:
 
 def code_header(coder: Coder, header: PlaneHeader | None = None) -> PlaneHeader:
     """Write a header, or read one."""
-    marks, lattice = Marks(*np.zeros((3, len(BLOCK_SIZES), 8), int)), Lattice((2, 2, 2), 1, 0, 0)
+    marks = Marks(*np.zeros((3, len(BLOCK_SIZES), PARAMETERS), int))
+    lattice = Lattice((LEAST_POSITIONS,) * len(BLOCK_SIZES), 1, 0, 0)
     header = header or PlaneHeader(0, (0, 0, 0), marks)
     given = header.quantisation
     overlap = coder.uniform(MAX_OVERLAP + 1, header.overlap)

@@ -4,19 +4,10 @@ import math
 
 import numpy as np
 
-from pysmoe._core.ams import UNIT
+from pysmoe._core.ams import ANGLE, BLOCK_SIZES, MAX_BITS, MEAN, PARAMETERS, SLOPE_U, SLOPE_V, UNIT
 from pysmoe._core.job import Job
 from pysmoe.methods.ams import tree
-from pysmoe.methods.ams.header import (
-    ANGLE,
-    BLOCK_SIZES,
-    MAX_BITS,
-    MEAN,
-    SLOPE_U,
-    Marks,
-    PlaneHeader,
-    mark_scales,
-)
+from pysmoe.methods.ams.header import LAST_MARK, Marks, PlaneHeader, mark_scales
 from pysmoe.picture.arrays import Array
 
 # Table 2, by level: x, y, mean, angle, two eigenvalues, two covariances.
@@ -24,15 +15,18 @@ LUMA_BITS = ((3, 3, 5, 4, 4, 4, 4, 4), (4, 4, 5, 4, 5, 5, 4, 4), (5, 5, 5, 4, 6,
 CHROMA_BITS = ((2, 2, 4, 3, 3, 3, 0, 0), (3, 3, 4, 3, 4, 4, 0, 0), (4, 4, 4, 3, 5, 5, 0, 0))
 # The paper adds bits below lam = 100 without saying how many. We add one to each parameter for
 # every fivefold fall, one parameter at a time so that sizes have no gaps.
-LAM_FALL_PER_BIT = 5
+LEAST_PUBLISHED_LAM, LAM_FALL_PER_BIT = 100, 5
 TURN_TO_GAIN_A_BIT = np.array([3, 4, 0, 5, 6, 7, 1, 2])
+ROUNDING_MARGIN = 1e-9  # so that an exact fivefold fall takes no turn too many
 LEVEL_SHARES = (0, 0.05, 0.5, 1)  # of the time
 
 
 def bit_table(lam: float, chroma: bool) -> Array:
     bits = np.array(CHROMA_BITS if chroma else LUMA_BITS)
-    turns = math.ceil(8 * math.log(max(100 / lam, 1), LAM_FALL_PER_BIT) - 1e-9)
-    return np.where(bits, np.minimum(bits + (turns + 7 - TURN_TO_GAIN_A_BIT) // 8, MAX_BITS), 0)
+    extra_bits = math.log(max(LEAST_PUBLISHED_LAM / lam, 1), LAM_FALL_PER_BIT)
+    turns = math.ceil(PARAMETERS * extra_bits - ROUNDING_MARGIN)
+    gained = (turns + PARAMETERS - 1 - TURN_TO_GAIN_A_BIT) // PARAMETERS
+    return np.where(bits, np.minimum(bits + gained, MAX_BITS), 0)
 
 
 def overlap_width(lam: float, chroma: bool) -> int:
@@ -49,9 +43,9 @@ def deblocking_widths(lam: float, chroma: bool) -> tuple[int, int, int]:
 
 def _sent(blocks: Array) -> Array:
     """Which entries of the blocks' indices are in the stream."""
-    kernels, parameters = np.ogrid[: blocks["indices"].shape[1], :8]
+    kernels, parameters = np.ogrid[: blocks["indices"].shape[1], :PARAMETERS]
     counts = blocks["count"][:, None, None]
-    expert = (parameters == MEAN) | (parameters >= SLOPE_U)
+    expert = np.isin(parameters, (MEAN, SLOPE_U, SLOPE_V))
     return np.asarray((kernels < counts) & (expert | (counts > 1)))
 
 
@@ -67,8 +61,9 @@ def _measure_marks(blocks: Array, values: Array, bits: Array) -> Marks:
             marks.bits[at] = bits[at] if seen.size else 0
             if seen.size and parameter != ANGLE:
                 lows, spans = mark_scales(level, int(parameter))
-                marks.lows[at] = low = max(np.searchsorted(lows, seen.min(), "right") - 1, 0)
-                marks.spans[at] = min(np.searchsorted(spans, seen.max() - lows[low]), 255)
+                low = max(np.searchsorted(lows, seen.min(), "right") - 1, 0)
+                marks.lows[at] = low
+                marks.spans[at] = min(np.searchsorted(spans, seen.max() - lows[low]), LAST_MARK)
     return marks
 
 

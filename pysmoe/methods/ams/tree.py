@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pysmoe.methods.ams.header import BLOCK_SIZES
+from pysmoe._core.ams import BLOCK_SIZES
 from pysmoe.picture.arrays import Array
 
 
@@ -42,4 +42,4 @@ def gather(chosen: list[Array], by_level: list[Array]) -> Array:
 def coding_order(blocks: Array) -> Array:
     """Indices that put blocks in raster order of their 64 x 64 trees, and Z order within."""
     x, y = blocks["x"], blocks["y"]
-    return np.lexsort((x & 16, y & 16, x & 32, y & 32, x // 64, y // 64))
+    return np.lexsort([axis // size for size in BLOCK_SIZES for axis in (x, y)])
