@@ -17,7 +17,7 @@ void smoe_relevance_alloc(smoe_relevance *r, smoe_arena *arena) {
   r->relevant = *r->all;
   const size_t floats = count * (size_t)smoe_kernel_floats(r->all->dims, r->all->inputs);
   r->relevant.kernels = SMOE_NEW(arena, float, floats);
-  r->indices = SMOE_NEW(arena, int, (MAX_DEPTH * count));
+  r->indices = SMOE_NEW(arena, int, MAX_DEPTH *count);
   r->bounds = SMOE_NEW(arena, float, count);
   r->box = SMOE_NEW(arena, float, 2 * (size_t)r->all->inputs);
 }

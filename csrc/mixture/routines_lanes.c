@@ -127,8 +127,10 @@ SPECIALISED void add_moments(variant f, const float *kernel, points at, int coun
   const int moments = smoe_moment_count(f.dims);
   vf registers[MAX_FIXED_MOMENTS];
   vf *sum = f.fixed ? registers : sums;
+  if (f.fixed) {
 #pragma GCC unroll MAX_FIXED_MOMENTS
-  for (int i = 0; f.fixed && i < moments; i++) registers[i] = sums[i];
+    for (int i = 0; i < moments; i++) registers[i] = sums[i];
+  }
   for (int n = 0; n < count; n += LANES) {
     const vf responsibility = vload(joint + n) * vload(scale + n);
     sum[0] += responsibility;
@@ -142,8 +144,10 @@ SPECIALISED void add_moments(variant f, const float *kernel, points at, int coun
     }
     at.values += LANES;
   }
+  if (f.fixed) {
 #pragma GCC unroll MAX_FIXED_MOMENTS
-  for (int i = 0; f.fixed && i < moments; i++) sums[i] = registers[i];
+    for (int i = 0; i < moments; i++) sums[i] = registers[i];
+  }
 }
 
 SPECIALISED double expect_as(variant f, const smoe_prepared *m, const smoe_samples *samples,
