@@ -2,7 +2,6 @@
 
 from pysmoe.methods.ams.decoder import read
 from pysmoe.methods.ams.encoder import encode
-
-REVISION = 0
+from pysmoe.methods.ams.priors import REVISION
 
 __all__ = ["REVISION", "encode", "read"]

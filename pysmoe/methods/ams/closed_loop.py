@@ -11,7 +11,7 @@ from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.methods.ams import tree
 from pysmoe.methods.ams.header import STEP_INDICES, Lattice, PlaneHeader, expert_step
-from pysmoe.methods.ams.priors import starting_models
+from pysmoe.methods.ams.priors import REVISION, starting_models, trained_priors
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
 
@@ -78,6 +78,10 @@ def plane_lam(lam: float, chroma: bool) -> float:
     return lam / CHROMA_WEIGHT if chroma else lam
 
 
+def _compact_models(chroma: bool) -> Array:
+    return starting_models(trained_priors(REVISION), chroma, compact=True)
+
+
 def fit_plane(
     pixels: Array,
     chroma: bool,
@@ -90,7 +94,7 @@ def fit_plane(
     """The blocks of a plane, in coding order."""
     height, width = pixels.shape
     plane = header.plane(height, width, chroma)
-    models = starting_models(chroma, compact=True)
+    models = _compact_models(chroma)
     steps = len(BLOCK_SIZES) + effort.passes
     level_blocks = []
 
@@ -103,7 +107,7 @@ def fit_plane(
     blocks = tree.gather(tree.choose_blocks(height, width, fit), level_blocks)
     blocks = blocks[tree.coding_order(blocks)]
     for step in range(len(BLOCK_SIZES), steps):
-        models = starting_models(chroma, compact=True)
+        models = _compact_models(chroma)
         plane.code(Coder(), models, blocks)  # adapts the prices to this picture
         with job.part(step / steps, (step + 1) / steps):
             plane.refine(pixels, blocks, lam, seed ^ step, models, effort, job)
@@ -115,7 +119,7 @@ def true_cost(pixels: Array, chroma: bool, header: PlaneHeader, blocks: Array, l
     height, width = pixels.shape
     plane, decoded, coder = header.plane(height, width, chroma), np.zeros_like(pixels), Coder()
     plane.render(blocks, Grid.whole(width, height), decoded, Job(threads=1))
-    plane.code(coder, starting_models(chroma, compact=True), blocks)
+    plane.code(coder, _compact_models(chroma), blocks)
     return float(np.sum((decoded - pixels) ** 2, dtype=float)) + lam * 8 * len(coder.finish())
 
 

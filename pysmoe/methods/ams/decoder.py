@@ -10,7 +10,7 @@ from pysmoe._core.job import Job
 from pysmoe.methods.ams import describe
 from pysmoe.methods.ams.deblock import deblock
 from pysmoe.methods.ams.header import PlaneHeader, code_header
-from pysmoe.methods.ams.priors import starting_models
+from pysmoe.methods.ams.priors import starting_models, trained_priors
 from pysmoe.mixture.kernels import AXES, Kernels
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import Planes, double, luma_chroma
@@ -72,6 +72,7 @@ class BlockPicture:
 
 
 def read(payload: bytes, header: Header, job: Job) -> BlockPicture:
+    priors = trained_priors(header.revision)
     coder = Coder(payload)
     planes = []
     for chroma in (False, True, True)[: header.channels]:
@@ -80,7 +81,7 @@ def read(payload: bytes, header: Header, job: Job) -> BlockPicture:
         )
         plane_header = code_header(coder)
         core = plane_header.plane(height, width, chroma)
-        blocks = core.code(coder, starting_models(chroma, plane_header.compact))
+        blocks = core.code(coder, starting_models(priors, chroma, plane_header.compact))
         planes.append(BlockPlane(plane_header, core, blocks, width, height, chroma))
     coder.finish()
     return BlockPicture(planes)

@@ -5,7 +5,7 @@ from pysmoe._core.job import Job
 from pysmoe.control.options import Options
 from pysmoe.methods.ams import closed_loop, published
 from pysmoe.methods.ams.header import PlaneHeader, code_header
-from pysmoe.methods.ams.priors import starting_models
+from pysmoe.methods.ams.priors import REVISION, starting_models, trained_priors
 from pysmoe.methods.rate import encode_at_rate
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import split_420
@@ -34,7 +34,7 @@ def encode(pixels: Array, options: Options, job: Job) -> bytes:
             with job.part(*PLANE_SHARES[len(planes)][number : number + 2]):
                 header, blocks = _fit(plane, chroma, lam, options, job)
             code_header(coder, header)
-            models = starting_models(chroma, header.compact)
+            models = starting_models(trained_priors(REVISION), chroma, header.compact)
             header.plane(plane.shape[0], plane.shape[1], chroma).code(coder, models, blocks)
         return coder.finish()
 

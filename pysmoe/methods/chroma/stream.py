@@ -16,6 +16,7 @@ from pysmoe.picture.colour import GREY, Planes
 from pysmoe.picture.grid import Grid
 from pysmoe.stream.container import Header, Reader
 from pysmoe.stream.payload import Position
+from pysmoe.stream.revisions import for_revision
 
 MAX_KERNELS = 1024
 PRIOR, CENTRE, VALUES, FACTOR, SLOPES = 0, slice(1, 4), slice(4, 6), slice(6, 12), slice(12, 18)
@@ -117,10 +118,17 @@ class ColouredPicture:
         )
 
 
-def read(payload: bytes, header: Header, job: Job) -> ColouredPicture:
+def _read_revision_0(payload: bytes, header: Header) -> ColouredPicture:
     reader = Reader(payload)
     luma = jpeg.decode(reader.sized(), header.width, header.height)
     coder = Coder(reader.rest())
     table = code_table(coder) if header.channels == 3 else None
     coder.finish()
     return ColouredPicture(luma, table.mixture(model.extents(*luma.shape)) if table else None)
+
+
+READERS = {0: _read_revision_0}
+
+
+def read(payload: bytes, header: Header, job: Job) -> ColouredPicture:
+    return for_revision("chroma", header.revision, READERS)(payload, header)

@@ -16,6 +16,7 @@ from pysmoe.picture.colour import Planes, luma_chroma
 from pysmoe.picture.grid import Grid
 from pysmoe.stream.container import Header
 from pysmoe.stream.payload import Position
+from pysmoe.stream.revisions import for_revision
 
 # The limit on a stream's work: the kernels that may matter within one tile. It is lower where a
 # few bytes declare many pixels.
@@ -82,5 +83,8 @@ def picture_of(payload: bytes, shape: tuple[int, ...]) -> MixturePicture:
     )
 
 
+READERS = {0: picture_of}  # by revision
+
+
 def read(payload: bytes, header: Header, job: Job) -> MixturePicture:
-    return picture_of(payload, header.shape)
+    return for_revision("gmm", header.revision, READERS)(payload, header.shape)

@@ -13,6 +13,7 @@ from pysmoe.picture.colour import Planes, luma_chroma
 from pysmoe.picture.grid import Grid
 from pysmoe.stream.container import Header, Reader
 from pysmoe.stream.payload import Position
+from pysmoe.stream.revisions import for_revision
 
 # A residual is (sample - zero) * scale / SCALE_UNIT, so that any span fits 8 bits.
 SCALING, SCALE_UNIT = struct.Struct("<HB"), 64
@@ -37,7 +38,7 @@ class PixelPicture:
         return Planes(values, luma_chroma(len(values)))
 
 
-def read(payload: bytes, header: Header, job: Job) -> PixelPicture:
+def _read_revision_0(payload: bytes, header: Header, job: Job) -> PixelPicture:
     reader, shapes = Reader(payload), plane_shapes(header.height, header.width, header.channels)
     prediction = Prediction.read(reader.sized(), shapes)
     scalings = [SCALING.unpack(reader.take(SCALING.size)) for _ in shapes]
@@ -51,3 +52,10 @@ def read(payload: bytes, header: Header, job: Job) -> PixelPicture:
     return PixelPicture(
         [luma, *(_double_smoothly(plane)[: header.height, : header.width] for plane in chroma)]
     )
+
+
+READERS = {0: _read_revision_0}
+
+
+def read(payload: bytes, header: Header, job: Job) -> PixelPicture:
+    return for_revision("hybrid", header.revision, READERS)(payload, header, job)

@@ -1,0 +1,98 @@
+"""A released revision's tables never change, and each reader goes by the payload's revision."""
+
+import hashlib
+import importlib
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import pysmoe
+from pysmoe import methods
+from pysmoe._core.ams import BLOCK_SIZES, MEAN, SIZE, SLOPE_U, X
+from pysmoe._core.job import Job
+from pysmoe.methods.ams import header as ams_header
+from pysmoe.methods.ams import priors
+from pysmoe.methods.chroma import stream as chroma
+from pysmoe.methods.gmm import codebook
+from pysmoe.methods.hybrid import dictionary, prediction
+from pysmoe.stream import container
+
+ROOT = Path(__file__).parent.parent
+LEVELS = range(len(BLOCK_SIZES))
+
+# By method, revision and table. Add a line for a new revision, and never edit one: streams that
+# are out in the world would decode wrongly.
+TABLES = {
+    "ams 0 priors": lambda: priors.trained_priors(0),
+    "ams 0 marks": lambda: [
+        ams_header.mark_scales(level, p) for level in LEVELS for p in (X, MEAN, SIZE, SLOPE_U)
+    ],
+    "ams 0 steps": lambda: [ams_header.expert_step(i) for i in range(ams_header.STEP_INDICES)],
+    "gmm 0 powers": lambda: codebook.power(np.arange(-codebook.MAX_LOG, codebook.MAX_LOG + 1)),
+    "chroma 0 ranges": lambda: [chroma.PUBLISHED_TOPS, chroma.COMPACT_TOPS, chroma.SIGNED],
+    "hybrid 0 ranges": lambda: [*dictionary.LOWS, *dictionary.HIGHS, *prediction.KERNEL_LIMITS],
+}
+HASHES = {
+    "ams 0 priors": "c98ecc4a07c992be3907671f867be347e2b40bcee5a612c3afc4ed235d800b43",
+    "ams 0 marks": "0473f0b26b6209a156d637d57e53df2a6be01bfd1dba933aaf5f4f228cc5c129",
+    "ams 0 steps": "9aa4ddd0903762f7d946d4ec165d74d6ff46b7861b5f2ce1a8ef7e7cf45131b1",
+    "gmm 0 powers": "d6631cfd326d3c00da6c740a4e6f66b7a7600a1768bc51255ae65fa764f94285",
+    "chroma 0 ranges": "c7f4f787b724f69c554cd7ddc707f13a64864badd5a70a5ebfd6ba1debe85678",
+    "hybrid 0 ranges": "fc40582da5b3aa4ac72543fdabdb3856f9e090110e1f084ef5b975f20d5e0a40",
+}
+
+
+def digest(table):
+    """Of the numbers, so that a file's comments and line ends don't count."""
+    return hashlib.sha256(np.ascontiguousarray(table, "<f8")).hexdigest()
+
+
+def conformance_stream(name):
+    return container.unpack((ROOT / f"tests/conformance/{name}.smoe").read_bytes())
+
+
+@pytest.mark.parametrize("name", TABLES | HASHES)
+def test_a_released_table_is_unchanged(name):
+    assert digest(TABLES[name]()) == HASHES[name]
+
+
+def test_every_revision_of_the_ams_priors_is_pinned():
+    assert {f"ams {revision} priors" for revision in priors.PRIOR_FILES} <= HASHES.keys()
+
+
+@pytest.mark.parametrize("name", ["ams", "gmm", "chroma", "hybrid"])
+def test_a_reader_refuses_a_revision_that_it_does_not_know(name):
+    header, payload = conformance_stream(f"{name}-grey")
+    method = methods.named(name)
+    method.read(payload, header, Job())
+    newer = method.REVISION + 1
+    with pytest.raises(pysmoe.DecodeError, match=f"revision {newer} of method '{name}'"):
+        method.read(payload, replace(header, revision=newer), Job())
+
+
+def test_trained_ams_priors_are_a_new_revision(tmp_path, monkeypatch, photograph):
+    monkeypatch.syspath_prepend(ROOT / "training")
+    training = importlib.import_module("ams")
+    monkeypatch.setattr(training, "PACKAGE", tmp_path)
+    folder = tmp_path / "methods/ams"
+    folder.mkdir(parents=True)
+    training.train_priors([photograph[:32, :32]])
+    (written,) = folder.iterdir()
+    assert written.name not in priors.PRIOR_FILES.values()
+    with pytest.raises(SystemExit, match="exists"):
+        training.train_priors([photograph[:32, :32]])
+
+    header, payload = conformance_stream("ams-colour")
+    newer, read = priors.REVISION + 1, methods.named("ams").read
+    shutil.copy(ROOT / "pysmoe/methods/ams" / priors.PRIOR_FILES[header.revision], folder)
+    monkeypatch.setattr(priors, "files", lambda package: folder)
+    monkeypatch.setitem(priors.PRIOR_FILES, newer, written.name)
+    try:
+        read(payload, header, Job())
+        with pytest.raises(pysmoe.DecodeError, match=r"corrupt|truncated"):
+            read(payload, replace(header, revision=newer), Job())
+    finally:
+        priors.trained_priors.cache_clear()
