@@ -17,15 +17,17 @@ lint: .venv/group-lint .venv/group-test
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/cython-lint pysmoe/_core/*.pyx pysmoe/_core/*.pxd
+	.venv/bin/clang-format --dry-run --Werror $$(git ls-files '*.c' '*.h')
 
 bench: .venv/group-test
 	.venv/bin/pytest --benchmark-only
 
-cores: .venv/pysmoe
+cores: .venv/group-test .venv/group-cross
 	bash .ci/cores
 
 FUZZ ?= -seed=1 -runs=2000
-fuzz:
+fuzz: .venv/pysmoe
+	bash tests/fuzz/libsmoe $(FUZZ)
 	bash tests/fuzz/run "ams sparse gmm chroma hybrid" $(FUZZ)
 
 wheel: .venv/group-wheel

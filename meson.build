@@ -13,6 +13,4 @@ if get_option('python')
   add_languages('cython', native: false)
   subdir('pysmoe')
   install_subdir('pysmoe', install_dir: python.get_install_dir(), install_tag: 'python-runtime')
-else
-  subdir('csrc/tests')
 endif

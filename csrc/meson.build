@@ -1,11 +1,61 @@
-# The C core, with no Python in it.
+# The C core, with no Python in it. libsmoe is its decoding half.
 
 # Decoders must round alike everywhere, so the compiler may not fuse a * b + c by itself.
 core_args = ['-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math']
-core_include = include_directories('.')
-core_links = [dependency('threads'), cc.find_library('m', required: false)]
+core_args += cc.get_supported_arguments('-Wcomma')
+core_include = include_directories('.', 'include')
+core_links = [cc.find_library('m', required: false)]
 
-core_sources = files(
+if not get_option('threads')
+  core_args += '-DSMOE_NO_THREADS'
+elif host_machine.system() != 'windows'
+  core_links += dependency('threads')
+endif
+if get_option('python') and host_machine.system() == 'linux'
+  core_args += '-DSMOE_HUGE_PAGES'
+endif
+
+# A *_lanes.c file is compiled once for each SIMD level.
+levels = {'scalar': ['-fno-tree-vectorize', '-fno-tree-slp-vectorize']}
+if not get_option('simd')
+  core_args += '-DSMOE_NO_SIMD'
+elif host_machine.cpu_family() == 'x86_64'
+  levels += {'portable': [], 'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mfma']}
+else
+  levels += {'portable': []}
+endif
+
+decoding_sources = files(
+  'common/cpu.c',
+  'common/job.c',
+  'common/memory.c',
+  'common/numbers.c',
+  'common/pixels.c',
+  'common/range_coder.c',
+  'common/stencil.c',
+  'common/threads.c',
+  'sparse/format/attributes.c',
+  'sparse/format/context.c',
+  'sparse/format/lattice.c',
+  'sparse/format/motion.c',
+  'sparse/format/odds.c',
+  'sparse/format/payload.c',
+  'sparse/format/settings.c',
+  'sparse/format/sites.c',
+  'sparse/format/sketch.c',
+  'sparse/format/syntax.c',
+  'sparse/format/weights.c',
+  'sparse/render/outputs.c',
+  'sparse/render/render.c',
+)
+decoding_lanes = files(
+  'common/pixels_lanes.c',
+  'sparse/format/routines_lanes.c',
+  'sparse/render/routines_lanes.c',
+)
+
+# The search and the other methods, which the Python package alone links.
+package_sources = files(
   'ams/block.c',
   'ams/closed_loop.c',
   'ams/experts.c',
@@ -16,68 +66,62 @@ core_sources = files(
   'ams/refine.c',
   'ams/render.c',
   'ams/syntax.c',
-  'common/cpu.c',
-  'common/job.c',
-  'common/memory.c',
   'mixture/em.c',
   'mixture/prepare.c',
   'mixture/relevance.c',
   'mixture/seed.c',
-  'common/numbers.c',
-  'sparse/search/ordered.c',
-  'common/pixels.c',
-  'common/range_coder.c',
   'sparse/search/annealer.c',
-  'sparse/format/attributes.c',
   'sparse/search/births.c',
   'sparse/search/canvas.c',
-  'sparse/format/context.c',
-  'sparse/format/lattice.c',
-  'sparse/format/motion.c',
   'sparse/search/moves.c',
-  'sparse/format/odds.c',
+  'sparse/search/ordered.c',
   'sparse/search/passes.c',
-  'sparse/render/render.c',
-  'sparse/format/sketch.c',
   'sparse/search/sweep.c',
-  'sparse/format/syntax.c',
   'sparse/search/visit.c',
-  'common/stencil.c',
 )
-
-# Compiled once for each SIMD level.
-lanes_sources = files(
+package_lanes = files(
   'ams/routines_lanes.c',
   'mixture/routines_lanes.c',
-  'common/pixels_lanes.c',
-  'sparse/render/routines_lanes.c',
+  'sparse/search/routines_lanes.c',
 )
 
-levels = {'scalar': ['-fno-tree-vectorize', '-fno-tree-slp-vectorize'], 'portable': []}
-if host_machine.cpu_family() == 'x86_64'
-  levels += {'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mfma']}
-endif
-
-level_libraries = []
-foreach level, flags : levels
-  level_libraries += static_library(
-    'smoe_' + level,
-    lanes_sources,
-    c_args: core_args + flags + ['-DSMOE_LEVEL_' + level],
-    include_directories: core_include,
-    gnu_symbol_visibility: 'hidden',
-  )
+building = {'include_directories': core_include, 'gnu_symbol_visibility': 'hidden'}
+halves = {}
+foreach half, sources : {
+  'decoding': [decoding_sources, decoding_lanes],
+  'package': [package_sources, package_lanes],
+}
+  at_levels = []
+  foreach level, flags : levels
+    at_levels += static_library(
+      half + '_' + level,
+      sources[1],
+      c_args: core_args + flags + ['-DSMOE_LEVEL_' + level],
+      build_by_default: false,
+      kwargs: building,
+    )
+  endforeach
+  halves += {
+    half: static_library(
+      half,
+      sources[0],
+      c_args: core_args,
+      link_whole: at_levels,
+      build_by_default: false,
+      kwargs: building,
+    ),
+  }
 endforeach
 
 core = declare_dependency(
-  link_with: static_library(
-    'smoe',
-    core_sources,
-    c_args: core_args,
-    link_whole: level_libraries,
-    include_directories: core_include,
-    gnu_symbol_visibility: 'hidden',
-  ),
+  link_with: [halves['package'], halves['decoding']],
+  compile_args: core_args,
   include_directories: core_include,
   dependencies: core_links,
 )
+
+if not get_option('python')
+  subdir('decoder')
+  subdir('tools')
+  subdir('tests')
+endif

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ from PIL import Image
 
 import pysmoe
 from pysmoe._core.job import SIMD_LEVELS
-from pysmoe.methods import METHODS
+from pysmoe.methods import METHODS, named
 
 FOLDER = Path(__file__).parent / "conformance"
 PIXELS = json.loads((FOLDER / "pixels.json").read_text())
@@ -22,9 +21,11 @@ def stream(name):
     return (FOLDER / f"{name}.smoe").read_bytes()
 
 
-def test_every_method_and_kind_has_a_stream():
+def test_every_method_kind_and_revision_has_a_stream():
     found = {(i.method, i.kind) for i in (pysmoe.info(stream(name)) for name in PIXELS)}
     assert found == {(name, k.name.lower()) for name, e in METHODS.items() for k in e.kinds}
+    found = {(i.method, i.revision) for i in (pysmoe.info(stream(name)) for name in PIXELS)}
+    assert found == {(name, n) for name in METHODS for n in range(named(name).REVISION + 1)}
 
 
 @pytest.mark.parametrize("level", SIMD_LEVELS)
@@ -53,5 +54,4 @@ def test_the_metadata_is_the_released_one():
     "name", [name for name in PIXELS if name.startswith("sparse") and name != "sparse-padded"]
 )
 def test_a_decoder_that_follows_the_specification_agrees(name):
-    weights = files("pysmoe.methods.sparse") / "weights.txt"
-    assert np.array_equal(reference.decode(stream(name), weights), pysmoe.decode(stream(name)))
+    assert np.array_equal(reference.decode(stream(name)), pysmoe.decode(stream(name)))

@@ -20,8 +20,7 @@ from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.methods import METHODS
 from pysmoe.methods.gmm import stream as gmm
-from pysmoe.methods.sparse.settings import Settings, code_settings
-from pysmoe.methods.sparse.stream import trained_weights
+from pysmoe.methods.sparse.settings import Settings
 from pysmoe.stream import container, limits
 from pysmoe.stream.container import Header, Tag
 
@@ -83,7 +82,7 @@ def crowded_sparse(side, count):
     kernels = np.zeros(count, core.KERNEL)
     kernels["level"], (kernels["y"], kernels["x"]) = 8, divmod(np.arange(count) // 8, side // 128)
     with contextlib.suppress(pysmoe.DecodeError):  # the writer stops at the limit too
-        core.code(coder, code_settings(coder, chosen), trained_weights().copy(), kernels, Job())
+        core.code(coder, chosen, kernels, Job())
     return coder
 
 

@@ -11,6 +11,7 @@ import pytest
 
 import pysmoe
 from pysmoe import methods
+from pysmoe._core import sparse
 from pysmoe._core.ams import BLOCK_SIZES, MEAN, SIZE, SLOPE_U, X
 from pysmoe._core.job import Job
 from pysmoe.methods.ams import header as ams_header
@@ -31,14 +32,20 @@ TABLES = {
         ams_header.mark_scales(level, p) for level in LEVELS for p in (X, MEAN, SIZE, SLOPE_U)
     ],
     "ams 0 steps": lambda: [ams_header.expert_step(i) for i in range(ams_header.STEP_INDICES)],
+    "sparse 0 weights": lambda: sparse.starting_weights(0),
     "gmm 0 powers": lambda: codebook.power(np.arange(-codebook.MAX_LOG, codebook.MAX_LOG + 1)),
-    "chroma 0 ranges": lambda: [chroma.PUBLISHED_TOPS, chroma.COMPACT_TOPS, chroma.SIGNED],
+    "chroma 0 ranges": lambda: [
+        chroma.PUBLISHED_MAX_INDICES,
+        chroma.COMPACT_MAX_INDICES,
+        chroma.SIGNED,
+    ],
     "hybrid 0 ranges": lambda: [*dictionary.LOWS, *dictionary.HIGHS, *prediction.KERNEL_LIMITS],
 }
 HASHES = {
     "ams 0 priors": "c98ecc4a07c992be3907671f867be347e2b40bcee5a612c3afc4ed235d800b43",
     "ams 0 marks": "0473f0b26b6209a156d637d57e53df2a6be01bfd1dba933aaf5f4f228cc5c129",
     "ams 0 steps": "9aa4ddd0903762f7d946d4ec165d74d6ff46b7861b5f2ce1a8ef7e7cf45131b1",
+    "sparse 0 weights": "4822d603162767425d63102da5b302377d6d0eeed98fb0b9374095d9ec44c225",
     "gmm 0 powers": "d6631cfd326d3c00da6c740a4e6f66b7a7600a1768bc51255ae65fa764f94285",
     "chroma 0 ranges": "c7f4f787b724f69c554cd7ddc707f13a64864badd5a70a5ebfd6ba1debe85678",
     "hybrid 0 ranges": "fc40582da5b3aa4ac72543fdabdb3856f9e090110e1f084ef5b975f20d5e0a40",
@@ -59,11 +66,12 @@ def test_a_released_table_is_unchanged(name):
     assert digest(TABLES[name]()) == HASHES[name]
 
 
-def test_every_revision_of_the_ams_priors_is_pinned():
+def test_every_revision_of_the_trained_tables_is_pinned():
     assert {f"ams {revision} priors" for revision in priors.PRIOR_FILES} <= HASHES.keys()
+    assert {f"sparse {n} weights" for n in range(sparse.NEWEST_REVISION + 1)} <= HASHES.keys()
 
 
-@pytest.mark.parametrize("name", ["ams", "gmm", "chroma", "hybrid"])
+@pytest.mark.parametrize("name", methods.METHODS)
 def test_a_reader_refuses_a_revision_that_it_does_not_know(name):
     header, payload = conformance_stream(f"{name}-grey")
     method = methods.named(name)

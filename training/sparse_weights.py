@@ -1,9 +1,10 @@
 """Fit the starting weights of the sparse method's probability model.
 
     python training/sparse_weights.py anneal FOLDER STORE    encodes the pictures, keeps the kernels
-    python training/sparse_weights.py fit STORE              rewrites weights.txt
+    python training/sparse_weights.py fit STORE              writes the next revision's table
 
-The annealer favours what the weights make cheap, so repeat the two until the size settles.
+The annealer favours what the weights make cheap, so repeat the two until the size settles. A
+released table is never written: a new one takes effect once weights.c lists it for a new revision.
 """
 
 import argparse
@@ -18,11 +19,12 @@ import pysmoe
 from pysmoe._core import sparse as core
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.methods.sparse.stream import WEIGHT_SCALE, KernelPicture, read
+from pysmoe.methods.sparse.stream import KernelPicture, read
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import container
 
 LAMS = (100, 300, 700, 1500, 4000)
+TABLES, WEIGHTS_A_LINE = PACKAGE.parent / "csrc/sparse/format", 24
 BATCH = 6
 FIRST_STEP, LAST_STEP = 5.0, 0.3  # of Adam, in 32nds of a bit
 SHRINKAGE = 0.002  # keeps weights that few streams use near 0
@@ -42,18 +44,18 @@ def anneal(pictures: list[Array], effort: int, first_lam: int) -> list[KernelPic
         return list(pool.map(fit, range(len(pictures))))
 
 
-def lesson(picture: KernelPicture, weights: Array) -> tuple[Array, int]:
+def adaptation(picture: KernelPicture, weights: Array) -> tuple[Array, int]:
     """How far coding a picture moves the weights, and its bytes."""
-    start = np.rint(weights * WEIGHT_SCALE).astype(np.int64)
+    start = np.rint(weights * core.WEIGHT_SCALE).astype(np.int64)
     learnt, coder = start.copy(), Coder()
-    core.code(coder, picture.settings, learnt, picture.kernels, Job(threads=1))
-    return (learnt - start) / WEIGHT_SCALE, len(coder.finish())
+    core.code(coder, picture.settings, picture.kernels, Job(threads=1), learnt)
+    return (learnt - start) / core.WEIGHT_SCALE, len(coder.finish())
 
 
 def fit(pictures: list[KernelPicture], epochs: int) -> Array:
     """Move the start towards where the pictures' own learning ends, by Adam."""
     random = np.random.default_rng(0)
-    weights, mean, square = np.zeros((3, core.WEIGHT_COUNT))
+    weights, mean, square = np.zeros((3, len(core.starting_weights(0))))
     with ThreadPoolExecutor(Job().threads) as pool:
         for step_size in np.geomspace(FIRST_STEP, LAST_STEP, epochs):
             size = 0
@@ -61,7 +63,8 @@ def fit(pictures: list[KernelPicture], epochs: int) -> Array:
                 random.permutation(len(pictures)), -(-len(pictures) // BATCH)
             ):
                 moves, sizes = zip(
-                    *pool.map(lesson, [pictures[i] for i in batch], [weights] * BATCH), strict=True
+                    *pool.map(adaptation, [pictures[i] for i in batch], [weights] * BATCH),
+                    strict=True,
                 )
                 move = np.mean(moves, axis=0) - SHRINKAGE * weights
                 mean, square = 0.7 * mean + 0.3 * move, 0.95 * square + 0.05 * move**2
@@ -87,10 +90,11 @@ def main() -> None:
         args.store.write_bytes(pickle.dumps(fitted))
         return
     pictures = [picture for store in args.stores for picture in pickle.loads(store.read_bytes())]
-    weights = np.trim_zeros(np.rint(fit(pictures, args.epochs)), "b")
-    rows = np.pad(weights, (0, -len(weights) % 24)).reshape(-1, 24)
-    note = "Written by training/sparse_weights.py, in the order of csrc/sparse/weights.h."
-    np.savetxt(PACKAGE / "methods/sparse/weights.txt", rows, "%d", header=note)
+    weights = np.trim_zeros(np.rint(fit(pictures, args.epochs)).clip(-128, 127), "b")
+    rows = np.pad(weights, (0, -len(weights) % WEIGHTS_A_LINE)).reshape(-1, WEIGHTS_A_LINE)
+    with (TABLES / f"weights_{core.NEWEST_REVISION + 1}.inc").open("x") as file:
+        file.write("// Written by training/sparse_weights.py, in the order of weights.h.\n")
+        np.savetxt(file, rows, "%d,", delimiter="")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,12 @@
 #ifndef SMOE_CPU_H
 #define SMOE_CPU_H
 
+#include <stdbool.h>
+
+#if defined(__x86_64__) && !defined(SMOE_NO_SIMD)
+#define SMOE_X86_LEVELS
+#endif
+
 typedef enum {
   SMOE_SIMD_SCALAR,    // one float at a time: the reference
   SMOE_SIMD_PORTABLE,  // four floats, which the compiler maps to SSE2, NEON or the like
@@ -9,16 +15,24 @@ typedef enum {
   SMOE_SIMD_AVX512,
 } smoe_simd;
 
+// Asks the processor each time, which is slow in a virtual machine.
 smoe_simd smoe_best_simd(void);
 
 // A *_lanes.c file is compiled once per level and exports a table of routines, NAME_scalar and so
 // on. This declares those tables, and NAME(level), which picks one.
-#if defined(__x86_64__)
+#if defined(SMOE_X86_LEVELS)
 #define SMOE_ROUTINE_TABLES(type, name)                                                      \
   extern const type name##_scalar, name##_portable, name##_avx2, name##_avx512;              \
   static inline const type *name(smoe_simd level) {                                          \
     const type *tables[] = {&name##_scalar, &name##_portable, &name##_avx2, &name##_avx512}; \
     return tables[level];                                                                    \
+  }
+#elif defined(SMOE_NO_SIMD)
+#define SMOE_ROUTINE_TABLES(type, name)             \
+  extern const type name##_scalar;                  \
+  static inline const type *name(smoe_simd level) { \
+    (void)level;                                    \
+    return &name##_scalar;                          \
   }
 #else
 #define SMOE_ROUTINE_TABLES(type, name)                                   \

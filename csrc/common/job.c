@@ -1,33 +1,20 @@
 // A parallel loop whose threads end with it, so that a later fork is safe.
-#define _POSIX_C_SOURCE 200809L
 #include "common/job.h"
 
-#include <pthread.h>
 #include <stdatomic.h>
-#include <time.h>
 
-// Each report takes Python's lock: more often would slow the work, less often would delay Ctrl-C.
-#define SECONDS_BETWEEN_REPORTS 0.05
+#include "common/numbers.h"
 
 typedef struct {
   smoe_job *job;
   smoe_task task;
   void *shared;
   int count;
-  atomic_int next, next_worker, status;
+  atomic_int next, status;
 } loop;
 
-bool smoe_job_may_go_on(smoe_job *job, double done) {
-  if (!job->report) return true;
-  struct timespec clock;
-  clock_gettime(CLOCK_MONOTONIC, &clock);
-  const double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
-  if (now - job->reported_at < SECONDS_BETWEEN_REPORTS) return true;
-  job->reported_at = now;
-  return job->report(job->listener, job->from + (job->to - job->from) * done);
-}
-
-static void run_tasks(loop *l, int worker) {
+static void run_tasks(void *shared, int worker) {
+  loop *l = shared;
   while (atomic_load(&l->status) == SMOE_OK) {
     const int index = atomic_fetch_add(&l->next, 1);
     if (index >= l->count) return;
@@ -38,21 +25,8 @@ static void run_tasks(loop *l, int worker) {
   }
 }
 
-static void *thread_main(void *argument) {
-  loop *l = argument;
-  run_tasks(l, atomic_fetch_add(&l->next_worker, 1));
-  return NULL;
-}
-
 smoe_status smoe_parallel_for(smoe_job *job, int count, smoe_task task, void *shared) {
-  loop l = {job, task, shared, count, 0, 1, SMOE_OK};
-  pthread_t threads[SMOE_MAX_THREADS];
-  int started = 0;
-  // A thread that can't be started is no error: the others take its share.
-  while (started + 1 < job->threads && started + 1 < count &&
-         pthread_create(&threads[started], NULL, thread_main, &l) == 0)
-    started++;
-  run_tasks(&l, 0);
-  while (started) pthread_join(threads[--started], NULL);
+  loop l = {job, task, shared, count, 0, SMOE_OK};
+  smoe_run_on_threads(smoe_min(job->threads, count), run_tasks, &l);
   return (smoe_status)atomic_load(&l.status);
 }

@@ -5,22 +5,28 @@
 #include <stdbool.h>
 
 #include "common/cpu.h"
+#include "common/memory.h"
 #include "common/status.h"
-
-#define SMOE_MAX_THREADS 256
+#include "common/threads.h"
 
 typedef struct {
   int threads;
   smoe_simd simd;
-  // Called now and then, on the caller's thread alone. Returning false cancels. May be NULL.
+  // Called often, on the caller's thread alone. Returning false cancels. May be NULL.
   bool (*report)(void *listener, double fraction);
   void *listener;
-  double from, to;  // the fractions that the next parallel loop spans
-  double reported_at;
+  double from, to;    // the fractions that the next parallel loop spans
+  size_t *allowance;  // for the arenas of the caller's thread; may be NULL
 } smoe_job;
 
-// Reports how much of the span is `done`, if a report is due. For the caller's thread alone.
-bool smoe_job_may_go_on(smoe_job *job, double done);
+// Reports how much of the span is `done`. For the caller's thread alone.
+static inline bool smoe_job_may_go_on(smoe_job *job, double done) {
+  return !job->report || job->report(job->listener, job->from + (job->to - job->from) * done);
+}
+
+static inline smoe_arena smoe_job_arena(const smoe_job *job) {
+  return (smoe_arena){.allowance = job->allowance};
+}
 
 // `worker` is below job->threads, and no two tasks run at once with the same one.
 typedef smoe_status (*smoe_task)(void *shared, int index, int worker);

@@ -1,7 +1,8 @@
-// A vector of floats, `vf`, at the SIMD level that the including *_lanes.c is compiled for.
+// Vectors of floats, `vf`, and of doubles, `vd`, at the SIMD level that the including *_lanes.c is
+// compiled for.
 //
 // The operators and all functions round alike at every level, except vfma, vrecip and vsum.
-// Decoders never use those three.
+// Decoders never use those three, and use vdfma only where no product or sum is rounded.
 #ifndef SMOE_LANES_H
 #define SMOE_LANES_H
 
@@ -10,8 +11,7 @@
 #include <stdint.h>
 #include <string.h>
 
-// Routines are specialised by passing constants to such functions.
-#define SPECIALISED static inline __attribute__((always_inline))
+#include "common/numbers.h"
 
 #if defined(SMOE_LEVEL_avx512)
 #include "common/lanes_avx512.h"
@@ -26,6 +26,7 @@
 #if !defined(SMOE_LEVEL_avx512) && !defined(SMOE_LEVEL_avx2)
 static inline vf vfma(vf a, vf b, vf c) { return a * b + c; }
 static inline vf vrecip(vf a) { return 1.0f / a; }
+static inline vd vdfma(vd a, vd b, vd c) { return a * b + c; }
 
 static inline vf vload_first(const float *from, int count) {
   vf v = vset(0);
@@ -50,6 +51,19 @@ static inline void vstore(float *to, vf v) { memcpy(to, &v, sizeof v); }
 static inline vf vramp(void) {
   static const float ramp[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   return vload(ramp);
+}
+
+static inline vd vdload(const double *from) {
+  vd v;
+  memcpy(&v, from, sizeof v);
+  return v;
+}
+
+static inline void vdstore(double *to, vd v) { memcpy(to, &v, sizeof v); }
+
+static inline vd vdramp(void) {
+  static const double ramp[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return vdload(ramp);
 }
 
 // a * b + c, fused only where the result need not be `exact` across levels.

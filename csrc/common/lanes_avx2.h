@@ -2,9 +2,11 @@
 #include <immintrin.h>
 
 #define LANES 8
+#define DOUBLE_LANES 4
 #define AT_LEVEL(name) name##_avx2
 
 typedef float vf __attribute__((vector_size(32)));
+typedef double vd __attribute__((vector_size(32)));
 typedef uint32_t vu __attribute__((vector_size(32)));
 
 static inline vf vset(float a) { return _mm256_set1_ps(a); }
@@ -12,6 +14,9 @@ static inline vf vmin(vf a, vf b) { return _mm256_min_ps(a, b); }
 static inline vf vmax(vf a, vf b) { return _mm256_max_ps(a, b); }
 static inline vf vsqrt(vf a) { return _mm256_sqrt_ps(a); }
 static inline vf vfma(vf a, vf b, vf c) { return _mm256_fmadd_ps(a, b, c); }
+static inline vd vdset(double a) { return _mm256_set1_pd(a); }
+static inline vd vdmax(vd a, vd b) { return _mm256_max_pd(a, b); }
+static inline vd vdfma(vd a, vd b, vd c) { return _mm256_fmadd_pd(a, b, c); }
 static inline vf vrecip(vf a) { return _mm256_rcp_ps(a); }
 
 static inline vf vif_less(vf a, vf b, vf then, vf otherwise) {

@@ -4,42 +4,58 @@
 
 #include <stdint.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 
 #define ALIGNMENT (SMOE_MAX_LANES * sizeof(float))
 #define OVERHEAD (sizeof(void *) + ALIGNMENT)
+
+#if defined(SMOE_HUGE_PAGES)
+#include <sys/mman.h>
+
 #define HUGE_PAGE ((size_t)2 << 20)
 
-// A window's rows lie far apart in a large canvas, and each would miss the cache of small pages.
+// For the encoders on Linux. A window's rows lie far apart in a large canvas, and each would miss
+// the cache of small pages.
 static void ask_for_huge_pages(char *start, size_t size) {
-#ifdef MADV_HUGEPAGE
   const size_t skipped = -(uintptr_t)start & (HUGE_PAGE - 1);
   if (size >= skipped + HUGE_PAGE)
     madvise(start + skipped, (size - skipped) & -HUGE_PAGE, MADV_HUGEPAGE);
-#else
-  (void)start, (void)size;
-#endif
 }
+#endif
 
-void *smoe_arena_take(smoe_arena *arena, size_t count, size_t size) {
-  const bool fits = size == 0 || count <= (PTRDIFF_MAX - OVERHEAD) / size;
-  void **link = fits ? calloc(1, count * size + OVERHEAD) : NULL;
+static void *take(smoe_arena *arena, size_t count, size_t size, bool zeroed) {
+  const size_t bytes = count * size + OVERHEAD;
+  const bool fits = (size == 0 || count <= (PTRDIFF_MAX - OVERHEAD) / size) &&
+                    (!arena->allowance || bytes <= *arena->allowance);
+  void **link = !fits ? NULL : zeroed ? calloc(1, bytes) : malloc(bytes);
   if (!link) {
     arena->failed = true;
     return NULL;
   }
+  if (arena->allowance) *arena->allowance -= bytes;
+  arena->taken += bytes;
   *link = arena->newest;
   arena->newest = link;
   char *start = (char *)(link + 1);
+#if defined(SMOE_HUGE_PAGES)
   ask_for_huge_pages(start, count * size);
+#endif
   return start + (-(uintptr_t)start & (ALIGNMENT - 1));
 }
 
+void *smoe_arena_take(smoe_arena *arena, size_t count, size_t size) {
+  return take(arena, count, size, true);
+}
+
+void *smoe_arena_take_unset(smoe_arena *arena, size_t count, size_t size) {
+  return take(arena, count, size, false);
+}
+
 void smoe_arena_free(smoe_arena *arena) {
+  if (arena->allowance) *arena->allowance += arena->taken;
   while (arena->newest) {
     void **link = arena->newest;
     arena->newest = *link;
     free(link);
   }
-  arena->failed = false;
+  *arena = (smoe_arena){.allowance = arena->allowance};
 }

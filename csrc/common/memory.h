@@ -16,9 +16,13 @@ static inline size_t smoe_padded(size_t count) {
 typedef struct {
   void *newest;
   bool failed;
+  size_t taken;
+  size_t *allowance;  // bytes that the arenas of one thread may still take; NULL for no limit
 } smoe_arena;
 
 void *smoe_arena_take(smoe_arena *arena, size_t count, size_t size);
+// Not zeroed: for a large buffer that is written before it is read.
+void *smoe_arena_take_unset(smoe_arena *arena, size_t count, size_t size);
 void smoe_arena_free(smoe_arena *arena);
 
 #define SMOE_NEW(arena, type, count) ((type *)smoe_arena_take(arena, count, sizeof(type)))

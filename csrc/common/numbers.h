@@ -9,6 +9,9 @@
 #define SMOE_PI 3.14159265358979323846
 #define SMOE_LN2 0.69314718055994530942
 
+// Routines are specialised by passing constants to such functions.
+#define SPECIALISED static inline __attribute__((always_inline))
+
 static inline int smoe_min(int a, int b) { return a < b ? a : b; }
 static inline int smoe_max(int a, int b) { return a > b ? a : b; }
 static inline int smoe_clamp(int x, int low, int high) { return smoe_min(smoe_max(x, low), high); }

@@ -15,6 +15,7 @@ typedef struct {
   float matrix[3][4];  // each channel from the planes and a constant, on the 0-255 scale
   smoe_sample_type type;
   void *out;
+  bool add_alpha;  // of 255 after each pixel; for SMOE_UINT8 alone
 } smoe_packing;
 
 typedef struct {

@@ -46,18 +46,20 @@ static void emit_byte(smoe_coder *coder) {
   coder->low = (coder->low & (SMOE_RANGE_FLOOR - 1)) << 8;
 }
 
+void smoe_coder_refill(smoe_coder *coder) {
+  for (; coder->range < SMOE_RANGE_FLOOR; coder->range <<= 8)
+    coder->code = coder->code << 8 | next_byte(coder);
+}
+
 static inline void narrow(smoe_coder *coder, uint32_t start, uint32_t width) {
-  const bool reading = coder->direction == SMOE_READING;
-  if (reading)
+  coder->range = width;
+  if (coder->direction == SMOE_READING) {
     coder->code -= start;
-  else
-    coder->low += start;
-  for (coder->range = width; coder->range < SMOE_RANGE_FLOOR; coder->range <<= 8) {
-    if (reading)
-      coder->code = coder->code << 8 | next_byte(coder);
-    else
-      emit_byte(coder);
+    smoe_coder_refill(coder);
+    return;
   }
+  coder->low += start;
+  for (; coder->range < SMOE_RANGE_FLOOR; coder->range <<= 8) emit_byte(coder);
 }
 
 void smoe_coder_start_writing(smoe_coder *coder) {
@@ -89,13 +91,12 @@ void smoe_reset_models(smoe_bit_model *models, size_t count) {
   for (size_t i = 0; i < count; i++) models[i] = (smoe_bit_model){MODEL_CERTAIN / 2, 0};
 }
 
-int smoe_code_bit_at(smoe_coder *coder, uint32_t one, int bit) {
+int smoe_put_bit_at(smoe_coder *coder, uint32_t one, int bit) {
   if (coder->direction == SMOE_COUNTING) {
     coder->bits += 16 - log2f((float)(bit ? one : SMOE_CERTAIN - one));
     return bit;
   }
-  const uint32_t zeros = smoe_range_of_zero(coder, one);
-  if (coder->direction == SMOE_READING) bit = coder->code >= zeros;
+  const uint32_t zeros = smoe_range_of_zero(coder->range, one);
   if (bit)
     narrow(coder, zeros, coder->range - zeros);
   else

@@ -43,21 +43,28 @@ void smoe_coder_fail(smoe_coder *coder, smoe_status status);
 
 void smoe_reset_models(smoe_bit_model *models, size_t count);
 
-// 0 for a coder that counts.
-static inline uint32_t smoe_range_of_zero(const smoe_coder *coder, uint32_t one) {
-  return coder->range - (uint32_t)((uint64_t)coder->range * one >> 16);
+static inline uint32_t smoe_range_of_zero(uint32_t range, uint32_t one) {
+  return range - (uint32_t)((uint64_t)range * one >> 16);
 }
 
-// `one` is from 1 to SMOE_CERTAIN - 1.
-int smoe_code_bit_at(smoe_coder *coder, uint32_t one, int bit);
+// While the range of a 0 is above this, a reader's bit is 0, and a 0 changes nothing but the range.
+static inline uint32_t smoe_least_quiet_range(const smoe_coder *coder) {
+  return coder->code >= SMOE_RANGE_FLOOR ? coder->code : SMOE_RANGE_FLOOR - 1;
+}
 
-// The same, and quicker where nearly all bits are 0: most then move no byte.
-static inline int smoe_code_rare_bit(smoe_coder *coder, uint32_t one, int bit) {
-  const uint32_t zeros = smoe_range_of_zero(coder, one);
-  if (zeros < SMOE_RANGE_FLOOR || (coder->direction == SMOE_READING ? coder->code >= zeros : bit))
-    return smoe_code_bit_at(coder, one, bit);
-  coder->range = zeros;
-  return 0;
+// For smoe_code_bit_at alone.
+void smoe_coder_refill(smoe_coder *coder);
+int smoe_put_bit_at(smoe_coder *coder, uint32_t one, int bit);
+
+// `one` is from 1 to SMOE_CERTAIN - 1. Reading needs no call, unless a byte moves.
+static inline int smoe_code_bit_at(smoe_coder *coder, uint32_t one, int bit) {
+  if (coder->direction != SMOE_READING) return smoe_put_bit_at(coder, one, bit);
+  const uint32_t zeros = smoe_range_of_zero(coder->range, one);
+  bit = coder->code >= zeros;
+  coder->code -= bit ? zeros : 0;
+  coder->range = bit ? coder->range - zeros : zeros;
+  if (coder->range < SMOE_RANGE_FLOOR) smoe_coder_refill(coder);
+  return bit;
 }
 
 int smoe_code_bit(smoe_coder *coder, smoe_bit_model *model, int bit);

@@ -1,14 +1,10 @@
-// What every fallible call returns.
+// What every fallible call returns: the public statuses, and one more.
 #ifndef SMOE_STATUS_H
 #define SMOE_STATUS_H
 
-typedef enum {
-  SMOE_OK,
-  SMOE_CORRUPT,
-  SMOE_TOO_SHORT,
-  SMOE_TOO_LARGE,
-  SMOE_OUT_OF_MEMORY,
-  SMOE_CANCELLED,
-} smoe_status;
+#include "smoe.h"
+
+// The job's listener asked to stop. libsmoe has no listener, so its callers never see this.
+#define SMOE_CANCELLED ((smoe_status)15)
 
 #endif

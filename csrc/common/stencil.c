@@ -17,17 +17,15 @@ static void code_row(smoe_coder *coder, pixel_models *models, const uint8_t *abo
     int context = left * CLASSES + row[x - 2];
     for (int i = -1; i <= 2; i++) context = context * CLASSES + above[x + i];
     const bool differs = smoe_code_bit(coder, &models[context][0], steps != 0);
-    row[x] =
-        (uint8_t)(differs
-                      ? (left + 1 + smoe_code_bit(coder, &models[context][1], steps == 2)) % CLASSES
-                      : left);
+    const int coded = differs ? 1 + smoe_code_bit(coder, &models[context][1], steps == 2) : 0;
+    row[x] = (uint8_t)((left + coded) % CLASSES);
   }
 }
 
 smoe_status smoe_code_stencil(smoe_coder *coder, uint8_t *classes, int width, int height,
                               smoe_job *job) {
   const size_t length = (size_t)width;
-  smoe_arena arena = {0};
+  smoe_arena arena = smoe_job_arena(job);
   uint8_t *padded = SMOE_NEW(&arena, uint8_t, 2 * (length + 2 * MARGIN));
   if (!padded) return SMOE_OUT_OF_MEMORY;
   uint8_t *above = padded + MARGIN, *row = above + length + 2 * MARGIN;

@@ -7,7 +7,8 @@
 #include "check.h"
 #include "common/pixels.h"
 #include "common/stencil.h"
-#include "sparse/format/sparse.h"
+#include "sparse/format/payload.h"
+#include "sparse/render/outputs.h"
 
 enum { CASES = 40, WIDTH = 80, HEIGHT = 70, PIXELS = WIDTH * HEIGHT, BYTES = 600 };
 
@@ -40,14 +41,21 @@ static void decode_symbols(trial *t) {
 }
 
 static void decode_sparse(trial *t) {
-  sparse_settings s = {WIDTH, HEIGHT, 3, .coarsest = 4, .background = {20, -3, 5}};
-  s.sketch_shift = draw(t, 1, 5), s.radius = draw(t, 16, 80), s.growth = draw(t, 16, 48);
-  s.stretch = draw(t, 8, 24), s.fineness = draw(t, 32, 64), s.step = draw(t, 300, 400);
-  s.step_slope = draw(t, 0, 40), s.peak_slope = draw(t, 0, 49), s.motion_step = draw(t, 0, 12);
-  s.kind = draw(t, 0, 3), s.frames = s.kind == SPARSE_VIDEO ? 20 : 1;
+  sparse_settings s = {0, WIDTH, HEIGHT, 3, .coarsest = 4, .background = {20, -3, 5}};
+  s.sketch_shift = draw(t, 1, 5);
+  s.radius = draw(t, 16, 80);
+  s.growth = draw(t, 16, 48);
+  s.stretch = draw(t, 8, 24);
+  s.fineness = draw(t, 32, 64);
+  s.step = draw(t, 300, 400);
+  s.step_slope = draw(t, 0, 40);
+  s.peak_slope = draw(t, 0, 49);
+  s.motion_step = draw(t, 0, 12);
+  s.kind = draw(t, 0, 3);
+  s.frames = s.kind == SMOE_VIDEO ? 20 : 1;
   sparse_kernels found = {0};
-  int64_t *weights = SMOE_NEW(&t->arena, int64_t, (size_t)sparse_weight_count());
-  sparse_code(&t->coder, &s, weights, &found, &t->job);  // until the bytes run out
+  sparse_weights *weights = SMOE_NEW(&t->arena, sparse_weights, 1);
+  sparse_code_kernels(&t->coder, &s, &found, weights, &t->job);  // until the bytes run out
   CHECK(found.count > 10);
   sparse_window *windows = SMOE_NEW(&t->arena, sparse_window, (size_t)found.count);
   sparse_windows_of(&s, found.kernels, found.count, windows);
@@ -58,7 +66,8 @@ static void decode_sparse(trial *t) {
 
 static void decode_ams(trial *t) {
   ams_plane plane = {.width = WIDTH, .height = HEIGHT};
-  plane.overlap = draw(t, 0, AMS_MAX_OVERLAP + 1), plane.compact = draw(t, 0, 2);
+  plane.overlap = draw(t, 0, AMS_MAX_OVERLAP + 1);
+  plane.compact = draw(t, 0, 2);
   for (int level = 0; level < AMS_LEVELS; level++)
     for (int p = 0; p < AMS_PARAMETERS; p++) {
       const bool small = p == AMS_ANGLE || (plane.compact && (p == AMS_SIZE || p == AMS_SHAPE));

@@ -6,7 +6,9 @@
 #include "check.h"
 #include "common/pixels.h"
 #include "mixture/routines.h"
+#include "sparse/format/lattice.h"
 #include "sparse/render/routines.h"
+#include "sparse/search/routines.h"
 
 #define CASES 200
 #define LENGTH 320
@@ -118,16 +120,20 @@ static void run_ams(smoe_simd level, smoe_random *random, results *r) {
 static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
   enum { COLUMNS = 60, ROWS = 20, TILES = COLUMNS * ROWS };
   static sparse_lattice lattice;
-  sparse_lattice_init(&lattice, &(sparse_settings){COLUMNS * SPARSE_TILE, ROWS * SPARSE_TILE, 3, 0,
-                                                   7, 2, 42, 32, 16, 74, 300, 27, 35, .frames = 1});
+  sparse_settings settings = {.width = COLUMNS * SPARSE_TILE,
+                              .height = ROWS * SPARSE_TILE,
+                              .channels = 3,
+                              .frames = 1,
+                              .coarsest = 7,
+                              .sketch_shift = 2,
+                              .step = 300};
+  sparse_use_usual_lattice(&settings);
+  sparse_lattice_init(&lattice, &settings);
   static sparse_patch patch;
-  memset(&patch, 0, sizeof patch);
+  const double step = exp2(between(random, -3, 1));
+  const smoe_grid grid = {{SPARSE_PATCH_COLUMNS, 50, step}, {SPARSE_PATCH_ROWS, 20, step}};
   patch.box = (smoe_box){0, 0, SPARSE_PATCH_COLUMNS, SPARSE_PATCH_ROWS};
-  patch.x_density = patch.y_density = exp2f(between(random, 0, 3));
-  for (int i = 0; i < SPARSE_PATCH_COLUMNS; i++) patch.x[i] = (float)i / patch.x_density;
-  for (int i = 0; i < SPARSE_PATCH_ROWS; i++) patch.y[i] = 30 + (float)i / patch.y_density;
-  for (int i = 0; i < SPARSE_PATCH_COLUMNS; i++)
-    patch.sums[SPARSE_LUMA_WEIGHT][0][i] = patch.sums[SPARSE_CHROMA_WEIGHT][0][i] = 1;
+  sparse_render_routines(level)->start(&patch, &grid, (float[]){9, -3, 1});
 
   static sparse_luma_tile luma[TILES];
   static sparse_chroma_tile chroma[TILES];
@@ -137,7 +143,7 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
   fill((float *)emphasis, sizeof emphasis / (sizeof(float)), random, 0, 2);
   const sparse_canvas canvas = {COLUMNS, ROWS, luma, chroma,
                                 smoe_random_below(random, 2) ? emphasis : NULL};
-  const sparse_routine_table *routines = sparse_routines(level);
+  const sparse_search_routine_table *routines = sparse_search_routines(level);
   for (int n = 0; n < 20; n++) {
     sparse_kernel k = {
         .colour = {3, -2, 5}, .level = (uint8_t)smoe_random_below(random, 8), .chroma = n % 2};
@@ -146,7 +152,7 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
     k.shape = (uint8_t)smoe_random_below(random, lattice.levels[k.level].shapes);
     k.angle = (uint8_t)smoe_random_below(random, sparse_angle_count(k.shape));
     const sparse_window w = sparse_window_of(&lattice, &k);
-    routines->add_window(&patch, &w);
+    sparse_render_routines(level)->add_windows(&patch, &w, (int[]){0}, 1);
     sparse_effect e = {0};
     routines->try_window(&canvas, &w, (sparse_rows){0, ROWS}, k.chroma, &e);
     expect_close(r, e.curvature, e.curvature + 1e-3);
@@ -155,21 +161,22 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
       expect_close(r, e.slope[i], fabs(e.slope[i]) + 20 * e.curvature + 1);
     routines->paint(&canvas, &w, (sparse_rows){0, ROWS}, 1);
   }
-  patch.box.bottom = 1;
-  routines->normalise(&patch, 3);
-  for (int i = 0; i < 4; i++) memcpy(r->exact[i], patch.sums[i][i < 2 ? 0 : 5 * i], sizeof patch.x);
+  sparse_render_routines(level)->normalise(&patch, 3);
+  for (int i = 0; i < 4; i++) memcpy(r->exact[i], patch.planes[i % 3] + 7 * i, sizeof r->exact[i]);
 }
 
 static void run_pixels(smoe_simd level, smoe_random *random, results *r) {
   static float planes[3][LENGTH];
   smoe_packing p = {.channels = 1 + 2 * smoe_random_below(random, 2), .out = r->exact};
+  p.add_alpha = smoe_random_below(random, 2);
   p.type = (smoe_sample_type)smoe_random_below(random, 3);
   for (int c = 0; c < 3; c++) {
     fill(planes[c], LENGTH, random, -300, 300);
     fill(p.matrix[c], 4, random, -1, 1);
     p.planes[c] = planes[c];
   }
-  planes[0][1] = NAN, planes[0][2] = INFINITY;
+  planes[0][1] = NAN;
+  planes[0][2] = INFINITY;
   smoe_pixel_routines(level)->pack(&p, 1, (size_t)smoe_random_below(random, LENGTH));
 }
 

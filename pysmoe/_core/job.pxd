@@ -24,9 +24,14 @@ cdef extern from "common/grid.h":
     ctypedef struct smoe_grid:
         smoe_axis x, y
 
+ctypedef struct job_listener:
+    void *job
+    double reported_at
+
 
 cdef class Job:
     cdef smoe_job c
+    cdef job_listener listener
     cdef object progress, failure
     cdef double start, end, done
     cdef smoe_job *begin(self) noexcept

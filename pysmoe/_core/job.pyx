@@ -1,6 +1,7 @@
 """How a call runs: threads, SIMD level, progress and cancellation."""
 
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.time cimport monotonic
 
 import os
 from contextlib import contextmanager
@@ -9,15 +10,19 @@ from pysmoe.errors import DecodeError
 
 cdef extern from "common/job.h" nogil:
     enum:
-        SMOE_OK, SMOE_TOO_SHORT, SMOE_TOO_LARGE, SMOE_OUT_OF_MEMORY, SMOE_MAX_THREADS
+        SMOE_OK, SMOE_TOO_SHORT, SMOE_TOO_LARGE, SMOE_OUT_OF_MEMORY
+        SMOE_BAD_ARGUMENT, SMOE_MAX_THREADS
     smoe_simd smoe_best_simd()
 
 SIMD_LEVELS = ("scalar", "portable", "avx2", "avx512")[: smoe_best_simd() + 1]
 
+# Each report takes Python's lock: more often would slow the work, less often would delay Ctrl-C.
+cdef double SECONDS_BETWEEN_REPORTS = 0.05
+
 
 cdef int simd_level() except -1:
     """The processor's best level, or the lower one that PYSMOE_SIMD names."""
-    name = os.environ.get("PYSMOE_SIMD") or SIMD_LEVELS[smoe_best_simd()]
+    name = os.environ.get("PYSMOE_SIMD") or SIMD_LEVELS[len(SIMD_LEVELS) - 1]
     if name not in SIMD_LEVELS:
         accepted = ", ".join(SIMD_LEVELS)
         raise ValueError(f"PYSMOE_SIMD is {name!r}; this processor runs {accepted}")
@@ -30,7 +35,16 @@ cdef int usable_cores() except -1:
     return os.cpu_count() or 1
 
 
-cdef c_bool relay(void *listener, double fraction) noexcept with gil:
+cdef c_bool relay(void *listener, double fraction) noexcept nogil:
+    cdef job_listener *heard = <job_listener *>listener
+    cdef double now = monotonic()
+    if now - heard.reported_at < SECONDS_BETWEEN_REPORTS:
+        return True
+    heard.reported_at = now
+    return report(heard.job, fraction)
+
+
+cdef c_bool report(void *listener, double fraction) noexcept with gil:
     cdef Job job = <Job>listener
     try:
         job.reach(fraction)
@@ -45,7 +59,8 @@ cdef class Job:
         self.c.threads = min(threads or usable_cores(), <int>SMOE_MAX_THREADS)
         self.c.simd = simd_level()
         self.c.report = relay
-        self.c.listener = <void *>self
+        self.listener.job = <void *>self
+        self.c.listener = &self.listener
         self.progress = progress
         self.end = 1
 
@@ -94,6 +109,8 @@ cdef int raise_for(smoe_status status) except -1:
         raise DecodeError("the stream ends before its picture does")
     if status == SMOE_TOO_LARGE:
         raise DecodeError("the stream asks for more kernels or more work than the format allows")
+    if status == SMOE_BAD_ARGUMENT:
+        raise ValueError("the format can't hold these settings")
     raise DecodeError("the stream is corrupt")
 
 

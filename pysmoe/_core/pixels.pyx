@@ -1,5 +1,7 @@
 """From float planes to interleaved pixels."""
 
+from libc.string cimport memset
+
 import numpy as np
 
 from pysmoe._core.job cimport Job, smoe_job, smoe_status
@@ -21,6 +23,7 @@ SAMPLE_TYPES = (np.uint8, np.uint16, np.float32)
 def pack(const float[:, :, ::1] planes, matrix, dtype, Job job):
     """Planes (C, H, W) through a (C, C + 1) matrix to pixels (H, W, C)."""
     cdef smoe_packing packing
+    memset(&packing, 0, sizeof(packing))
     cdef int channels = planes.shape[0]
     out = np.empty((planes.shape[1], planes.shape[2], channels), dtype)
     cdef unsigned char[::1] memory = out.reshape(-1).view(np.uint8)

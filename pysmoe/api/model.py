@@ -23,7 +23,7 @@ from pysmoe.stream import alpha, container, limits
 from pysmoe.stream.container import Kind
 from pysmoe.stream.groups import Groups
 from pysmoe.stream.layout import Layout
-from pysmoe.stream.payload import Described, Parallax, Picture, Position
+from pysmoe.stream.payload import Described, Packed, Parallax, Picture, Position
 
 Size: TypeAlias = tuple[int, int] | None
 Region: TypeAlias = tuple[int, int, int, int] | None
@@ -388,6 +388,10 @@ class Model:
 
     def _pixels(self, grid: Grid, at: Position, postfilter: str | None = None) -> Array:
         (picture, local), job = self._locate(at), self._job()
+        plain = self._layout == Layout() and postfilter is None and not grid.shrinks
+        if plain and isinstance(picture, Packed):
+            pixels = picture.render_pixels(grid, job, local)
+            return pixels.reshape(grid.shape + self._layout.channel_shape(pixels.shape[-1]))
         planes: Planes = rendering.render(picture, self._header, grid, job, local)
         if postfilter is not None:
             check_choice("postfilter", postfilter, ("bm3d",))

@@ -44,7 +44,7 @@ def _dense_axis(axis: Axis, length: int) -> tuple[Axis, Axis]:
 
 
 def _low_pass(draw: Callable[[Grid], Planes], header: Header, grid: Grid) -> Planes:
-    if max(grid.x.step, grid.y.step) <= 1:
+    if not grid.shrinks:
         return draw(grid)
     (dense_x, x), (dense_y, y) = (
         _dense_axis(grid.x, header.width),

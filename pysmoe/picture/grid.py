@@ -38,6 +38,11 @@ class Grid(NamedTuple):
         """Whether the samples are the picture's own pixels."""
         return all(axis.step == 1 and axis.start % 1 == 0 for axis in self)
 
+    @property
+    def shrinks(self) -> bool:
+        """Whether the samples are sparser than the picture's pixels, along either axis."""
+        return max(self.x.step, self.y.step) > 1
+
     def crop(self, planes: Array) -> Array:
         """This grid's part of whole planes (..., H, W), if `is_crop`."""
         x, y = self

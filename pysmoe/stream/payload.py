@@ -24,6 +24,14 @@ class Picture(Protocol):
 
 
 @runtime_checkable
+class Packed(Protocol):
+    """A picture that reaches 8-bit pixels sooner without planes."""
+
+    def render_pixels(self, grid: Grid, job: Job, at: Position = ()) -> Array:
+        """What `render` would give, as uint8 (H, W, C)."""
+
+
+@runtime_checkable
 class Described(Protocol):
     """A picture that its kernels make alone, with no residual."""
 

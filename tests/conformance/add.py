@@ -24,11 +24,11 @@ CLIP = np.concatenate([drawn.clip(7, (24, 32)), 255 - drawn.clip(27, (24, 32))])
 ALPHA = np.uint8(np.clip(12 * (38 - np.hypot(*np.ogrid[-33:34, -40:41])), 0, 255))
 
 
-def with_metadata():
+def with_metadata(**options):
     image, exif = Image.fromarray(COLOUR), Image.Exif()
     exif[0x010E] = "a disc"
     image.info["exif"] = exif.tobytes()
-    return pysmoe.encode(image, 300, keep_metadata=True)
+    return pysmoe.encode(image, 300, keep_metadata=True, **options)
 
 
 def on_another_lattice():
@@ -48,6 +48,11 @@ STREAMS = {
     "sparse-padded": partial(
         pysmoe.encode, np.full((2000, 2000), 9, np.uint8), method="sparse", effort=0
     ),
+    "sparse-alpha": partial(pysmoe.encode, np.dstack([COLOUR, ALPHA]), 30, method="sparse"),
+    "sparse-cutout": partial(
+        pysmoe.encode, np.dstack([GREY] * 3 + [ALPHA[:48, :64] // 255 * 255]), 30, method="sparse"
+    ),
+    "sparse-metadata": partial(with_metadata, method="sparse"),
     "sparse-lattice": on_another_lattice,
     "sparse-upwards": partial(pysmoe.encode_light_field, VIEWS[::-1, ..., 1], 100),
 }

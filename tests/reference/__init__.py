@@ -9,6 +9,7 @@ from reference.coder import RangeDecoder
 from reference.kernels import Walk
 from reference.lattice import read_settings
 from reference.render import render
+from reference.stencil import read_stencil
 
 
 def varint(file):
@@ -16,23 +17,32 @@ def varint(file):
     return byte if byte < 128 else byte - 128 + 128 * varint(file)
 
 
-def decode(data, weights_file):
-    """Pixels of uint8. Chunks are passed over, so alpha and other types are left out."""
+def decode(data):
+    """Pixels of uint8. Of the layout, it takes grey as RGB and alpha."""
     assert data[:3] == b"\x9eS\x11"
     assert zlib.crc32(data[:-4]) == int.from_bytes(data[-4:], "little")
     file, flags = io.BytesIO(data[4:-4]), data[3]
+    if (revision := flags >> 4) > 0:
+        raise ValueError(f"revision {revision} is not specified")
     kind, planes, more = flags & 3, 3 if flags & 8 else 1, flags & 4
     width, height, *leading = (varint(file) for _ in range(2 + kind))
+    chunks = {0: b"\0"}
     while more:
-        more = file.read(1)[0] & 1
-        file.read(varint(file))
+        tag, more = divmod(file.read(1)[0], 2)
+        chunks[tag] = file.read(varint(file))
+    (layout,) = chunks[0]
 
-    def read(payload, frames):
+    def read(payload, frames, planes=planes):
         coder = RangeDecoder(payload)
         settings = read_settings(coder, width, height, planes, kind, frames)
-        return settings, Walk(coder, settings, weights_file).read_kernels()
+        return settings, Walk(coder, settings, revision).read_kernels()
 
-    pictures = []
+    pictures, alpha = [], None
+    if layout & 32:
+        classes = read_stencil(file.read(varint(file)), width, height)
+        values = file.read(varint(file))
+        grey = render(*read(values, 1, 1), 0, 0, 0).reshape(height, width) if values else 0
+        alpha = np.choose(classes, [0, np.clip(grey, 1, 254), 255]).astype(np.uint8)
     if kind == 1:
         group = varint(file)
         for first in range(0, leading[0], group):
@@ -45,4 +55,9 @@ def decode(data, weights_file):
         for row, column in np.ndindex(rows, columns):
             vx, vy = (columns - 1) / 2 - column, (rows - 1) / 2 - row
             pictures.append(render(settings, kernels, vx, -vy if settings.upwards else vy, 0))
-    return np.reshape(pictures, (*leading, height, width, 3)[: kind + 2 + (planes == 3)])
+    pixels = np.reshape(pictures, (*leading, height, width, planes))
+    if layout & 16 and planes == 1:
+        pixels = pixels.repeat(3, axis=-1)
+    if alpha is not None:
+        pixels = np.dstack([pixels, alpha])
+    return pixels if pixels.shape[-1] > 1 or layout & 8 else pixels[..., 0]

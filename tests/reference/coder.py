@@ -2,6 +2,7 @@
 
 import math
 from itertools import chain, repeat
+from pathlib import Path
 
 UNARY = (0, 1, 2, 3, 4, 5)
 COLOUR_TABLES = (16, 2 * 6, 8, 16, 16, 16, 16, 16, 16)
@@ -46,9 +47,15 @@ class RangeDecoder:
         return value
 
 
-def read_tables(weights_file):
-    lines = [line for line in weights_file.read_text().splitlines() if not line.startswith("#")]
-    weights = chain((32768 * int(word) for line in lines for word in line.split()), repeat(0))
+def starting_weights(revision):
+    """The one thing that the specification leaves to a file."""
+    table = Path(__file__).parents[2] / f"csrc/sparse/format/weights_{revision}.inc"
+    _, numbers = table.read_text().split("\n", 1)
+    return [int(word) for word in numbers.replace(",", " ").split()]
+
+
+def read_tables(revision):
+    weights = chain((32768 * weight for weight in starting_weights(revision)), repeat(0))
     return {
         name: [[[next(weights) for _ in range(nodes)] for _ in range(rows)] for rows in tables]
         for name, (_, nodes, tables) in SYMBOLS.items()

@@ -13,9 +13,9 @@ AXES = (0, 1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 5, 5, 6, 7, 7)
 
 
 class Walk:
-    def __init__(self, coder, settings, weights_file):
+    def __init__(self, coder, settings, revision):
         self.s, self.uniform, self.sketch = settings, coder.uniform, Sketch(settings)
-        self.symbol = partial(Symbol, coder, read_tables(weights_file))
+        self.symbol = partial(Symbol, coder, read_tables(revision))
 
     def read_kernels(self):
         levels = range(self.s.coarsest, self.s.finest - 1, -1)
@@ -23,7 +23,7 @@ class Walk:
 
     def read_level(self, level):
         rows, columns = ceil(level.rows, level.site), ceil(level.columns, level.site)
-        side, heat, noted = level.site * level.pitch, [0] * columns, {}
+        side, density, noted = level.site * level.pitch, [0] * columns, {}
 
         def sample(row, column):
             return self.sketch.at(column * side + side // 2, row * side + side // 2).tolist()
@@ -41,7 +41,7 @@ class Walk:
             slope += abs(site(y + 1, x).luma - site(y - 1, x).luma)
             far = max(site(*at).cover for at in ((y, x + 2), (y, x - 2), (y + 2, x), (y - 2, x)))
             added = sample(y, x)[W] - site(y, x).weight
-            crowd = added and grade(halves(added) // 2 - halves(level.A) // 2 + 2)
+            overlap = added and grade(halves(added) // 2 - halves(level.A) // 2 + 2)
             features = (
                 level.n,
                 level.scale,
@@ -49,13 +49,15 @@ class Walk:
                 level.size(slope),
                 8 * site(y, x).cover + far // 2,
             )
-            symbol = self.symbol("site", (*features, crowd, grade(halves(1 + (heat[x] >> 2)))))
-            heat[x] -= (heat[x] + 7) >> 3
+            symbol = self.symbol("site", (*features, overlap, grade(halves(1 + (density[x] >> 2)))))
+            density[x] -= (density[x] + 7) >> 3
             for count in range(8):
                 if not symbol.bit(min(count, 1)):
                     break
                 yield self.read_kernel(level, x * level.site, y * level.site)
-                heat = [h + 16 * max(10 - abs(column - x), 0) for column, h in enumerate(heat)]
+                density = [
+                    h + 16 * max(10 - abs(column - x), 0) for column, h in enumerate(density)
+                ]
 
     def read_kernel(self, level, left, top):
         i = left + self.uniform(min(level.site, level.columns - left))
@@ -90,16 +92,16 @@ class Walk:
 
     def read_motion(self, k, c):
         n, earlier = k.level.n, 0
-        rows = 0, n, grade(c.spans), grade(halves(c.unrest + 1))
+        rows = 0, n, grade(c.spans), grade(halves(c.motion_spread + 1))
         k.span = self.symbol("span", rows).classed(0, UNARY, self.s.spans)
         k.time, k.level = k.span and self.uniform(2**k.span + 1), Level(self.s, n, k.span)
         stride = k.level.stride
-        limit, unrest = 16384 // stride, grade(halves(1 + 16 * c.unrest // stride))
+        limit, motion_spread = 16384 // stride, grade(halves(1 + 16 * c.motion_spread // stride))
         for axis in range(2 if self.s.kind == 1 else 1):
             eighths = (c.expected[axis] + 16384) * 8 // stride + 4
             guess = eighths // 8 - limit
             slant = k.shape and 1 + abs(cos(k.D + 64 * (1 - axis))) * 3 // 16385
-            symbol = self.symbol("motion", (0, n, unrest, eighths % 8, earlier, slant))
+            symbol = self.symbol("motion", (0, n, motion_spread, eighths % 8, earlier, slant))
             index = symbol.near(guess, limit)
             k.motion[axis], earlier = index * stride, 1 + min(abs(index - guess), 2)
 
@@ -108,15 +110,15 @@ class Walk:
         limit = 81920 // level.step
         top = limit * level.step
         for plane in range(3 if k.chroma else 1):
-            followed = plane and div(miss[0] * c.follow[plane], 64)
-            wanted = clamp(16 * (c.prediction[plane] + div(followed, 2)), -top, top)
+            from_luma = plane and div(miss[0] * c.chroma_gain[plane], 64)
+            wanted = clamp(16 * (c.prediction[plane] + div(from_luma, 2)), -top, top)
             eighths = (wanted + top) * 8 // level.step + 4
             rows = [level.scale, 6 * k.chroma + k.shape, eighths % 8, level.size(c.contrast[plane])]
-            rows += level.cover(c.tinted if plane else c.covered), level.signed(c.bump[plane])
+            rows += level.cover(c.tinted if plane else c.covered), level.signed(c.surround[plane])
             rows.append(grade(div(div(c.prediction[plane], 4 if plane else 16) + 128, 16)))
             if plane:
-                rows += level.signed(miss[0]), level.signed(followed if plane == 1 else miss[1])
+                rows += level.signed(miss[0]), level.signed(from_luma if plane == 1 else miss[1])
             else:
-                rows += level.size(c.surprise), level.n
+                rows += level.size(c.residual), level.n
             k.colour[plane] = self.symbol(f"colour {plane}", rows).near(eighths // 8 - limit, limit)
             miss.append(div(k.colour[plane] * level.step, 16) - c.prediction[plane])

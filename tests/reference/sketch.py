@@ -65,14 +65,14 @@ class Sketch:
         w = (1 + level.A * major // a * minor // b) * profile((u * u + v * v) >> 20)
         luma, *chroma = (div(colour * level.step, 16) for colour in k.colour)
         along = [div(k.shape * part(2 * k.D), 256) for part in (cos, sin)]
-        surprise = abs(luma - context.prediction[0])
-        self.samples[box] += w[..., None] * [1, luma, k.chroma, *chroma, *along, surprise]
+        residual = abs(luma - context.prediction[0])
+        self.samples[box] += w[..., None] * [1, luma, k.chroma, *chroma, *along, residual]
 
         dx, dy = offsets(self.field, k, 4 * P)
         q = (dx * dx + dy * dy) * 256 // (4 * level.R + 16384) ** 2
         w = (level.A // 32 + 1) * profile(q) // (1 + q // 4) >> k.span
-        surprise = sum(abs(k.motion[axis] - context.expected[axis]) for axis in range(2))
-        self.field += w[..., None] * [1, *k.motion, k.span, surprise]
+        residual = sum(abs(k.motion[axis] - context.expected[axis]) for axis in range(2))
+        self.field += w[..., None] * [1, *k.motion, k.span, residual]
 
     def context(self, k):
         c, quarter, r = SimpleNamespace(), self.P // 4, max(3 * k.level.R // 8, self.P)
@@ -80,11 +80,11 @@ class Sketch:
         ring = [self.at(k.X + x * r, k.Y + y * r) for x, y in RING]
         everything, c.prediction = centre + sum(ring), colours(centre)
         e = np.array([colours(sample) for sample in ring]) - c.prediction
-        c.bump = [div(total, 8) for total in e.sum(0).tolist()]
+        c.surround = [div(total, 8) for total in e.sum(0).tolist()]
         c.contrast = (abs(e).sum(0) // 8).tolist()
         noise, products = k.level.step // 16 + 1, (e[:, 0] @ e).tolist()
-        c.follow = [clamp(div(64 * p, products[0] + noise**2), -128, 128) for p in products]
-        c.surprise = quotient(everything[S], everything[W])
+        c.chroma_gain = [clamp(div(64 * p, products[0] + noise**2), -128, 128) for p in products]
+        c.residual = quotient(everything[S], everything[W])
         c.covered, c.tinted = halves(int(centre[W]) // 4), halves(int(centre[WC]) // 4)
         g = (e[:4, 0] ** 2 + e[4:, 0] ** 2).tolist()
         total = g[0] + g[2] + (g[1] + g[3]) // 2 + noise**2 // 4 + 1
@@ -97,5 +97,5 @@ class Sketch:
 
         weight, *motion, spans, surprises = sample_at(self.field, k.X, k.Y, 4 * self.P).tolist()
         c.expected = [div(total, weight) for total in motion]
-        c.unrest, c.spans = surprises // weight, 4 * spans // weight
+        c.motion_spread, c.spans = surprises // weight, 4 * spans // weight
         return c

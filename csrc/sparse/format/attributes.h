@@ -6,18 +6,20 @@
 #include "sparse/format/sketch.h"
 #include "sparse/format/weights.h"
 
+#define SPARSE_GAIN_UNIT 64
+
 // The sketch around a kernel. Colours are in 1 / SPARSE_SKETCH_UNIT.
 typedef struct {
   int16_t prediction[3];
-  int16_t bump[3];      // how far the surroundings lie above the prediction
-  int16_t contrast[3];  // and how far from it
-  int16_t follow[2];    // how the chroma moves with the luma there, in 64ths
-  int16_t surprise;
+  int16_t surround[3];     // how far the surroundings lie above the prediction
+  int16_t contrast[3];     // and how far from it
+  int16_t chroma_gain[2];  // how the chroma moves with the luma there, in 1 / SPARSE_GAIN_UNIT
+  int16_t residual;
   uint8_t cover[2];  // the weight of luma and of chroma, in half octaves
   uint8_t direction, coherence;
-  int16_t motion[2];  // predicted
-  int32_t unrest;     // how far the motion nearby was from its predictions
-  uint8_t span;       // of the kernels nearby, in quarters
+  int16_t motion[2];      // predicted
+  int32_t motion_spread;  // how far the motion nearby was from its predictions
+  uint8_t span;           // of the kernels nearby, in quarters
 } sparse_context;
 
 typedef struct {
@@ -56,12 +58,18 @@ static inline int sparse_size_grade(int size, const sparse_level *level) {
                       sparse_half_octaves(level->step));
 }
 
+// The weight of grade 0, in half octaves: near a 90th of the peak of a level's kernels.
+static inline int sparse_cover_base(const sparse_sketch *sketch, int level) {
+  return sparse_half_octaves((double)sketch->amplitudes[level]) + 11;
+}
+
 // A weight in half octaves, against the peak of a level's kernels.
 static inline int sparse_cover_grade(const sparse_sketch *sketch, int cover, int level) {
-  return sparse_grade(cover - sparse_half_octaves(sketch->amplitudes[level]) - 11);
+  return sparse_grade(cover - sparse_cover_base(sketch, level));
 }
 
 // How coarse a level's colours are, which says how much of the picture its kernels can afford.
+// Grade 0 is a step of 3/8 of a grey level.
 static inline int sparse_scale_grade(const sparse_level *level) {
   return sparse_grade(sparse_half_octaves(level->step) - 13);
 }

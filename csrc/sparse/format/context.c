@@ -1,98 +1,124 @@
 // Reading a kernel's context from the sketch.
 #include "sparse/format/attributes.h"
 
-#define AROUND 8
+#define RING 8
 #define CONTOUR_VOTE 96  // a kernel's own vote is 64 for each step of its shape
+#define VOTE_PER_COHERENCE 32
+#define MAX_CHROMA_GAIN (2 * SPARSE_GAIN_UNIT)
 
-static const int around[AROUND][2] = {{1, 0},  {1, 1},   {0, 1},  {-1, 1},
-                                      {-1, 0}, {-1, -1}, {0, -1}, {1, -1}};
+static const int ring[RING][2] = {{1, 0},  {1, 1},   {0, 1},  {-1, 1},
+                                  {-1, 0}, {-1, -1}, {0, -1}, {1, -1}};
 
-static void colours_of(const sparse_sample *sample, int colours[3]) {
-  colours[0] = sparse_quotient(sample->luma, sample->weight);
-  for (int i = 0; i < 2; i++)
-    colours[1 + i] = sparse_quotient(sample->chroma[i], sample->chroma_weight);
+// The sums at a kernel's centre: of four samples, and later of the ring too.
+typedef double totals[SPARSE_SKETCH_SUMS];
+
+static inline int mean_of(const totals sums, int sum) {
+  const bool chroma = sum > SPARSE_SKETCH_CHROMA_WEIGHT;
+  return sparse_quotient(sums[sum],
+                         sums[chroma ? SPARSE_SKETCH_CHROMA_WEIGHT : SPARSE_SKETCH_WEIGHT]);
 }
 
-// The sum of the four samples around a point.
-static sparse_sample sample_between(const sparse_sketch *sketch, int x, int y) {
-  const int quarter = 1 << (sketch->shift - 2);
-  sparse_sample sum = {0};
-  for (int i = 1; i < AROUND; i += 2) {
-    const sparse_sample *s =
-        sparse_sample_at(sketch, x + around[i][0] * quarter, y + around[i][1] * quarter);
-    sum.weight += s->weight, sum.luma += s->luma, sum.chroma_weight += s->chroma_weight;
-    for (int j = 0; j < 2; j++) sum.chroma[j] += s->chroma[j], sum.along[j] += s->along[j];
-    sum.surprise += s->surprise;
+static inline int sum_of_plane(int plane) {
+  return plane ? SPARSE_SKETCH_CHROMA_WEIGHT + plane : SPARSE_SKETCH_LUMA;
+}
+
+// The samples of the ring that lies `reach` from a point.
+static inline void find_ring(const sparse_sketch *sketch, int x, int y, int reach,
+                             const double *samples[RING]) {
+  const double *rows[3];
+  int columns[3];
+  for (int i = 0; i < 3; i++) {
+    rows[i] = sparse_sketch_row(sketch, y + (i - 1) * reach);
+    columns[i] = sparse_sketch_column(sketch, x + (i - 1) * reach);
   }
-  return sum;
+  for (int i = 0; i < RING; i++) samples[i] = rows[1 + ring[i][1]] + columns[1 + ring[i][0]];
+}
+
+// Of every other sample from the second on: the corners.
+static inline double sum_of_corners(const double *const samples[RING], size_t at) {
+  return (samples[1][at] + samples[3][at]) + (samples[5][at] + samples[7][at]);
+}
+
+static inline double sum_of_sides(const double *const samples[RING], size_t at) {
+  return (samples[0][at] + samples[2][at]) + (samples[4][at] + samples[6][at]);
 }
 
 // The direction whose doubled angle lies nearest to a vector, by halving steps.
-static int direction_of(const sparse_lattice *lattice, int64_t x, int64_t y) {
-  int direction = 0;
+static int direction_of(const sparse_lattice *lattice, int x, int y) {
+  int direction = 0, largest = x * SPARSE_COSINE;
   for (int step = SPARSE_ANGLES / 2; step; step /= 2) {
-    int best = direction;
-    int64_t largest = INT64_MIN;
-    for (int i = 0; i < 3; i++) {
-      const int tried = direction + (i == 2 ? -step : i * step);
-      const int64_t dot =
-          x * sparse_cosine(lattice, 2 * tried) + y * sparse_sine(lattice, 2 * tried);
-      if (dot > largest) largest = dot, best = tried;
+    const int from = direction;
+    for (int sign = 1; sign >= -1; sign -= 2) {
+      const int tried = from + sign * step;
+      const int dot = x * sparse_cosine(lattice, 2 * tried) + y * sparse_sine(lattice, 2 * tried);
+      direction += (tried - direction) & -(dot > largest);  // a branch would guess wrong often
+      largest = smoe_max(dot, largest);
     }
-    direction = best;
   }
   return direction & (SPARSE_ANGLES - 1);
+}
+
+// Two votes on the doubled angle: the kernels nearby, and the contours of the luma's rises.
+static void predict_direction(const sparse_lattice *lattice, const totals all,
+                              const int rises[RING], int noise, sparse_context *context) {
+  int64_t change[RING / 2] = {0};
+  for (int i = 0; i < RING; i++) change[i % (RING / 2)] += rises[i] * rises[i];
+  const double total =
+      (double)(change[0] + change[2] + (change[1] + change[3]) / 2 + noise * noise / 4 + 1);
+  const int x = mean_of(all, SPARSE_SKETCH_ALONG_X) +
+                sparse_quotient((double)(CONTOUR_VOTE * (change[2] - change[0])), total);
+  const int y = mean_of(all, SPARSE_SKETCH_ALONG_Y) +
+                sparse_quotient((double)(CONTOUR_VOTE / 2 * (change[3] - change[1])), total);
+  context->direction = (uint8_t)direction_of(lattice, x, y);
+  context->coherence =
+      (uint8_t)smoe_min((int)sqrt(x * x + y * y) / VOTE_PER_COHERENCE, SPARSE_COHERENCES - 1);
 }
 
 sparse_context sparse_context_of(const sparse_sketch *sketch, const sparse_kernel *k) {
   const sparse_level *level = &sketch->lattice->levels[k->level];  // the span is not yet known
   const int x = sparse_centre(level, k->x, k->y), y = sparse_centre(level, k->y, k->x);
-  const int reach = smoe_max(level->radius * 3 / 8, 1 << sketch->shift);
-  const sparse_sample centre = sample_between(sketch, x, y);
-  int middle[3], bump[3] = {0}, contrast[3] = {0}, rise[AROUND];
-  int64_t products[3] = {0}, along[2] = {centre.along[0], centre.along[1]};
-  int64_t weight = centre.weight, surprise = centre.surprise;
-  colours_of(&centre, middle);
-  for (int i = 0; i < AROUND; i++) {
-    const sparse_sample *s =
-        sparse_sample_at(sketch, x + around[i][0] * reach, y + around[i][1] * reach);
-    int colours[3];
-    colours_of(s, colours);
-    rise[i] = colours[0] - middle[0];
-    for (int c = 0; c < 3; c++) {
-      bump[c] += colours[c] - middle[c];
-      contrast[c] += abs(colours[c] - middle[c]);
-      products[c] += (int64_t)rise[i] * (colours[c] - middle[c]);
-    }
-    weight += s->weight, surprise += s->surprise;
-    along[0] += s->along[0], along[1] += s->along[1];
-  }
+  const int pitch = 1 << sketch->shift, reach = smoe_max(level->radius * 3 / 8, pitch);
+  const double *samples[RING];
+  find_ring(sketch, x, y, pitch / 4, samples);
+  totals all;
+  for (int i = 0; i < SPARSE_SKETCH_SUMS; i++) all[i] = sum_of_corners(samples, i * sketch->stride);
 
-  // Two votes on the doubled angle: the kernels nearby, and the luma's contours.
-  const int64_t noise = level->step / 16 + 1;
-  int64_t change[4] = {0};
-  for (int i = 0; i < AROUND; i++) change[i % 4] += (int64_t)rise[i] * rise[i];
-  const int64_t total = change[0] + change[2] + (change[1] + change[3]) / 2 + noise * noise / 4 + 1;
-  const int64_t vote_x =
-      sparse_quotient(along[0], weight) + CONTOUR_VOTE * (change[2] - change[0]) / total;
-  const int64_t vote_y =
-      sparse_quotient(along[1], weight) + CONTOUR_VOTE * (change[3] - change[1]) / 2 / total;
-
+  // Four samples weigh four half octaves more than one.
   sparse_context context = {
-      .surprise = (int16_t)sparse_quotient(surprise, weight),
-      .cover = {(uint8_t)sparse_half_octaves(centre.weight / 4),
-                (uint8_t)sparse_half_octaves(centre.chroma_weight / 4)},
-      .direction = (uint8_t)direction_of(sketch->lattice, vote_x, vote_y),
-      .coherence = (uint8_t)smoe_min((int)sqrt((double)(vote_x * vote_x + vote_y * vote_y)) / 32,
-                                     SPARSE_COHERENCES - 1),
-  };
+      .cover = {(uint8_t)(sparse_half_octaves(all[SPARSE_SKETCH_WEIGHT]) - 4),
+                (uint8_t)(sparse_half_octaves(all[SPARSE_SKETCH_CHROMA_WEIGHT]) - 4)}};
+  find_ring(sketch, x, y, reach, samples);
+  int rises[3][RING];
   for (int c = 0; c < 3; c++) {
-    context.prediction[c] = (int16_t)middle[c];
-    context.bump[c] = (int16_t)(bump[c] / AROUND);
-    context.contrast[c] = (int16_t)(contrast[c] / AROUND);
-    if (c)
-      context.follow[c - 1] =
-          (int16_t)smoe_clamp((int)(64 * products[c] / (products[0] + noise * noise)), -128, 128);
+    context.prediction[c] = (int16_t)mean_of(all, sum_of_plane(c));
+    const size_t sum = sum_of_plane(c) * sketch->stride;
+    const size_t weight = (c ? SPARSE_SKETCH_CHROMA_WEIGHT : SPARSE_SKETCH_WEIGHT) * sketch->stride;
+    for (int i = 0; i < RING; i++)
+      rises[c][i] = sparse_quotient(samples[i][sum], samples[i][weight]) - context.prediction[c];
   }
+  for (int i = 0; i < SPARSE_SKETCH_CHROMA_WEIGHT; i++)
+    if (i != SPARSE_SKETCH_LUMA)
+      all[i] +=
+          sum_of_corners(samples, i * sketch->stride) + sum_of_sides(samples, i * sketch->stride);
+
+  const int noise = level->step / (SPARSE_UNIT / SPARSE_SKETCH_UNIT) + 1;
+  int products[3] = {0};
+  for (int c = 0; c < 3; c++) {
+    int sum = 0, distance = 0;
+    for (int i = 0; i < RING; i++) {
+      sum += rises[c][i];
+      distance += abs(rises[c][i]);
+      products[c] += rises[0][i] * rises[c][i];
+    }
+    context.surround[c] = (int16_t)(sum / RING);
+    context.contrast[c] = (int16_t)(distance / RING);
+  }
+  for (int c = 1; c < 3; c++) {
+    const int gain =
+        sparse_quotient((double)SPARSE_GAIN_UNIT * products[c], products[0] + noise * noise);
+    context.chroma_gain[c - 1] = (int16_t)smoe_clamp(gain, -MAX_CHROMA_GAIN, MAX_CHROMA_GAIN);
+  }
+  context.residual = (int16_t)mean_of(all, SPARSE_SKETCH_RESIDUAL);
+  predict_direction(sketch->lattice, all, rises[0], noise, &context);
   return context;
 }

@@ -1,11 +1,14 @@
 // The levels of the lattice, and a kernel's window.
 #include "sparse/format/lattice.h"
 
-#define LOG_UNIT (8 * SPARSE_OCTAVE)
+#define LOG_UNIT (SPARSE_UNIT_BITS * SPARSE_OCTAVE)
 #define LOG_16 (4 * SPARSE_OCTAVE)
 #define LEAST_PITCH SPARSE_UNIT
 #define LEAST_MINOR (SPARSE_UNIT * 6 / 5)  // thinner kernels would hide between the pixels
 #define LEAST_STEP (SPARSE_UNIT / 4)
+#define LEAST_SITE (SPARSE_UNIT * 15 / 16)  // for each pixel between the sketch's samples
+#define SLOPE_UNIT 32
+#define MANTISSA_BITS 15
 #define LOG_GREATEST_MOTION_STEP 12
 
 // A briefer kernel has coarser colours and motion, and a higher peak.
@@ -16,8 +19,12 @@
 
 int64_t sparse_power(int log) {
   const int64_t mantissa =
-      (int64_t)(smoe_exact_exp2(15 + (double)(log & (SPARSE_OCTAVE - 1)) / SPARSE_OCTAVE) + 0.5);
-  return log < 0 ? 0 : ((mantissa << log / SPARSE_OCTAVE) + (1 << 14)) >> 15;
+      (int64_t)(smoe_exact_exp2(MANTISSA_BITS +
+                                (double)(log & (SPARSE_OCTAVE - 1)) / SPARSE_OCTAVE) +
+                0.5);
+  return log < 0
+             ? 0
+             : ((mantissa << log / SPARSE_OCTAVE) + (1 << (MANTISSA_BITS - 1))) >> MANTISSA_BITS;
 }
 
 static sparse_level make_level(const sparse_settings *s, int number, int span) {
@@ -27,11 +34,11 @@ static sparse_level make_level(const sparse_settings *s, int number, int span) {
   l.pitch = smoe_max((int)sparse_power(log - s->fineness), LEAST_PITCH);
   l.columns = smoe_ceil_div(s->width * SPARSE_UNIT, l.pitch);
   l.rows = smoe_ceil_div(s->height * SPARSE_UNIT, l.pitch);
-  l.site = smoe_ceil_div((SPARSE_UNIT * 15 / 16) << s->sketch_shift, l.pitch);
+  l.site = smoe_ceil_div(LEAST_SITE << s->sketch_shift, l.pitch);
   l.site_columns = smoe_ceil_div(l.columns, l.site);
   l.site_rows = smoe_ceil_div(l.rows, l.site);
-  const int64_t step =
-      sparse_power(s->step - (l.log_radius - LOG_16) * s->step_slope / 32 + span * STEP_PER_SPAN);
+  const int64_t step = sparse_power(s->step - (l.log_radius - LOG_16) * s->step_slope / SLOPE_UNIT +
+                                    span * STEP_PER_SPAN);
   l.step = step > SPARSE_MAX_COLOUR ? SPARSE_MAX_COLOUR : smoe_max((int)step, LEAST_STEP);
   l.max_colour = SPARSE_MAX_COLOUR / l.step;
   for (int shape = 0; shape < SPARSE_SHAPES; shape++) {
@@ -39,12 +46,12 @@ static sparse_level make_level(const sparse_settings *s, int number, int span) {
     l.minor[shape] = (int)sparse_power(log - shape * s->stretch);
     if (!shape || l.minor[shape] >= LEAST_MINOR) l.shapes = shape + 1;
   }
-  l.log_peak = (s->coarsest - number) * s->growth * s->peak_slope / 32;
+  l.log_peak = (s->coarsest - number) * s->growth * s->peak_slope / SLOPE_UNIT;
   l.peak_root = (float)smoe_exact_exp2((l.log_peak + span * PEAK_PER_SPAN) / (6.0 * SPARSE_OCTAVE));
   l.motion_step = 1 << smoe_min((s->motion_step + number + span * MOTION_PER_SPAN) / 2,
                                 LOG_GREATEST_MOTION_STEP);
   l.time_step = (float)(s->frames - 1) / (float)(1 << span);
-  l.haste = span ? 1 / (TIMES_TO_AN_END * l.time_step) : 0;
+  l.fade_rate = span ? 1 / (TIMES_TO_AN_END * l.time_step) : 0;
   return l;
 }
 
@@ -82,9 +89,9 @@ sparse_window sparse_window_of(const sparse_lattice *lattice, const sparse_kerne
       .shear = (a * a - b * b) * (c * s) / yy,
       .half_width = sqrtf(xx),
       .half_height = sqrtf(yy),
-      .motion = {k->motion[0] * unit, k->motion[lattice->settings.kind == SPARSE_VIDEO] * unit},
+      .motion = {k->motion[0] * unit, k->motion[lattice->settings.kind == SMOE_VIDEO] * unit},
       .time = level->time_step * (k->span ? k->time : 0.5f),
-      .haste = level->haste,
+      .fade_rate = level->fade_rate,
       .chroma = k->chroma,
   };
   for (int i = 0; i < 3; i++) w.colour[i] = (float)(k->colour[i] * level->step) * unit;

@@ -4,15 +4,27 @@
 
 #include <stdlib.h>
 
-#include "common/numbers.h"
-#include "sparse/format/sparse.h"
+#include "common/grid.h"
+#include "sparse/format/settings.h"
+#include "sparse/format/window.h"
 
-#define SPARSE_OCTAVE 32
-#define SPARSE_UNIT 256      // lengths and colours count in 1 / SPARSE_UNIT
-#define SPARSE_ANGLES 128    // in a half turn
-#define SPARSE_COSINE 16384  // the cosine of 0
+#define SPARSE_SHAPES 6
+#define SPARSE_SPANS 6
+#define SPARSE_UNIT_BITS 8
+#define SPARSE_UNIT (1 << SPARSE_UNIT_BITS)  // lengths and colours count in 1 / SPARSE_UNIT
+#define SPARSE_ANGLES 128                    // in a half turn
+#define SPARSE_COSINE 16384                  // the cosine of 0
 #define SPARSE_MAX_COLOUR (320 * SPARSE_UNIT)
 #define SPARSE_MAX_MOTION (64 * SPARSE_UNIT)
+
+typedef struct {
+  int32_t x, y;  // on its level's lattice
+  int16_t colour[3];
+  int16_t motion[2];  // a velocity, or a disparity alone, in 256ths of a pixel
+  uint8_t level, shape, angle;
+  uint8_t chroma;      // 0 if the kernel leaves the chroma as it is
+  uint8_t span, time;  // span 0 lasts throughout, and each further one half as long as the last
+} sparse_kernel;
 
 typedef struct {
   int log_radius, log_peak, radius, pitch, step;
@@ -23,7 +35,7 @@ typedef struct {
   int site, site_columns, site_rows;
   int major[SPARSE_SHAPES], minor[SPARSE_SHAPES];
   float peak_root;  // the sixth root of the window's peak
-  float time_step, haste;
+  float time_step, fade_rate;
 } sparse_level;
 
 typedef struct {
@@ -45,7 +57,7 @@ static inline const sparse_level *sparse_level_of(const sparse_lattice *lattice,
 }
 
 static inline int sparse_motion_axes(const sparse_settings *s) {
-  return s->kind == SPARSE_VIDEO ? 2 : s->kind == SPARSE_LIGHT_FIELD;
+  return s->kind == SMOE_VIDEO ? 2 : s->kind == SMOE_LIGHT_FIELD;
 }
 
 static inline int sparse_time_count(int span) { return span ? (1 << span) + 1 : 1; }
@@ -73,6 +85,9 @@ static inline int sparse_centre(const sparse_level *level, int index, int other)
   return index * level->pitch + sparse_stagger(other) * level->pitch / 16;
 }
 
+// A kernel's window, at its own time and in the central view.
 sparse_window sparse_window_of(const sparse_lattice *lattice, const sparse_kernel *kernel);
+void sparse_windows_of(const sparse_settings *settings, const sparse_kernel *kernels, int count,
+                       sparse_window *windows);
 
 #endif

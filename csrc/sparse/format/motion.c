@@ -1,33 +1,37 @@
 // A kernel's motion and its window in time: their prediction from the kernels so far, and syntax.
 #include "sparse/format/motion.h"
 
-#include <limits.h>
-
 #define MOTION_RATE 10
 #define SPAN_RATE 6
+#define COARSER 2  // log2 of the sketch's samples to one of the field's
+#define RADII_REACHED 4
 #define LEAST_REACH (64 * SPARSE_UNIT)
 
-static const int each_its_own[] = {0, 1, 2, 3, 4, 5, INT_MAX};
+// As the sketch's, at a squared distance.
+static int64_t profile_of(int q) {
+  const int64_t t = SPARSE_PROFILE_STEPS - q, cube = t * t * t;
+  return cube * cube >> 36;
+}
 
 void sparse_motion_field_alloc(sparse_motion_field *f, const sparse_sketch *sketch,
                                smoe_arena *arena) {
-  if (sketch->lattice->settings.kind == SPARSE_STILL) return;
+  if (sketch->lattice->settings.kind == SMOE_IMAGE) return;
   *f = (sparse_motion_field){.sketch = sketch,
-                             .columns = (sketch->columns + 3) / 4,
-                             .rows = (sketch->rows + 3) / 4,
-                             .shift = sketch->shift + 2};
-  f->samples = SMOE_NEW(arena, sparse_drift, (size_t)f->columns * (size_t)f->rows);
+                             .columns = smoe_ceil_div(sketch->columns, 1 << COARSER),
+                             .rows = smoe_ceil_div(sketch->rows, 1 << COARSER),
+                             .shift = sketch->shift + COARSER};
+  f->samples = SMOE_NEW(arena, sparse_motion_sample, (size_t)f->columns * (size_t)f->rows);
   const int count = (sketch->lattice->settings.coarsest + 1) * SPARSE_PROFILE_STEPS;
   f->weights = SMOE_NEW(arena, int64_t, (size_t)count);
   for (int i = 0; f->weights && i < count; i++) {
     const int level = i / SPARSE_PROFILE_STEPS, q = i % SPARSE_PROFILE_STEPS;
-    f->weights[i] = (sketch->amplitudes[level] / 32 + 1) * sketch->profile[q] / (1 + q / 4);
+    f->weights[i] = (sketch->amplitudes[level] / 32 + 1) * profile_of(q) / (1 + q / 4);
   }
 }
 
 void sparse_motion_field_clear(sparse_motion_field *f) {
   for (size_t i = 0; i < (size_t)f->columns * (size_t)f->rows; i++)
-    f->samples[i] = (sparse_drift){.weight = 1};
+    f->samples[i] = (sparse_motion_sample){.weight = 1};
 }
 
 int64_t sparse_motion_field_add(sparse_motion_field *f, const sparse_context *context,
@@ -35,25 +39,25 @@ int64_t sparse_motion_field_add(sparse_motion_field *f, const sparse_context *co
   if (!f->samples) return 0;
   const sparse_level *level = sparse_level_of(f->sketch->lattice, k);
   const int x = sparse_centre(level, k->x, k->y), y = sparse_centre(level, k->y, k->x);
-  const int reach = 4 * level->radius + LEAST_REACH, half = 1 << (f->shift - 1);
+  const int reach = RADII_REACHED * level->radius + LEAST_REACH, half = 1 << (f->shift - 1);
   const smoe_box box = {smoe_max((x - reach) >> f->shift, 0), smoe_max((y - reach) >> f->shift, 0),
                         smoe_min(((x + reach) >> f->shift) + 1, f->columns),
                         smoe_min(((y + reach) >> f->shift) + 1, f->rows)};
-  const int surprise =
+  const int residual =
       abs(k->motion[0] - context->motion[0]) + abs(k->motion[1] - context->motion[1]);
   const int64_t *weights = f->weights + k->level * SPARSE_PROFILE_STEPS;
   for (int row = box.top; row < box.bottom; row++)
     for (int column = box.left; column < box.right; column++) {
       const int64_t dx = (column << f->shift) + half - x, dy = (row << f->shift) + half - y;
-      const int q =
-          sparse_quotient((dx * dx + dy * dy) * SPARSE_PROFILE_STEPS, (int64_t)reach * reach);
+      const int q = sparse_quotient((double)(dx * dx + dy * dy) * SPARSE_PROFILE_STEPS,
+                                    (double)reach * reach);
       if (q >= SPARSE_PROFILE_STEPS) continue;
       const int64_t w = weights[q] >> k->span;
-      sparse_drift *sample = &f->samples[(size_t)row * f->columns + column];
+      sparse_motion_sample *sample = &f->samples[(size_t)row * f->columns + column];
       sample->weight += w;
       for (int i = 0; i < 2; i++) sample->motion[i] += w * k->motion[i];
       sample->span += w * k->span;
-      sample->surprise += w * surprise;
+      sample->residual += w * residual;
     }
   return (int64_t)smoe_max(box.right - box.left, 0) * smoe_max(box.bottom - box.top, 0);
 }
@@ -64,9 +68,9 @@ void sparse_predict_motion(const sparse_motion_field *f, const sparse_kernel *k,
   const sparse_level *level = sparse_level_of(f->sketch->lattice, k);
   const int column = smoe_min(sparse_centre(level, k->x, k->y) >> f->shift, f->columns - 1);
   const int row = smoe_min(sparse_centre(level, k->y, k->x) >> f->shift, f->rows - 1);
-  const sparse_drift *sample = &f->samples[(size_t)row * f->columns + column];
+  const sparse_motion_sample *sample = &f->samples[(size_t)row * f->columns + column];
   for (int i = 0; i < 2; i++) context->motion[i] = (int16_t)(sample->motion[i] / sample->weight);
-  context->unrest = (int32_t)(sample->surprise / sample->weight);
+  context->motion_spread = (int32_t)(sample->residual / sample->weight);
   context->span = (uint8_t)sparse_grade((int)(4 * sample->span / sample->weight));
 }
 
@@ -78,18 +82,19 @@ static void code_time(sparse_channel *channel, const sparse_model *m, const spar
       SPAN_RATE,
       4,
       {w->span.always, w->span.level[k->level], w->span.nearby[context->span],
-       w->span.unrest[sparse_grade(sparse_half_octaves(context->unrest + 1))]}};
-  k->span = (uint8_t)sparse_code_classed(channel, &f, 0, each_its_own, lattice->spans, k->span);
+       w->span.motion_spread[sparse_grade(sparse_half_octaves(context->motion_spread + 1))]}};
+  k->span = (uint8_t)sparse_code_classed(channel, &f, 0, sparse_unary, lattice->spans, k->span);
   k->time = (uint8_t)sparse_code_uniform(channel, sparse_time_count(k->span), k->time);
 }
 
 void sparse_code_motion(sparse_channel *channel, const sparse_model *m,
                         const sparse_context *context, sparse_kernel *k) {
   const sparse_lattice *lattice = m->sketch->lattice;
-  if (lattice->settings.kind == SPARSE_STILL) return;
+  if (lattice->settings.kind == SMOE_IMAGE) return;
   code_time(channel, m, context, k);
   const int step = sparse_level_of(lattice, k)->motion_step, limit = SPARSE_MAX_MOTION / step;
-  const int unrest = sparse_grade(sparse_half_octaves(1 + 16 * context->unrest / step));
+  const int motion_spread =
+      sparse_grade(sparse_half_octaves(1 + 16 * context->motion_spread / step));
   sparse_weights *w = m->weights;
   int earlier = 0;
   for (int i = 0; i < sparse_motion_axes(&lattice->settings); i++) {
@@ -100,7 +105,7 @@ void sparse_code_motion(sparse_channel *channel, const sparse_model *m,
     const sparse_colour_odds odds = {
         {MOTION_RATE,
          6,
-         {w->motion.always, w->motion.level[k->level], w->motion.unrest[unrest],
+         {w->motion.always, w->motion.level[k->level], w->motion.motion_spread[motion_spread],
           w->motion.fraction[eighths % 8], w->motion.earlier[earlier],
           w->motion.slant[k->shape ? 1 + across * 3 / (SPARSE_COSINE + 1) : 0]}},
         eighths / 8 - limit,

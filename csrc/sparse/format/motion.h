@@ -7,13 +7,13 @@
 // Sums as in the sketch. Motion is smooth, so here each kernel spreads far beyond its window.
 typedef struct {
   int64_t weight, motion[2], span;
-  int64_t surprise;  // how far the motion was from its prediction
-} sparse_drift;
+  int64_t residual;  // how far the motion was from its prediction
+} sparse_motion_sample;
 
 typedef struct {
   const sparse_sketch *sketch;
   int columns, rows, shift;
-  sparse_drift *samples;
+  sparse_motion_sample *samples;
   int64_t *weights;  // [level][squared distance]
 } sparse_motion_field;
 

@@ -2,9 +2,11 @@
 #include "sparse/format/odds.h"
 
 void sparse_odds_tables_init(sparse_odds_tables *tables) {
-  for (int odds = -SPARSE_ODDS_LIMIT; odds <= SPARSE_ODDS_LIMIT; odds++) {
-    const double chance = 1 / (1 + smoe_exact_exp2((double)-odds / SPARSE_ODDS_STEPS));
-    tables->chances[SPARSE_ODDS_LIMIT + odds] = (uint16_t)(chance * SMOE_CERTAIN + 0.5);
-    tables->bits[SPARSE_ODDS_LIMIT + odds] = -log2f((float)chance);
+  for (int first = -SPARSE_ODDS_LIMIT; first < SPARSE_ODDS_STEPS - SPARSE_ODDS_LIMIT; first++) {
+    double against = smoe_exact_exp2((double)-first / SPARSE_ODDS_STEPS);
+    for (int odds = first; odds <= SPARSE_ODDS_LIMIT; odds += SPARSE_ODDS_STEPS) {
+      tables->chances[SPARSE_ODDS_LIMIT + odds] = (uint16_t)(SMOE_CERTAIN / (1 + against) + 0.5);
+      against /= 2;
+    }
   }
 }

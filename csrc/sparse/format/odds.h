@@ -3,6 +3,8 @@
 #ifndef SMOE_SPARSE_ODDS_H
 #define SMOE_SPARSE_ODDS_H
 
+#include <limits.h>
+
 #include "common/numbers.h"
 #include "common/range_coder.h"
 
@@ -13,7 +15,6 @@
 
 typedef struct {
   uint16_t chances[2 * SPARSE_ODDS_LIMIT + 1];
-  float bits[2 * SPARSE_ODDS_LIMIT + 1];  // of a 1
 } sparse_odds_tables;
 
 void sparse_odds_tables_init(sparse_odds_tables *tables);
@@ -22,6 +23,7 @@ void sparse_odds_tables_init(sparse_odds_tables *tables);
 typedef struct {
   smoe_coder *coder;
   const sparse_odds_tables *tables;
+  const float *prices;  // of a 1 in bits, by odds
   float bits;
 } sparse_channel;
 
@@ -34,40 +36,45 @@ typedef struct {
 
 static inline int sparse_odds_of(int64_t sum_of_weights) {
   const int64_t odds = sum_of_weights >> SPARSE_WEIGHT_SHIFT;
-  return odds < -SPARSE_ODDS_LIMIT  ? -SPARSE_ODDS_LIMIT
-         : odds > SPARSE_ODDS_LIMIT ? SPARSE_ODDS_LIMIT
-                                    : (int)odds;
+  if (__builtin_expect(odds >= -SPARSE_ODDS_LIMIT && odds <= SPARSE_ODDS_LIMIT, 1))
+    return (int)odds;
+  return odds < 0 ? -SPARSE_ODDS_LIMIT : SPARSE_ODDS_LIMIT;
 }
 
 // What each weight gains from a bit that had the chance `one` of being 1.
-static inline int sparse_lesson(int one, int bit, int rate) {
-  return (bit * SMOE_CERTAIN - one) * rate / 16;
+static inline int sparse_gradient_step(int one, int bit, int rate) {
+  const int size = (int)((unsigned)((bit ? SMOE_CERTAIN - one : one) * rate) / 16);
+  return bit ? size : -size;
 }
 
-static inline int sparse_code_bit(sparse_channel *c, const sparse_features *f, int node, int bit) {
+SPECIALISED int sparse_code_bit(sparse_channel *c, const sparse_features *f, int node, int bit) {
   int64_t sum = 0;
   for (int i = 0; i < f->count; i++) sum += f->rows[i][node];
   const int odds = sparse_odds_of(sum);
-  if (c->coder) {
-    const int one = c->tables->chances[SPARSE_ODDS_LIMIT + odds];
-    bit = smoe_code_bit_at(c->coder, (uint32_t)one, bit);
-    const int lesson = sparse_lesson(one, bit, f->rate);
-    for (int i = 0; i < f->count; i++) f->rows[i][node] += lesson;
+  if (!c->coder) {
+    c->bits += c->prices[bit ? odds : -odds];
+    return bit;
   }
-  c->bits += c->tables->bits[SPARSE_ODDS_LIMIT + (bit ? odds : -odds)];
+  const int one = c->tables->chances[SPARSE_ODDS_LIMIT + odds];
+  bit = smoe_code_bit_at(c->coder, (uint32_t)one, bit);
+  const int step = sparse_gradient_step(one, bit, f->rate);
+  for (int i = 0; i < f->count; i++) f->rows[i][node] += step;
   return bit;
 }
 
 static inline int sparse_code_uniform(sparse_channel *c, int limit, int value) {
   if (limit == 1) return 0;
+  if (c->coder) return smoe_code_uniform(c->coder, limit, value);
   c->bits += log2f((float)limit);
-  return c->coder ? smoe_code_uniform(c->coder, limit, value) : value;
+  return value;
 }
+
+static const int sparse_unary[] = {0, 1, 2, 3, 4, 5, INT_MAX};
 
 // A value below `limit`: its class in unary from `node` on, then its place in the class.
 // Class i starts at starts[i], and the last start is beyond any limit.
-static inline int sparse_code_classed(sparse_channel *c, const sparse_features *f, int node,
-                                      const int *starts, int limit, int value) {
+SPECIALISED int sparse_code_classed(sparse_channel *c, const sparse_features *f, int node,
+                                    const int *starts, int limit, int value) {
   for (; starts[1] < limit && sparse_code_bit(c, f, node, value >= starts[1]); node++) starts++;
   return *starts + sparse_code_uniform(c, smoe_min(starts[1], limit) - *starts, value - *starts);
 }

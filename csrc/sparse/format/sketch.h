@@ -1,53 +1,57 @@
-// The sketch: a small picture, in integers, of the kernels coded so far. All contexts come from it.
+// The sketch: a small picture of the kernels coded so far. All contexts come from it.
+//
+// Its sums are integers, held in doubles because vectors multiply those sooner. No stream can take
+// one to 2^53: a weight is below 2^29, a value below 2^14, and the kernels over a sample weigh less
+// than 2^38 together. So nothing is ever rounded.
 #ifndef SMOE_SPARSE_SKETCH_H
 #define SMOE_SPARSE_SKETCH_H
 
+#include <string.h>
+
 #include "sparse/format/lattice.h"
+#include "sparse/format/routines.h"
 
 #define SPARSE_SKETCH_UNIT 16  // its colours count in 1 / SPARSE_SKETCH_UNIT
-#define SPARSE_PROFILE_STEPS 256
 
-// Sums over the kernels of their weight, and of their weight times something.
 typedef struct {
-  int64_t weight, luma;
-  int64_t along[2];  // the doubled angle as a vector, as long as the kernel's shape number
-  int64_t chroma_weight, chroma[2];
-  int64_t surprise;  // how far the luma was from its prediction
-} sparse_sample;
+  int major, minor;
+  double amplitude;
+} sparse_blurred_shape;
 
 typedef struct {
   const sparse_lattice *lattice;
+  const sparse_format_routine_table *routines;
   int columns, rows, shift;  // shift is log2 of the distance between samples, in 1 / SPARSE_UNIT
-  sparse_sample *samples;
-  int profile[SPARSE_PROFILE_STEPS];
+  size_t stride;             // the columns, with room for a vector that runs over
+  double *sums;              // [rows][SPARSE_SKETCH_SUMS][stride]
   int64_t amplitudes[SPARSE_MAX_LEVELS];
+  sparse_blurred_shape shapes[SPARSE_MAX_LEVELS][SPARSE_SHAPES];
 } sparse_sketch;
 
 void sparse_sketch_alloc(sparse_sketch *sketch, const sparse_lattice *lattice, smoe_arena *arena);
 // Leaves the background alone in it.
-void sparse_sketch_clear(sparse_sketch *sketch);
-// Returns the number of samples that it had to look at.
-int64_t sparse_sketch_add(sparse_sketch *sketch, const sparse_kernel *kernel, int surprise);
+void sparse_sketch_clear(sparse_sketch *sketch, smoe_simd simd);
+// Returns the number of samples in the kernel's box.
+int64_t sparse_sketch_add(sparse_sketch *sketch, const sparse_kernel *kernel, int residual);
 
-// The nearest sample to a point in 1 / SPARSE_UNIT.
-static inline const sparse_sample *sparse_sample_at(const sparse_sketch *s, int x, int y) {
-  return &s->samples[(size_t)smoe_clamp(y >> s->shift, 0, s->rows - 1) * s->columns +
-                     smoe_clamp(x >> s->shift, 0, s->columns - 1)];
+// The nearest column and row to a point in 1 / SPARSE_UNIT. A row starts with its first sum.
+static inline int sparse_sketch_column(const sparse_sketch *s, int x) {
+  return smoe_clamp(x >> s->shift, 0, s->columns - 1);
 }
 
-// Integer division. Sums stay below 2^53, where a double gives the same quotient much sooner.
-static inline int sparse_quotient(int64_t sum, int64_t weight) {
-  return (int)((double)sum / (double)weight);
+static inline const double *sparse_sketch_row(const sparse_sketch *s, int y) {
+  return s->sums + smoe_clamp(y >> s->shift, 0, s->rows - 1) * SPARSE_SKETCH_SUMS * s->stride;
 }
 
-// floor(2 log2(x)), nearly, for x from 1 to 2^53: a double's exponent and the next bit.
-// Counting leading zeros is several times slower on AMD's processors.
-static inline int sparse_half_octaves(int64_t x) {
-  const union {
-    double value;
-    uint64_t bits;
-  } number = {(double)x};
-  return (int)(number.bits >> 51) - 2 * 1023;
+// Integer division, for numbers below 2^53.
+static inline int sparse_quotient(double sum, double weight) { return (int)(sum / weight); }
+
+// floor(2 log2(x)), nearly, for an integer x from 1 to 2^53: its exponent and the next bit. Far
+// below 0 for 0. Counting leading zeros is several times slower on AMD's processors.
+static inline int sparse_half_octaves(double x) {
+  uint64_t bits;
+  memcpy(&bits, &x, sizeof bits);
+  return (int)(bits >> 51) - 2 * 1023;
 }
 
 #endif

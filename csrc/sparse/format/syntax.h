@@ -3,31 +3,24 @@
 #define SMOE_SPARSE_SYNTAX_H
 
 #include "sparse/format/motion.h"
+#include "sparse/format/payload.h"
+#include "sparse/format/sites.h"
 
 #define SPARSE_MAX_KERNELS (1 << 23)
-#define SPARSE_MAX_PER_SITE 8
-#define SPARSE_PRICE_UNIT 8  // sites' prices count in 1 / SPARSE_PRICE_UNIT bit
-
-// The sketch at a site, before the site's level is coded.
-typedef struct {
-  int64_t weight;
-  int16_t luma;
-  uint8_t cover, nearby, slope;  // grades
-} sparse_site;
+#define SPARSE_SPARE_KERNELS 64  // eases the limits on kernels for the smallest streams
 
 typedef struct {
   sparse_sketch sketch;
   sparse_motion_field motion;
   sparse_model model;
   sparse_odds_tables tables;
-  sparse_site *sites;
-  int *heat;
+  sparse_sites sites;
   // What the encoder wants to learn from a walk. Both may be NULL.
   uint8_t *site_prices[SPARSE_MAX_LEVELS];
   sparse_context *contexts;  // of each kernel
 } sparse_walk;
 
-void sparse_walk_alloc(sparse_walk *walk, const sparse_lattice *lattice, int64_t *weights,
+void sparse_walk_alloc(sparse_walk *walk, const sparse_lattice *lattice, sparse_weights *weights,
                        smoe_arena *arena);
 smoe_status sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, sparse_kernels *kernels,
                                 smoe_job *job);
@@ -39,7 +32,7 @@ static inline sparse_context sparse_walk_context(const sparse_walk *walk, const 
 }
 
 static inline int sparse_max_kernels(const sparse_settings *s) {
-  const int64_t by_size = (int64_t)s->width * s->height * s->frames / 2 + 64;
+  const int64_t by_size = (int64_t)s->width * s->height * s->frames / 2 + SPARSE_SPARE_KERNELS;
   return by_size < SPARSE_MAX_KERNELS ? (int)by_size : SPARSE_MAX_KERNELS;
 }
 

@@ -2,7 +2,7 @@
 #ifndef SMOE_SPARSE_WEIGHTS_H
 #define SMOE_SPARSE_WEIGHTS_H
 
-#include "sparse/format/sparse.h"
+#include "sparse/format/lattice.h"
 
 #define SPARSE_GRADES 16  // the values of most features
 #define SPARSE_MAGNITUDE_NODES 11
@@ -19,12 +19,12 @@ typedef int64_t sparse_colour_row[SPARSE_COLOUR_NODES];
 typedef struct {
   struct {
     sparse_site_row level[SPARSE_MAX_LEVELS], scale[SPARSE_GRADES], area[SPARSE_GRADES];
-    sparse_site_row slope[SPARSE_GRADES], cover[SPARSE_GRADES][SPARSE_GRADES / 2];
-    sparse_site_row crowd[SPARSE_GRADES], heat[SPARSE_GRADES];
+    sparse_site_row slope[SPARSE_GRADES], cover[SPARSE_GRADES * SPARSE_GRADES / 2];
+    sparse_site_row overlap[SPARSE_GRADES], density[SPARSE_GRADES];
   } site;
   struct {
     sparse_form_row level[SPARSE_MAX_LEVELS], scale[SPARSE_GRADES], coherence[SPARSE_COHERENCES];
-    sparse_form_row cover[SPARSE_GRADES], contrast[SPARSE_GRADES], tint[SPARSE_GRADES];
+    sparse_form_row cover[SPARSE_GRADES], contrast[SPARSE_GRADES], chroma_contrast[SPARSE_GRADES];
     sparse_form_row chroma_cover[SPARSE_GRADES], chroma[2];
   } form;
   struct {
@@ -34,17 +34,22 @@ typedef struct {
   } angle;
   struct {
     sparse_colour_row scale[SPARSE_GRADES], shape[2][SPARSE_SHAPES], fraction[SPARSE_GRADES / 2];
-    sparse_colour_row contrast[SPARSE_GRADES], cover[SPARSE_GRADES], bump[SPARSE_GRADES];
+    sparse_colour_row contrast[SPARSE_GRADES], cover[SPARSE_GRADES], surround[SPARSE_GRADES];
     sparse_colour_row prediction[SPARSE_GRADES], earlier[2][SPARSE_GRADES];
   } colour[3];
   // These start from 0, so they learn faster.
   struct {
-    sparse_span_row always, level[SPARSE_MAX_LEVELS], nearby[SPARSE_GRADES], unrest[SPARSE_GRADES];
+    sparse_span_row always, level[SPARSE_MAX_LEVELS], nearby[SPARSE_GRADES],
+        motion_spread[SPARSE_GRADES];
   } span;
   struct {
-    sparse_colour_row always, level[SPARSE_MAX_LEVELS], unrest[SPARSE_GRADES],
+    sparse_colour_row always, level[SPARSE_MAX_LEVELS], motion_spread[SPARSE_GRADES],
         fraction[SPARSE_GRADES / 2], earlier[4], slant[4];
   } motion;
 } sparse_weights;
+
+#define SPARSE_WEIGHT_COUNT (sizeof(sparse_weights) / sizeof(int64_t))
+
+void sparse_start_weights(sparse_weights *weights, int revision);
 
 #endif

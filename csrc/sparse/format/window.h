@@ -19,7 +19,7 @@ typedef struct {
   float half_width, half_height;
   float colour[3];
   float motion[2];
-  float time, haste;  // its middle frame, and 1 over the frames from there to its end, or 0
+  float time, fade_rate;  // its middle frame, and 1 over the frames from there to its end, or 0
   int32_t chroma;
 } sparse_window;
 
@@ -34,12 +34,17 @@ static inline bool sparse_window_in(const sparse_window *w, sparse_view view, sp
   *out = *w;
   out->x += w->motion[0] * (view.x - w->time);
   out->y += w->motion[1] * (view.y - w->time);
-  if (view.depth_gain) out->colour[0] = w->motion[0] * view.depth_gain, out->chroma = 0;
-  if (w->haste == 0) return true;
-  const float age = (view.t - w->time) * w->haste, left = 1 - age * age;
+  if (view.depth_gain) {
+    out->colour[0] = w->motion[0] * view.depth_gain;
+    out->chroma = 0;
+  }
+  if (w->fade_rate == 0) return true;
+  const float age = (view.t - w->time) * w->fade_rate, left = 1 - age * age;
   if (left < SPARSE_LEAST_FADE) return false;
   const float fade = sqrtf(left);
-  out->peak *= fade, out->fall *= fade, out->scale *= sqrtf(fade);
+  out->peak *= fade;
+  out->fall *= fade;
+  out->scale *= sqrtf(fade);
   return true;
 }
 

@@ -1,13 +1,29 @@
-// Rendering patch by patch, for the decoder and for the annealer's canvas.
+// The gated sum of the kernels on any grid.
 #ifndef SMOE_SPARSE_RENDER_H
 #define SMOE_SPARSE_RENDER_H
 
+#include "common/job.h"
 #include "sparse/render/routines.h"
+
+typedef struct {
+  const sparse_window *windows;
+  int count, channels;
+  float background[3];
+  sparse_view view;
+} sparse_scene;
 
 // Takes a finished patch: colours, and the sums of weights. Patches may come from any thread.
 typedef void (*sparse_patch_sink)(void *shared, const sparse_patch *patch);
 
 smoe_status sparse_render_patches(const sparse_scene *scene, const smoe_grid *grid,
                                   sparse_patch_sink sink, void *shared, smoe_job *job);
+
+// The samples that a window may weigh on.
+static inline smoe_box sparse_box_of(const sparse_window *w, const smoe_grid *grid) {
+  return (smoe_box){smoe_axis_first(&grid->x, w->x - w->half_width),
+                    smoe_axis_first(&grid->y, w->y - w->half_height),
+                    smoe_axis_first(&grid->x, w->x + w->half_width),
+                    smoe_axis_first(&grid->y, w->y + w->half_height)};
+}
 
 #endif

@@ -4,17 +4,18 @@
 #include "sparse/search/state.h"
 
 sparse_annealer *sparse_annealer_new(const sparse_settings *settings, const sparse_target *target,
-                                     const int64_t *weights, uint64_t seed) {
+                                     uint64_t seed) {
   smoe_arena arena = {0};
   sparse_annealer *a = SMOE_NEW(&arena, sparse_annealer, 1);
   if (!a) return NULL;
   a->arena = arena;
   a->target = *target;
-  a->trained_weights = weights;
   a->random = smoe_random_stream(seed, 0);
   sparse_lattice_init(&a->lattice, settings);
+  for (int odds = -SPARSE_ODDS_LIMIT; odds <= SPARSE_ODDS_LIMIT; odds++)
+    a->bit_prices[SPARSE_ODDS_LIMIT + odds] = log2f(1 + exp2f((float)-odds / SPARSE_ODDS_STEPS));
   sparse_canvas_alloc(a);
-  sparse_walk_alloc(&a->walk, &a->lattice, (int64_t *)&a->weights, &a->arena);
+  sparse_walk_alloc(&a->walk, &a->lattice, &a->weights, &a->arena);
   for (int i = settings->finest; i <= settings->coarsest; i++) {
     const sparse_level *level = &a->lattice.levels[i];
     a->walk.site_prices[i] =
@@ -40,11 +41,13 @@ bool sparse_reserve_members(sparse_annealer *a, int count) {
   if (a->arena.failed) return false;
   for (int i = 0; i < a->count; i++) members[i] = a->members[i];
   for (int i = 0; i < a->coded.count; i++) coded[i] = a->coded.kernels[i];
-  a->members = members, a->coded.kernels = coded, a->room = (int)room;
+  a->members = members;
+  a->coded.kernels = coded;
+  a->room = (int)room;
   return true;
 }
 
-void sparse_bury_dead(sparse_annealer *a) {
+void sparse_remove_dead(sparse_annealer *a) {
   int kept = 0;
   for (int i = 0; i < a->count; i++)
     if (a->members[i].life == SPARSE_ALIVE) a->members[kept++] = a->members[i];
@@ -89,7 +92,7 @@ static void put_in_coding_order(sparse_annealer *a) {
   for (int i = SPARSE_MAX_PER_SITE; i < a->count; i++)
     if (a->members[i].rank == a->members[i - SPARSE_MAX_PER_SITE].rank)
       a->members[i].life = SPARSE_DEAD;
-  sparse_bury_dead(a);
+  sparse_remove_dead(a);
   for (int i = 0; i < a->count; i++) a->coded.kernels[i] = a->members[i].kernel;
   for (int i = 0; i < a->count; i++)
     a->windows[i] = sparse_window_of(&a->lattice, &a->coded.kernels[i]);
@@ -114,7 +117,8 @@ static smoe_status code_or_redraw(void *shared, int index, int worker) {
 
 smoe_status sparse_annealer_refresh(sparse_annealer *a, smoe_coder *coder, smoe_job *job) {
   put_in_coding_order(a);
-  memcpy(&a->weights, a->trained_weights, sizeof a->weights);
+  sparse_start_weights(&a->weights, a->lattice.settings.revision);
+  if (sparse_code_settings(coder, &a->lattice.settings) != SMOE_OK) return coder->status;
   const smoe_job given = *job;
   const smoe_status status =
       smoe_parallel_for(job, 1 + a->target.count, code_or_redraw, &(refresh){a, coder, &given});

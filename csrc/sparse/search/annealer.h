@@ -2,7 +2,7 @@
 #ifndef SMOE_SPARSE_ANNEALER_H
 #define SMOE_SPARSE_ANNEALER_H
 
-#include "sparse/format/sparse.h"
+#include "sparse/format/payload.h"
 
 typedef struct sparse_annealer sparse_annealer;
 
@@ -25,14 +25,15 @@ typedef struct {
   int trials;         // moves tried in a visit to a kernel
 } sparse_sweep;
 
-// Returns NULL when out of memory. The target and the weights must outlive the annealer.
+// Returns NULL when out of memory. The target must outlive the annealer.
 sparse_annealer *sparse_annealer_new(const sparse_settings *settings, const sparse_target *target,
-                                     const int64_t *weights, uint64_t seed);
+                                     uint64_t seed);
 void sparse_annealer_free(sparse_annealer *annealer);
 
 // Changes the colours' step, to take effect at the next refresh.
 void sparse_annealer_set_step(sparse_annealer *annealer, int step);
-// Puts the kernels in coding order and writes them, which renews their prices. Redraws the canvas.
+// Puts the kernels in coding order and writes the payload, which renews their prices. Redraws the
+// canvas.
 smoe_status sparse_annealer_refresh(sparse_annealer *annealer, smoe_coder *coder, smoe_job *job);
 smoe_status sparse_annealer_sweep(sparse_annealer *annealer, const sparse_sweep *sweep,
                                   smoe_job *job);

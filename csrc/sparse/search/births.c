@@ -3,13 +3,13 @@
 
 // Larger kernels are visited less often, since a visit's time grows with the area.
 #define ALWAYS_DUE_RADIUS 20
-#define ORPHANS 24       // births take after a living kernel, but for this many in (living + this)
+#define FRESH_BIRTHS 24  // births take after a living kernel, but for this many in (living + this)
 #define PLACES_DRAWN 16  // a birth goes to the most promising of so many places
 #define PLACES_DRAWN_NEAR 4  // or of so many under its parent
 #define RADIUS_PER_CORE_TILE 24
-// A sweep's orphans are thinned where the squares of their radii would cover the picture more
+// A sweep's fresh births are thinned where the squares of their radii would cover the picture more
 // often.
-#define ORPHAN_COVER 24
+#define FRESH_COVER 24
 
 static float radius_of(const sparse_annealer *a, const sparse_kernel *k) {
   return (float)a->lattice.levels[k->level].radius / SPARSE_UNIT;
@@ -23,21 +23,23 @@ typedef struct {
   int view, column, row;
 } tile;
 
-static const sparse_hint *hint_at(const sparse_annealer *a, int view, int column, int row) {
-  return &a->hints[((size_t)view * a->canvases->rows + smoe_clamp(row, 0, a->canvases->rows - 1)) *
-                       a->canvases->columns +
-                   smoe_clamp(column, 0, a->canvases->columns - 1)];
+static const sparse_error_summary *summary_at(const sparse_annealer *a, int view, int column,
+                                              int row) {
+  return &a->summaries[((size_t)view * a->canvases->rows +
+                        smoe_clamp(row, 0, a->canvases->rows - 1)) *
+                           a->canvases->columns +
+                       smoe_clamp(column, 0, a->canvases->columns - 1)];
 }
 
 // How much of the error at a tile is broad enough for a kernel whose core spans `reach` tiles.
-static float promise(const sparse_annealer *a, tile at, int reach) {
-  const sparse_hint *middle = hint_at(a, at.view, at.column, at.row);
+static float broad_error(const sparse_annealer *a, tile at, int reach) {
+  const sparse_error_summary *middle = summary_at(a, at.view, at.column, at.row);
   if (!reach) return middle->energy;
   float sums[3] = {middle->sum[0], middle->sum[1], middle->sum[2]};
   for (int i = 0; i < 4; i++) {
     const int offset = i % 2 ? reach : -reach;
-    const sparse_hint *h =
-        hint_at(a, at.view, at.column + (i < 2) * offset, at.row + (i >= 2) * offset);
+    const sparse_error_summary *h =
+        summary_at(a, at.view, at.column + (i < 2) * offset, at.row + (i >= 2) * offset);
     for (int plane = 0; plane < 3; plane++) sums[plane] += h->sum[plane];
   }
   return sums[0] * sums[0] + sums[1] * sums[1] + sums[2] * sums[2];
@@ -46,9 +48,10 @@ static float promise(const sparse_annealer *a, tile at, int reach) {
 static float contour_direction(const sparse_annealer *a, tile at, int reach) {
   float x = 0, y = 0;
   for (int i = 0; i < 9; i++) {
-    const sparse_hint *h =
-        hint_at(a, at.view, at.column + (i % 3 - 1) * reach, at.row + (i / 3 - 1) * reach);
-    x += h->along[0], y += h->along[1];
+    const sparse_error_summary *h =
+        summary_at(a, at.view, at.column + (i % 3 - 1) * reach, at.row + (i / 3 - 1) * reach);
+    x += h->along[0];
+    y += h->along[1];
   }
   return atan2f(y, x) / (float)(2 * SMOE_PI);
 }
@@ -90,16 +93,19 @@ static bool place_moving(sparse_annealer *a, sparse_kernel *k, int view, float x
                       y - w.motion[1] * (at.y - w.time));
 }
 
-static bool place_birth(sparse_annealer *a, sparse_member *unborn, const sparse_window *parent) {
-  const int reach = (int)(radius_of(a, &unborn->kernel) / RADIUS_PER_CORE_TILE);
+static bool place_birth(sparse_annealer *a, sparse_member *proposed, const sparse_window *parent) {
+  const int reach = (int)(radius_of(a, &proposed->kernel) / RADIUS_PER_CORE_TILE);
   tile best = {0};
   float most = -1;
   for (int i = 0; i < (parent ? PLACES_DRAWN_NEAR : PLACES_DRAWN); i++) {
     const tile at = draw_tile(a, parent);
-    const float found = promise(a, at, reach);
-    if (found > most) most = found, best = at;
+    const float found = broad_error(a, at, reach);
+    if (found > most) {
+      most = found;
+      best = at;
+    }
   }
-  unborn->half_turns = contour_direction(a, best, reach + 1);
+  proposed->half_turns = contour_direction(a, best, reach + 1);
   const float *errors =
       a->canvases[best.view].luma[(size_t)best.row * a->canvases->columns + best.column].error;
   int worst = 0;
@@ -107,21 +113,22 @@ static bool place_birth(sparse_annealer *a, sparse_member *unborn, const sparse_
     if (fabsf(errors[i]) > fabsf(errors[worst])) worst = i;
   const float x = (float)(best.column * SPARSE_TILE + worst % SPARSE_TILE) + 0.5f;
   const float y = (float)(best.row * SPARSE_TILE + worst / SPARSE_TILE) + 0.5f;
-  return a->target.guide ? place_moving(a, &unborn->kernel, best.view, x, y)
-                         : sparse_place(&a->lattice, &unborn->kernel, x, y);
+  return a->target.guide ? place_moving(a, &proposed->kernel, best.view, x, y)
+                         : sparse_place(&a->lattice, &proposed->kernel, x, y);
 }
 
-bool sparse_draw_birth(sparse_annealer *a, int living, int births, sparse_member *unborn) {
+bool sparse_draw_birth(sparse_annealer *a, int living, int births, sparse_member *proposed) {
   const sparse_settings *s = &a->lattice.settings;
   smoe_random *random = &a->random;
-  sparse_kernel *k = &unborn->kernel;
-  if (smoe_random_below(random, living + ORPHANS) >= living) {
+  sparse_kernel *k = &proposed->kernel;
+  if (smoe_random_below(random, living + FRESH_BIRTHS) >= living) {
     k->level = (uint8_t)(s->finest + smoe_random_below(random, s->coarsest - s->finest + 1));
     k->chroma = s->channels == 3;
-    const float orphans = (float)births * ORPHANS / (float)(living + ORPHANS);
-    const float cover = orphans * radius_of(a, k) * radius_of(a, k) / ((float)s->width * s->height);
-    return (cover < ORPHAN_COVER || smoe_random_unit(random) * cover < ORPHAN_COVER) &&
-           place_birth(a, unborn, NULL);
+    const float fresh_births = (float)births * FRESH_BIRTHS / (float)(living + FRESH_BIRTHS);
+    const float cover =
+        fresh_births * radius_of(a, k) * radius_of(a, k) / ((float)s->width * s->height);
+    return (cover < FRESH_COVER || smoe_random_unit(random) * cover < FRESH_COVER) &&
+           place_birth(a, proposed, NULL);
   }
   *k = a->members[smoe_random_below(random, living)].kernel;
   const sparse_window parent = sparse_window_of(&a->lattice, k);
@@ -129,5 +136,5 @@ bool sparse_draw_birth(sparse_annealer *a, int living, int births, sparse_member
   k->level -= k->level > s->finest && smoe_random_below(random, 2);
   if (k->shape >= a->lattice.levels[k->level].shapes) k->shape = k->angle = 0;
   return sparse_is_due(a, k) &&
-         place_birth(a, unborn, smoe_random_below(random, 2) ? NULL : &parent);
+         place_birth(a, proposed, smoe_random_below(random, 2) ? NULL : &parent);
 }

@@ -18,7 +18,8 @@ void sparse_canvas_alloc(sparse_annealer *a) {
     if (a->target.emphasis)
       c->emphasis = smoe_arena_take(&a->arena, tile_count(c), sizeof *c->emphasis);
   }
-  a->hints = SMOE_NEW(&a->arena, sparse_hint, a->target.guides * tile_count(a->canvases));
+  a->summaries =
+      SMOE_NEW(&a->arena, sparse_error_summary, a->target.guides * tile_count(a->canvases));
 }
 
 const float *sparse_guide_at(const sparse_annealer *a, int view, float x, float y) {
@@ -55,23 +56,24 @@ static float tile_error(const sparse_annealer *a, const sparse_canvas *canvas, s
   return sum;
 }
 
-static sparse_hint hint_of(const sparse_annealer *a, const sparse_canvas *canvas, size_t tile) {
-  sparse_hint hint = {0};
+static sparse_error_summary summary_of(const sparse_annealer *a, const sparse_canvas *canvas,
+                                       size_t tile) {
+  sparse_error_summary summary = {0};
   for (int plane = 0; plane < a->lattice.settings.channels; plane++) {
     const float *e = plane ? canvas->chroma[tile].error[plane - 1] : canvas->luma[tile].error;
     const float q[4] = {e[0] + e[1] + e[4] + e[5], e[2] + e[3] + e[6] + e[7],
                         e[8] + e[9] + e[12] + e[13], e[10] + e[11] + e[14] + e[15]};
-    hint.sum[plane] = q[0] + q[1] + q[2] + q[3];
-    hint.energy += q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3];
+    summary.sum[plane] = q[0] + q[1] + q[2] + q[3];
+    summary.energy += q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3];
   }
   const float *e = canvas->luma[tile].error;
   for (int i = 5; i <= 10; i += i % 2 ? 1 : 3) {
     const float dx = e[i - 3] - e[i - 5] + 2 * (e[i + 1] - e[i - 1]) + e[i + 5] - e[i + 3];
     const float dy = e[i + 3] - e[i - 5] + 2 * (e[i + 4] - e[i - 4]) + e[i + 5] - e[i - 3];
-    hint.along[0] += dy * dy - dx * dx;
-    hint.along[1] -= 2 * dx * dy;
+    summary.along[0] += dy * dy - dx * dx;
+    summary.along[1] -= 2 * dx * dy;
   }
-  return hint;
+  return summary;
 }
 
 static void take_tile(sparse_annealer *a, int view, const sparse_patch *p, int x, int y) {
@@ -81,7 +83,8 @@ static void take_tile(sparse_annealer *a, int view, const sparse_patch *p, int x
   const size_t tile = (size_t)(y / SPARSE_TILE) * c->columns + x / SPARSE_TILE;
   const int width = smoe_min(s->width - x, SPARSE_TILE),
             height = smoe_min(s->height - y, SPARSE_TILE);
-  const int row = y - p->box.top, column = x - p->box.left;
+  const sparse_sums *sums =
+      &p->tiles[(y - p->box.top) / SPARSE_TILE][(x - p->box.left) / SPARSE_TILE];
   if (c->emphasis)
     fill_tile(c->emphasis[tile], a->target.emphasis + pixel, stride, width, height, 0);
   for (int plane = 0; plane < s->channels; plane++) {
@@ -90,15 +93,15 @@ static void take_tile(sparse_annealer *a, int view, const sparse_patch *p, int x
     float *error = plane ? c->chroma[tile].error[plane - 1] : c->luma[tile].error;
     float target[SPARSE_TILE_PIXELS];
     if (plane < 2)
-      fill_tile(weight, &p->sums[SPARSE_LUMA_WEIGHT + plane][row][column], SPARSE_PATCH_COLUMNS,
-                width, height, OUTSIDE_WEIGHT);
-    fill_tile(value, &p->sums[plane][row][column], SPARSE_PATCH_COLUMNS, width, height, 0);
+      fill_tile(weight, plane ? sums->chroma_weight : sums->luma_weight, SPARSE_TILE, width, height,
+                OUTSIDE_WEIGHT);
+    fill_tile(value, sums->colours[plane], SPARSE_TILE, width, height, 0);
     fill_tile(target, a->target.planes + (view * s->channels + plane) * stride * s->height + pixel,
               stride, width, height, 0);
     for (int i = 0; i < SPARSE_TILE_PIXELS; i++) error[i] = value[i] - target[i];
     for (int i = 0; c->emphasis && i < SPARSE_TILE_PIXELS; i++) error[i] *= c->emphasis[tile][i];
   }
-  if (view < a->target.guides) a->hints[view * tile_count(c) + tile] = hint_of(a, c, tile);
+  if (view < a->target.guides) a->summaries[view * tile_count(c) + tile] = summary_of(a, c, tile);
 }
 
 typedef struct {

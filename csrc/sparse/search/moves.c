@@ -3,7 +3,7 @@
 
 // How far a kernel moves, in parts of its axes: by itself, and along with another change.
 #define SLIDE 0.3f
-#define JIGGLE 0.15f
+#define JITTER 0.15f
 #define MOTION_ODDS 4  // one move in so many changes the motion, and as many the time
 
 bool sparse_place(const sparse_lattice *lattice, sparse_kernel *k, float x, float y) {
@@ -16,7 +16,11 @@ bool sparse_place(const sparse_lattice *lattice, sparse_kernel *k, float x, floa
     const float dx = (float)at_x + (float)sparse_stagger(at_y) / 16 - column;
     const float dy = (float)at_y + (float)sparse_stagger(at_x) / 16 - row;
     const bool inside = at_x >= 0 && at_y >= 0 && at_x < level->columns && at_y < level->rows;
-    if (inside && dx * dx + dy * dy < least) least = dx * dx + dy * dy, k->x = at_x, k->y = at_y;
+    if (inside && dx * dx + dy * dy < least) {
+      least = dx * dx + dy * dy;
+      k->x = at_x;
+      k->y = at_y;
+    }
   }
   return least < INFINITY;
 }
@@ -41,7 +45,8 @@ static bool reshape(const sparse_lattice *lattice, sparse_kernel *k, int shape,
   const float before = (float)sparse_angle_count(k->shape),
               after = (float)sparse_angle_count(shape);
   const float angle = (k->angle + 0.5f * centred(random)) / before * after;
-  k->shape = (uint8_t)shape, k->angle = 0;
+  k->shape = (uint8_t)shape;
+  k->angle = 0;
   turn(k, smoe_round(angle));
   return true;
 }
@@ -52,7 +57,8 @@ static bool slide(const sparse_lattice *lattice, sparse_kernel *k, int level, fl
   const sparse_level *from = sparse_level_of(lattice, k);
   const float cosine = (float)sparse_cosine(lattice, sparse_direction(k)) / SPARSE_COSINE;
   const float sine = (float)sparse_sine(lattice, sparse_direction(k)) / SPARSE_COSINE;
-  along *= (float)from->major[k->shape], across *= (float)from->minor[k->shape];
+  along *= (float)from->major[k->shape];
+  across *= (float)from->minor[k->shape];
   const float x = (float)sparse_centre(from, k->x, k->y) + along * cosine - across * sine;
   const float y = (float)sparse_centre(from, k->y, k->x) + along * sine + across * cosine;
   k->level = (uint8_t)level;
@@ -61,7 +67,7 @@ static bool slide(const sparse_lattice *lattice, sparse_kernel *k, int level, fl
 
 static bool mutate_window(const sparse_lattice *lattice, sparse_kernel *k, smoe_random *random) {
   const int choice = smoe_random_below(random, 4), sign = smoe_random_sign(random);
-  const float reach = choice ? JIGGLE : SLIDE;
+  const float reach = choice ? JITTER : SLIDE;
   const float along = reach * centred(random), across = reach * centred(random);
   if (choice == 1 && k->shape) {
     turn(k, sign);

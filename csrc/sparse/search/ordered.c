@@ -2,7 +2,6 @@
 // earlier task whose box meets its own has finished.
 #include "sparse/search/ordered.h"
 
-#include <sched.h>
 #include <stdatomic.h>
 #include <string.h>
 
@@ -10,6 +9,7 @@
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
+#define FLUSH_DENORMALS 0x8040  // in results and in operands
 #endif
 
 // Unfinished tasks that are in view at once. More keeps threads busier, at a cost for each task.
@@ -47,7 +47,7 @@ struct smoe_team {
 
 // Waits last microseconds, which is less than it takes to wake a sleeping thread.
 static void spin(int *spins) {
-  if (++*spins % SPINS_PER_YIELD == 0) sched_yield();
+  if (++*spins % SPINS_PER_YIELD == 0) smoe_yield();
 #if defined(__x86_64__)
   _mm_pause();
 #endif
@@ -93,7 +93,9 @@ void smoe_share_parts(smoe_team *t, int parts, void (*run)(void *shared, int par
     for (int part = 0; part < parts; part++) run(shared, part);
     return;
   }
-  b->parts = parts, b->run = run, b->shared = shared;
+  b->parts = parts;
+  b->run = run;
+  b->shared = shared;
   for (int part = 0; part < parts; part++)
     atomic_store_explicit(&b->taken[part], false, memory_order_relaxed);
   b->open = true;
@@ -117,7 +119,7 @@ static void help(board *b) {
 static void run_flushed(smoe_team *t, int task, int done) {
 #if defined(__x86_64__)
   const unsigned mode = _mm_getcsr();
-  _mm_setcsr(mode | 0x8040);
+  _mm_setcsr(mode | FLUSH_DENORMALS);
 #endif
   if (task >= 0) {
     t->run(t->shared, task, &t->boxes[task], t);

@@ -20,17 +20,21 @@ void sparse_extent(const sparse_annealer *a, const sparse_window *window, float 
   for (int view = 0; view < a->target.count; view++) {
     sparse_window w;
     if (!sparse_window_in(window, a->target.views[view], &w)) continue;
-    left = smoe_minf(left, w.x), right = smoe_maxf(right, w.x);
-    top = smoe_minf(top, w.y), bottom = smoe_maxf(bottom, w.y);
+    left = smoe_minf(left, w.x);
+    right = smoe_maxf(right, w.x);
+    top = smoe_minf(top, w.y);
+    bottom = smoe_maxf(bottom, w.y);
   }
-  extent[0] = left - window->half_width, extent[2] = right + window->half_width;
-  extent[1] = top - window->half_height, extent[3] = bottom + window->half_height;
+  extent[0] = left - window->half_width;
+  extent[2] = right + window->half_width;
+  extent[1] = top - window->half_height;
+  extent[3] = bottom + window->half_height;
 }
 
 static void start_pass(pass *p, const sparse_visit *visit, const sparse_window *w) {
   const int views = visit->annealer->target.count;
   const float area = (float)SMOE_PI * w->half_height * sqrtf(w->peak) / w->scale *
-                     (w->haste ? smoe_minf(1.5f / w->haste, (float)views) : (float)views);
+                     (w->fade_rate ? smoe_minf(1.5f / w->fade_rate, (float)views) : (float)views);
   p->visit = visit;
   p->window = w;
   p->parts = area < 2 * PIXELS_PER_PART ? 1 : area < 8 * PIXELS_PER_PART ? 2 : SMOE_MAX_PARTS;
@@ -74,7 +78,8 @@ static void run_part(void *shared, int part) {
 sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window, bool chroma) {
   pass p;
   start_pass(&p, visit, window);
-  p.chroma = chroma, p.sign = 0;
+  p.chroma = chroma;
+  p.sign = 0;
   smoe_share_parts(visit->team, p.parts, run_part, &p);
   const float importance = chroma ? visit->annealer->target.chroma_importance : 1;
   sparse_effect sum = {0};

@@ -4,18 +4,18 @@
 
 #include "common/random.h"
 #include "sparse/format/syntax.h"
-#include "sparse/render/routines.h"
 #include "sparse/search/annealer.h"
 #include "sparse/search/ordered.h"
+#include "sparse/search/routines.h"
 
 typedef struct {
   sparse_kernel kernel;
   // As of the last refresh. The kernel keeps it as it moves, or it would predict itself.
   sparse_context context;
   float cost, bits;  // what having it adds to J and to R, as of its last visit
-  float half_turns;  // of an unborn kernel: the direction of the error's contours
+  float half_turns;  // of a proposed kernel: the direction of the error's contours
   double rank;       // for sorting
-  enum { SPARSE_ALIVE, SPARSE_DEAD, SPARSE_UNBORN } life;
+  enum { SPARSE_ALIVE, SPARSE_DEAD, SPARSE_PROPOSED } life;
 } sparse_member;
 
 // The error in one tile at the last refresh, which guides the births.
@@ -23,14 +23,14 @@ typedef struct {
   float energy;    // of its smoother part
   float sum[3];    // of each plane
   float along[2];  // the luma's contours: their doubled angle, as a vector
-} sparse_hint;
+} sparse_error_summary;
 
 struct sparse_annealer {
   sparse_lattice lattice;
   sparse_target target;
-  sparse_canvas *canvases;  // one for each view
-  sparse_hint *hints;       // [guides][tiles]
-  const int64_t *trained_weights;
+  sparse_canvas *canvases;          // one for each view
+  sparse_error_summary *summaries;  // [guides][tiles]
+  float bit_prices[2 * SPARSE_ODDS_LIMIT + 1];
   sparse_weights weights;
   sparse_walk walk;
   sparse_member *members;
@@ -49,7 +49,7 @@ const float *sparse_guide_at(const sparse_annealer *a, int view, float x, float 
 
 typedef struct {
   const sparse_annealer *annealer;
-  const sparse_routine_table *routines;
+  const sparse_search_routine_table *routines;
   sparse_sweep sweep;
   smoe_box box;  // the pixels that the visit may touch
   smoe_random random;
@@ -64,7 +64,7 @@ void sparse_paint(const sparse_visit *visit, const sparse_window *window, float 
 
 // visit.c
 
-// Lets a living kernel move or die, and an unborn one look for a place.
+// Lets a living kernel move or die, and a proposed one look for a place.
 void sparse_visit_member(sparse_visit *visit, sparse_member *member);
 
 // moves.c
@@ -83,12 +83,12 @@ void sparse_set_time(const sparse_lattice *lattice, sparse_kernel *kernel, int s
 
 // births.c
 // Where one of a sweep's `births` starts. Returns false if there is none this time.
-bool sparse_draw_birth(sparse_annealer *a, int living, int births, sparse_member *unborn);
+bool sparse_draw_birth(sparse_annealer *a, int living, int births, sparse_member *proposed);
 // Whether a sweep visits a kernel, or tries a birth like it.
 bool sparse_is_due(sparse_annealer *a, const sparse_kernel *kernel);
 
 // annealer.c
 bool sparse_reserve_members(sparse_annealer *a, int count);
-void sparse_bury_dead(sparse_annealer *a);
+void sparse_remove_dead(sparse_annealer *a);
 
 #endif

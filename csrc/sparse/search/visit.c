@@ -7,8 +7,8 @@
 #define MAX_TRIED 64
 
 // A move is priced only if it could win by saving this many bits: fewer is faster and blinder.
-#define HOPE_BITS 4
-#define CHROMA_HOPE 1.2f      // likewise, the factor by which its chroma's gain might grow
+#define RATE_MARGIN 4
+#define CHROMA_MARGIN 1.2f    // likewise, the factor by which its chroma's gain might grow
 #define MAX_SITE_BITS 16      // keeps a level that is still empty within reach
 #define CHROMA_TOGGLE_ODDS 3  // one visit in so many tries the other chroma flag
 
@@ -66,7 +66,7 @@ static float least_change(const sparse_effect *e) {
 }
 
 static sparse_channel pricing(const search *s) {
-  return (sparse_channel){NULL, &s->visit->annealer->walk.tables, 0};
+  return (sparse_channel){.prices = s->visit->annealer->bit_prices + SPARSE_ODDS_LIMIT};
 }
 
 // Picks the better of the two colours around the ideal one. Returns the change in J.
@@ -85,8 +85,11 @@ static float choose_colour(const search *s, candidate *c, int plane, const spars
     const float shift = (float)index * step - from;
     const float cost = shift * (2 * effect->slope[i] + shift * effect->curvature) +
                        s->visit->sweep.lam * channel.bits;
-    if (cost < least || index == below)
-      least = cost, least_bits = channel.bits, c->kernel.colour[plane] = (int16_t)index;
+    if (cost < least || index == below) {
+      least = cost;
+      least_bits = channel.bits;
+      c->kernel.colour[plane] = (int16_t)index;
+    }
   }
   c->colour[plane] = c->kernel.colour[plane] * step;
   c->bits += least_bits;
@@ -112,27 +115,27 @@ static void price(const search *s, candidate *c, const sparse_effect *luma,
   c->cost += choose_colour(s, c, 2, chroma);
 }
 
-// Whether a candidate's cost is below `bar`. It comes with the colours, gain and bits of its
+// Whether a candidate's cost is below `threshold`. It comes with the colours, gain and bits of its
 // parent.
-static bool judge(const search *s, candidate *c, sparse_window *w, float bar) {
+static bool evaluate(const search *s, candidate *c, sparse_window *w, float threshold) {
   const sparse_visit *v = s->visit;
-  const float hoped_rate = s->context ? v->sweep.lam * (c->bits - HOPE_BITS) : 0;
+  const float least_rate = s->context ? v->sweep.lam * (c->bits - RATE_MARGIN) : 0;
   memcpy(w->colour, c->colour, sizeof w->colour);
   sparse_effect luma = sparse_try(v, w, false), chroma = {0};
   const float luma_change = least_change(&luma);
-  if (luma_change - CHROMA_HOPE * c->chroma_gain + hoped_rate >= bar) return false;
+  if (luma_change - CHROMA_MARGIN * c->chroma_gain + least_rate >= threshold) return false;
   c->chroma_gain = 0;
   if (c->kernel.chroma) {
     chroma = sparse_try(v, w, true);
     c->chroma_gain = smoe_maxf(-least_change(&chroma), 0);
-    if (luma_change - c->chroma_gain + hoped_rate >= bar) return false;
+    if (luma_change - c->chroma_gain + least_rate >= threshold) return false;
   }
   if (s->context) {
     price(s, c, &luma, &chroma);
   } else {
     c->cost = luma_change - c->chroma_gain;
   }
-  return c->cost < bar;
+  return c->cost < threshold;
 }
 
 // What the Metropolis rule lets a cost rise by.
@@ -144,11 +147,11 @@ static bool consider(search *s, candidate *best, candidate c, float temperature)
   if (tried_before(s, &c.kernel)) return false;
   sparse_window w = sparse_window_of(s->lattice, &c.kernel);
   if (!fits(s, &w)) return false;
-  if (judge(s, &c, &w, best->cost + slack(s, temperature))) *best = c;
+  if (evaluate(s, &c, &w, best->cost + slack(s, temperature))) *best = c;
   return true;
 }
 
-static void wander(search *s, candidate *best, int trials, float temperature) {
+static void local_search(search *s, candidate *best, int trials, float temperature) {
   for (int attempts = 4 * trials; trials > 0 && attempts > 0; attempts--) {
     candidate c = *best;
     if (sparse_mutate(s->lattice, &c.kernel, &s->visit->random))
@@ -165,13 +168,13 @@ static void toggle_chroma(search *s, candidate *best) {
 }
 
 static void try_predicted_motion(search *s, candidate *best) {
-  if (s->lattice->settings.kind == SPARSE_STILL) return;
+  if (s->lattice->settings.kind == SMOE_IMAGE) return;
   const sparse_context *context = s->context;
   candidate c = *best;
   sparse_set_motion(
       s->lattice, &c.kernel,
       (float[]){(float)context->motion[0] / SPARSE_UNIT, (float)context->motion[1] / SPARSE_UNIT});
-  c.bits -= HOPE_BITS;
+  c.bits -= RATE_MARGIN;
   consider(s, best, c, 0);
 }
 
@@ -179,11 +182,11 @@ static void assess(search *s, candidate *c) {
   sparse_window w = sparse_window_of(s->lattice, &c->kernel);
   tried_before(s, &c->kernel);
   c->cost = INFINITY;
-  judge(s, c, &w, INFINITY);
+  evaluate(s, c, &w, INFINITY);
 }
 
-static void settle(search *s, sparse_member *member, candidate *best, float bar) {
-  member->life = best->cost < bar ? SPARSE_ALIVE : SPARSE_DEAD;
+static void commit(search *s, sparse_member *member, candidate *best, float threshold) {
+  member->life = best->cost < threshold ? SPARSE_ALIVE : SPARSE_DEAD;
   if (member->life == SPARSE_DEAD) return;
   if (!best->kernel.chroma) best->kernel.colour[1] = best->kernel.colour[2] = 0;
   member->kernel = best->kernel;
@@ -202,11 +205,11 @@ static void revisit(search *s, sparse_member *member) {
   assess(s, &best);
   if (smoe_random_below(&v->random, CHROMA_TOGGLE_ODDS) == 0) toggle_chroma(s, &best);
   try_predicted_motion(s, &best);
-  wander(s, &best, v->sweep.trials, v->sweep.temperature);
-  settle(s, member, &best, slack(s, v->sweep.temperature * DEATH_SLACK));
+  local_search(s, &best, v->sweep.trials, v->sweep.temperature);
+  commit(s, member, &best, slack(s, v->sweep.temperature * DEATH_SLACK));
 }
 
-static void conceive(search *s, sparse_member *member) {
+static void propose_birth(search *s, sparse_member *member) {
   sparse_visit *v = s->visit;
   candidate best = {.kernel = member->kernel};
   member->life = SPARSE_DEAD;
@@ -219,21 +222,21 @@ static void conceive(search *s, sparse_member *member) {
     consider(s, &best, c, 0);
   }
   if (best.cost > -FORM_BITS * v->sweep.lam) return;
-  wander(s, &best, ROUGH_TRIALS, 0);
+  local_search(s, &best, ROUGH_TRIALS, 0);
   if (best.cost > -ROUGH_BITS * v->sweep.lam) return;
   member->context = sparse_walk_context(&v->annealer->walk, &best.kernel);
   s->context = &member->context;
   assess(s, &best);
   toggle_chroma(s, &best);
   try_predicted_motion(s, &best);
-  wander(s, &best, PRICED_TRIALS, 0);
-  settle(s, member, &best, v->sweep.lam * v->sweep.temperature * BIRTH_SLACK);
+  local_search(s, &best, PRICED_TRIALS, 0);
+  commit(s, member, &best, v->sweep.lam * v->sweep.temperature * BIRTH_SLACK);
 }
 
 void sparse_visit_member(sparse_visit *visit, sparse_member *member) {
   search s = {visit, &visit->annealer->lattice, NULL, {0}};
-  if (member->life == SPARSE_UNBORN)
-    conceive(&s, member);
+  if (member->life == SPARSE_PROPOSED)
+    propose_birth(&s, member);
   else
     revisit(&s, member);
 }

@@ -1,8 +1,7 @@
 """One mixture over the whole picture, annealed on its lattice for J = D + lam R."""
 
+from pysmoe._core.sparse import NEWEST_REVISION as REVISION
 from pysmoe.methods.sparse.encoder import encode, encode_views
 from pysmoe.methods.sparse.stream import read
-
-REVISION = 0
 
 __all__ = ["REVISION", "encode", "encode_views", "read"]

@@ -22,8 +22,8 @@ def kernels_of(windows: Array, settings: Settings, space: ColourSpace) -> Kernel
     # A window that lasts throughout spreads evenly over the frames or the views.
     evenly = np.divide(settings.leading, np.sqrt(12))
     if settings.kind == Kind.VIDEO:
-        haste = windows["haste"] * np.sqrt(TIME_SPREAD)
-        lower[:, 2, 2] = np.divide(1, haste, out=np.full(count, evenly[0]), where=haste > 0)
+        fade_rate = windows["fade_rate"] * np.sqrt(TIME_SPREAD)
+        lower[:, 2, 2] = np.divide(1, fade_rate, out=np.full(count, evenly[0]), where=fade_rate > 0)
         lower[:, :2, 2] = windows["motion"] * lower[:, 2, 2:]
         centres.append(windows["time"])
     if settings.kind == Kind.LIGHT_FIELD:

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from pysmoe._core import sparse as core
+from pysmoe._core.annealer import Annealer
 from pysmoe._core.job import Job
+from pysmoe._core.sparse import MOTION_STEPS
 from pysmoe.control.options import Options
 from pysmoe.methods.sparse.estimate import SizeEstimate
 from pysmoe.methods.sparse.schedule import Anneal, Plan, step_for
-from pysmoe.methods.sparse.settings import MOTION_STEPS, Settings
+from pysmoe.methods.sparse.settings import Settings
 from pysmoe.methods.sparse.ssim import CHROMA_IMPORTANCE, SsimAim
-from pysmoe.methods.sparse.stream import trained_weights
 from pysmoe.methods.sparse.target import Target, target_of
 from pysmoe.picture.arrays import Array
 from pysmoe.stream.container import Kind
@@ -74,9 +74,7 @@ def start_anneal(views: Views, options: Options, job: Job) -> Anneal:
         count_sweeps(target, size, options.effort), lam * fitted, size, options.budget, fitted
     )
     settings = choose_settings(target, plan)
-    return Anneal(
-        core.Annealer(settings, target, trained_weights(), options.seed), settings, plan, job, aim
-    )
+    return Anneal(Annealer(settings, target, options.seed), settings, plan, job, aim)
 
 
 def encode_views(views: Views, options: Options, job: Job) -> bytes:

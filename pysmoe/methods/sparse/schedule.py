@@ -3,12 +3,13 @@
 import math
 from typing import NamedTuple
 
+from pysmoe._core.annealer import Annealer
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe._core.sparse import Annealer
+from pysmoe._core.sparse import OCTAVE
 from pysmoe.control.options import GREATEST_LAM, LEAST_LAM
 from pysmoe.errors import BudgetError
-from pysmoe.methods.sparse.settings import OCTAVE, Settings, code_settings, nearest_step
+from pysmoe.methods.sparse.settings import Settings, nearest_step
 from pysmoe.methods.sparse.ssim import SsimAim
 from pysmoe.methods.sparse.stream import KernelPicture
 from pysmoe.picture.grid import Grid
@@ -26,11 +27,12 @@ SWEEPS_PER_REFRESH = 6  # prices and the canvas go stale in between
 
 # Steering starts once the population has settled. The colours' step is fixed before the end.
 STEERING_STARTS, STEP_FREEZES = 0.2, 0.7
-STEERING_GAIN, SURPLUS_PER_BIT_OF_HEAT = 0.6, 0.02
+STEERING_GAIN, SURPLUS_PER_BIT_OF_TEMPERATURE = 0.6, 0.02
 AIM_TIMES = 0.2, 0.5  # when the target for SSIM is brought up to date
 FULL, PRUNABLE, MAX_CORRECTIONS = 0.965, 1.01, 40
 BYTES_PER_PRUNED_KERNEL = 1.7  # the least useful ones are cheap
-CORRECTION_HEAT = 0.01  # any heat spares most large kernels, which are slow and hardly feel lam
+# Above 0, a sweep spares most large kernels, which are slow and hardly feel lam.
+CORRECTION_TEMPERATURE = 0.01
 
 
 class Plan(NamedTuple):
@@ -70,10 +72,12 @@ class Anneal:
     def _advance(self, sweep: int, time: float) -> None:
         """One sweep, at a `time` that is 1 when the cooling ends."""
         sweeps, budget = self.plan.sweeps, self.plan.budget
-        heat = FIRST_TEMPERATURE + (LAST_TEMPERATURE - FIRST_TEMPERATURE) * time if time < 1 else 0
-        heat *= min(sweeps / SHORT_ANNEAL, 1)  # a short anneal has no time to cool
+        temperature = (
+            FIRST_TEMPERATURE + (LAST_TEMPERATURE - FIRST_TEMPERATURE) * time if time < 1 else 0
+        )
+        temperature *= min(sweeps / SHORT_ANNEAL, 1)  # a short anneal has no time to cool
         growing = time < 2 * WARM_UP and sweep < SHORT_ANNEAL
-        self._sweep(FIRST_LAM_FACTOR ** max(1 - time / WARM_UP, 0), heat, growing)
+        self._sweep(FIRST_LAM_FACTOR ** max(1 - time / WARM_UP, 0), temperature, growing)
         changing_fast = growing or time >= 1 or sweeps < SHORT_ANNEAL
         if sweep + 1 == sweeps or (sweep % SWEEPS_PER_REFRESH and not changing_fast):
             return
@@ -86,18 +90,19 @@ class Anneal:
         if budget is None or time < STEERING_STARTS:
             self.size = self._refresh()
         else:
-            size = 0.99 * budget * (1 + SURPLUS_PER_BIT_OF_HEAT * heat)
+            size = 0.99 * budget * (1 + SURPLUS_PER_BIT_OF_TEMPERATURE * temperature)
             self._steer(size, may_requantise=time < STEP_FREEZES)
 
-    def _sweep(self, lam_factor: float, heat: float, growing: bool) -> None:
+    def _sweep(self, lam_factor: float, temperature: float, growing: bool) -> None:
         size = max(self.size, self.plan.expected_size / 2 if growing else 0)
         births = LEAST_BIRTHS + int(BIRTHS_PER_KERNEL * size / BYTES_PER_KERNEL)
-        self.annealer.sweep(self.lam * lam_factor, heat / lam_factor, births, TRIALS, self.job)
+        self.annealer.sweep(
+            self.lam * lam_factor, temperature / lam_factor, births, TRIALS, self.job
+        )
 
     def _refresh(self) -> int:
         """Renew the annealer's prices, and return about the payload's size."""
         coder = Coder()
-        code_settings(coder, self.settings)
         with self.job.part(0, 0):
             self.kernels = self.annealer.refresh(coder, self.job)
         self.payload = coder.finish()
@@ -149,7 +154,7 @@ class Anneal:
                 continue
             self._scale_lam((size / max(budget, 1)) ** 3)
             self._requantise(tolerance=OCTAVE)
-            self._sweep(1, CORRECTION_HEAT, growing=False)
+            self._sweep(1, CORRECTION_TEMPERATURE, growing=False)
         while not best and len(self.kernels):
             self.annealer.prune(1 + len(self.kernels) // 8)
             if len(payload := self._write()) <= budget:

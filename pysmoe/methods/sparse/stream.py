@@ -1,8 +1,9 @@
 """Kernels to bytes and back, and the picture that they draw."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
-from importlib.resources import files
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,15 +11,13 @@ from pysmoe._core import sparse as core
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.methods.sparse import describe
-from pysmoe.methods.sparse.settings import Settings, code_settings
+from pysmoe.methods.sparse.settings import Settings
 from pysmoe.mixture.kernels import Kernels
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import ColourSpace, Planes
 from pysmoe.picture.grid import Grid
-from pysmoe.stream.container import Header
+from pysmoe.stream.container import Header, needs_upgrade
 from pysmoe.stream.payload import Position
-
-WEIGHT_SCALE = 1 << 15  # the file's weights count in 32nds of a bit
 
 # Orthogonal axes about mid-grey, scaled so that their squared errors add up to the mean of RGB's.
 _A, _B = 1.224744871391589, 0.7071067811865476
@@ -31,29 +30,28 @@ SPACES = {
 }
 
 
-@cache
-def trained_weights() -> Array:
-    """The probability model's starting weights, read-only."""
-    with (files(__package__) / "weights.txt").open() as file:
-        trained = np.loadtxt(file, np.int64).ravel() * WEIGHT_SCALE
-    weights = np.pad(trained, (0, core.WEIGHT_COUNT))[: core.WEIGHT_COUNT]  # motion's start from 0
-    weights.flags.writeable = False
-    return weights
-
-
 @dataclass(frozen=True)
 class KernelPicture:
     settings: Settings
     kernels: Array
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of release 1 may also hold the windows, under other names."""
+        vars(self).update(settings=state["settings"], kernels=state["kernels"])
+
     @cached_property
     def windows(self) -> Array:
         return core.windows_of(self.settings, self.kernels)
 
+    def _scene(self, at: Position) -> tuple[Array, Sequence[float], Sequence[float]]:
+        settings = self.settings
+        return self.windows, settings.background[: settings.channels], settings.view_at(at)
+
     def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
-        background = self.settings.background[: self.settings.channels]
-        values = core.render(self.windows, background, self.settings.view_at(at), grid, job)
-        return Planes(values, SPACES[len(values)])
+        return Planes(core.render(*self._scene(at), grid, job), SPACES[self.settings.channels])
+
+    def render_pixels(self, grid: Grid, job: Job, at: Position = ()) -> Array:
+        return core.render_pixels(*self._scene(at), grid, job)
 
     def describe(self) -> Kernels:
         return describe.kernels_of(self.windows, self.settings, SPACES[self.settings.channels])
@@ -74,14 +72,15 @@ class KernelPicture:
         """The payload. Levels finer than any kernel are left out."""
         finest = self.kernels["level"].min(initial=self.settings.coarsest)
         coder = Coder()
-        settings = code_settings(coder, self.settings._replace(finest=int(finest)))
-        core.code(coder, settings, trained_weights().copy(), self.kernels, job)
+        core.code(coder, self.settings._replace(finest=int(finest)), self.kernels, job)
         return coder.finish()
 
 
 def read(payload: bytes, header: Header, job: Job) -> KernelPicture:
-    coder = Coder(payload)
-    settings = code_settings(coder, Settings.of_shape(*header.shape))
-    kernels = core.code(coder, settings, trained_weights().copy(), None, job)
+    if header.revision > core.NEWEST_REVISION:
+        raise needs_upgrade(f"revision {header.revision} of method 'sparse'")
+    coder, shape = Coder(payload), Settings.of_shape(*header.shape)
+    found, kernels = core.code(coder, shape._replace(revision=header.revision), None, job)
     coder.finish()
-    return KernelPicture(settings, kernels)
+    found["background"] = tuple(found["background"])
+    return KernelPicture(shape._replace(**found), kernels)

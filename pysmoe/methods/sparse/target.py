@@ -22,7 +22,7 @@ DEPTH_GAIN = 0.3
 
 
 class Target(NamedTuple):
-    """As sparse_target in csrc/sparse/annealer.h, with the settings that the data fixes."""
+    """As sparse_target in csrc/sparse/search/annealer.h, with the settings that the data fixes."""
 
     settings: Settings
     planes: Array

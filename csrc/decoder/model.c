@@ -1,0 +1,35 @@
+// From a payload to the windows that it draws.
+#include "decoder/model.h"
+
+#include "sparse/format/payload.h"
+
+static smoe_status keep_windows(smoe_model *model, const sparse_settings *s,
+                                const sparse_kernels *read) {
+  sparse_window *windows = SMOE_NEW(&model->arena, sparse_window, (size_t)read->count);
+  if (!windows) return SMOE_OUT_OF_MEMORY;
+  sparse_windows_of(s, read->kernels, read->count, windows);
+  model->scene = (sparse_scene){.windows = windows, .count = read->count, .channels = s->channels};
+  for (int i = 0; i < 3; i++) model->scene.background[i] = (float)s->background[i];
+  model->rows_upwards = s->rows_upwards;
+  return SMOE_OK;
+}
+
+smoe_status smoe_read_model(smoe_model *model, smoe_bytes payload, const smoe_info *info,
+                            int planes, int frames, smoe_job *job) {
+  smoe_arena_free(&model->arena);
+  *model = (smoe_model){.arena = smoe_job_arena(job)};
+  sparse_settings settings = {.revision = info->revision,
+                              .width = info->width,
+                              .height = info->height,
+                              .channels = planes,
+                              .kind = info->kind,
+                              .frames = frames};
+  sparse_kernels read = {.arena = smoe_job_arena(job)};
+  smoe_coder coder;
+  smoe_coder_start_reading(&coder, payload.data, payload.size);
+  smoe_status status = sparse_code_payload(&coder, &settings, &read, NULL, job);
+  if (status == SMOE_OK) status = smoe_coder_finish(&coder);
+  if (status == SMOE_OK) status = keep_windows(model, &settings, &read);
+  smoe_arena_free(&read.arena);
+  return status;
+}

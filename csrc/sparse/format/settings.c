@@ -1,0 +1,79 @@
+// The syntax of the payload's header.
+#include "sparse/format/settings.h"
+
+#include <stddef.h>
+
+#include "common/numbers.h"
+
+#define MAX_SKETCH_SAMPLES (1 << 22)
+
+enum { LATTICE_FIELDS = 6 };
+
+static const struct {
+  size_t offset;
+  int usual, least, choices;
+} lattice_fields[LATTICE_FIELDS] = {
+    {offsetof(sparse_settings, radius), 42, 16, 64},
+    {offsetof(sparse_settings, growth), 32, 16, 32},
+    {offsetof(sparse_settings, stretch), 16, 8, 16},
+    {offsetof(sparse_settings, fineness), 74, 32, 64},
+    {offsetof(sparse_settings, step_slope), 27, 0, 40},
+    {offsetof(sparse_settings, peak_slope), 35, 0, 49},
+};
+
+static int *lattice_field(sparse_settings *s, int number) {
+  return (int *)((char *)s + lattice_fields[number].offset);
+}
+
+void sparse_use_usual_lattice(sparse_settings *s) {
+  for (int i = 0; i < LATTICE_FIELDS; i++) *lattice_field(s, i) = lattice_fields[i].usual;
+}
+
+int sparse_least_sketch_shift(int width, int height) {
+  int shift = 1;
+  while (smoe_ceil_div(width, 1 << shift) * smoe_ceil_div(height, 1 << shift) > MAX_SKETCH_SAMPLES)
+    shift++;
+  return shift;
+}
+
+// One of the values from `least` on.
+static int code_choice(smoe_coder *coder, int least, int choices, int value) {
+  if (coder->direction != SMOE_READING && (value < least || value >= least + choices)) {
+    smoe_coder_fail(coder, SMOE_BAD_ARGUMENT);
+    return least;
+  }
+  return least + smoe_code_uniform(coder, choices, value - least);
+}
+
+static void code_lattice(smoe_coder *coder, sparse_settings *s) {
+  bool unusual = false;
+  for (int i = 0; i < LATTICE_FIELDS; i++)
+    unusual |= *lattice_field(s, i) != lattice_fields[i].usual;
+  if (!smoe_code_uniform(coder, 2, unusual)) {
+    sparse_use_usual_lattice(s);
+    return;
+  }
+  for (int i = 0; i < LATTICE_FIELDS; i++) {
+    int *field = lattice_field(s, i);
+    *field = code_choice(coder, lattice_fields[i].least, lattice_fields[i].choices, *field);
+  }
+}
+
+smoe_status sparse_code_settings(smoe_coder *coder, sparse_settings *s) {
+  if (s->revision > SPARSE_NEWEST_REVISION) smoe_coder_fail(coder, SMOE_TOO_NEW);
+  code_lattice(coder, s);
+  s->coarsest = code_choice(coder, 0, SPARSE_MAX_LEVELS, s->coarsest);
+  if (s->radius + s->coarsest * s->growth > SPARSE_MAX_LOG_RADIUS)
+    smoe_coder_fail(coder, SMOE_CORRUPT);
+  s->finest = code_choice(coder, 0, s->coarsest + 1, s->finest);
+  s->sketch_shift = code_choice(coder, sparse_least_sketch_shift(s->width, s->height),
+                                SPARSE_SKETCH_SHIFTS, s->sketch_shift);
+  s->step = SPARSE_STEP_SPACING * code_choice(coder, SPARSE_LEAST_STEP / SPARSE_STEP_SPACING,
+                                              SPARSE_STEP_CHOICES, s->step / SPARSE_STEP_SPACING);
+  for (int plane = 0; plane < s->channels; plane++)
+    s->background[plane] = code_choice(coder, INT8_MIN, UINT8_MAX + 1, s->background[plane]);
+  if (s->kind != SMOE_IMAGE)
+    s->motion_step = code_choice(coder, 0, SPARSE_MOTION_STEPS, s->motion_step);
+  if (s->kind == SMOE_LIGHT_FIELD) s->rows_upwards = smoe_code_uniform(coder, 2, s->rows_upwards);
+  return coder->status;
+}

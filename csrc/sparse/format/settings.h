@@ -1,0 +1,50 @@
+// The payload's header: the lattice, the quantiser and the background.
+#ifndef SMOE_SPARSE_SETTINGS_H
+#define SMOE_SPARSE_SETTINGS_H
+
+#include <stdbool.h>
+
+#include "common/range_coder.h"
+
+#define SPARSE_NEWEST_REVISION 0
+#define SPARSE_OCTAVE 32  // scales count in parts of an octave
+#define SPARSE_MAX_LEVELS 16
+#define SPARSE_MAX_LOG_RADIUS (10 * SPARSE_OCTAVE)
+#define SPARSE_SKETCH_SHIFTS 4
+#define SPARSE_LEAST_STEP (4 * SPARSE_OCTAVE)
+#define SPARSE_STEP_SPACING 4
+#define SPARSE_STEP_CHOICES 128
+#define SPARSE_MOTION_STEPS 20
+
+typedef struct {
+  // From the container.
+  int revision;
+  int width, height, channels;
+  smoe_kind kind;
+  int frames;  // 1, unless it is a video
+
+  int radius;      // of level 0, in pixels, as a scale
+  int growth;      // of the radius, from one level to the next
+  int stretch;     // of the major axis, from one shape to the next
+  int fineness;    // the radius over the distance between positions
+  int step_slope;  // in 32nds: the power of the radius by which the colours' step falls
+  int peak_slope;  // and that by which a window's peak falls
+
+  int finest, coarsest;  // the levels in use
+  int sketch_shift;      // log2 of the pixels between the sketch's samples
+  int step;              // between the colours of a kernel of radius 16, in 256ths of a grey level
+  int background[3];     // in grey levels, about mid-grey
+  int motion_step;       // of level 0, in half octaves from 1 / 256 pixel
+  bool rows_upwards;     // a light field's rows of views run against its rows of pixels
+} sparse_settings;
+
+// Gives the settings the lattice that costs one bit.
+void sparse_use_usual_lattice(sparse_settings *settings);
+
+int sparse_least_sketch_shift(int width, int height);
+
+// Writes the settings, or reads all that the container doesn't give. A value that can't be written
+// is SMOE_BAD_ARGUMENT.
+smoe_status sparse_code_settings(smoe_coder *coder, sparse_settings *settings);
+
+#endif

@@ -1,0 +1,62 @@
+// libFuzzer's target for libsmoe. tests/fuzz/libsmoe builds and starts it.
+#include <smoe.h>
+#include <string.h>
+
+#include "check.h"
+
+enum { MAX_PIXELS = 1 << 15, MOST_PICTURES = 40, CHECKSUM_BYTES = 4 };
+
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t room);
+
+// Puts the checksum right, so that the corpus holds whole streams that reach the payload.
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed) {
+  size = LLVMFuzzerMutate(data, size, room);
+  if (size < CHECKSUM_BYTES || seed % 64 == 0) return size;
+  uint32_t crc = UINT32_MAX;
+  for (size_t bit = 0; bit < 8 * (size - CHECKSUM_BYTES); bit++)
+    crc = crc >> 1 ^ ((crc ^ data[bit / 8] >> bit % 8) & 1) * 0xedb88320u;
+  for (int i = 0; i < CHECKSUM_BYTES; i++)
+    data[size - CHECKSUM_BYTES + i] = (uint8_t)(~crc >> 8 * i);
+  return size;
+}
+
+// Into a buffer of the exact size, so that the sanitizer sees any byte beyond it.
+static smoe_status render(smoe_decoder *decoder, const smoe_request *r) {
+  const size_t size = (size_t)r->width * r->height * r->channels;
+  uint8_t *pixels = malloc(size);
+  const smoe_status status = smoe_render(decoder, r, pixels, size);
+  CHECK(status != SMOE_BAD_ARGUMENT && status != SMOE_SMALL_BUFFER);
+  free(pixels);
+  return status;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  static uint8_t metadata[1000];
+  size_t length;
+  smoe_read_metadata(data, size, SMOE_EXIF, metadata, sizeof metadata, &length);
+  const unsigned choice = size ? data[size - 1] : 0;
+  const smoe_limits limits = {.max_pixels = MAX_PIXELS,
+                              .max_memory = choice % 8 ? 0 : 2000 * choice};
+  smoe_decoder *decoder;
+  if (smoe_open(data, size, &limits, &decoder) != SMOE_OK) return 0;
+  smoe_info info;
+  CHECK(smoe_read_info(data, size, &info) == SMOE_OK);
+  smoe_request request = {.width = info.width, .height = info.height, .channels = info.channels};
+  if (render(decoder, &request) == SMOE_OK) {
+    request = (smoe_request){info.width / 3,
+                             info.height / 2,
+                             info.width,
+                             info.height,
+                             1 + choice % 16 * 5,
+                             1 + choice / 16 * 5,
+                             .channels = 3 + choice % 2};
+    if (info.kind == SMOE_LIGHT_FIELD) request.row = request.column = choice / 64.0 - 2;
+    render(decoder, &request);
+    for (int i = 1; i < info.frames && i < MOST_PICTURES; i += 8) {
+      request.frame = i + choice / 256.0;
+      render(decoder, &request);
+    }
+  }
+  smoe_close(decoder);
+  return 0;
+}

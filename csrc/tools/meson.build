@@ -1,0 +1,1 @@
+executable('smoe-decode', 'smoe-decode.c', dependencies: smoe, install: true)

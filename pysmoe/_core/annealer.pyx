@@ -1,0 +1,87 @@
+"""The sparse method's search."""
+
+from libc.stdint cimport uint64_t
+
+import numpy as np
+
+from pysmoe._core.coder cimport Coder, smoe_coder
+from pysmoe._core.job cimport Job, smoe_job, smoe_status
+from pysmoe._core.sparse cimport copy_of, settings_of, sparse_kernels, sparse_settings, sparse_view
+
+cdef extern from "sparse/search/annealer.h" nogil:
+    ctypedef struct sparse_target:
+        int count, guides
+        const sparse_view *views
+        const float *guide
+        const float *planes
+        const float *emphasis
+        float chroma_importance
+    ctypedef struct sparse_sweep:
+        float lam, temperature
+        int births, trials
+    ctypedef struct sparse_annealer:
+        pass
+    sparse_annealer *sparse_annealer_new(const sparse_settings *, const sparse_target *, uint64_t)
+    void sparse_annealer_free(sparse_annealer *)
+    void sparse_annealer_set_step(sparse_annealer *, int)
+    smoe_status sparse_annealer_refresh(sparse_annealer *, smoe_coder *, smoe_job *)
+    smoe_status sparse_annealer_sweep(sparse_annealer *, const sparse_sweep *, smoe_job *)
+    void sparse_annealer_prune(sparse_annealer *, int)
+    double sparse_annealer_error(const sparse_annealer *)
+    double sparse_annealer_bits(const sparse_annealer *)
+    const sparse_kernels *sparse_annealer_kernels(const sparse_annealer *)
+
+VIEW = np.dtype([(name, "f4") for name in ("x", "y", "t", "depth_gain")])
+
+
+cdef class Annealer:
+    cdef sparse_annealer *c
+    cdef object borrowed
+
+    def __init__(self, settings, given, uint64_t seed):
+        cdef sparse_settings c_settings = settings_of(settings)
+        seen_from = np.array([*map(tuple, given.views)], VIEW)
+        cdef const float[:, :, :, ::1] planes = given.planes, guide = given.guide
+        cdef const float[:, ::1] emphasis = given.emphasis
+        cdef const sparse_view[::1] views = seen_from
+        cdef sparse_target target
+        target.count, target.planes = planes.shape[0], &planes[0, 0, 0, 0]
+        target.views = &views[0]
+        target.emphasis = &emphasis[0, 0] if emphasis is not None else <const float *>NULL
+        target.guide = &guide[0, 0, 0, 0] if guide is not None else <const float *>NULL
+        target.guides = guide.shape[0] if guide is not None else 1
+        target.chroma_importance = given.chroma_importance
+        self.borrowed = given, seen_from
+        self.c = sparse_annealer_new(&c_settings, &target, seed)
+        if self.c == NULL:
+            raise MemoryError("pysmoe ran out of memory")
+
+    def __dealloc__(self):
+        sparse_annealer_free(self.c)
+
+    def set_step(self, int step):
+        sparse_annealer_set_step(self.c, step)
+
+    def refresh(self, Coder coder, Job job):
+        """Write the payload, renew the prices and the canvas, and return the kernels."""
+        cdef smoe_job *c_job = job.begin()
+        with nogil:
+            status = sparse_annealer_refresh(self.c, &coder.c, c_job)
+        job.finish(status)
+        return copy_of(sparse_annealer_kernels(self.c))
+
+    def sweep(self, float lam, float temperature, int births, int trials, Job job):
+        cdef sparse_sweep sweep = sparse_sweep(lam, temperature, births, trials)
+        cdef smoe_job *c_job = job.begin()
+        with nogil:
+            status = sparse_annealer_sweep(self.c, &sweep, c_job)
+        job.finish(status)
+
+    def prune(self, int count):
+        sparse_annealer_prune(self.c, count)
+
+    def bits(self):
+        return sparse_annealer_bits(self.c)
+
+    def error(self):
+        return sparse_annealer_error(self.c)

@@ -1,0 +1,34 @@
+from libc.stdint cimport int16_t, int32_t, uint8_t
+
+cdef extern from "sparse/format/payload.h" nogil:
+    ctypedef int smoe_kind
+    ctypedef struct smoe_arena:
+        pass
+    ctypedef struct sparse_settings:
+        int revision, width, height, channels, frames
+        smoe_kind kind
+        int radius, growth, stretch, fineness, step_slope, peak_slope
+        int finest, coarsest, sketch_shift, step, motion_step
+        int background[3]
+        bint rows_upwards
+    ctypedef struct sparse_window:
+        float x, y, peak, fall, scale, shear, half_width, half_height
+        float colour[3]
+        float motion[2]
+        float time, fade_rate
+        int32_t chroma
+    ctypedef struct sparse_view:
+        float x, y, t, depth_gain
+    ctypedef struct sparse_kernel:
+        int32_t x, y
+        int16_t colour[3]
+        int16_t motion[2]
+        uint8_t level, shape, angle, chroma, span, time
+    ctypedef struct sparse_kernels:
+        sparse_kernel *kernels
+        int count
+        smoe_arena arena
+
+
+cdef sparse_settings settings_of(settings) except *
+cdef copy_of(const sparse_kernels *kernels)
