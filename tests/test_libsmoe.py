@@ -75,7 +75,7 @@ def test_sizes_and_regions(tool, name, size, region):
     apart = np.abs(found.astype(int) - expected)
     shrunk = size is not None and size[0] < region[2] - region[0]
     if shrunk and found.shape[-1] == 4:
-        apart = apart[..., 3:]
+        apart[..., :3] = apart[..., :3] * found[..., 3:] // 255  # as it shows
     assert apart[..., :3].max() <= shrunk
     assert apart.max() <= (size is not None)
 

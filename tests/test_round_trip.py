@@ -129,3 +129,15 @@ def test_every_truncation_and_flipped_bit_is_refused(encode, photograph):
         altered[bit // 8] ^= 1 << bit % 8
         with pytest.raises(pysmoe.DecodeError):
             pysmoe.decode(altered)
+
+
+@pytest.mark.parametrize("method", ["ams", "sparse"])
+@pytest.mark.parametrize("size", [(12, 12), (9, 100)])
+def test_shrinking_weighs_colour_by_alpha(method, size):
+    """Half is opaque white, and half a black that hardly shows."""
+    picture = np.full((48, 48, 4), 255, np.uint8)
+    picture[:, 26:] = 0, 0, 0, 3
+    small = pysmoe.decode(pysmoe.encode(picture, 5, method=method, effort=1), size=size)
+    rim = (small[..., 3] > 60) & (small[..., 3] < 250)
+    assert rim.any()
+    assert small[rim][:, :3].min() > 210

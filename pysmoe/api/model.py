@@ -16,7 +16,6 @@ from pysmoe.mixture import descriptors
 from pysmoe.mixture.descriptors import Edges
 from pysmoe.mixture.kernels import Kernels
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import Planes
 from pysmoe.picture.grid import Grid
 from pysmoe.picture.postfilter import bm3d
 from pysmoe.stream import alpha, container, limits
@@ -392,7 +391,10 @@ class Model:
         if plain and isinstance(picture, Packed):
             pixels = picture.render_pixels(grid, job, local)
             return pixels.reshape(grid.shape + self._layout.channel_shape(pixels.shape[-1]))
-        planes: Planes = rendering.render(picture, self._header, grid, job, local)
+        if self._alpha and grid.shrinks:
+            planes = rendering.shrink_with_alpha(picture, self._alpha.plane, grid, job)
+        else:
+            planes = rendering.render(picture, self._header, grid, job, local)
         if postfilter is not None:
             check_choice("postfilter", postfilter, ("bm3d",))
             planes = bm3d(planes)

@@ -14,6 +14,7 @@ from pysmoe.stream.container import Header
 from pysmoe.stream.payload import Parallax, Picture, Position
 
 LANCZOS_REACH = 3  # in output samples
+LEAST_ALPHA = 0.5  # below it a pixel is clear, and its colour doesn't matter
 
 
 def choose_grid(width: int, height: int, size: object, region: object) -> Grid:
@@ -34,12 +35,12 @@ def choose_grid(width: int, height: int, size: object, region: object) -> Grid:
     )
 
 
-def _dense_axis(axis: Axis, length: int) -> tuple[Axis, Axis]:
+def _dense_axis(axis: Axis, length: int, on_pixels: bool = False) -> tuple[Axis, Axis]:
     """An axis with a sample for each pixel at least, and `axis` in that one's coordinates."""
-    if axis.step <= 1:
+    if axis.step <= 1 and not on_pixels:
         return axis, Axis(axis.samples)
-    start = max(math.floor(axis.start - LANCZOS_REACH * axis.step), 0)
-    end = min(math.ceil(axis.end + LANCZOS_REACH * axis.step), length)
+    reach = LANCZOS_REACH * max(axis.step, 1)
+    start, end = max(math.floor(axis.start - reach), 0), min(math.ceil(axis.end + reach), length)
     return Axis(end - start, start), axis._replace(start=axis.start - start)
 
 
@@ -57,6 +58,19 @@ def _low_pass(draw: Callable[[Grid], Planes], header: Header, grid: Grid) -> Pla
 def render(picture: Picture, header: Header, grid: Grid, job: Job, at: Position) -> Planes:
     """The picture on a grid. A sparser grid than its pixels is low-pass filtered."""
     return _low_pass(lambda dense: picture.render(dense, job, at), header, grid)
+
+
+def shrink_with_alpha(picture: Picture, alpha: Array, grid: Grid, job: Job) -> Planes:
+    """Colour is weighted by alpha, or what lies under clear pixels would show at the edges."""
+    height, width = alpha.shape
+    (dense_x, x), (dense_y, y) = _dense_axis(grid.x, width, True), _dense_axis(grid.y, height, True)
+    dense, within = Grid(dense_x, dense_y), Grid(x, y)
+    planes, weights = picture.render(dense, job), dense.crop(alpha)
+    sums = np.stack([within.resample(plane * weights) for plane in planes.values])
+    total = within.resample(weights)
+    means = sums / np.maximum(total, LEAST_ALPHA)
+    clear = planes.space.split(np.full(len(sums), 128, np.float32)[None, None])
+    return Planes(np.where(total < LEAST_ALPHA, clear, means), planes.space)
 
 
 def refocus(
