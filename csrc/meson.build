@@ -20,7 +20,7 @@ levels = {'scalar': ['-fno-tree-vectorize', '-fno-tree-slp-vectorize']}
 if not get_option('simd')
   core_args += '-DSMOE_NO_SIMD'
   if get_option('optimization') == '3'
-    core_args += '-O2'  # -O3 would unroll and vectorise, at nearly twice the size
+    core_args += '-Os'  # -O3 would unroll and vectorise, at twice the size
   endif
 elif host_machine.cpu_family() == 'x86_64'
   levels += {'portable': [], 'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mfma']}
