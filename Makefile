@@ -2,7 +2,7 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: demo test lint bench cores fuzz wheel
+.PHONY: demo test lint bench cores fuzz oldest wheel
 
 demo: .venv/group-demo
 	.venv/bin/python bench/demo.py demo.png
@@ -29,6 +29,9 @@ FUZZ ?= -seed=1 -runs=2000
 fuzz: .venv/pysmoe
 	bash tests/fuzz/libsmoe $(FUZZ)
 	bash tests/fuzz/run "ams sparse gmm chroma hybrid" $(FUZZ)
+
+oldest: .venv/pysmoe
+	bash .ci/oldest
 
 wheel: .venv/group-wheel
 	bash .ci/wheel
