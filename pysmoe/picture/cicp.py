@@ -50,7 +50,7 @@ def _pq_to_light(signal: Array) -> Array:
 def _hlg_to_light(signal: Array) -> Array:
     a, b, c = 0.17883277, 0.28466892, 0.55991073
     scene = np.where(signal <= 0.5, signal**2 / 3, (np.exp((signal - c) / a) + b) / 12)
-    luminance = scene @ np.float32([0.2627, 0.6780, 0.0593])
+    luminance = scene @ np.array([0.2627, 0.6780, 0.0593], np.float32)
     return np.asarray(scene * luminance[..., None] ** 0.2 * (HDR_PEAK / PAPER_WHITE))
 
 

@@ -45,15 +45,17 @@ static inline double sum_of_sides(const double *const samples[RING], size_t at) 
 
 // The direction whose doubled angle lies nearest to a vector, by halving steps.
 static int direction_of(const sparse_lattice *lattice, int x, int y) {
-  int direction = 0, largest = x * SPARSE_COSINE;
-  for (int step = SPARSE_ANGLES / 2; step; step /= 2) {
-    const int from = direction;
-    for (int sign = 1; sign >= -1; sign -= 2) {
-      const int tried = from + sign * step;
-      const int dot = x * sparse_cosine(lattice, 2 * tried) + y * sparse_sine(lattice, 2 * tried);
-      direction += (tried - direction) & -(dot > largest);  // a branch would guess wrong often
-      largest = smoe_max(dot, largest);
-    }
+  int direction = x < 0 ? SPARSE_ANGLES / 2 : 0, largest = abs(x) * SPARSE_COSINE;
+  for (int step = SPARSE_ANGLES / 4; step; step /= 2) {
+    const int after = direction + step, before = direction - step;
+    const int dot_after =
+        x * sparse_cosine(lattice, 2 * after) + y * sparse_sine(lattice, 2 * after);
+    const int dot_before =
+        x * sparse_cosine(lattice, 2 * before) + y * sparse_sine(lattice, 2 * before);
+    const int dot = smoe_max(dot_after, dot_before);
+    direction +=
+        ((dot_before > dot_after ? before : after) - direction) & -(dot > largest);  // no branch
+    largest = smoe_max(dot, largest);
   }
   return direction & (SPARSE_ANGLES - 1);
 }

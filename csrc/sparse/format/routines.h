@@ -46,20 +46,33 @@ typedef struct {
 // The features that each kernel changes are worked out for so many sites at once.
 #define SPARSE_SITE_RUN 16
 
+enum {
+  SPARSE_SITE_SLOPE,
+  SPARSE_SITE_COVER,
+  SPARSE_SITE_OVERLAP,
+  SPARSE_SITE_DENSITY,
+  SPARSE_SITE_FEATURES
+};
+
+// Sites from one column on.
 typedef struct {
-  int32_t overlaps[SPARSE_SITE_RUN], densities[SPARSE_SITE_RUN];
+  const uint8_t *slopes, *covers;
+  const double *present, *noted;  // the sketch's weight now, and before the level
+  const int32_t *densities;
+  int overlap_base;
 } sparse_site_run;
+
+// Where each feature's row starts among all weights, for each site of a run.
+typedef uint32_t sparse_site_rows[SPARSE_SITE_FEATURES][SPARSE_SITE_RUN];
 
 typedef struct {
   void (*draw)(const sparse_footprint *footprint);
   // Each site's luma and the grade of its cover, from its two sums.
   void (*survey)(const double *weights, const double *luma_sums, int count, int cover_base,
                  int16_t *lumas, uint8_t *covers);
-  // Each site's rows in the tables of weights for its slope and for its cover.
+  // The grades of each site's slope, and of its cover with that nearby.
   void (*grade)(const sparse_site_neighbours *sites, uint8_t *slopes, uint8_t *covers);
-  // The same for its overlap, from the sketch's weight now and before, and for its density.
-  void (*grade_run)(const double *present, const double *noted, int overlap_base,
-                    const int32_t *densities, sparse_site_run *run);
+  void (*find_rows)(const sparse_site_run *run, sparse_site_rows rows);
 } sparse_format_routine_table;
 
 SMOE_ROUTINE_TABLES(sparse_format_routine_table, sparse_format_routines)

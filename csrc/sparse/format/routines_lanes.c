@@ -95,16 +95,25 @@ static void grade(const sparse_site_neighbours *sites, uint8_t *restrict slopes,
   }
 }
 
-static void grade_run(const double *present, const double *noted, int overlap_base,
-                      const int32_t *densities, sparse_site_run *restrict run) {
+#define IN_WEIGHTS(bytes) ((uint32_t)(bytes) / (uint32_t)sizeof(int64_t))
+#define ROW_OF(table, grade)                          \
+  (IN_WEIGHTS(offsetof(sparse_weights, site.table)) + \
+   (uint32_t)(grade) * IN_WEIGHTS(sizeof(sparse_site_row)))
+
+static void find_rows(const sparse_site_run *given, sparse_site_rows rows) {
+  const sparse_site_run run = *given;
+  sparse_site_rows found;
 #pragma GCC unroll 1  // or it is unrolled before it is vectorised
   for (int i = 0; i < SPARSE_SITE_RUN; i++) {
-    const int added = sparse_half_octaves(present[i] - noted[i]) >> 1;
-    run->overlaps[i] = sparse_grade(added - overlap_base);
-    run->densities[i] =
-        sparse_grade(float_half_octaves(1 + (densities[i] >> 2)) - float_half_octaves(1));
+    const int added = sparse_half_octaves(run.present[i] - run.noted[i]) >> 1;
+    const int density = float_half_octaves(1 + (run.densities[i] >> 2)) - float_half_octaves(1);
+    found[SPARSE_SITE_SLOPE][i] = ROW_OF(slope, run.slopes[i]);
+    found[SPARSE_SITE_COVER][i] = ROW_OF(cover, run.covers[i]);
+    found[SPARSE_SITE_OVERLAP][i] = ROW_OF(overlap, sparse_grade(added - run.overlap_base));
+    found[SPARSE_SITE_DENSITY][i] = ROW_OF(density, sparse_grade(density));
   }
+  memcpy(rows, found, sizeof found);
 }
 
 const sparse_format_routine_table AT_LEVEL(sparse_format_routines) = {draw, survey, grade,
-                                                                      grade_run};
+                                                                      find_rows};

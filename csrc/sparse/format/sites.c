@@ -157,7 +157,7 @@ static inline uint8_t price_of(const sparse_sites *s, int64_t shared, sparse_sit
 // Sites whose features are worked out, from one column on.
 typedef struct {
   int first, count;
-  sparse_site_run grades;
+  sparse_site_rows rows;
 } site_run;
 
 static void start_run(const sparse_sites *s, site_run *run, int column) {
@@ -165,26 +165,29 @@ static void start_run(const sparse_sites *s, site_run *run, int column) {
   run->count = smoe_min(s->columns - column, SPARSE_SITE_RUN);
   double gathered[SPARSE_SITE_RUN];
   for (int i = 0; !s->site_per_sample && i < SPARSE_SITE_RUN; i++)
-    gathered[i] = s->sketch_row[s->sample_columns[column + i]];
-  s->sketch->routines->grade_run(s->site_per_sample ? s->sketch_row + column : gathered,
-                                 s->noted_weights + (size_t)s->row * s->columns + column,
-                                 s->overlap_base, s->densities + column, &run->grades);
+    gathered[i] = s->sketch_row[(s->sample_columns + column)[i]];
+  const sparse_site_run sites = {.slopes = s->slopes + column,
+                                 .covers = s->covers + column,
+                                 .present = s->site_per_sample ? s->sketch_row + column : gathered,
+                                 .noted = s->noted_weights + (size_t)s->row * s->columns + column,
+                                 .densities = s->densities + column,
+                                 .overlap_base = s->overlap_base};
+  s->sketch->routines->find_rows(&sites, run->rows);
 }
 
 // Passes the sites whose bit is 0 and moves no byte, with the coder's range in a register. Stops at
 // any other, with its features set and its bit not yet coded. Sites count from the run's first.
 SPECIALISED int skip_empty_sites(bool writing, sparse_sites *s, smoe_coder *coder,
                                  const site_run *run, int site, int occupied) {
-  const uint8_t *slopes = s->slopes + run->first, *covers = s->covers + run->first;
   const uint32_t least = smoe_least_quiet_range(coder);
   const sparse_odds_tables *tables = s->tables;
-  sparse_weights *w = s->weights;
+  int64_t *w = (int64_t *)s->weights;
   uint32_t range = coder->range;
   int64_t shared = s->shared[FIRST_KERNEL];
   for (const int count = run->count; site < count; site++) {
-    const sparse_site_features f = {w->site.slope[slopes[site]], w->site.cover[covers[site]],
-                                    w->site.overlap[run->grades.overlaps[site]],
-                                    w->site.density[run->grades.densities[site]]};
+    const sparse_site_features f = {
+        w + run->rows[SPARSE_SITE_SLOPE][site], w + run->rows[SPARSE_SITE_COVER][site],
+        w + run->rows[SPARSE_SITE_OVERLAP][site], w + run->rows[SPARSE_SITE_DENSITY][site]};
     if (writing && s->prices)
       s->prices[(size_t)s->row * s->columns + run->first + site] = price_of(s, shared, f);
     const int one = chance_of(tables, shared, f, FIRST_KERNEL);
