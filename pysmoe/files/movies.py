@@ -1,18 +1,27 @@
 """Other video files, through PyAV."""
 
-import io
+import tempfile
+import warnings
 from collections.abc import Iterator
-from fractions import Fraction
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
 from pysmoe.errors import import_extra
+from pysmoe.files import movie_pixels
 from pysmoe.files.clip import DEFAULT_FRAME_RATE, Clip
+from pysmoe.files.display import Screen, note_interlacing
+from pysmoe.files.movie_track import Track
+from pysmoe.files.timing import evenly_timed
+from pysmoe.files.ycbcr import Chroma, Coding, usual_matrix
+from pysmoe.picture import cicp
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.pillow_output import to_depth
 
+LEAST_PYAV = 17  # the first to give a frame's primaries and transfer, and to heed its chroma siting
 # The containers that are written, each with its codec.
 WRITTEN = {
     ".mp4": ("mp4", "libx264"),
@@ -21,45 +30,102 @@ WRITTEN = {
     ".avi": ("avi", "libx264"),
     ".webm": ("webm", "libvpx-vp9"),
 }
-SUFFIXES = {*WRITTEN, ".m4v", ".mpg", ".mpeg", ".ts", ".mts", ".ogv", ".wmv", ".flv", ".3gp"}
+SUFFIXES = {
+    *WRITTEN,
+    *(".m4v", ".qt", ".3gp", ".3g2", ".f4v", ".flv", ".ogv", ".ogm", ".wmv", ".asf", ".divx"),
+    *(".mpg", ".mpeg", ".mpe", ".m1v", ".m2v", ".vob", ".ts", ".rm", ".rmvb", ".nut", ".wtv"),
+    *(".mts", ".m2ts", ".m2t", ".mod", ".tod", ".dv", ".dif", ".mxf", ".lrv"),  # of camcorders
+    *(".h264", ".264", ".h265", ".265", ".hevc", ".ivf", ".obu", ".mjpeg", ".mjpg"),  # bare streams
+}
 QUALITY = {"crf": "12"}  # adds little to the errors of the model
+DEEPEST_WRITTEN = 10  # bits that libx264 takes
+CHUNK_BYTES = 1 << 20
 
 
 def _library() -> ModuleType:
-    return import_extra("av", "video", "a video other than 8-bit .y4m")
+    purpose = "a video other than .y4m"
+    av = import_extra("av", "video", purpose)
+    if int(av.__version__.split(".")[0]) < LEAST_PYAV:
+        raise ImportError(
+            f"{purpose} needs PyAV {LEAST_PYAV} or later, and {av.__version__} is too old: "
+            "pip install --upgrade av"
+        )
+    return av
 
 
-def _frames(path: Path) -> Iterator[tuple[Array, Fraction | None]]:
+@contextmanager
+def _open_track(path: Path) -> Iterator[Track]:
     av = _library()
     try:
-        with path.open("rb") as file, av.open(file) as container:
-            if not container.streams.video:
-                raise ValueError("the file holds no video")
-            stream = container.streams.video[0]
-            for frame in container.decode(stream):
-                layout = "gray" if frame.format.name.startswith("gray") else "rgb24"
-                upright = np.rot90(frame.to_ndarray(format=layout), round(frame.rotation / 90))
-                yield upright, stream.guessed_rate or stream.average_rate
+        with path.open("rb") as file, av.open(file, metadata_errors="replace") as container:
+            yield Track(av, container)
     except av.FFmpegError as error:
-        raise ValueError(f"PyAV can't read it as a video: {error.strerror}") from None
+        raise ValueError(
+            f"PyAV can't read it as a video, so it is truncated, damaged or none: {error.strerror}"
+        ) from None
 
 
-def read(path: Path) -> Clip:
-    """Containers often misstate their length, so a first pass counts the frames."""
-    rates = [rate for _, rate in _frames(path)]
-    return Clip(len(rates), (frame for frame, _ in _frames(path)), rates[0] if rates else None)
+def _pictures(path: Path, screen: Screen) -> Iterator[Array]:
+    unpacker = movie_pixels.Unpacker(_library())
+    with _open_track(path) as track:
+        for frame in track.frames():
+            yield screen.show(*unpacker.unpack(frame))
+
+
+def read(path: Path, keep_timing: bool = True) -> Clip:
+    """Containers often misstate their length, so a first pass counts and times the frames."""
+    screen, stamps, interlaced = None, [], False
+    with _open_track(path) as track:
+        for frame in track.frames():
+            if screen is None:
+                matrix = movie_pixels.display_matrix(frame)
+                screen = Screen(frame.height, frame.width, False, False, track.aspect, matrix)
+            screen = screen._replace(
+                colour=screen.colour or movie_pixels.is_coloured(frame.format),
+                deep=screen.deep or movie_pixels.bits_of(frame.format) > 8,
+            )
+            interlaced |= frame.interlaced_frame
+            stamps.append(track.stamp(frame))
+        if screen is None:
+            raise ValueError("no frame can be decoded: the video is empty, truncated or damaged")
+        track.warn_of_losses()
+        durations = track.durations(stamps)
+    if interlaced:
+        note_interlacing()
+    frames = _pictures(path, screen)
+    return evenly_timed(frames, durations, track.rate) if keep_timing else Clip(len(stamps), frames)
+
+
+def _set_up(stream: Any, first: Array) -> Coding:
+    """The matrix is the one that players guess, so even those that ignore tags are right."""
+    stream.height, stream.width = height, width = first.shape[:2]
+    odd, deep = height % 2 or width % 2, first.dtype != np.uint8
+    if deep:
+        message = f"the {first.dtype} frames are written as {DEEPEST_WRITTEN}-bit video"
+        warnings.warn(f"{message}; .npy and .y4m hold more", stacklevel=1)
+    chroma = Chroma() if odd else Chroma(2, 2, left=True)
+    coding = Coding(usual_matrix(height, width), DEEPEST_WRITTEN if deep else 8, False, chroma)
+    stream.pix_fmt = ("yuv444p" if odd else "yuv420p") + f"{coding.bits}le" * deep
+    tags = stream.codec_context
+    tags.colorspace, tags.color_range = coding.matrix, movie_pixels.LIMITED_RANGE
+    tags.color_primaries, tags.color_trc = cicp.BT709, cicp.SRGB
+    return coding
 
 
 def write(clip: Clip, suffix: str) -> Iterator[bytes]:
-    av, file, (name, codec) = _library(), io.BytesIO(), WRITTEN[suffix]
-    with av.open(file, "w", name) as container:
-        stream = container.add_stream(codec, clip.rate or DEFAULT_FRAME_RATE, QUALITY)
-        for number, frame in enumerate(clip.frames):
-            pixels = np.atleast_3d(to_depth(frame, np.uint8))
-            if number == 0:
-                stream.height, stream.width = pixels.shape[:2]
-                stream.pix_fmt = "yuv444p" if stream.height % 2 or stream.width % 2 else "yuv420p"
-            rgb = pixels.repeat(3 // pixels.shape[2], axis=2)
-            container.mux(stream.encode(av.VideoFrame.from_ndarray(rgb, "rgb24")))
-        container.mux(stream.encode(None))
-    yield file.getvalue()
+    av, (name, codec) = _library(), WRITTEN[suffix]
+    options = QUALITY | {"chroma_sample_location": "left"}
+    with tempfile.TemporaryFile() as file:  # muxers go back to fill in their headers
+        with av.open(file, "w", name) as container:
+            stream = container.add_stream(codec, clip.rate or DEFAULT_FRAME_RATE, options)
+            for number, picture in enumerate(map(np.atleast_3d, clip.frames)):
+                if number == 0:
+                    coding = _set_up(stream, picture)
+                frame = av.VideoFrame(stream.width, stream.height, stream.pix_fmt)
+                planes = coding.to_planes(picture.repeat(3 // picture.shape[2], axis=2))
+                for target, plane in zip(frame.planes, planes, strict=True):
+                    movie_pixels.samples_of(target, coding.dtype)[...] = plane
+                container.mux(stream.encode(frame))
+            container.mux(stream.encode(None))
+        file.seek(0)
+        yield from iter(partial(file.read, CHUNK_BYTES), b"")

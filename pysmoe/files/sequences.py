@@ -11,8 +11,8 @@ import numpy as np
 import pysmoe
 from pysmoe.api.sequences import LazyFrames
 from pysmoe.api.source import take_stack
-from pysmoe.files import folders, movies, y4m
-from pysmoe.files.clip import Clip
+from pysmoe.files import animations, folders, movies, y4m
+from pysmoe.files.clip import Clip, warning_once
 from pysmoe.files.images import budget_for
 from pysmoe.picture.arrays import Array
 from pysmoe.stream.container import Kind
@@ -63,7 +63,8 @@ def encode_light_field_file(
     ]
 
 
-def _read_clip(path: Path) -> Clip:
+def read_clip(path: Path, keep_timing: bool = True) -> Clip:
+    """By what a file holds, not by its name. Without `keep_timing`, each frame comes once."""
     if path.is_dir():
         paths = folders.series(path)
         return Clip(folders.check_for_gaps(paths, 1)[0], folders.read_each(paths))
@@ -71,13 +72,17 @@ def _read_clip(path: Path) -> Clip:
         length = len(take_stack("frames", _map_array(path), ("frames",))[0])
         # Mapped anew for each frame, or all that was read would stay in memory.
         return Clip(length, (np.array(_map_array(path)[t]) for t in range(length)))
-    return y4m.read(path) if y4m.is_readable(path) else movies.read(path)
+    if y4m.is_readable(path):
+        return y4m.read(path)
+    read = animations.read if animations.is_readable(path) else movies.read
+    return read(path, keep_timing)
 
 
 def encode_video_file(path: Path, bpp: float | None, **options: Any) -> list[bytes]:
-    clip = _read_clip(path)
-    if (first := next(clip.frames, None)) is None:
+    clip = read_clip(path, keep_timing="frame_rate" not in options)
+    frames = warning_once(clip.frames)
+    if (first := next(frames, None)) is None:
         raise ValueError("the video has no frames")
     template = np.broadcast_to(first, (clip.length, *first.shape))
     options = {"frame_rate": clip.rate} | options | budget_for(bpp, template.shape[:3])
-    return [pysmoe.encode_video(LazyFrames(chain([first], clip.frames), template), **options)]
+    return [pysmoe.encode_video(LazyFrames(chain([first], frames), template), **options)]

@@ -1,0 +1,116 @@
+"""Between RGB and a video's planes: the one rule for matrix, range and chroma siting."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from pysmoe.picture.arrays import Array
+
+# The matrices' code points in ITU-T H.273, and the weights of red and blue in their luma.
+GBR, BT709, BT601, YCGCO, BT2020 = 0, 1, 6, 8, 9
+UNSPECIFIED = 2, 3
+WEIGHTS = {
+    BT709: (0.2126, 0.0722),
+    4: (0.30, 0.11),
+    **dict.fromkeys((5, BT601), (0.299, 0.114)),
+    7: (0.212, 0.087),
+    BT2020: (0.2627, 0.0593),
+}
+MARGIN = 4  # samples beyond the edge that a resampling filter reads
+
+
+class Chroma(NamedTuple):
+    """Pixels to a sample, and whether that lies on the first of them rather than amid them."""
+
+    across: int = 1
+    down: int = 1
+    left: bool = False
+    top: bool = False
+
+    def shape(self, height: int, width: int) -> tuple[int, int]:
+        return -(-height // self.down), -(-width // self.across)
+
+    def offset(self) -> Array:
+        """From a sample to the middle of its pixels, in pixels across and down."""
+        return np.array([self.left * (self.across - 1), self.top * (self.down - 1)]) / 2
+
+
+def usual_chroma(across: int, down: int, full_range: bool) -> Chroma:
+    """For no tag. Studio 4:2:2 and 4:1:1 have one siting; FFmpeg takes the rest as JPEG's."""
+    return Chroma(across, down, left=down == 1 and not full_range)
+
+
+def usual_matrix(height: int, width: int) -> int:
+    """For no tag, players go by the size."""
+    return BT709 if width >= 1280 or height > 576 else BT601
+
+
+def _from_rgb(matrix: int) -> Array:
+    if matrix == GBR:
+        return np.eye(3)[[1, 2, 0]]
+    if matrix == YCGCO:
+        return np.array([[1, 2, 1], [-1, 2, -1], [2, 0, -2]]) / 4
+    if matrix not in WEIGHTS:
+        raise ValueError(f"the colour matrix {matrix} of H.273 can't be converted to RGB")
+    red, blue = WEIGHTS[matrix]
+    luma = np.array([red, 1 - red - blue, blue])
+    return np.array([luma, ([0, 0, 1] - luma) / (2 - 2 * blue), ([1, 0, 0] - luma) / (2 - 2 * red)])
+
+
+def _resample(plane: Array, shape: tuple[int, ...], start: Array, step: Array) -> Array:
+    """`start` and `step` are in the plane's samples, across and down."""
+    if plane.shape == shape:
+        return plane
+    padded = Image.fromarray(np.pad(plane.astype(np.float32), MARGIN, "edge"))
+    height, width = shape
+    (left, top), (right, bottom) = MARGIN + start, MARGIN + start + step * (width, height)
+    box = left, top, right, bottom
+    return np.asarray(padded.resize((width, height), Image.Resampling.BICUBIC, box))
+
+
+class Coding(NamedTuple):
+    """What the samples of Y, Cb and Cr mean. Y alone is grey."""
+
+    matrix: int
+    bits: int
+    full_range: bool
+    chroma: Chroma
+
+    @property
+    def dtype(self) -> str:
+        return "u1" if self.bits == 8 else "<u2"
+
+    def _levels(self) -> list[tuple[int, int]]:
+        """Each plane's zero and span."""
+        unit, greatest = 2 ** (self.bits - 8), 2**self.bits - 1
+        luma = (0, greatest) if self.full_range else (16 * unit, 219 * unit)
+        chroma = 128 * unit, greatest if self.full_range else 224 * unit
+        return [luma] * 3 if self.matrix == GBR else [luma, chroma, chroma]
+
+    def to_rgb(self, planes: Sequence[Array]) -> Array:
+        """Float32 (H, W, 1 or 3) in [0, 1]."""
+        cell = np.array(self.chroma[:2])
+        signals = [
+            _resample(plane, planes[0].shape, self.chroma.offset() / cell, 1 / cell)
+            for plane in planes
+        ]
+        zeros, spans = np.array(self._levels()[: len(planes)], np.float32).T
+        pixels = (np.dstack(signals) - zeros) / spans
+        if len(planes) == 3:
+            pixels = pixels @ np.linalg.inv(_from_rgb(self.matrix)).T.astype(np.float32)
+        return np.asarray(pixels.clip(0, 1))
+
+    def to_planes(self, pixels: Array) -> list[Array]:
+        """From (H, W, 1 or 3), in a dtype that `decode` gives."""
+        signal = pixels / np.float32(1 if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype).max)
+        if pixels.shape[2] == 3:
+            signal = signal @ _from_rgb(self.matrix).T.astype(np.float32)
+        luma, *chromas = np.moveaxis(signal, 2, 0)
+        shape, cell = self.chroma.shape(*luma.shape), np.array(self.chroma[:2])
+        planes = [luma, *(_resample(p, shape, -self.chroma.offset(), cell) for p in chromas)]
+        return [
+            np.rint(zero + span * plane).clip(0, 2**self.bits - 1).astype(self.dtype)
+            for plane, (zero, span) in zip(planes, self._levels(), strict=False)
+        ]
