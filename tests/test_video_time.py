@@ -6,6 +6,7 @@ from pathlib import Path
 import av
 import numpy as np
 import pytest
+import tifffile
 from filmed import film, numbers, shown, steps
 from PIL import Image
 
@@ -60,6 +61,12 @@ def test_pages_take_one_form_and_one_size():
         shown(animate("TIFF", [grey, grey[:, :3]]))
 
 
+def test_a_stack_that_pillow_cannot_read_is_not_cut_to_its_first_page():
+    tifffile.imwrite("a.tif", np.zeros((2, 8, 8, 3), np.float32), photometric="rgb")
+    with pytest.raises(ValueError, match="kind of samples"):
+        shown("a.tif")
+
+
 @pytest.mark.parametrize("form", ["PNG", "JPEG"])
 def test_pictures_that_follow_each_other_in_a_pipe(form):
     with Path("piped").open("wb") as file:
@@ -68,7 +75,7 @@ def test_pictures_that_follow_each_other_in_a_pipe(form):
     assert numbers(shown("piped").frames) == [0, 1, 2]
 
 
-@pytest.mark.parametrize("form", ["GIF", "PNG", "TIFF"])
+@pytest.mark.parametrize("form", ["GIF", "PNG", "TIFF", "WEBP"])
 def test_a_cut_off_animation_is_refused(form):
     noise = np.random.default_rng(0).integers(0, 256, (4, 16, 16, 3), np.uint8)
     data = Path(animate(form, noise)).read_bytes()

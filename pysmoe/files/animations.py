@@ -18,6 +18,7 @@ from pysmoe.picture.pillow_output import to_depth
 FORMATS = "AVIF", "GIF", "PNG", "TIFF", "WEBP"
 # In seconds: in these formats, browsers take a delay of up to TINY_DELAY for USUAL_DELAY.
 BROWSER_TIMED, TINY_DELAY, USUAL_DELAY = ("GIF", "PNG", "WEBP"), 0.01, 0.1
+TIFF_SIGNATURES = b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
 PNG_AFTER_PNG = b"IEND\xaeB`\x82\x89PNG"
 DAMAGE = OSError, EOFError, SyntaxError, IndexError, RuntimeError, TypeError, struct.error
 
@@ -30,6 +31,9 @@ def _is_run_of_pngs(path: Path) -> bool:
 def is_readable(path: Path) -> bool:
     """Of pictures that merely follow each other Pillow sees the first, so they are left to PyAV."""
     Image.init()
+    with path.open("rb") as file:
+        if file.read(4) in TIFF_SIGNATURES:  # PyAV would take the first page for the whole
+            return True
     try:
         with (
             warnings.catch_warnings(action="ignore"),
@@ -38,6 +42,8 @@ def is_readable(path: Path) -> bool:
             return image.format != "PNG" or not _is_run_of_pngs(path)
     except UnidentifiedImageError:
         return False
+    except DAMAGE:  # reading names it
+        return True
 
 
 def _timed_frames(path: Path) -> Iterator[tuple[Array, float | None]]:
@@ -48,8 +54,12 @@ def _timed_frames(path: Path) -> Iterator[tuple[Array, float | None]]:
             for frame, seconds in each_frame(image):
                 shown = seconds if seconds and seconds > tiny else USUAL_DELAY
                 yield flatten(frame), shown if timed else None
+    except UnidentifiedImageError:
+        raise ValueError("the TIFF is damaged, or Pillow can't read its kind of samples") from None
     except DAMAGE as error:
         raise ValueError(f"the file is truncated or damaged: {error}") from error
+    except ValueError as error:
+        raise ValueError(f"a frame is damaged, or can't be coded: {error}") from error
 
 
 def _conformed(frame: Array, colour: bool, dtypes: set[str]) -> Array:

@@ -11,6 +11,7 @@ from PIL import Image
 from pysmoe.picture import cicp
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.frames import flatten
+from pysmoe.picture.pillow_output import to_depth
 
 # Reserved code points, and those of SD television, which players show as they show BT.709.
 PLAIN_PRIMARIES, PLAIN_TRANSFERS = {0, 3, 5, 6, 7, 22}, {0, 3, 4, 5}
@@ -103,6 +104,5 @@ class Screen(NamedTuple):
         if alpha is not None:
             pixels = np.atleast_3d(flatten(np.dstack([pixels, alpha])))
         pixels = self._turn(self._square(self._fit(pixels)))
-        dtype = np.dtype(np.uint16 if self.deep else np.uint8)
-        levels = np.rint(pixels * np.iinfo(dtype).max).astype(dtype)
+        levels = to_depth(pixels, np.uint16 if self.deep else np.uint8)
         return levels.repeat(3 // levels.shape[2], axis=2) if self.colour else levels[..., 0]

@@ -49,7 +49,8 @@ class Unpacker:
         frame.colorspace, frame.color_range = UNTAGGED_MATRIX, UNTAGGED_RANGE
         frame.color_primaries = frame.color_trc = cicp.UNSPECIFIED
         flags = SWS_BICUBIC | SWS_FULL_CHR_H_INT | SWS_ACCURATE_RND
-        return self._reformatter.reformat(frame, format=name, interpolation=flags)
+        # In PyAV 17, threads race at the ends of rows.
+        return self._reformatter.reformat(frame, format=name, interpolation=flags, threads=1)
 
     def _rgb(self, frame: Any) -> tuple[Array, Array | None]:
         deep = bits_of(frame.format) > 8

@@ -41,6 +41,8 @@ class Track:
         self._stream = max(
             self._videos, key=lambda s: (s.frames != 1, bool(s.disposition & kinds.default))
         )
+        if self._stream.frames == 1 and len(self._videos) > 1:
+            raise ValueError("the file holds several stills, or the tiles of one, and no video")
         if self._stream.codec_context is None:
             raise ValueError("PyAV has no decoder for the video's codec")
         self.rate: Fraction | None = self._stream.guessed_rate or self._stream.average_rate
@@ -70,6 +72,8 @@ class Track:
                     yield packet
         except (self._av.InvalidDataError, self._av.EOFError):
             self._faults += 1
+        except IndexError:  # PyAV trips at the end over a track that began in mid-file
+            pass
         yield None
 
     def frames(self) -> Iterator[Any]:
@@ -113,8 +117,8 @@ class Track:
     def warn_of_losses(self) -> None:
         """Once all frames are read."""
         if (count := sum(stream.frames != 1 for stream in self._videos)) > 1:
-            message = f"the file has {count} video tracks: only track {self._stream.index} is coded"
-            warnings.warn(message, stacklevel=1)
+            message = f"of {count} video tracks, only track {self._stream.index} is coded"
+            warnings.warn(f"{message}: other views or alpha are left out", stacklevel=1)
         if (stated := self._stated_length()) > self._reached + max(LENGTH_SLACK, self._period / 2):
             message = f"the file is truncated: it ends after {self._reached:.2f} of {stated:.2f} s"
             warnings.warn(message, stacklevel=1)

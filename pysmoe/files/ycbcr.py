@@ -34,7 +34,7 @@ class Chroma(NamedTuple):
 
     def offset(self) -> Array:
         """From a sample to the middle of its pixels, in pixels across and down."""
-        return np.array([self.left * (self.across - 1), self.top * (self.down - 1)]) / 2
+        return np.array([self.left * (self.across - 1) / 2, self.top * (self.down - 1) / 2])
 
 
 def usual_chroma(across: int, down: int, full_range: bool) -> Chroma:
@@ -51,7 +51,7 @@ def _from_rgb(matrix: int) -> Array:
     if matrix == GBR:
         return np.eye(3)[[1, 2, 0]]
     if matrix == YCGCO:
-        return np.array([[1, 2, 1], [-1, 2, -1], [2, 0, -2]]) / 4
+        return np.array([[0.25, 0.5, 0.25], [-0.25, 0.5, -0.25], [0.5, 0, -0.5]])
     if matrix not in WEIGHTS:
         raise ValueError(f"the colour matrix {matrix} of H.273 can't be converted to RGB")
     red, blue = WEIGHTS[matrix]
