@@ -58,3 +58,29 @@ def test_a_failed_save_leaves_no_file(tmp_path):
     with pytest.raises(ValueError, match="give lam or max_bytes"):
         Image.new("L", (4, 4)).save(tmp_path / "a.smoe", quality=80)
     assert not list(tmp_path.iterdir())
+
+
+def test_an_unknown_option_is_a_warning():
+    with pytest.warns(UserWarning, match="max_byte"):
+        Image.new("L", (4, 4)).save(io.BytesIO(), "SMOE", max_byte=60)
+
+
+def test_verify():
+    data = pysmoe.encode(np.eye(16))
+    Image.open(io.BytesIO(data)).verify()
+    for broken in data[:-1], data[:-1] + bytes([data[-1] ^ 1]):
+        with pytest.raises(OSError):
+            Image.open(io.BytesIO(broken)).verify()
+
+
+def test_floats_keep_their_values_and_convert_to_levels():
+    image = Image.open(io.BytesIO(pysmoe.encode(np.full((8, 8), 0.4), lam=1)))
+    assert np.allclose(image, 0.4, atol=0.01)
+    for derived in image, image.resize((4, 4)), image.point(lambda value: value * 255):
+        assert np.allclose(derived.convert("RGB"), 102, atol=2)
+
+
+def test_deep_colour_loads_with_a_warning():
+    data = pysmoe.encode(np.full((4, 4, 3), (0, 25_700, 65_535), np.uint16), lam=1)
+    with pytest.warns(UserWarning, match="8-bit"):
+        assert np.allclose(Image.open(io.BytesIO(data)), (0, 100, 255), atol=3)

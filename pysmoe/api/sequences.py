@@ -2,22 +2,25 @@
 
 from __future__ import annotations  # or `help` spells out all of ArrayLike
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Rational
 
 import numpy as np
 from numpy.typing import ArrayLike
+from PIL import Image
 
 from pysmoe import methods
 from pysmoe.api.encoding import check_method, header_for, write_stream
-from pysmoe.api.source import as_stack, take_stack, to_grey_levels
+from pysmoe.api.source import as_stack, stack_alike, take_stack, to_grey_levels
 from pysmoe.control.options import Progress, check_number, check_options, start_job
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import groups, metadata
 from pysmoe.stream.container import Kind
 from pysmoe.stream.payload import Views
+
+LEAST_FRAME_RATE = 1e-3
 
 
 def _check_mask(mask: ArrayLike | None, grid: tuple[int, ...]) -> Array:
@@ -33,13 +36,13 @@ def _check_mask(mask: ArrayLike | None, grid: tuple[int, ...]) -> Array:
 
 def _check_frame_rate(given: object) -> Fraction:
     number = check_number("frame_rate", given)
-    if not 1e-3 <= number <= 1e6:
+    if not LEAST_FRAME_RATE <= number <= 1e6:
         raise ValueError(f"frame_rate must be from 0.001 to 1000000, not {given!r}")
     return Fraction(given if isinstance(given, Rational) else number).limit_denominator(30_000)
 
 
 def encode_light_field(
-    views: ArrayLike,
+    views: ArrayLike | Sequence[Sequence[Image.Image]],
     lam: float = 100,
     *,
     method: str = "sparse",
@@ -54,7 +57,8 @@ def encode_light_field(
     """Code a grid of views.
 
     Args:
-        views: (rows, columns, H, W) or (rows, columns, H, W, 3), in a dtype that `encode` takes.
+        views: (rows, columns, H, W) or (rows, columns, H, W, 3), in a dtype that `encode` takes;
+            or a list of rows of Pillow images.
         lam: As in `encode`. The error is summed over all views, so 81 of them want 81 times an
             image's lam.
         method: "sparse" or "gmm".
@@ -112,8 +116,18 @@ class LazyFrames:
             yield np.atleast_3d(to_grey_levels("frames", frame))
 
 
+def _read_animation(image: Image.Image) -> tuple[Array, float | None]:
+    """Its frames, and the rate at which they last as long as it does."""
+    from pysmoe.picture.frames import each_frame, flatten
+
+    timed = [(flatten(array), seconds) for array, seconds in each_frame(image)]
+    durations = [seconds for _, seconds in timed if seconds]
+    rate = max(len(durations) / sum(durations), LEAST_FRAME_RATE) if durations else None
+    return stack_alike("frames", [array for array, _ in timed]), rate
+
+
 def encode_video(
-    frames: ArrayLike | LazyFrames,
+    frames: ArrayLike | Sequence[Image.Image] | Image.Image | LazyFrames,
     lam: float = 100,
     *,
     method: str = "sparse",
@@ -129,7 +143,7 @@ def encode_video(
 
     Args:
         frames: (T, H, W) or (T, H, W, 3), in a dtype that `encode` takes. A memory-mapped array is
-            read a group of frames at a time.
+            read a group of frames at a time. Or a list of Pillow images, or an animated one.
         lam: As in `encode`. The error is summed over all frames.
         method: "sparse" or "gmm".
         effort: From 0, the quickest, to 9, the smallest.
@@ -138,7 +152,7 @@ def encode_video(
         threads: By default, the cores that the process may use. The bytes don't depend on it.
         seed: Of the search.
         progress: Called with the fraction done. An exception from it cancels.
-        frame_rate: In frames a second, for `info` to give back.
+        frame_rate: In frames a second, for `info` to give back. By default an animation's mean.
 
     Returns:
         The stream: the bytes of a .smoe file.
@@ -156,6 +170,9 @@ def encode_video(
     """
     options, job = check_options(lam, effort, tune, seed), start_job(threads, progress)
     check_method(method, Kind.VIDEO, tune)
+    if isinstance(frames, Image.Image):
+        frames, own_rate = _read_animation(frames)
+        frame_rate = own_rate if frame_rate is None else frame_rate
     clip = (
         frames if isinstance(frames, LazyFrames) else LazyFrames(*[as_stack("frames", frames)] * 2)
     )

@@ -1,12 +1,12 @@
 """The one way in: from the caller's array or Pillow image to the pixels that methods take."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from pysmoe.picture import pillow_input
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import metadata
 from pysmoe.stream.container import MAX_SIDE
@@ -73,12 +73,21 @@ def _from_array(array: Array) -> Source:
     return Source(pixels[..., :1] if grey_as_rgb else pixels, alpha, layout)
 
 
+def take_pillow_image(image: Image.Image, keep_metadata: bool, **given: Any) -> Source:
+    """`given` may hold an `exif` and an `icc_profile` in place of the image's own."""
+    from pysmoe.picture import pillow_input  # with Pillow's TIFF reader, which arrays don't need
+
+    check_sides("image", image.size[::-1], image.size)
+    picture = pillow_input.read(image, keep_metadata, given)
+    chunks = metadata.chunks(picture.icc_profile, picture.exif)
+    return replace(_from_array(picture.array), chunks=chunks)
+
+
 def take_image(image: object, keep_metadata: bool) -> Source:
+    if isinstance(image, Source):
+        return image
     if isinstance(image, Image.Image):
-        check_sides("image", image.size[::-1], image.size)
-        picture = pillow_input.read(image, keep_profile=keep_metadata)
-        chunks = metadata.chunks(picture.icc_profile, picture.exif) if keep_metadata else {}
-        return replace(_from_array(picture.array), chunks=chunks)
+        return take_pillow_image(image, keep_metadata)
     if not hasattr(image, "__array__"):
         hint = ": open a file with PIL.Image.open" if isinstance(image, str | bytes) else ""
         raise TypeError(
@@ -87,7 +96,49 @@ def take_image(image: object, keep_metadata: bool) -> Source:
     return _from_array(np.asarray(image))
 
 
-def as_stack(name: str, pictures: object) -> Array:
+def _holds_pillow_image(pictures: object, depth: int) -> bool:
+    if not depth:
+        return isinstance(pictures, Image.Image)
+    return isinstance(pictures, Sequence) and any(
+        _holds_pillow_image(part, depth - 1) for part in pictures
+    )
+
+
+def stack_alike(name: str, pictures: list[Array]) -> Array:
+    """Grey and colour, and any depths, as one array."""
+    from pysmoe.picture.frames import alike
+
+    for picture in pictures:
+        check_dtype(name, picture)
+    pictures = alike(pictures)
+    if len(shapes := list(dict.fromkeys(picture.shape for picture in pictures))) > 1:
+        raise ValueError(f"{name} must all have one shape, not {shapes[0]} and {shapes[1]}")
+    return np.stack(pictures)
+
+
+def _stack_pillow_images(name: str, pictures: Any, depth: int) -> Array:
+    from pysmoe.picture import frames, pillow_input
+
+    rows = [pictures] if depth == 1 else pictures
+    if len({len(row) if isinstance(row, Sized) else None for row in rows}) > 1:
+        raise ValueError(f"{name} must have rows of one length")
+    arrays = [
+        frames.flatten(pillow_input.read(picture, keep_profile=False).array)
+        if isinstance(picture, Image.Image)
+        else np.asarray(picture)
+        for row in rows
+        for picture in row
+    ]
+    stack = stack_alike(name, arrays)
+    return stack if depth == 1 else stack.reshape(len(rows), -1, *stack.shape[1:])
+
+
+def as_stack(name: str, pictures: object, depth: int = 1) -> Array:
+    """`depth` counts the axes before those of a picture."""
+    if _holds_pillow_image(pictures, depth):
+        return _stack_pillow_images(name, pictures, depth)
+    if any(_holds_pillow_image(pictures, less) for less in range(depth)):
+        raise TypeError(f"{name} given as Pillow images must be a list of rows, each a list")
     if isinstance(pictures, str | bytes) or not (
         hasattr(pictures, "__array__") or isinstance(pictures, Sequence)
     ):
@@ -102,7 +153,7 @@ def as_stack(name: str, pictures: object) -> Array:
 
 def take_stack(name: str, pictures: object, axes: tuple[str, ...]) -> tuple[Array, Layout]:
     """Frames or views (..., H, W, C) along the named axes, still in their own dtype."""
-    array, count = as_stack(name, pictures), len(axes)
+    array, count = as_stack(name, pictures, len(axes)), len(axes)
     check_dtype(name, array)
     channel_shape = array.shape[count + 2 :]
     if array.ndim < count + 2 or channel_shape not in ((), (1,), (3,)):

@@ -2,21 +2,28 @@
 
 import io
 import math
+import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from PIL import Image, UnidentifiedImageError
+from PIL.ExifTags import IFD
 
 import pysmoe
 from pysmoe.control.options import check_integer
+from pysmoe.errors import import_extra
+from pysmoe.picture import camera_raw, exif, pillow_input, srgb, tiff_directories, tiff_samples
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.pillow_output import to_depth, to_image
 
 # Pictures that Pillow can't open by itself. In a folder they are errors, and are not skipped.
-OTHER_PICTURE_SUFFIXES = frozenset(
-    {".heic", ".heif", ".jxl", ".dng", ".cr2", ".cr3", ".nef", ".arw"}
-)
-FORMATS_WITHOUT_ALPHA = ("JPEG", "PPM", "BMP")
+OTHER_PICTURE_SUFFIXES = camera_raw.SUFFIXES | {".avif", ".heic", ".heif", ".hif", ".jxl"}
+HEIF_BRANDS = b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1"
+EXIF_MARK = b"Exif\0\0"
+FORMATS_WITHOUT_ALPHA = ("JPEG", "MPO", "PPM", "BMP", "DIB")
+FORMATS_WITH_PROFILE = ("JPEG", "MPO", "PNG", "TIFF", "WEBP", "AVIF")
+JPEG_EXIF_BYTES = 65533
 
 
 def picture_suffixes() -> set[str]:
@@ -24,12 +31,34 @@ def picture_suffixes() -> set[str]:
     return (known | OTHER_PICTURE_SUFFIXES) - {".smoe", ".mpg", ".mpeg"}
 
 
+def _open_past_exif(jpeg: bytes) -> Image.Image:
+    """Pillow gives up on a JPEG over some odd tags, so they are hidden while it opens it."""
+    start = jpeg.index(EXIF_MARK)
+    image = Image.open(io.BytesIO(jpeg.replace(EXIF_MARK, bytes(len(EXIF_MARK)), 1)))
+    image.info["exif"] = jpeg[start : start - 2 + int.from_bytes(jpeg[start - 2 : start])]
+    return image
+
+
+def _why_unreadable(data: bytes) -> str:
+    if first := next(tiff_directories.chain(data), None):
+        return f"Pillow can't open a TIFF with {tiff_samples.describe(first)}"
+    if data[4:11] == b"ftypavi" and "AVIF" not in Image.OPEN:
+        return "AVIF needs Pillow 11.3 or later"
+    hint = ": give --video" if data.startswith(b"YUV4MPEG2") else ""
+    return f"not a picture that Pillow can open{hint}"
+
+
 def open_image(data: bytes) -> Image.Image:
-    try:
+    camera_raw.refuse(data)
+    with suppress(UnidentifiedImageError):
         return Image.open(io.BytesIO(data))
-    except UnidentifiedImageError:
-        hint = ": give --video" if data.startswith(b"YUV4MPEG2") else ""
-        raise ValueError(f"not a picture that Pillow can open{hint}") from None
+    with suppress(UnidentifiedImageError):
+        if data[4:8] == b"ftyp" and data[8:12] in HEIF_BRANDS:
+            import_extra("pillow_heif", "heic", "HEIC").register_heif_opener()
+            return Image.open(io.BytesIO(data))
+        if data.startswith(exif.JPEG_START) and EXIF_MARK in data:
+            return _open_past_exif(data)
+    raise ValueError(_why_unreadable(data))
 
 
 def check_encoding_options(options: dict[str, Any]) -> None:
@@ -63,6 +92,18 @@ def format_for(suffix: str) -> str:
     return str(name)
 
 
+def _exif_for(block: bytes | None, name: str, size: tuple[int, int], is_converted: bool) -> bytes:
+    """The picture may have been decoded at another size, and old streams hold stale tags."""
+    tags = exif.parse(block)
+    if name == "TIFF":  # whose writer would leave a dangling offset
+        tags.get(IFD.Exif, {}).pop(IFD.Interop, None)
+    block = exif.block_for(tags, size, is_converted=is_converted) or b""
+    if name in ("JPEG", "MPO") and len(block) > JPEG_EXIF_BYTES:
+        warnings.warn("the EXIF is too long for JPEG, and is left out", stacklevel=2)
+        return b""
+    return block
+
+
 def image_file_of(array: Array, suffix: str, **metadata: bytes | None) -> bytes:
     name, file = format_for(suffix), io.BytesIO()
     if name == "NPY":
@@ -70,7 +111,22 @@ def image_file_of(array: Array, suffix: str, **metadata: bytes | None) -> bytes:
         return file.getvalue()
     if name in FORMATS_WITHOUT_ALPHA and array.shape[2:] in ((2,), (4,)):
         raise ValueError(f"{name} can't hold this picture's alpha: write .png")
-    if name != "TIFF" and array.dtype != np.uint8:
+    if (is_deep := array.dtype != np.uint8) and name != "TIFF":
         array = to_depth(array, np.uint16 if name == "PNG" else np.uint8)
-    to_image(array).save(file, name, **{key: value for key, value in metadata.items() if value})
+    image, profile = to_image(array), metadata.get("icc_profile")
+    if is_deep and image.mode not in ("I;16", "F"):
+        warnings.warn(f"the {name} is written as 8-bit; .npy keeps the depth", stacklevel=2)
+    if name == "GIF" and image.mode != "L":
+        warnings.warn("GIF holds 256 colours at most, and no partial transparency", stacklevel=2)
+    mode = "RGB" if name == "WEBP" else Image.getmodebase(image.mode)  # WebP has no grey
+    is_converted = False
+    if profile and not (name in FORMATS_WITH_PROFILE and srgb.profile_fits(profile, mode)):
+        image.info["icc_profile"] = profile
+        shown = pillow_input.read(image, keep_profile=False)
+        image, profile, is_converted = to_image(shown.array), None, True
+    kept = {
+        "icc_profile": profile,
+        "exif": _exif_for(metadata.get("exif"), name, image.size, is_converted),
+    }
+    image.save(file, name, **{key: value for key, value in kept.items() if value})
     return file.getvalue()

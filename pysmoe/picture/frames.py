@@ -2,25 +2,57 @@
 
 import warnings
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
 from PIL import Image
 
-from pysmoe.picture import pillow_input
+from pysmoe.picture import origin, pages, pillow_input
 from pysmoe.picture.arrays import Array
+from pysmoe.picture.pillow_output import to_depth
+
+Frame: TypeAlias = tuple[Array, float | None]
 
 
-def each_frame(image: Image.Image) -> Iterator[tuple[Array, float | None]]:
-    """Every true frame or page, with its duration in seconds if it has one."""
-    shown = image.tell()
+def _seconds(image: Image.Image) -> float | None:
+    milliseconds = image.info.get("duration")
+    return milliseconds / 1000 if isinstance(milliseconds, int | float) and milliseconds else None
+
+
+def _read_page(twin: Image.Image, page: int, stored: bytes) -> Frame:
+    pillow_input.seek_twin(twin, page)
+    return pillow_input.read_frame(twin, stored).array, _seconds(twin)
+
+
+def _read_in_place(image: Image.Image, numbers: list[int]) -> list[Frame]:
+    """Without its file, only the image's own decoder has the frames. Its state is put back."""
+    held = pillow_input.read_frame(image, b"").array, _seconds(image)
+    shown, state = image.tell(), dict(vars(image))
+    image.im, image.info = image.im.copy(), dict(image.info)
     try:
-        for number in range(getattr(image, "n_frames", 1)):
-            image.seek(number)
-            array = pillow_input.read(image.copy(), keep_profile=False).array
-            milliseconds = image.info.get("duration")
-            yield array, milliseconds / 1000 if milliseconds else None
+        return [held if page == shown else _read_page(image, page, b"") for page in numbers]
     finally:
-        image.seek(shown)
+        try:
+            image.seek(shown)
+            image.load()
+        finally:
+            vars(image).update(state)
+
+
+def each_frame(image: Image.Image) -> Iterator[Frame]:
+    """Every true frame or page, with its duration in seconds if it has one."""
+    stored = origin.stored_bytes(image)
+    numbers = pages.true_pages(image, stored)
+    if numbers == [image.tell()]:
+        yield pillow_input.read_held(image, stored, False).array, _seconds(image)
+    elif twin := origin.reopen(image, stored):
+        for page in numbers:
+            if page == image.tell() and origin.is_loaded(image):  # it may have been edited
+                yield pillow_input.read_held(image, stored, False).array, _seconds(image)
+            else:
+                yield _read_page(twin, page, stored)
+    else:
+        yield from _read_in_place(image, numbers)
 
 
 def flatten(array: Array) -> Array:
@@ -34,3 +66,15 @@ def flatten(array: Array) -> Array:
         shown = white - (white - colour) * (alpha / np.float32(white))
         colour = (shown if white == 1 else np.rint(shown)).astype(array.dtype)
     return colour[..., 0] if array.shape[2] == 2 else colour
+
+
+def alike(pictures: list[Array]) -> list[Array]:
+    """All in colour if one is, and all at the greatest depth among them."""
+    if any(picture.shape[2:] == (3,) for picture in pictures):
+        pictures = [np.dstack([p] * 3) if p.shape[2:] in ((), (1,)) else p for p in pictures]
+    dtypes = {picture.dtype.name for picture in pictures}
+    if len(dtypes) == 1:
+        return pictures
+    if dtypes == {"uint8", "uint16"}:
+        return [to_depth(picture, np.uint16) for picture in pictures]
+    return [p if p.dtype.kind == "f" else p / np.float32(np.iinfo(p.dtype).max) for p in pictures]

@@ -1,17 +1,26 @@
-"""A Pillow image of any mode as an upright array of grey or RGB, with alpha if it has any."""
+"""A Pillow image as a viewer shows it: an upright array of grey or RGB, with any alpha."""
 
-import io
+import struct
 import warnings
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
-from PIL import ExifTags, Image, ImageOps
+from PIL import Image
+from PIL.TiffImagePlugin import TiffImageFile
 
+from pysmoe.picture import exif, headers, origin, pages, pillow_modes, srgb, tiff_samples
 from pysmoe.picture.arrays import Array
 
-GREY_MODES = ("1", "L", "LA", "La")
-# Pillow scales 2-bit and 4-bit greys to 8 bits, but not their colour key.
-KEY_SCALES = {"L;2": 85, "L;4": 17}
+TURNS = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
 
 
 class Picture(NamedTuple):
@@ -20,111 +29,117 @@ class Picture(NamedTuple):
     exif: bytes | None
 
 
-def _count_pictures(image: Image.Image) -> int:
-    count: int = getattr(image, "n_frames", 1)
-    if image.format == "PSD":  # its frames are the layers of its one picture
-        return 1
-    if image.format != "MPO":
-        return count
-    # Phones add smaller previews, gain maps and depth maps to a photograph.
-    shown, sizes = image.tell(), []
-    for frame in range(count):
-        image.seek(frame)
-        sizes.append(image.size)
-    image.seek(shown)
-    return sizes.count(sizes[0])
+def _load(image: Image.Image) -> None:
+    is_in_memory = hasattr(image, "_decoder")  # as WebP and AVIF are
+    if getattr(image, "tile", None) and getattr(image, "fp", True) is None and not is_in_memory:
+        raise ValueError("the image's file was closed before its pixels were loaded")
+    try:
+        image.load()
+    except (LookupError, TypeError, ValueError, OverflowError, struct.error):
+        # Pillow reads a TIFF's EXIF after its pixels.
+        if image.format != "TIFF" or not origin.is_loaded(image):
+            raise
 
 
-def _key_scale(image: Image.Image) -> int:
-    if image.format != "PNG" or image.mode != "L" or "transparency" not in image.info:
-        return 1
-    if tiles := getattr(image, "tile", None):
-        return KEY_SCALES.get(tiles[0].args, 1)
-    greys = np.flatnonzero(image.histogram())  # it is loaded, so only its greys tell its depth
-    key = image.info["transparency"]
-    return next((s for s in KEY_SCALES.values() if key * s in greys and not (greys % s).any()), 1)
+def _to_srgb(
+    colour: Array, info: Mapping[Any, Any], points: headers.CodePoints | None, keep_profile: bool
+) -> tuple[Array, bytes | None]:
+    """By the first that can be read of code points, profile and PNG's older chunks."""
+    if points and (shown := srgb.from_code_points(colour, points)) is not None:
+        return shown, None
+    if profile := info.get("icc_profile"):
+        if keep_profile and isinstance(profile, bytes) and srgb.can_keep(profile, colour):
+            return colour, profile
+        if (shown := srgb.from_profile(colour, profile)) is not None:
+            return shown, None
+    return srgb.from_png_chunks(colour, info), None
 
 
-def _split(image: Image.Image, key_scale: int) -> tuple[Array, Array | None]:
-    """The colour (H, W[, 3]), or CMYK's (H, W, 4), and the alpha."""
-    key = image.info.get("transparency")
-    if image.mode in ("F", "CMYK"):
-        return np.asarray(image), None
-    if image.mode.startswith("I"):
-        grey = np.asarray(image)
-        if grey.min() < 0 or grey.max() > 65535:
-            raise ValueError(
-                f"image of mode I ranges from {grey.min()} to {grey.max()}; accepted is 0 to 65535"
-            )
-        return grey.astype(np.uint16), None if key is None else np.where(
-            grey == key, 0, 65535
-        ).astype(np.uint16)
-    if key_scale > 1:
-        image.info["transparency"] *= key_scale
-    base = "L" if image.mode in GREY_MODES else "RGB"
-    if image.has_transparency_data:
-        pixels = np.asarray(image.convert(base + "A"))
-        colour, alpha = pixels[..., 0] if base == "L" else pixels[..., :3], pixels[..., -1]
-    else:
-        colour, alpha = np.asarray(image if image.mode == base else image.convert(base)), None
-    if image.mode in ("P", "PA") and (colour == colour[..., :1]).all():
-        colour = colour[..., 0]
-    return colour, alpha
+def read_frame(
+    image: Image.Image,
+    stored: bytes,
+    keep_profile: bool = False,
+    given: Mapping[str, Any] | None = None,
+    pixels: Image.Image | None = None,
+) -> Picture:
+    """The current frame. `stored` is its file, and `pixels` a twin to load in its place."""
+    given, pixels = given or {}, pixels or image
+    points, bits = headers.code_points(image, stored), headers.stored_bits(image, stored)
+    if isinstance(image, TiffImageFile):
+        tiff_samples.check_layout(image)
+    _load(pixels)
 
-
-def _as_image(colour: Array) -> Image.Image:
-    mode = "L" if colour.ndim == 2 else "CMYK" if colour.shape[2] == 4 else "RGB"
-    return Image.frombytes(mode, colour.shape[1::-1], colour.tobytes())
-
-
-def _to_srgb(colour: Array, icc_profile: bytes) -> Array:
-    from PIL import ImageCms
-
-    profile = ImageCms.ImageCmsProfile(io.BytesIO(icc_profile))
-    mode = {"GRAY": "L", "RGB ": "RGB", "CMYK": "CMYK"}.get(profile.profile.xcolor_space)
-
-    def convert(pixels: Array) -> Array:
-        image = _as_image(pixels).convert(mode)
-        srgb = ImageCms.createProfile("sRGB")
-        return np.asarray(ImageCms.profileToProfile(image, profile, srgb, outputMode="RGB"))
-
-    if colour.ndim == 3:
-        fits = mode == ("CMYK" if colour.shape[2] == 4 else "RGB")
-        return convert(colour) if fits else colour  # Pillow keeps a profile across convert()
-    if mode not in ("L", "RGB"):
-        return colour
-    # Greys of any depth go through the profile's curve.
-    curve = convert(np.arange(256, dtype=np.uint8)[None])[0, :, 1]
-    if colour.dtype == np.uint8:
-        return np.asarray(curve[colour])
-    white = 65535 if colour.dtype == np.uint16 else 1
-    mapped = colour + np.interp(
-        colour, np.linspace(0, white, 256), curve / 255 * white - np.linspace(0, white, 256)
-    )
-    return np.asarray(mapped.round() if white > 1 else mapped, colour.dtype)
-
-
-def read(image: Image.Image, keep_profile: bool) -> Picture:
-    if (count := _count_pictures(image)) > 1:
-        raise ValueError(
-            f"the image is an animation or a multi-page file of {count} frames: give one frame "
-            "(image.copy() takes the current one), or code them as a video"
+    tags = exif.of_image(pixels if image.format == "TIFF" else image)
+    turn = exif.orientation(tags) or exif.xmp_orientation(pixels) or 1
+    if "exif" in given:
+        tags = exif.parse(given["exif"])
+        turn = exif.orientation(tags) or turn
+    upright = pixels.transpose(TURNS[turn]) if turn in TURNS else pixels.copy()
+    if "transparency" in image.info:
+        upright.info["transparency"] = pillow_modes.colour_key(image, bits if stored else None)
+    colour, alpha = pillow_modes.split(upright)
+    if isinstance(image, TiffImageFile):
+        colour = tiff_samples.as_shown(colour, image.tag_v2)
+    if bits > 8 and colour.dtype == np.uint8:
+        warnings.warn(
+            f"Pillow reads this {bits}-bit {image.format} as 8-bit; an array keeps its depth",
+            stacklevel=2,
         )
-    key_scale = _key_scale(image)
-    upright = ImageOps.exif_transpose(image)  # always a copy
-    colour, alpha = _split(upright, key_scale)
-    profile = upright.info.get("icc_profile") or None
-    if profile and not (keep_profile and image.mode != "CMYK"):
-        from PIL.ImageCms import PyCMSError
 
-        try:
-            colour = _to_srgb(colour, profile)
-        except (OSError, PyCMSError):
-            warnings.warn("the image's ICC profile is unreadable, so sRGB is assumed", stacklevel=4)
-        profile = None
-    if colour.shape[2:] == (4,):
-        colour = np.asarray(_as_image(colour).convert("RGB"))
-    exif = upright.getexif() if keep_profile else Image.Exif()
-    exif.pop(ExifTags.Base.Orientation, None)
-    array = colour if alpha is None else np.dstack([colour, alpha])
-    return Picture(array, profile, exif.tobytes() if exif else None)
+    if (named := given.get("icc_profile")) and srgb.can_keep(named, colour):
+        shown, profile = colour, named
+    else:
+        if named:
+            message = f"icc_profile is not for pixels of mode {image.mode}, and is not written"
+            warnings.warn(message, stacklevel=2)
+        info = {**image.info, "icc_profile": named} if named else image.info
+        shown, profile = _to_srgb(colour, info, points, keep_profile and "icc_profile" not in given)
+    if shown.shape[2:] == (4,):
+        shown = np.asarray(srgb.as_image(shown).convert("RGB"))
+    keeps_exif = keep_profile or "exif" in given
+    block = exif.block_for(tags, upright.size, turn, shown is not colour) if keeps_exif else None
+    return Picture(shown if alpha is None else np.dstack([shown, alpha]), profile, block)
+
+
+def seek_twin(twin: Image.Image, page: int) -> None:
+    if isinstance(twin, TiffImageFile):
+        if page != twin.tell():
+            twin.info.pop("icc_profile", None)  # Pillow would hand it on to a page without one
+        twin.seek(page)
+        tiff_samples.set_right(twin)
+    else:
+        twin.seek(page)
+
+
+def read_held(
+    image: Image.Image, stored: bytes, keep_profile: bool, given: Mapping[str, Any] | None = None
+) -> Picture:
+    """The frame that the caller holds."""
+    pixels = None
+    if isinstance(image, TiffImageFile):
+        pixels = tiff_samples.rightly_read(image, stored)
+    elif image.format == "AVIF" and not (getattr(image, "filename", "") or origin.is_loaded(image)):
+        pixels = origin.reopen(image, stored)  # loaded, it would forget its file and its colours
+        if pixels:
+            pixels.seek(image.tell())
+    return read_frame(image, stored, keep_profile, given, pixels)
+
+
+def read(image: Image.Image, keep_profile: bool, given: Mapping[str, Any] | None = None) -> Picture:
+    """Its one picture. `given` may hold an "exif" and an "icc_profile" in place of its own."""
+    stored = origin.stored_bytes(image)
+    numbers, is_seeked = pages.true_pages(image, stored), pages.is_seeked(image)
+    if len(numbers) > 1 and not is_seeked:
+        raise ValueError(
+            f"the image is an animation or a multi-page file of {len(numbers)} frames: give one "
+            "frame (image.copy() takes the current one), or code them as a video"
+        )
+    if len(numbers) > 1:
+        message = f"of the image's {len(numbers)} frames, only the current one is coded"
+        warnings.warn(message, stacklevel=2)
+    # The file starts with a preview, which is coded only if the caller has worked on it.
+    twin = None if is_seeked or image.tell() in numbers else origin.reopen(image, stored)
+    if twin and (not origin.is_loaded(image) or origin.have_same_pixels(image, twin)):
+        seek_twin(twin, numbers[0])
+        return read_frame(twin, stored, keep_profile, given)
+    return read_held(image, stored, keep_profile, given)

@@ -1,11 +1,35 @@
 """A decoded array as a Pillow image."""
 
+from typing import Any
+
 import numpy as np
 from PIL import Image
 
 from pysmoe.picture.arrays import Array
 
 MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
+
+
+class UnitFloatImage(Image.Image):
+    """Our floats have white at 1, but Pillow's `convert` takes it to be 255.
+
+    Scaling there keeps both right: the values that `decode` gives, and the picture that is shown.
+    """
+
+    def _new(self, im: Any) -> Image.Image:
+        derived = super()._new(im)
+        if derived.mode == "F":  # as from `copy`, `crop` or `resize`
+            derived.__class__ = UnitFloatImage
+        return derived
+
+    def convert(self, mode: str | None = None, *args: Any, **options: Any) -> Image.Image:
+        # Resampling overshoots 1 a little. Far above it, the caller has scaled the values.
+        if self.mode != "F" or mode in (None, "F") or np.max(np.asarray(self), initial=0) > 2:
+            return super().convert(mode, *args, **options)
+        dtype = np.uint16 if str(mode).startswith("I") else np.uint8
+        levels = to_image(to_depth(np.asarray(self).clip(0, 1), dtype))
+        levels.info = dict(self.info)
+        return levels.convert(mode, *args, **options)
 
 
 def mode_for(shape: tuple[int, ...], dtype: str) -> str:
