@@ -118,7 +118,9 @@ def test_the_plugins_exif_replaces_the_images():
 
 def test_the_plugins_profile_replaces_the_images():
     image = opened(file_of(COLOUR, icc_profile=SWAPPING_PROFILE))
-    named, stripped = (saved(image, icc_profile=given) for given in (SRGB_PROFILE, None))
+    named, stripped = (
+        saved(image, method="sparse", icc_profile=given) for given in (SRGB_PROFILE, None)
+    )
     assert [pysmoe.info(data).icc_profile for data in (named, stripped)] == [SRGB_PROFILE, None]
     assert_near(pysmoe.decode(named), COLOUR, 5)
     assert_near(pysmoe.decode(stripped), COLOUR[..., ::-1], 5)

@@ -55,6 +55,10 @@ def test_pngs_colour_chunks_and_their_precedence(chunks, profile, expected):
         assert_near(shown(image)[0, 0], expected, 0.7)
 
 
+def test_a_one_bit_pngs_white_may_be_clear():
+    assert_near(shown(opened(file_of(GREY > 100, transparency=1)))[..., 1], 255 * (GREY <= 100))
+
+
 def test_gamma_applies_to_deep_grey():
     chunks = PngImagePlugin.PngInfo()
     chunks.add(b"gAMA", LINEAR[b"gAMA"])

@@ -1,5 +1,6 @@
 """The picture that is coded is the one that the caller holds, and that a viewer shows."""
 
+import copy
 import io
 import sys
 
@@ -46,7 +47,8 @@ def test_a_closed_file(name, tmp_path):
         loaded.load()
     with pytest.raises(ValueError, match="closed before"):
         shown(unloaded)
-    path.write_bytes(b"") if name in ("GIF", "PNG") else None  # the others are mapped
+    assert_near(shown(loaded), GREY)
+    path.unlink()
     assert_near(shown(loaded), GREY)
 
 
@@ -57,6 +59,11 @@ def test_a_seeked_frame_is_coded_with_a_warning(name):
     with pytest.warns(UserWarning, match="3 frames"):
         assert_near(shown(image), CLIP[1])
     assert image.tell() == 1
+
+
+@pytest.mark.parametrize("name", ["GIF", "TIFF", "PNG"])
+def test_a_copied_or_pickled_image(name):
+    assert_near(shown(copy.deepcopy(opened(file_of(COLOUR, name)))), COLOUR)
 
 
 @pytest.mark.parametrize("order", [1, -1])

@@ -41,6 +41,7 @@ def _read_in_place(image: Image.Image, numbers: list[int]) -> list[Frame]:
 
 def each_frame(image: Image.Image) -> Iterator[Frame]:
     """Every true frame or page, with its duration in seconds if it has one."""
+    image = origin.usable(image)
     stored = origin.stored_bytes(image)
     numbers = pages.true_pages(image, stored)
     if numbers == [image.tell()]:

@@ -11,6 +11,11 @@ from PIL import Image
 READ_ERRORS = OSError, ValueError, SyntaxError, EOFError, LookupError, TypeError, struct.error
 
 
+def usable(image: Image.Image) -> Image.Image:
+    """Pickling and `copy.copy` keep an image's class but not its reader, so `tell` would fail."""
+    return image.copy() if image.format and not hasattr(image, "fp") else image
+
+
 def stored_bytes(image: Image.Image) -> bytes:
     """The whole file, or nothing if it is out of reach."""
     for name in "_fp", "fp":  # a format with frames keeps the first after loading

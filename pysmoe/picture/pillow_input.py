@@ -127,6 +127,7 @@ def read_held(
 
 def read(image: Image.Image, keep_profile: bool, given: Mapping[str, Any] | None = None) -> Picture:
     """Its one picture. `given` may hold an "exif" and an "icc_profile" in place of its own."""
+    image = origin.usable(image)
     stored = origin.stored_bytes(image)
     numbers, is_seeked = pages.true_pages(image, stored), pages.is_seeked(image)
     if len(numbers) > 1 and not is_seeked:

@@ -17,6 +17,8 @@ def colour_key(image: Image.Image, stored_bits: int | None) -> object:
         return key
     if isinstance(key, tuple) and stored_bits == 16:
         return tuple(part >> 8 for part in key)
+    if image.mode == "1":
+        return 255 if key else 0
     if not isinstance(key, int) or image.mode != "L":
         return key
     if stored_bits:
