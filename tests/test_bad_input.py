@@ -83,11 +83,17 @@ def test_bm3d_without_its_extra_says_how_to_install_it(monkeypatch):
         pysmoe.decode(pysmoe.encode(GREY), postfilter="bm3d")
 
 
-def test_bm3d_gets_each_plane_with_its_published_sigma(monkeypatch, photograph):
+def test_bm3d_gets_each_plane_with_its_published_sigma_and_the_threads(monkeypatch, photograph):
     sigmas = []
-    library = types.SimpleNamespace(bm3d=lambda plane, sigma: sigmas.append(255 * sigma) or plane)
+
+    def bm3d(plane, sigma, profile):
+        assert profile.num_threads == 3
+        sigmas.append(255 * sigma)
+        return plane
+
+    library = types.SimpleNamespace(bm3d=bm3d, BM3DProfile=types.SimpleNamespace)
     monkeypatch.setitem(sys.modules, "bm3d", library)
     data = pysmoe.encode(photograph[:9], effort=1)
-    filtered = pysmoe.decode(data, postfilter="bm3d")
+    filtered = pysmoe.decode(data, postfilter="bm3d", threads=3)
     assert sigmas == pytest.approx([15, 20, 20])
     assert np.abs(filtered.astype(int) - pysmoe.decode(data)).max() <= 1

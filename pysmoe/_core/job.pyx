@@ -6,6 +6,7 @@ from cpython.time cimport monotonic
 import os
 from contextlib import contextmanager
 
+from pysmoe._core.cpu_quota import cpu_quota
 from pysmoe.errors import DecodeError
 
 cdef extern from "common/job.h" nogil:
@@ -31,8 +32,10 @@ cdef int simd_level() except -1:
 
 cdef int usable_cores() except -1:
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
+    return min(cores, cpu_quota() or cores)
 
 
 cdef c_bool relay(void *listener, double fraction) noexcept nogil:

@@ -395,7 +395,7 @@ class Model:
         planes: Planes = rendering.render(picture, self._header, grid, job, local)
         if postfilter is not None:
             check_choice("postfilter", postfilter, ("bm3d",))
-            planes = bm3d(planes)
+            planes = bm3d(planes, job.threads)
         return self._layout.restore(planes, self._alpha.render(grid) if self._alpha else None, job)
 
 
