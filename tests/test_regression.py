@@ -1,8 +1,17 @@
 """MixtureRegression against plain NumPy."""
 
+import sys
+
+import joblib
 import numpy as np
 import pytest
-from sklearn.model_selection import cross_val_score
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
+from sklearn.metrics import r2_score
+from sklearn.model_selection import GridSearchCV, cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
 
 from pysmoe import MixtureRegression
 
@@ -106,9 +115,69 @@ def test_degenerate_data_gets_a_sound_fit(kind, init, X, y):
         (lambda model: model.fit([1, 2, np.nan], [1, 2, 3]), "X holds NaN"),
         (lambda model: model.fit([1, 2, 3], [1, 2]), "y has 2"),
         (lambda model: model.predict([1]), "not fitted"),
-        (lambda model: model.fit([1, 2, 3], [1, 2, 3]).predict([[1, 2]]), "2 columns"),
+        (lambda model: model.fit([1, 2, 3], [1, 2, 3]).predict([[1, 2]]), "2 features"),
     ],
 )
 def test_mistakes(call, message):
     with pytest.raises(ValueError, match=message):
         call(MixtureRegression(3))
+
+
+class Validated(MixtureRegression):
+    """Without the tag that spares it scikit-learn's checks of bad input."""
+
+    def __sklearn_tags__(self):
+        tags = super().__sklearn_tags__()
+        tags.no_validation = False
+        return tags
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("kind", "failing"), [(MixtureRegression, []), (Validated, ["check_fit1d"])]
+)
+def test_scikit_learns_checks_pass_but_for_refusing_one_axis(kind, failing):
+    results = check_estimator(kind(2, threads=1), on_fail=None)
+    assert [r["check_name"] for r in results if r["status"] == "failed"] == failing
+
+
+def test_a_search_over_a_pipeline_predicts_from_read_only_memory(tmp_path):
+    X, y = data(2, 1, 400)
+    pipeline = make_pipeline(StandardScaler(), MixtureRegression(threads=1))
+    search = GridSearchCV(pipeline, {"mixtureregression__n_kernels": [1, 8]}, cv=2).fit(X, y)
+    assert repr(clone(search.best_estimator_[-1])) == "MixtureRegression(threads=1)"
+    joblib.dump(search, tmp_path / "search")
+    loaded = joblib.load(tmp_path / "search", mmap_mode="r")
+    assert np.array_equal(loaded.predict(X), search.predict(X))
+
+
+def test_the_score_is_scikit_learns():
+    X, y = data(2, 2, 200)
+    model, weights = MixtureRegression(3).fit(X, y), np.arange(200)
+    y[:, 1] = 5
+    expected = r2_score(y, model.predict(X), sample_weight=weights)
+    assert model.score(X, y, weights) == pytest.approx(expected)
+
+
+def test_not_being_fitted_is_an_error_with_or_without_scikit_learn(monkeypatch):
+    with pytest.raises(NotFittedError):
+        MixtureRegression().gates([1])
+    monkeypatch.delitem(sys.modules, "sklearn.exceptions")
+    with pytest.raises(ValueError, match="not fitted"):
+        MixtureRegression().gates([1])
+
+
+def test_the_names_of_columns_are_kept_and_checked():
+    X, y = data(2, 1, 50)
+
+    def frame(*names):
+        return type("Frame", (), {"columns": names, "__array__": lambda *_, **__: X})()
+
+    model = MixtureRegression(2).fit(frame("a", "b"), y)
+    assert model.feature_names_in_.tolist() == ["a", "b"]
+    assert np.array_equal(model.predict(frame("a", "b")), model.predict(X))
+    with pytest.raises(ValueError, match="same order"):
+        model.predict(frame("b", "a"))
+    with pytest.warns(UserWarning, match="unseen at fit time:\n- c"):
+        model.predict(frame("a", "c"))
+    assert not hasattr(model.fit(X, y), "feature_names_in_")

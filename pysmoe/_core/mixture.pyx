@@ -72,17 +72,26 @@ cdef class Samples:
 
 
 cdef smoe_mixture mixture_of(mixture) except *:
-    cdef double[::1] priors = mixture.priors
-    cdef double[:, ::1] means = mixture.means
-    cdef double[:, :, ::1] covariances = mixture.covariances
+    """Predicting only reads, so it takes the read-only memory that joblib maps."""
+    cdef const double[::1] priors = mixture.priors
+    cdef const double[:, ::1] means = mixture.means
+    cdef const double[:, :, ::1] covariances = mixture.covariances
     return smoe_mixture(
         KINDS.index(mixture.kind), means.shape[0], means.shape[1], mixture.inputs,
-        mixture.sloped_outputs, &priors[0], &means[0, 0], &covariances[0, 0, 0],
+        mixture.sloped_outputs,
+        <double *>&priors[0], <double *>&means[0, 0], <double *>&covariances[0, 0, 0],
     )
 
 
+cdef smoe_mixture writable_mixture_of(mixture) except *:
+    for array in mixture.priors, mixture.means, mixture.covariances:
+        if not array.flags.writeable:
+            raise ValueError("a mixture in read-only memory can't be fitted in place")
+    return mixture_of(mixture)
+
+
 def seed(mixture, Samples samples, const double[::1] variance_floor, uint64_t seed, Job job):
-    cdef smoe_mixture c = mixture_of(mixture)
+    cdef smoe_mixture c = writable_mixture_of(mixture)
     cdef smoe_random random = smoe_random_stream(seed, 0)
     with nogil:
         status = smoe_mixture_seed(&c, &samples.c, &variance_floor[0], &random)
@@ -92,7 +101,7 @@ def seed(mixture, Samples samples, const double[::1] variance_floor, uint64_t se
 def fit(mixture, Samples samples, const double[::1] variance_floor, int iterations,
         bint keep_best, bint fixed_priors, Job job):
     """Run EM, and return the squared error of the regression."""
-    cdef smoe_mixture c = mixture_of(mixture)
+    cdef smoe_mixture c = writable_mixture_of(mixture)
     cdef smoe_em_options options = smoe_em_options(
         iterations, keep_best, fixed_priors, &variance_floor[0])
     cdef smoe_job *c_job = job.begin()

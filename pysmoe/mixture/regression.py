@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from pysmoe._core.job import Job
 from pysmoe._core.mixture import KINDS, Samples
 from pysmoe.control.options import check_choice, check_integer, start_job
+from pysmoe.mixture import tables
 from pysmoe.mixture.locality import tree_order
 from pysmoe.mixture.model import Mixture
 from pysmoe.mixture.sobol import sobol_points
@@ -19,19 +20,6 @@ from pysmoe.picture.arrays import Array
 
 VARIANCE_FLOOR = 1e-6  # of each column's variance: keeps constant and repeated data regular
 MAX_DEVIATIONS = 1e12  # in standard deviations; the square of more would overflow a float
-
-
-def _table(name: str, values: ArrayLike) -> Array:
-    table = np.asarray(values)
-    if table.dtype.kind not in "buif":
-        raise TypeError(f"{name} has dtype {table.dtype}; accepted are real numbers")
-    if table.ndim not in (1, 2) or not table.size:
-        raise ValueError(
-            f"{name} has shape {table.shape}; accepted are (samples,) and (samples, columns)"
-        )
-    if not np.isfinite(table).all():
-        raise ValueError(f"{name} holds NaN or infinity")
-    return table.astype(float).reshape(len(table), -1)
 
 
 def _start_at_sobol_points(mixture: Mixture, points: Array) -> None:
@@ -61,6 +49,8 @@ class MixtureRegression:
         weights_: The priors (kernels,), once fitted.
         means_: (kernels, inputs + outputs).
         covariances_: (kernels, inputs + outputs, inputs + outputs).
+        n_features_in_: The count of inputs.
+        feature_names_in_: Their names, if `X` was a data frame.
 
     Raises:
         Nothing: as in scikit-learn, `fit` checks the arguments.
@@ -71,6 +61,8 @@ class MixtureRegression:
         >>> sine.score(x, np.sin(x)) > 0.99
         True
     """
+
+    _estimator_type = "regressor"  # for scikit-learn before 1.6
 
     def __init__(
         self,
@@ -106,7 +98,7 @@ class MixtureRegression:
             >>> line.means_.shape
             (2, 2)
         """
-        inputs, outputs = _table("X", X), _table("y", y)
+        (inputs, _), (outputs, output_shape) = tables.take_table("X", X), tables.take_table("y", y)
         count = check_integer("n_kernels", self.n_kernels, 1)
         if len(inputs) != len(outputs):
             raise ValueError(f"X has {len(inputs)} samples, but y has {len(outputs)}")
@@ -130,7 +122,10 @@ class MixtureRegression:
         mixture.fit(samples, floor, iterations, job)
 
         self._mixture, self._centre, self._scale = mixture, centre, scale
-        self._output_shape = np.shape(y)[1:]
+        self._output_shape = output_shape
+        vars(self).pop("feature_names_in_", None)
+        if (names := tables.column_names(X)) is not None:
+            self.feature_names_in_ = names
         self.n_features_in_ = mixture.inputs
         self.weights_ = mixture.priors.copy()
         self.means_ = mixture.means * scale + centre
@@ -139,10 +134,14 @@ class MixtureRegression:
 
     def _evaluate(self, X: ArrayLike, what: Callable[[Mixture, Array, Job], Array]) -> Array:
         if not hasattr(self, "_mixture"):
-            raise ValueError("this MixtureRegression is not fitted yet: call fit first")
-        points, inputs = _table("X", X), self.n_features_in_
+            raise tables.not_fitted("this MixtureRegression is not fitted yet: call fit first")
+        tables.check_column_names(X, getattr(self, "feature_names_in_", None))
+        (points, sample_shape), inputs = tables.take_table("X", X), self.n_features_in_
         if points.shape[1] != inputs:
-            raise ValueError(f"X has {points.shape[1]} columns, but the fit had {inputs}")
+            found, name = points.shape[1], type(self).__name__
+            message = f"X has {found} features, but {name} is expecting {inputs} features as input"
+            advice = "" if sample_shape else ". Reshape your data to (samples, inputs)"
+            raise ValueError(message + advice)
         points = ((points - self._centre[:inputs]) / self._scale[:inputs]).clip(
             -MAX_DEVIATIONS, MAX_DEVIATIONS
         )
@@ -218,12 +217,13 @@ class MixtureRegression:
         """
         return self._evaluate(X, Mixture.gates)
 
-    def score(self, X: ArrayLike, y: ArrayLike) -> float:
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """Compare the predictions with known outputs.
 
         Args:
             X: (samples, inputs), or (samples,) for one input.
             y: (samples, outputs), or (samples,) for one output.
+            sample_weight: (samples,). By default, all count alike.
 
         Returns:
             The coefficient of determination, averaged over the outputs. 1 is a perfect fit.
@@ -238,9 +238,17 @@ class MixtureRegression:
             >>> round(line.score(x, 3 * x), 3)
             1.0
         """
-        truth = _table("y", y)
-        squared_error = np.mean((self.predict(X).reshape(truth.shape) - truth) ** 2, axis=0)
-        return float(np.mean(1 - squared_error / np.maximum(truth.var(0), np.finfo(float).eps)))
+        predicted, (truth, _) = self.predict(X), tables.take_table("y", y)
+        if (predicted := predicted.reshape(len(predicted), -1)).shape != truth.shape:
+            raise ValueError(f"y has shape {truth.shape}, but X gives {predicted.shape}")
+        weights = tables.take_weights(sample_weight, len(truth))
+        error, spread = (
+            np.average((truth - guess) ** 2, 0, weights)
+            for guess in (predicted, np.average(truth, 0, weights))
+        )
+        # As in scikit-learn, a constant output scores 1 if it is met, and else 0.
+        varies, missed = np.ptp(truth[weights > 0], axis=0) > 0, error > np.finfo(float).eps
+        return float(np.mean(1 - np.divide(error, spread, out=missed.astype(float), where=varies)))
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Give the constructor's arguments.
@@ -280,8 +288,18 @@ class MixtureRegression:
             setattr(self, check_choice("a parameter", name, self.get_params()), value)
         return self
 
+    def __repr__(self) -> str:
+        defaults = inspect.signature(type(self)).parameters
+        changed = (
+            f"{name}={value!r}"
+            for name, value in self.get_params().items()
+            if name not in defaults or repr(value) != repr(defaults[name].default)
+        )
+        return f"{type(self).__name__}({', '.join(changed)})"
+
     def __sklearn_tags__(self) -> object:
         from sklearn.utils import RegressorTags, Tags, TargetTags
 
         targets = TargetTags(required=True, multi_output=True)
-        return Tags("regressor", target_tags=targets, regressor_tags=RegressorTags())
+        # scikit-learn's validation refuses an X of one axis, which is one input here.
+        return Tags("regressor", targets, regressor_tags=RegressorTags(), no_validation=True)
