@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from pysmoe.control.options import Progress
-from pysmoe.files import runner, tasks
+from pysmoe.files import tasks
 from pysmoe.files.images import check_encoding_options, encode_image_file, picture_suffixes
-from pysmoe.files.runner import Result
+from pysmoe.files.runner import Result, Runner
 
 __all__ = ["Result", "encode_files"]
 
@@ -40,11 +40,11 @@ def encode_files(
 
     Returns:
         A result for each file, in the order of the inputs. A bad file is a failed result.
+        So is one whose result would overwrite an input, or that of another file.
 
     Raises:
         TypeError: An option is unknown, or has the wrong type.
-        ValueError: An option is out of range, a folder holds no pictures, or a result would
-            overwrite an input or another result.
+        ValueError: An option is out of range, or the inputs are folders without pictures.
         ImportError: Method "hybrid" needs the extra `hevc`.
 
     Example:
@@ -57,12 +57,13 @@ def encode_files(
     check_encoding_options(options)
     paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     folder = None if output_folder is None else Path(output_folder)
-    planned = tasks.check_targets(tasks.plan(map(Path, paths), folder, picture_suffixes(), ".smoe"))
+    planned = tasks.without_repeats(
+        tasks.plan(map(Path, paths), folder, picture_suffixes(), ".smoe")
+    )
+    runner = Runner(partial(encode_image_file, **options), executor, force, skip_existing)
     results = {}
-    for result in runner.run(
-        planned, partial(encode_image_file, **options), {}, executor, force, skip_existing
-    ):
-        results[result.target] = result
+    for result in runner.run(planned):
+        results[result.source, result.target] = result
         if progress:
             progress(len(results) / len(planned))
-    return [results[task.target] for task in planned]
+    return [results[task] for task in planned]

@@ -97,7 +97,6 @@ def test_a_folder_with_a_bad_file_and_a_rerun(cli, photograph):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("encode a.png a.bmp", "a.png and a.bmp would both be written to a.smoe"),
         ("encode a.png -o a.png --force", "is an input"),
         ("encode a.png a.bmp -o one.smoe", "must name a folder"),
         ("encode a.png a.bmp -o -", "a pipe carries one file"),

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import pysmoe
 from pysmoe.batch import encode_files
@@ -26,8 +27,11 @@ def test_files_pipes_and_batches_without_posix(tmp_path):
 @pytest.mark.parametrize("platform", ["win32", "darwin"])
 def test_results_that_differ_in_case_alone_collide(platform, monkeypatch, tmp_path):
     monkeypatch.setattr("pysmoe.files.tasks.sys", SimpleNamespace(platform=platform))
-    with pytest.raises(ValueError, match="would both be written"):
-        encode_files([tmp_path / "Photo.png", tmp_path / "photo.jpg"], force=True)
+    for name in "Photo.png", "photo.jpg":
+        Image.new("L", (8, 8)).save(tmp_path / name)
+    first, second = encode_files([tmp_path / "Photo.png", tmp_path / "photo.jpg"], force=True)
+    assert (first.status, second.status) == ("done", "failed")
+    assert "has the same result" in second.error
 
 
 @pytest.mark.parametrize("output", ["new/", "new\\"])

@@ -11,9 +11,9 @@ from PIL import Image, ImageDraw, ImageFont
 import pysmoe
 from pysmoe.cli import arguments
 from pysmoe.cli.console import (
-    PIPE,
     Bar,
     errors_named_after,
+    is_standard_output,
     print_message,
     read_input,
     write_output,
@@ -87,7 +87,7 @@ def run(args: argparse.Namespace) -> bool:
         caption_for(name, size, original, decoded): decoded
         for name, (size, decoded) in coded.items()
     }
-    print("\n".join(panels), file=sys.stderr if target == PIPE else sys.stdout)
+    print("\n".join(panels), file=sys.stderr if is_standard_output(target) else sys.stdout)
     sheet = draw_panels({"original": original, **panels})
     write_output(target, [image_file_of(np.asarray(sheet), target.suffix or ".png")], args.force)
     return True

@@ -2,16 +2,16 @@
 
 import errno
 import io
-import shutil
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from tqdm import tqdm
 
-from pysmoe.files.atomic import Contents, write_atomically
+from pysmoe.control.warning_relay import warnings_named_after
+from pysmoe.files import pipes
+from pysmoe.files.atomic import Contents, write_atomically, write_to_pipe
 from pysmoe.files.runner import one_line
 
 PIPE = Path("-")
@@ -35,13 +35,13 @@ def is_closed_pipe(error: Exception) -> bool:
 
 @contextmanager
 def errors_named_after(path: Path) -> Iterator[None]:
-    """Put the file's name before any error about its contents."""
+    """Put the file's name before any error or warning about its contents."""
+    name = "standard input" if path == PIPE else path
     try:
-        yield
+        with warnings_named_after(name):
+            yield
     except (ValueError, TypeError) as error:
-        raise ValueError(
-            f"{'standard input' if path == PIPE else path}: {one_line(error)}"
-        ) from error
+        raise ValueError(f"{name}: {one_line(error)}") from error
 
 
 class Bar:
@@ -66,27 +66,21 @@ class Bar:
         self._done += 1
 
 
+def is_standard_output(path: Path) -> bool:
+    return path == PIPE or pipes.descriptor_of(path) == 1
+
+
+def has_no_name(source: Path) -> bool:
+    """Standard input, or the /dev/fd/63 of a shell's `<(...)`: no result can go beside it."""
+    return source == PIPE or pipes.descriptor_of(source) is not None
+
+
 def read_input(path: Path) -> bytes:
-    return sys.stdin.buffer.read() if path == PIPE else path.read_bytes()
-
-
-@contextmanager
-def input_file(path: Path) -> Iterator[Path]:
-    """For a reader that goes over its input twice, a pipe is copied to a file."""
-    if path != PIPE:
-        yield path
-        return
-    # Windows can't open a NamedTemporaryFile twice, nor delete a file that a failed reader holds.
-    with tempfile.TemporaryDirectory(prefix="pysmoe-", ignore_cleanup_errors=True) as folder:
-        with (copy := Path(folder, "input")).open("wb") as file:
-            shutil.copyfileobj(sys.stdin.buffer, file)
-        yield copy
+    return sys.stdin.buffer.read() if path == PIPE else pipes.read_once(path)
 
 
 def write_output(path: Path, contents: Contents, force: bool) -> None:
-    if path != PIPE:
-        write_atomically(path, contents, force)
-    elif isinstance(contents, dict):
-        raise ValueError("a pipe can't carry a folder: give --format npy")
+    if path == PIPE:
+        write_to_pipe(sys.stdout.buffer, contents)
     else:
-        sys.stdout.buffer.writelines(contents)
+        write_atomically(path, contents, force)

@@ -14,16 +14,17 @@ from pysmoe.cli.console import (
     PIPE,
     Bar,
     errors_named_after,
-    input_file,
+    has_no_name,
+    is_standard_output,
     print_message,
-    read_input,
     write_output,
 )
 from pysmoe.errors import import_extra
-from pysmoe.files import runner
-from pysmoe.files.atomic import Contents, refuse_existing
+from pysmoe.files.atomic import Contents, is_taken, refuse_existing
 from pysmoe.files.images import format_for
-from pysmoe.files.tasks import Task, check_targets, plan
+from pysmoe.files.pipes import Copies
+from pysmoe.files.runner import Runner
+from pysmoe.files.tasks import Task, check_target, is_folder, name_on_disk, plan, without_repeats
 
 CONNECT_SECONDS = 10
 
@@ -32,7 +33,7 @@ def take_trailing_output(args: argparse.Namespace, is_output: Callable[[Path], b
     """Let `INPUT OUTPUT` stand for `INPUT -o OUTPUT`, where the second can be no input."""
     if args.output is None and len(args.inputs) == 2:
         first, last = args.inputs
-        if last == PIPE or (is_output(last) and not is_output(first)):
+        if is_standard_output(last) or (is_output(last) and not is_output(first)):
             args.output = str(args.inputs.pop())
 
 
@@ -47,28 +48,31 @@ def plan_tasks(
     sequence_paths: Collection[Path] = (),
 ) -> list[Task]:
     first, output = args.inputs[0], args.output
-    single = len(args.inputs) == 1 and (first in (PIPE, *sequence_paths) or not first.is_dir())
+    single = len(args.inputs) == 1 and (first in (PIPE, *sequence_paths) or not is_folder(first))
     if not single and (PIPE in args.inputs or output == "-"):
         raise ValueError("a pipe carries one file, but there are several")
     if first == PIPE and output and names_a_folder(output):
         raise ValueError("standard input has no name: give -o a file's name")
-    if first == PIPE or (single and output and not names_a_folder(output)):
-        task = Task(first, Path(output or PIPE))
-        return [task] if PIPE in task else check_targets([task])
+    if single and (not names_a_folder(output) if output else has_no_name(first)):
+        return [Task(first, Path(output or PIPE))]
     if output and not names_a_folder(output) and (Path(output).exists() or output.endswith(suffix)):
         raise ValueError(f"with several inputs, -o must name a folder, not {output}")
-    return check_targets(
+    return without_repeats(
         plan(args.inputs, output and Path(output), suffixes, suffix, sequence_paths)
     )
 
 
+def _refuse_terminal() -> None:
+    if sys.stdout.isatty():
+        raise ValueError("standard output is a terminal: redirect it, or give -o a file's name")
+
+
 def _is_pending(target: Path, force: bool, skip_existing: bool = False) -> bool:
     """Whether a single target is still to be written. Raises if it may not be."""
-    if target == PIPE:
-        if sys.stdout.isatty():
-            raise ValueError("standard output is a terminal: redirect it, or give -o a file's name")
+    if is_standard_output(target):
+        _refuse_terminal()
         return True
-    if skip_existing and target.exists():
+    if skip_existing and is_taken(target):
         return False
     if not force:
         refuse_existing(target)
@@ -78,9 +82,9 @@ def _is_pending(target: Path, force: bool, skip_existing: bool = False) -> bool:
 def sheet_target(args: argparse.Namespace) -> Path:
     """Where a command that draws one sheet is to write it."""
     source = args.input
-    beside = PIPE if source == PIPE else source.parent / f"{source.stem}-{args.command}.png"
+    beside = PIPE if has_no_name(source) else source.parent / f"{source.stem}-{args.command}.png"
     if (target := Path(args.output or beside)) != PIPE:
-        check_targets([Task(source, target)])
+        check_target(Task(source, target), [name_on_disk(source)])
     format_for(target.suffix or ".png")
     _is_pending(target, args.force)
     return target
@@ -103,6 +107,7 @@ def run_tasks(
     bar: Bar,
     args: argparse.Namespace,
     from_paths: Mapping[Path, Callable[[Path], Contents]],
+    copies: Copies,
 ) -> bool:
     if PIPE in tasks[0]:
         source, target = tasks[0]
@@ -112,17 +117,21 @@ def run_tasks(
             return True
         with errors_named_after(source):
             if source in from_paths:
-                with input_file(source) as path:
-                    contents = from_paths[source](path)
+                if source == PIPE:
+                    copies.add(PIPE, sys.stdin.buffer)
+                contents = from_paths[source](copies.rereadable(source))
             else:
-                contents = convert(read_input(source))
+                contents = convert(
+                    sys.stdin.buffer.read() if source == PIPE else copies.read(source)
+                )
             write_output(target, contents, args.force)
         return True
+    if is_standard_output(tasks[0].target):
+        _refuse_terminal()
     counts: Counter[str] = Counter()
     with _executor(args.scheduler) as executor:
-        for result in runner.run(
-            tasks, convert, from_paths, executor, args.force, args.skip_existing
-        ):
+        runner = Runner(convert, executor, args.force, args.skip_existing, from_paths, copies)
+        for result in runner.run(tasks):
             counts[result.status] += 1
             bar.next_file()
             if result.error:

@@ -8,7 +8,8 @@ from pysmoe.cli import arguments, convert
 from pysmoe.cli.console import PIPE, Bar
 from pysmoe.files import decoded
 from pysmoe.files.images import picture_suffixes
-from pysmoe.files.tasks import Task, check_targets
+from pysmoe.files.pipes import Copies, is_pipe
+from pysmoe.files.tasks import Task
 from pysmoe.stream import container
 
 
@@ -27,9 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_threads(parser)
 
 
-def _with_default_suffix(task: Task) -> Task:
+def _with_default_suffix(task: Task, copies: Copies) -> Task:
     try:
-        with task.source.open("rb") as file:
+        with copies.rereadable(task.source).open("rb") as file:
             kind = container.read_header(container.Reader(file)).kind.name.lower()
     except (OSError, ValueError):
         return task  # it fails in its turn
@@ -41,10 +42,10 @@ def run(args: argparse.Namespace) -> bool:
     convert.take_trailing_output(args, lambda path: path.suffix.lower() in outputs)
     suffix = args.format and "." + args.format.lstrip(".").lower()
     tasks = convert.plan_tasks(args, {".smoe"}, suffix or ".png")
-    if tasks[0].target == Path(args.output or PIPE) != PIPE:
-        suffix = tasks[0].target.suffix.lower() or suffix or decoded.FOLDER
-    elif not suffix and PIPE not in tasks[0] and args.view is None and args.frame is None:
-        tasks = check_targets([_with_default_suffix(task) for task in tasks])
+    target = tasks[0].target
+    is_given = target == Path(args.output or PIPE)
+    if is_given and target != PIPE:
+        suffix = target.suffix.lower() or suffix or (None if is_pipe(target) else decoded.FOLDER)
     decoded.check_suffix(suffix or decoded.FOLDER)
     decode = partial(
         decoded.decode_to_files,
@@ -54,5 +55,7 @@ def run(args: argparse.Namespace) -> bool:
         render_options=arguments.given(args, "size", "region", "postfilter"),
         **arguments.given(args, "max_pixels", "threads"),
     )
-    with Bar(len(tasks)) as bar:
-        return convert.run_tasks(tasks, decode, bar, args, {})
+    with Copies() as copies, Bar(len(tasks)) as bar:
+        if not (is_given or suffix) and args.view is None and args.frame is None:
+            tasks = [_with_default_suffix(task, copies) for task in tasks]
+        return convert.run_tasks(tasks, decode, bar, args, {}, copies)

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -9,8 +10,10 @@ from typing import Any
 
 from pysmoe.cli import arguments, convert
 from pysmoe.cli.console import Bar
-from pysmoe.files import folders, sequences
+from pysmoe.files import light_fields, sequences, view_folders
 from pysmoe.files.images import check_encoding_options, encode_image_file, picture_suffixes
+from pysmoe.files.pipes import Copies
+from pysmoe.files.tasks import is_folder
 from pysmoe.stream.container import Kind
 
 
@@ -34,16 +37,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--grid", help="of a folder of numbered views", **arguments.numbers("ROWSxCOLUMNS", int)
     )
     parser.add_argument("--all-views", action="store_true", help="fit dark corner views too")
+    parser.add_argument(
+        "--keep-axes", action="store_true", help="don't swap rows and columns to suit the parallax"
+    )
     parser.add_argument("--frame-rate", type=_frame_rate, help="default: that of the input")
 
 
-def _kind_of(path: Path, args: argparse.Namespace) -> Kind:
+def _kind_of(path: Path, args: argparse.Namespace, copies: Copies) -> Kind:
     if args.video or args.light_field or args.grid:
         return Kind.VIDEO if args.video else Kind.LIGHT_FIELD
-    if not path.is_dir():
+    if not is_folder(path):
+        with suppress(OSError):  # it fails in its turn
+            path = copies.rereadable(path)
         return sequences.kind_of(path)
     into_one_file = len(args.inputs) == 1 and (args.output or "").lower().endswith(".smoe")
-    return Kind.LIGHT_FIELD if into_one_file and folders.has_row_column_names(path) else Kind.IMAGE
+    return Kind.LIGHT_FIELD if into_one_file and view_folders.is_light_field(path) else Kind.IMAGE
 
 
 def _sequence_encoder(
@@ -54,18 +62,22 @@ def _sequence_encoder(
             sequences.encode_video_file, **options, **arguments.given(args, "frame_rate")
         )
     return partial(
-        sequences.encode_light_field_file, grid=args.grid, all_views=args.all_views, **options
+        light_fields.encode_light_field_file,
+        grid=args.grid,
+        all_views=args.all_views,
+        keep_axes=args.keep_axes,
+        **options,
     )
 
 
-def run(args: argparse.Namespace) -> bool:
-    convert.take_trailing_output(args, lambda path: path.suffix.lower() == ".smoe")
-    kinds = {path: _kind_of(path, args) for path in args.inputs}
+def _encode(args: argparse.Namespace, copies: Copies) -> bool:
+    kinds = {path: _kind_of(path, args, copies) for path in args.inputs}
     for name, kind in (
         ("keep_metadata", Kind.IMAGE),
         ("frame_rate", Kind.VIDEO),
         ("grid", Kind.LIGHT_FIELD),
         ("all_views", Kind.LIGHT_FIELD),
+        ("keep_axes", Kind.LIGHT_FIELD),
     ):
         if getattr(args, name) and kind not in kinds.values():
             raise ValueError(
@@ -82,4 +94,10 @@ def run(args: argparse.Namespace) -> bool:
         from_paths = {
             path: _sequence_encoder(kinds[path], args, options) for path in sequence_paths
         }
-        return convert.run_tasks(tasks, from_bytes, bar, args, from_paths)
+        return convert.run_tasks(tasks, from_bytes, bar, args, from_paths, copies)
+
+
+def run(args: argparse.Namespace) -> bool:
+    convert.take_trailing_output(args, lambda path: path.suffix.lower() == ".smoe")
+    with Copies() as copies:
+        return _encode(args, copies)

@@ -8,7 +8,7 @@ from typing import Any
 import pysmoe
 from pysmoe.cli.console import errors_named_after, print_message, read_input
 from pysmoe.files.runner import one_line
-from pysmoe.files.tasks import plan
+from pysmoe.files.tasks import plan, refuse_folder
 from pysmoe.stream import container, limits
 
 
@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _facts(path: Path) -> dict[str, Any]:
+    refuse_folder(path)
     data = read_input(path)
     with errors_named_after(path):
         header, _ = container.unpack(data)

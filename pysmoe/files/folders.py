@@ -1,103 +1,99 @@
-"""A folder of pictures as the views of a light field, or as the frames of a video."""
+"""The series of pictures in a folder: a video's frames, or a light field's views."""
 
 import re
 import warnings
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
+from pysmoe.files import numbering
 from pysmoe.files.images import open_image, picture_suffixes
 from pysmoe.picture import pillow_input
 from pysmoe.picture.arrays import Array
+from pysmoe.picture.frames import flatten
+from pysmoe.picture.pillow_output import to_depth
 
-ROW_COLUMN = re.compile(r"(\d+)[_-](\d+)$")
-
-
-def _numbers(path: Path) -> list[int]:
-    return [int(digits) for digits in re.findall(r"\d+", path.stem)]
-
-
-def _pattern(path: Path) -> str:
-    return re.sub(r"\d+", "#", path.name.lower())
+# Data sets put maps beside their pictures, often one or more for each.
+MAP = re.compile(
+    r"\.pfm$|(?<![a-z])(depth|disp|disparity|mask|normal|flow|seg|objectid)(map)?s?(?![a-z])"
+)
+MAPS_TO_A_PICTURE = 10
 
 
-def _pictures(folder: Path) -> list[Path]:
+def _weight(pattern: str, count: int) -> tuple[float, bool]:
+    """JPEG Pleno's depth maps differ from its views only in being .pgm."""
+    return count / MAPS_TO_A_PICTURE if MAP.search(pattern) else count, not pattern.endswith(".pgm")
+
+
+def split_pictures(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The main series, whose names differ in their numbers alone, in their order; and the rest."""
     suffixes = picture_suffixes()
-    return [
-        p for p in sorted(folder.iterdir()) if p.suffix.lower() in suffixes and p.name[0] != "."
-    ]
-
-
-def has_row_column_names(folder: Path) -> bool:
-    paths = _pictures(folder)
-    return 2 * sum(bool(ROW_COLUMN.search(path.stem)) for path in paths) > len(paths)
+    alike: dict[str, list[Path]] = {}
+    for path in sorted(folder.iterdir()):
+        if path.suffix.lower() in suffixes and path.name[0] != "." and not path.is_dir():
+            alike.setdefault(numbering.pattern_of(path), []).append(path)
+    known = Image.registered_extensions()  # JPEGs go before their raw files
+    main = max(
+        alike,
+        key=lambda name: (alike[name][0].suffix.lower() in known, _weight(name, len(alike[name]))),
+        default="",
+    )
+    paths = sorted(alike.pop(main, []), key=numbering.numbers_in)
+    if paths and max(numbering.numbers_in(paths[-1])[-1:], default=0) < 0:  # shot_-01, shot_-02
+        paths.sort(key=lambda path: [abs(number) for number in numbering.numbers_in(path)])
+    return paths, [path for others in alike.values() for path in others]
 
 
 def series(folder: Path) -> list[Path]:
-    """The pictures whose names differ in their numbers alone, in the order of those."""
-    if not (paths := _pictures(folder)):
+    paths, others = split_pictures(folder)
+    if not paths:
         raise ValueError("the folder holds no pictures")
-    ((usual, _),) = Counter(map(_pattern, paths)).most_common(1)
-    if others := [path.name for path in paths if _pattern(path) != usual]:
-        message = f"{folder}: left out, as not named like {usual}: {', '.join(others)}"
+    if others:
+        names = numbering.listed([path.name for path in others])
+        usual = numbering.pattern_of(paths[0])
+        warnings.warn(f"left out, as not named like {usual}: {names}", stacklevel=1)
+    return paths
+
+
+def warn_of_gaps(paths: list[Path]) -> None:
+    if missing := numbering.first_missing(paths):
+        message = f"the numbers have gaps ({missing} is missing): the rest are taken in order"
         warnings.warn(message, stacklevel=1)
-    return sorted((path for path in paths if _pattern(path) == usual), key=_numbers)
 
 
-def _renumbered(path: Path, numbers: list[int]) -> str:
-    """A name like this one, with other numbers."""
-    rest = iter(numbers)
-    return re.sub(r"\d+", lambda old: f"{next(rest):0{len(old[0])}}", path.stem) + path.suffix
+def frame_paths(folder: Path) -> list[Path]:
+    warn_of_gaps(paths := series(folder))
+    return paths
 
 
-def check_for_gaps(paths: list[Path], axes: int) -> tuple[int, ...]:
-    """The shape that the last `axes` numbers of the names fill."""
-    numbers = np.array([_numbers(path) for path in paths], object)
-    if numbers.shape[1] < axes:
-        return (len(paths),)
-    places = numbers[:, -axes:]
-    seen: dict[tuple[int, ...], Path] = {}
-    for path, place in zip(paths, map(tuple, places), strict=True):
-        if seen.setdefault(place, path) != path:
-            raise ValueError(f"{seen[place].name} and {path.name} name the same place")
-    low, shape = places.min(0), tuple(places.max(0) - places.min(0) + 1)
-    for index in range(len(paths) + (len(paths) < np.prod(shape, dtype=object))):
-        place = tuple(low + (divmod(index, shape[-1]) if axes == 2 else index))
-        if place not in seen:
-            raise ValueError(f"{_renumbered(paths[0], [*numbers[0, :-axes], *place])} is missing")
-    return shape
+def _read(path: Path) -> Array:
+    try:
+        if not path.is_file():
+            raise ValueError("not a file")
+        with open_image(path.read_bytes()) as image:
+            return flatten(pillow_input.read(image, keep_profile=False).array)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"{path.name}: {error}") from error
+
+
+def _form(array: Array) -> str:
+    return f"{array.dtype}{array.shape}"
 
 
 def read_each(paths: list[Path]) -> Iterator[Array]:
-    first = None
+    """All in one form. Optimisers store a picture without colour, as in a fade, as grey."""
+    first, has_colour = None, any(_read(path).ndim == 3 for path in paths)
     for path in paths:
-        try:
-            with open_image(path.read_bytes()) as image:
-                array = pillow_input.read(image, keep_profile=False).array
-        except (OSError, ValueError) as error:
-            raise ValueError(f"{path.name}: {error}") from error
-        if array.shape[2:] in ((2,), (4,)):
-            if array[..., -1].min() < np.iinfo(array.dtype).max:
-                raise ValueError(f"{path.name} has transparency, which only an image can keep")
-            array = array[..., 0] if array.shape[2] == 2 else array[..., :3]
-        form = f"{array.dtype}{array.shape}"
-        if form != (first := first or form):
-            raise ValueError(f"{path.name} is {form}, but {paths[0].name} is {first}")
+        array = _read(path)
+        if has_colour and array.ndim == 2:
+            array = np.dstack([array] * 3)
+        first = array if first is None else first
+        if array.dtype == np.uint8 and first.dtype == np.uint16:
+            array = to_depth(array, np.uint16)
+        if _form(array) != _form(first):
+            raise ValueError(
+                f"{path.name} is {_form(array)}, but {paths[0].name} is {_form(first)}"
+            )
         yield array
-
-
-def read_views(folder: Path, grid: tuple[int, ...] | None) -> Array:
-    paths = series(folder)
-    named = ROW_COLUMN.search(paths[0].stem)
-    if not named and grid is None:
-        raise ValueError(f"{paths[0].name} is not named ROW_COLUMN: state the --grid")
-    found = check_for_gaps(paths, 2 if named else 1)
-    if grid is not None and (min(grid) < 1 or np.prod(grid) != len(paths)):
-        raise ValueError(
-            f"a grid of {grid[0]} x {grid[1]} does not fit the {len(paths)} views "
-            f"from {paths[0].name} to {paths[-1].name}"
-        )
-    views = np.stack(list(read_each(paths)))
-    return views.reshape(*grid or found, *views.shape[1:])

@@ -1,6 +1,5 @@
 """From light fields and videos on disk to streams."""
 
-import warnings
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
@@ -18,8 +17,6 @@ from pysmoe.picture.arrays import Array
 from pysmoe.stream.container import Kind
 
 VIDEO_SUFFIXES = movies.SUFFIXES | {".y4m"}
-# A view is dark below this part of the median view, if it lies outside this part of the radius.
-DARK_RATIO, CORNER_RADIUS = 0.6, 0.85
 
 
 def _is_array(path: Path) -> bool:
@@ -39,34 +36,10 @@ def kind_of(path: Path) -> Kind:
     return Kind.VIDEO if path.suffix.lower() in VIDEO_SUFFIXES else Kind.IMAGE
 
 
-def dark_corners(views: Array) -> Array:
-    """(rows, columns): the views that a round lens leaves dark."""
-    means = np.array([[view.mean(dtype=float) for view in row] for row in views])
-    down, across = (np.linspace(-1, 1, count) * (count > 1) for count in means.shape)
-    outer = np.hypot(down[:, None], across) > CORNER_RADIUS
-    return np.asarray(outer & (means < DARK_RATIO * np.median(means)))
-
-
-def encode_light_field_file(
-    path: Path, grid: tuple[int, ...] | None, all_views: bool, bpp: float | None, **options: Any
-) -> list[bytes]:
-    if not path.is_dir() and not _is_array(path):
-        raise ValueError("a light field is a folder of views or a .npy file")
-    views = folders.read_views(path, grid) if path.is_dir() else _map_array(path)
-    dark = dark_corners(take_stack("views", views, ("rows", "columns"))[0]) & (not all_views)
-    if dark.any():
-        places = ", ".join(f"{row}_{column}" for row, column in np.argwhere(dark))
-        message = f"{dark.sum()} dark corner views are left out and filled in ({places})"
-        warnings.warn(f"{message}; --all-views fits them too", stacklevel=1)
-    return [
-        pysmoe.encode_light_field(views, mask=~dark, **options | budget_for(bpp, views.shape[:4]))
-    ]
-
-
 def _read_clip(path: Path) -> Clip:
     if path.is_dir():
-        paths = folders.series(path)
-        return Clip(folders.check_for_gaps(paths, 1)[0], folders.read_each(paths))
+        paths = folders.frame_paths(path)
+        return Clip(len(paths), folders.read_each(paths))
     if _is_array(path):
         length = len(take_stack("frames", _map_array(path), ("frames",))[0])
         # Mapped anew for each frame, or all that was read would stay in memory.

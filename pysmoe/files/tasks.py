@@ -2,9 +2,12 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
+
+from pysmoe.files.pipes import descriptor_of, is_pipe
 
 
 class Task(NamedTuple):
@@ -12,11 +15,30 @@ class Task(NamedTuple):
     target: Path
 
 
-def _walk(folder: Path, suffixes: Collection[str]) -> Iterator[Path]:
-    for path in sorted(folder.rglob("*")):
-        hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
-        if path.suffix.lower() in suffixes and not hidden and not path.is_dir():
-            yield path
+def is_folder(path: Path) -> bool:
+    """`Path.is_dir` raises for a path that is out of reach, which is to fail in its turn."""
+    return os.path.isdir(path)  # noqa: PTH112
+
+
+def refuse_folder(source: Path) -> None:
+    """A folder is left among the sources only if it gave no files, or can't be listed."""
+    if is_folder(source):
+        next(source.iterdir(), None)
+        raise ValueError(f"{source} holds no files to convert")
+
+
+def _walk(top: Path, suffixes: Collection[str]) -> Iterator[Path]:
+    unlisted: list[OSError] = []
+    for folder, subfolders, names in os.walk(top, onerror=unlisted.append):
+        subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+        for path in (Path(folder, name) for name in names if not name.startswith(".")):
+            if path.suffix.lower() not in suffixes:
+                continue
+            if is_pipe(path):  # it may never be written to
+                warnings.warn(f"{path}: left out, as a pipe is read only by name", stacklevel=1)
+            else:
+                yield path
+    yield from (Path(error.filename) for error in unlisted if Path(error.filename) != top)
 
 
 def plan(
@@ -33,37 +55,36 @@ def plan(
     """
     tasks = []
     for given in inputs:
-        if given in sequence_paths and given.is_dir():
+        if not is_folder(given):
+            tasks.append(Task(given, ((folder or given.parent) / given.name).with_suffix(suffix)))
+        elif given not in sequence_paths and (sources := sorted(_walk(given, suffixes))):
+            root = folder or given
+            tasks += [Task(s, (root / s.relative_to(given)).with_suffix(suffix)) for s in sources]
+        else:
             named = given.resolve() if given.name in ("", "..") else given
             tasks.append(Task(given, (folder or named.parent) / (named.name + suffix)))
-            continue
-        sources = list(_walk(given, suffixes)) if given.is_dir() else [given]
-        if not sources:
-            raise ValueError(f"{given} holds no files to convert")
-        root = given if given.is_dir() else given.parent
-        tasks += [
-            Task(s, ((folder or root) / s.relative_to(root)).with_suffix(suffix)) for s in sources
-        ]
+    if tasks and all(is_folder(s) and s not in sequence_paths for s, _ in tasks):
+        refuse_folder(tasks[0].source)
     return tasks
 
 
-def _name_on_disk(path: Path) -> str:
+def name_on_disk(path: Path) -> str:
     """The usual volumes of Windows and macOS take names that differ in case for one file."""
     name = os.path.realpath(path)
     return name.lower() if sys.platform in ("win32", "darwin") else name
 
 
-def check_targets(tasks: list[Task]) -> list[Task]:
-    """The tasks without repeats. No two may share a target, and no target may be a source."""
-    sources = {_name_on_disk(task.source) for task in tasks}
-    by_target: dict[str, Task] = {}
+def without_repeats(tasks: list[Task]) -> list[Task]:
+    unique: dict[tuple[str, str], Task] = {}
     for task in tasks:
-        target = _name_on_disk(task.target)
-        if target in sources:
-            raise ValueError(f"{task.target} is an input, and would be overwritten")
-        first = by_target.setdefault(target, task)
-        if os.path.realpath(first.source) != os.path.realpath(task.source):
-            raise ValueError(
-                f"{first.source} and {task.source} would both be written to {task.target}"
-            )
-    return list(by_target.values())
+        unique.setdefault((os.path.realpath(task.source), name_on_disk(task.target)), task)
+    return list(unique.values())
+
+
+def check_target(task: Task, sources: Collection[str]) -> None:
+    """`sources` are the names on disk of all that the batch reads."""
+    is_beside = task.target.parent == task.source.parent and task.target.stem == task.source.stem
+    if descriptor_of(task.source) is not None and is_beside and not is_pipe(task.target):
+        raise ValueError("a result can't go beside a pipe that has no name: give -o")
+    if name_on_disk(task.target) in sources and (task.target.is_file() or task.target.is_fifo()):
+        raise ValueError(f"{task.target} is an input, and would be overwritten")
