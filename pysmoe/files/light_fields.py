@@ -11,7 +11,7 @@ import pysmoe
 from pysmoe.api.source import take_stack
 from pysmoe.files import folders, parallax, view_folders
 from pysmoe.files.images import budget_for
-from pysmoe.files.sequences import _is_array, _map_array
+from pysmoe.files.npy import is_array, map_array
 from pysmoe.picture.arrays import Array
 
 DARK_RATIO = 0.6  # an outer view is dark below this part of the median view
@@ -70,9 +70,9 @@ def _read_folder(
 
 def _read_array(path: Path, keep_axes: bool) -> tuple[Array, Array]:
     """An array states its axes, so they stay."""
-    if not _is_array(path):
+    if not is_array(path):
         raise ValueError("a light field is a folder of views or a .npy file")
-    views = _map_array(path)
+    views = map_array(path)
     if not keep_axes and parallax.is_transposed(take_stack("views", views, ("rows", "columns"))[0]):
         message = (
             "by the parallax, the first axis counts columns: swapping the two would code better"
