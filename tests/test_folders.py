@@ -147,6 +147,13 @@ def test_frames_go_in_the_order_of_their_numbers(encode, names, said):
     assert said in messages if said else not messages
 
 
+def test_a_time_lapse_leaves_its_raw_files_out(encode):
+    save(lambda t: f"{t}.png", CLIP, 1)
+    for number in range(5):
+        Path(f"in/{number}.dng").touch()
+    assert np.array_equal(encode("--video")[1], CLIP)
+
+
 def test_the_frames_of_two_cameras_are_not_one_video(encode):
     save(lambda t: f"cam{t // 2}_{t % 2}.png", CLIP, 1)
     messages, frames, _ = encode("--video")

@@ -5,6 +5,7 @@ import sys
 import joblib
 import numpy as np
 import pytest
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import r2_score
@@ -157,6 +158,8 @@ def test_the_score_is_scikit_learns():
     y[:, 1] = 5
     expected = r2_score(y, model.predict(X), sample_weight=weights)
     assert model.score(X, y, weights) == pytest.approx(expected)
+    with config_context(enable_metadata_routing=True):
+        assert make_pipeline(model).score(X, y, sample_weight=weights) == pytest.approx(expected)
 
 
 def test_not_being_fitted_is_an_error_with_or_without_scikit_learn(monkeypatch):

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 from pysmoe.files import numbering
 from pysmoe.files.images import open_image, picture_suffixes
-from pysmoe.picture import pillow_input
+from pysmoe.picture import camera_raw, pillow_input
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.frames import flatten
 from pysmoe.picture.pillow_output import to_depth
@@ -19,12 +18,14 @@ from pysmoe.picture.pillow_output import to_depth
 MAP = re.compile(
     r"\.pfm$|(?<![a-z])(depth|disp|disparity|mask|normal|flow|seg|objectid)(map)?s?(?![a-z])"
 )
-MAPS_TO_A_PICTURE = 10
+EXTRAS_TO_A_PICTURE = 10
 
 
 def _weight(pattern: str, count: int) -> tuple[float, bool]:
-    """JPEG Pleno's depth maps differ from its views only in being .pgm."""
-    return count / MAPS_TO_A_PICTURE if MAP.search(pattern) else count, not pattern.endswith(".pgm")
+    """Maps and raw files are extras. JPEG Pleno's maps differ from its views in being .pgm."""
+    suffix = Path(pattern).suffix
+    is_extra = MAP.search(pattern) or suffix in camera_raw.SUFFIXES
+    return count / EXTRAS_TO_A_PICTURE if is_extra else count, suffix != ".pgm"
 
 
 def split_pictures(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -34,12 +35,7 @@ def split_pictures(folder: Path) -> tuple[list[Path], list[Path]]:
     for path in sorted(folder.iterdir()):
         if path.suffix.lower() in suffixes and path.name[0] != "." and not path.is_dir():
             alike.setdefault(numbering.pattern_of(path), []).append(path)
-    known = Image.registered_extensions()  # JPEGs go before their raw files
-    main = max(
-        alike,
-        key=lambda name: (alike[name][0].suffix.lower() in known, _weight(name, len(alike[name]))),
-        default="",
-    )
+    main = max(alike, key=lambda pattern: _weight(pattern, len(alike[pattern])), default="")
     paths = sorted(alike.pop(main, []), key=numbering.numbers_in)
     if paths and max(numbering.numbers_in(paths[-1])[-1:], default=0) < 0:  # shot_-01, shot_-02
         paths.sort(key=lambda path: [abs(number) for number in numbering.numbers_in(path)])

@@ -288,6 +288,25 @@ class MixtureRegression:
             setattr(self, check_choice("a parameter", name, self.get_params()), value)
         return self
 
+    def get_metadata_routing(self) -> object:
+        """Tell scikit-learn, where its routing is enabled, that `score` takes weights.
+
+        Returns:
+            Its `MetadataRequest`.
+
+        Raises:
+            ImportError: scikit-learn is not installed.
+
+        Example:
+            >>> pysmoe.MixtureRegression().get_metadata_routing().score.requests
+            {'sample_weight': True}
+        """
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        request = MetadataRequest(owner=type(self).__name__)
+        request.score.add_request(param="sample_weight", alias=True)
+        return request
+
     def __repr__(self) -> str:
         defaults = inspect.signature(type(self)).parameters
         changed = (
