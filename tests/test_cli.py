@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import termios
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -141,7 +142,9 @@ def test_a_terminal_shows_a_bar_and_ctrl_c_leaves_no_file(method, photograph):
     terminal, their_end = pty.openpty()
     termios.tcsetwinsize(their_end, (24, 80))
     arguments = ["encode", "a.png", "--effort", "9", "--method", method]
-    with subprocess.Popen([*COMMAND, *arguments], stderr=their_end) as process:
+    # A shell's background job would pass on that it ignores Ctrl-C.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen([*COMMAND, *arguments], stderr=their_end, preexec_fn=heed) as process:
         shown = b""
         while shown.count(b"%") < 4:
             shown += os.read(terminal, 1000)
