@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 import pytest
-from PIL import Image, ImageCms
+from PIL import Image, ImageCms, features
 
 from pysmoe.picture import pillow_input
 
@@ -17,7 +17,7 @@ SWAPPING_PROFILE = (  # of red and blue
     SRGB_PROFILE.replace(b"rXYZ", b"????").replace(b"bXYZ", b"rXYZ").replace(b"????", b"bXYZ")
 )
 needs_avif = pytest.mark.skipif(
-    ".avif" not in Image.registered_extensions(), reason="AVIF needs Pillow 11.3"
+    "avif" not in features.get_supported_modules(), reason="AVIF needs Pillow 11.3"
 )
 
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import pysmoe
 from pysmoe._core.job import SIMD_LEVELS
@@ -137,7 +138,9 @@ def test_shrinking_weighs_colour_by_alpha(method, size):
     """Half is opaque white, and half a black that hardly shows."""
     picture = np.full((48, 48, 4), 255, np.uint8)
     picture[:, 26:] = 0, 0, 0, 3
-    small = pysmoe.decode(pysmoe.encode(picture, 5, method=method, effort=1), size=size)
+    data = pysmoe.encode(picture, 5, method=method, effort=1)
+    small = pysmoe.decode(data, size=size)
+    premultiplied = Image.fromarray(pysmoe.decode(data)).resize(size, Image.Resampling.LANCZOS)
     rim = (small[..., 3] > 60) & (small[..., 3] < 250)
     assert rim.any()
-    assert small[rim][:, :3].min() > 210
+    assert np.abs(small - np.asarray(premultiplied, int))[rim].mean() < 6  # Pillow clips in between

@@ -9,6 +9,7 @@ import pytest
 import tifffile
 from filmed import film, numbers, shown, steps
 from PIL import Image
+from stills import needs_avif
 
 import pysmoe
 from pysmoe.files.timing import evenly_timed, schedule
@@ -20,15 +21,12 @@ def folder(tmp_path, monkeypatch):
 
 
 def animate(form, frames, **options):
-    Image.init()
-    if form not in Image.SAVE_ALL:
-        pytest.skip(f"this Pillow can't write {form}")
     first, *rest = map(Image.fromarray, frames)
     first.save("nameless", form, save_all=True, append_images=rest, **options)
     return "nameless"
 
 
-@pytest.mark.parametrize("form", ["AVIF", "WEBP", "PNG", "GIF"])
+@pytest.mark.parametrize("form", [pytest.param("AVIF", marks=needs_avif), "WEBP", "PNG", "GIF"])
 def test_an_animation_keeps_its_frames_and_their_times(form):
     got = shown(animate(form, steps(3), duration=[40, 120, 80], lossless=True))
     assert (numbers(got.frames), got.rate) == ([0, 1, 1, 1, 2, 2], 25)
