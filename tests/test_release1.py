@@ -43,9 +43,7 @@ def test_a_pickle_gives_the_same_results(path, pickled_again):
         names = [name for name in recorded if name.startswith(f"{path.stem}/")]
         expected = {name.split("/")[1]: recorded[name] for name in names}
     assert expected
-    if (
-        "alpha" in path.stem
-    ):  # release 1 shrank colour without weighing it by alpha, which was wrong
+    if "alpha" in path.stem:  # release 1 wrongly shrank colour without weighing it by alpha
         found["part"], expected["part"] = found["part"][..., 3], expected["part"][..., 3]
     for what, value in expected.items():
         if value.dtype.kind == "f":  # regression rounds otherwise at another SIMD level
