@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import sequences
 from PIL import Image, ImageOps
 from report import UNIT_QUALITY, timed
 from rivals import by_pillow
 
 import pysmoe
 from pysmoe.cli.peers import PEERS
-from pysmoe.files import folders
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.metrics import psnr
 
@@ -83,7 +83,7 @@ def large(paths: list[Path]) -> None:
 
 def defaults(paths: list[Path]) -> None:
     """A light field with no options, then pictures for the time unit."""
-    views = folders.read_views(paths[0], None)
+    views = sequences.read(paths[0])
     data, seconds = timed(partial(pysmoe.encode_light_field, views))
     units = [timed(partial(PEERS["AVIF"].encode, read(p), UNIT_QUALITY))[1] for p in paths[1:]]
     ratio = seconds / np.mean(units)
@@ -92,7 +92,7 @@ def defaults(paths: list[Path]) -> None:
 
 def missing_views(paths: list[Path]) -> None:
     """Light fields: every other row and column is left out."""
-    for views in (folders.read_views(path, None) for path in paths):
+    for views in map(sequences.read, paths):
         mask = np.zeros(views.shape[:2], bool)
         mask[::2, ::2] = True
         decoded = pysmoe.decode(pysmoe.encode_light_field(views, 800 * mask.sum(), mask=mask))
@@ -102,7 +102,7 @@ def missing_views(paths: list[Path]) -> None:
 
 def disparity(paths: list[Path]) -> None:
     """A light field with the central view's true disparity.npy."""
-    views, truth = folders.read_views(paths[0], None), np.load(paths[0] / "disparity.npy")
+    views, truth = sequences.read(paths[0]), np.load(paths[0] / "disparity.npy")
     for method in "sparse", "gmm":
         for size in 2500, 10_000:
             data = pysmoe.encode_light_field(views, method=method, max_bytes=size)

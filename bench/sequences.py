@@ -13,7 +13,7 @@ import numpy as np
 from rivals import by_pillow, by_x265, size_for
 
 import pysmoe
-from pysmoe.files import folders, y4m
+from pysmoe.files import light_fields, y4m
 from pysmoe.picture.arrays import Array
 
 QPS = 50, 44, 38
@@ -25,11 +25,22 @@ def psnr(original: Array, decoded: Array) -> float:
     return float(10 * np.log10(255**2 / np.mean([np.mean((a - 1.0 * b) ** 2) for a, b in pairs])))
 
 
-def report(path: Path, args: argparse.Namespace) -> None:
-    pixels = folders.read_views(path, None) if path.is_dir() else np.array([*y4m.read(path).frames])
-    snake = pixels
+def read(path: Path) -> Array:
+    """A light field's folder, or a .y4m clip."""
     if path.is_dir():
-        snake = np.concatenate([row[:: -1 if n % 2 else 1] for n, row in enumerate(pixels)])
+        return light_fields.read_folder(path, None, keep_axes=True)[0]
+    return np.array([*y4m.read(path).frames])
+
+
+def in_snake_order(pixels: Array) -> Array:
+    if pixels.ndim == 4:
+        return pixels
+    return np.concatenate([row[:: -1 if n % 2 else 1] for n, row in enumerate(pixels)])
+
+
+def report(path: Path, args: argparse.Namespace) -> None:
+    pixels = read(path)
+    snake = in_snake_order(pixels)
     theirs = [(size, psnr(snake, decoded)) for size, decoded in (by_x265(qp, snake) for qp in QPS)]
     centre = snake[len(snake) // 2]
     each_view = [by_pillow("JPEG 2000", rate, centre) for rate in JPEG_2000_MILLIBITS]

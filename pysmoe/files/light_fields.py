@@ -46,9 +46,7 @@ def _on_the_likelier_grid(views: Array) -> Array:
     return views
 
 
-def _read_folder(
-    folder: Path, grid: tuple[int, ...] | None, keep_axes: bool
-) -> tuple[Array, Array]:
+def read_folder(folder: Path, grid: tuple[int, ...] | None, keep_axes: bool) -> tuple[Array, Array]:
     """The views, and which of them are there."""
     paths, present, is_named = view_folders.arrange(folder, grid)
     views = _read_views(paths, present)
@@ -96,7 +94,7 @@ def encode_light_field_file(
     **options: Any,
 ) -> list[bytes]:
     views, present = (
-        _read_folder(path, grid, keep_axes) if path.is_dir() else _read_array(path, keep_axes)
+        read_folder(path, grid, keep_axes) if path.is_dir() else _read_array(path, keep_axes)
     )
     pixels, _ = take_stack("views", views, ("rows", "columns"))
     dark = dark_corners(pixels, present) & (not all_views)
