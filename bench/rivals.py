@@ -1,8 +1,11 @@
 """Curves of the standard codecs, without their containers, and bytes at equal quality."""
 
+import subprocess
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 
 import av
 import numpy as np
@@ -13,7 +16,7 @@ from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import YCBCR, Planes
 
 Coded = tuple[int, Array]
-WEBP_CONTAINER = 20
+WEBP_CONTAINER, TEMPORAL_DELIMITER = 20, 2
 
 
 def by_pillow(name: str, quality: float, picture: Array, shrink: int = 1) -> Coded:
@@ -43,6 +46,24 @@ def by_x265(qp: int, pictures: Array) -> Coded:
     frames = (frame for packet in [*packets, None] for frame in decoder.decode(packet))
     decoded = [to_bytes(Planes(frame.to_ndarray(), YCBCR).to_rgb()) for frame in frames]
     return sum(packet.size for packet in packets), np.reshape(decoded, pictures.shape)
+
+
+def by_libaom(level: int, frames: Array) -> Coded:
+    """AV1 after one intra picture: 4:4:4, two passes at speed 3. It needs aomenc and aomdec."""
+    count, height, width, _ = frames.shape
+    settings = {
+        "width": width, "height": height, "profile": 1, "passes": 2, "cpu-used": 3, "threads": 1,
+        "tune": "psnr", "end-usage": "q", "cq-level": level, "kf-max-dist": 9999,
+    }  # fmt: skip
+    flags = [f"--{name}={value}" for name, value in settings.items()]
+    with tempfile.TemporaryDirectory() as folder:
+        raw, coded = Path(folder, "frames.yuv"), Path(folder, "frames.obu")
+        raw.write_bytes(np.array([to_bytes(YCBCR.split(frame)) for frame in frames]).tobytes())
+        subprocess.run(["aomenc", "--i444", "--obu", "-q", *flags, "-o", coded, raw], check=True)
+        subprocess.run(["aomdec", "--rawvideo", "-o", raw, coded], check=True)
+        planes = np.fromfile(raw, np.uint8).reshape(count, 3, height, width)
+        size = coded.stat().st_size - TEMPORAL_DELIMITER * count
+    return size, np.array([to_bytes(Planes(frame, YCBCR).to_rgb()) for frame in planes])
 
 
 def to_bytes(values: Array) -> Array:

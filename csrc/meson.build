@@ -79,6 +79,7 @@ package_sources = files(
   'sparse/search/moves.c',
   'sparse/search/ordered.c',
   'sparse/search/passes.c',
+  'sparse/search/prices.c',
   'sparse/search/sweep.c',
   'sparse/search/visit.c',
 )

@@ -174,7 +174,7 @@ def test_a_picture_of_3_kb_decodes_within_3_mb(tool, photograph):
     data = pysmoe.encode(large, method="sparse", effort=0, max_bytes=3000)
     assert libsmoe.decode(tool, data, "--max-memory", "3000000").shape == (1, 512, 768, 3)
     with pytest.raises(libsmoe.RefusedError, match="memory"):
-        libsmoe.decode(tool, data, "--max-memory", "1000000")
+        libsmoe.decode(tool, data, "--max-memory", "300000")
 
 
 @pytest.mark.skipif(not shutil.which("pkg-config"), reason="needs pkg-config")

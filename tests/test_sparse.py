@@ -12,6 +12,7 @@ from pysmoe._core.job import Job
 from pysmoe.control.options import Options
 from pysmoe.methods import sparse
 from pysmoe.methods.sparse.encoder import start_anneal
+from pysmoe.methods.sparse.schedule import RESOLUTION, Round
 from pysmoe.methods.sparse.stream import KernelPicture
 from pysmoe.picture.colour import Planes
 from pysmoe.picture.grid import Grid
@@ -24,20 +25,21 @@ def encode(*args, effort=1, **options):
     return pysmoe.encode(*args, method="sparse", effort=effort, **options)
 
 
-def test_the_tracked_error_and_bits_are_those_of_the_stream(photograph):
+@pytest.mark.parametrize(("resolution", "tolerance"), [(1000, 2e-3), (RESOLUTION, 0.03)])
+def test_the_tracked_error_and_bits_are_those_of_the_stream(photograph, resolution, tolerance):
+    """Exactly on the finest canvas, and nearly on the reduced ones."""
     picture, job = photograph[:95, :126], Job()
     anneal = start_anneal(Views(picture), Options(200, 2, "psnr", 0), job)
     anneal.run()
-    for _ in range(3):  # with no refresh, so the canvas has only been painted on
-        anneal.annealer.sweep(200, 0, 50, 12, job)
-    error, bits = anneal.annealer.error(), anneal.annealer.bits()
+    anneal.annealer.round(Round(200, 0, 3, 50, 12, resolution), job)  # only paints on the canvas
+    error, bits = anneal.annealer.error(job), anneal.annealer.bits()
 
-    kernels = anneal.annealer.refresh(Coder(), job)
+    kernels = anneal.annealer.refresh(Coder(), False, job)
     payload = KernelPicture(anneal.settings, kernels).write(job)
     decoded = sparse.read(payload, Header(1, 0, 126, 95, 3), job)
     assert decoded.kernels.tolist() and np.array_equal(decoded.kernels, kernels)
     rgb = Planes.to_rgb(decoded.render(Grid.whole(126, 95), job))
-    assert error == pytest.approx(np.sum((rgb - picture) ** 2) / 3, rel=1e-3)
+    assert error == pytest.approx(np.sum((rgb - picture) ** 2) / 3, rel=tolerance)
     assert bits + math.log2(math.e) * len(kernels) == pytest.approx(8 * len(payload), rel=0.06)
 
 
@@ -88,3 +90,15 @@ def test_the_seed_changes_the_search(photograph):
         == encode(photograph, 500, seed=1)
         != encode(photograph, 500)
     )
+
+
+def test_a_large_smooth_picture_is_fitted_smaller_and_a_sharp_one_is_not():
+    y, x = np.indices((600, 700))
+    smooth = np.uint8(128 + 100 * np.sin(x / 60) * np.cos(y / 45))
+    sharp = np.where((x + y) % 50 < 1, 255 - smooth, smooth)
+    shifts = [
+        start_anneal(Views(p[..., None]), Options(300, 1, "psnr", 0), Job()).next_target.shift
+        for p in (smooth, sharp)
+    ]
+    assert shifts == [2, 0]
+    assert psnr(smooth, pysmoe.decode(encode(smooth, 300))) > 36

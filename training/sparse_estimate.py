@@ -11,7 +11,6 @@ from common import read_pictures
 
 import pysmoe
 from pysmoe.methods.sparse.estimate import SizeEstimate
-from pysmoe.methods.sparse.stream import SPACES
 
 LAMS = (100, 400, 1600, 6400, 25600)
 CROP = np.s_[128:384, 128:384]
@@ -22,7 +21,7 @@ def main(folder: Path) -> None:
     for number, picture in enumerate(read_pictures(folder)):
         lam = LAMS[number % len(LAMS)]
         size = len(pysmoe.encode(picture[CROP], lam, method="sparse", effort=1))
-        cases.append((SizeEstimate(SPACES[3].split(picture[CROP])), lam, size))
+        cases.append((SizeEstimate(picture[CROP]), lam, size))
     for threshold in (1, 1.5, 2, 3, 4, 6, 8, 12):
         ratios = np.log([size / e.coefficients_above(threshold * lam) for e, lam, size in cases])
         print(

@@ -26,7 +26,9 @@ def main(folder: Path) -> None:
     def guide_error() -> float:
         errors = []
         for views, truth in fields:
-            found = target.target_of(Views(views, np.ones(views.shape[:2], bool)), 3, Job()).guide
+            found = target.sequence_target(
+                Views(views, np.ones(views.shape[:2], bool)), 3, Job()
+            ).guide
             assert found is not None
             errors.append(np.abs(double(double(found[0, ..., 0])) - truth).mean())
         return float(np.mean(errors))

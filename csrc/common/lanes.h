@@ -1,8 +1,8 @@
 // Vectors of floats, `vf`, and of doubles, `vd`, at the SIMD level that the including *_lanes.c is
 // compiled for.
 //
-// The operators and all functions round alike at every level, except vfma, vrecip and vsum.
-// Decoders never use those three, and use vdfma only where no product or sum is rounded.
+// The operators and all functions round alike at every level, except vfma, vrecip, vrsqrt and vsum.
+// Decoders never use those four, and use vdfma only where no product or sum is rounded.
 #ifndef SMOE_LANES_H
 #define SMOE_LANES_H
 
@@ -26,6 +26,7 @@
 #if !defined(SMOE_LEVEL_avx512) && !defined(SMOE_LEVEL_avx2)
 static inline vf vfma(vf a, vf b, vf c) { return a * b + c; }
 static inline vf vrecip(vf a) { return 1.0f / a; }
+static inline vf vrsqrt(vf a) { return 1.0f / vsqrt(a); }
 static inline vd vdfma(vd a, vd b, vd c) { return a * b + c; }
 
 static inline vf vload_first(const float *from, int count) {
@@ -53,6 +54,14 @@ static inline vf vramp(void) {
   return vload(ramp);
 }
 
+// The same in integers.
+static inline vu vcount(void) {
+  static const uint32_t ramp[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  vu v;
+  memcpy(&v, ramp, sizeof v);
+  return v;
+}
+
 static inline vd vdload(const double *from) {
   vd v;
   memcpy(&v, from, sizeof v);
@@ -64,6 +73,20 @@ static inline void vdstore(double *to, vd v) { memcpy(to, &v, sizeof v); }
 static inline vd vdramp(void) {
   static const double ramp[] = {0, 1, 2, 3, 4, 5, 6, 7};
   return vdload(ramp);
+}
+
+// Every other float of a and then b, from the first or the second.
+SPECIALISED vf valternate(vf a, vf b, int odd) {
+#if LANES == 1
+  return odd ? b : a;
+#elif LANES == 4
+  return (vf){a[odd], a[2 + odd], b[odd], b[2 + odd]};
+#elif LANES == 8
+  const vf halves = odd ? _mm256_shuffle_ps(a, b, 0xdd) : _mm256_shuffle_ps(a, b, 0x88);
+  return (vf)_mm256_permute4x64_pd((vd)halves, 0xd8);
+#else
+  return _mm512_permutex2var_ps(a, _mm512_cvttps_epi32(2 * vramp() + (float)odd), b);
+#endif
 }
 
 // a * b + c, fused only where the result need not be `exact` across levels.

@@ -17,6 +17,7 @@ static inline vf vfma(vf a, vf b, vf c) { return _mm256_fmadd_ps(a, b, c); }
 static inline vd vdset(double a) { return _mm256_set1_pd(a); }
 static inline vd vdmax(vd a, vd b) { return _mm256_max_pd(a, b); }
 static inline vd vdfma(vd a, vd b, vd c) { return _mm256_fmadd_pd(a, b, c); }
+static inline vf vrsqrt(vf a) { return _mm256_rsqrt_ps(a); }
 static inline vf vrecip(vf a) { return _mm256_rcp_ps(a); }
 
 static inline vf vif_less(vf a, vf b, vf then, vf otherwise) {

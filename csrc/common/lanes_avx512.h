@@ -17,6 +17,7 @@ static inline vf vfma(vf a, vf b, vf c) { return _mm512_fmadd_ps(a, b, c); }
 static inline vd vdset(double a) { return _mm512_set1_pd(a); }
 static inline vd vdmax(vd a, vd b) { return _mm512_max_pd(a, b); }
 static inline vd vdfma(vd a, vd b, vd c) { return _mm512_fmadd_pd(a, b, c); }
+static inline vf vrsqrt(vf a) { return _mm512_rsqrt14_ps(a); }
 static inline vf vrecip(vf a) { return _mm512_rcp14_ps(a); }
 static inline float vsum(vf a) { return _mm512_reduce_add_ps(a); }
 

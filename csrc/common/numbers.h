@@ -5,6 +5,8 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
 
 #define SMOE_PI 3.14159265358979323846
 #define SMOE_LN2 0.69314718055994530942
@@ -28,6 +30,14 @@ static inline float smoe_clampf(float x, float low, float high) {
 static inline int smoe_floor(float x) { return (int)x - ((float)(int)x > x); }
 static inline int smoe_ceil(float x) { return (int)x + ((float)(int)x < x); }
 static inline int smoe_round(float x) { return smoe_floor(x + 0.5f); }
+
+// To within 0.01, for a positive x.
+static inline float smoe_rough_log2(float x) {
+  int32_t bits;
+  memcpy(&bits, &x, sizeof bits);
+  const float fraction = (float)(bits & 0x7fffff) * 0x1p-23f;
+  return (float)((bits >> 23) - 127) + fraction * (1.3466f - 0.3466f * fraction);
+}
 
 double smoe_exact_exp2(double x);
 double smoe_exact_log2(double x);

@@ -34,4 +34,9 @@ static inline float smoe_random_unit(smoe_random *random) {
   return ((float)(smoe_random_bits(random) >> 41) + 0.5f) * 0x1p-23f;
 }
 
+// Strictly between -1 and 1.
+static inline float smoe_random_centred(smoe_random *random) {
+  return 2 * smoe_random_unit(random) - 1;
+}
+
 #endif

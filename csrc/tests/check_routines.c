@@ -141,8 +141,8 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
   fill((float *)luma, sizeof luma / (sizeof(float)), random, 1, 20);
   fill((float *)chroma, sizeof chroma / (sizeof(float)), random, 1, 20);
   fill((float *)emphasis, sizeof emphasis / (sizeof(float)), random, 0, 2);
-  const sparse_canvas canvas = {COLUMNS, ROWS, luma, chroma,
-                                smoe_random_below(random, 2) ? emphasis : NULL};
+  sparse_tile *given = smoe_random_below(random, 2) ? emphasis : NULL;
+  const sparse_canvas canvas = {COLUMNS, ROWS, 1, luma, chroma, given, given, NULL};
   const sparse_search_routine_table *routines = sparse_search_routines(level);
   for (int n = 0; n < 20; n++) {
     sparse_kernel k = {
@@ -160,6 +160,20 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
     for (int i = 0; i < 2; i++)
       expect_close(r, e.slope[i], fabs(e.slope[i]) + 20 * e.curvature + 1);
     routines->paint(&canvas, &w, (sparse_rows){0, ROWS}, 1);
+  }
+  static sparse_luma_tile reduced[TILES];
+  static sparse_chroma_tile reduced_chroma[TILES];
+  static sparse_tile emphases[2][TILES];
+  static sparse_detail_tile detail[TILES];
+  const sparse_canvas coarse = {COLUMNS / 2,    ROWS / 2,    2,           reduced,
+                                reduced_chroma, emphases[0], emphases[1], detail};
+  fill((float *)luma, sizeof luma / (sizeof(float)), random, 1, 20);
+  routines->reduce(&canvas, &coarse, 1);
+  for (int i = 0; i < SPARSE_TILE_PIXELS; i++) {
+    expect_close(r, reduced[COLUMNS / 2].weight[i], 40);
+    expect_close(r, reduced[COLUMNS / 2].value[i], 40);
+    expect_close(r, reduced[COLUMNS / 2].error[i], 40);
+    expect_close(r, detail[COLUMNS / 2].value[i], 40);
   }
   sparse_render_routines(level)->normalise(&patch, 3);
   for (int i = 0; i < 4; i++) memcpy(r->exact[i], patch.planes[i % 3] + 7 * i, sizeof r->exact[i]);

@@ -5,29 +5,30 @@ from libc.stdint cimport uint64_t
 import numpy as np
 
 from pysmoe._core.coder cimport Coder, smoe_coder
-from pysmoe._core.job cimport Job, smoe_job, smoe_status
+from pysmoe._core.job cimport Job, raise_for, smoe_job, smoe_status
 from pysmoe._core.sparse cimport copy_of, settings_of, sparse_kernels, sparse_settings, sparse_view
 
 cdef extern from "sparse/search/annealer.h" nogil:
     ctypedef struct sparse_target:
-        int count, guides
+        int count, shift, guides
         const sparse_view *views
         const float *guide
         const float *planes
         const float *emphasis
         float chroma_importance
-    ctypedef struct sparse_sweep:
-        float lam, temperature
-        int births, trials
+    ctypedef struct sparse_round:
+        float lam, temperature, resolution
+        int sweeps, births, trials
     ctypedef struct sparse_annealer:
         pass
-    sparse_annealer *sparse_annealer_new(const sparse_settings *, const sparse_target *, uint64_t)
+    sparse_annealer *sparse_annealer_new(const sparse_settings *, uint64_t)
+    smoe_status sparse_annealer_set_target(sparse_annealer *, const sparse_target *)
     void sparse_annealer_free(sparse_annealer *)
     void sparse_annealer_set_step(sparse_annealer *, int)
-    smoe_status sparse_annealer_refresh(sparse_annealer *, smoe_coder *, smoe_job *)
-    smoe_status sparse_annealer_sweep(sparse_annealer *, const sparse_sweep *, smoe_job *)
+    smoe_status sparse_annealer_refresh(sparse_annealer *, smoe_coder *, bint, smoe_job *)
+    smoe_status sparse_annealer_round(sparse_annealer *, const sparse_round *, smoe_job *)
     void sparse_annealer_prune(sparse_annealer *, int)
-    double sparse_annealer_error(const sparse_annealer *)
+    double sparse_annealer_error(sparse_annealer *, smoe_job *)
     double sparse_annealer_bits(const sparse_annealer *)
     const sparse_kernels *sparse_annealer_kernels(const sparse_annealer *)
 
@@ -38,8 +39,16 @@ cdef class Annealer:
     cdef sparse_annealer *c
     cdef object borrowed
 
-    def __init__(self, settings, given, uint64_t seed):
+    def __init__(self, settings, uint64_t seed):
         cdef sparse_settings c_settings = settings_of(settings)
+        self.c = sparse_annealer_new(&c_settings, seed)
+        if self.c == NULL:
+            raise MemoryError("pysmoe ran out of memory")
+
+    def __dealloc__(self):
+        sparse_annealer_free(self.c)
+
+    def set_target(self, given):
         seen_from = np.array([*map(tuple, given.views)], VIEW)
         cdef const float[:, :, :, ::1] planes = given.planes, guide = given.guide
         cdef const float[:, ::1] emphasis = given.emphasis
@@ -52,29 +61,25 @@ cdef class Annealer:
         target.guides = guide.shape[0] if guide is not None else 1
         target.chroma_importance = given.chroma_importance
         self.borrowed = given, seen_from
-        self.c = sparse_annealer_new(&c_settings, &target, seed)
-        if self.c == NULL:
-            raise MemoryError("pysmoe ran out of memory")
-
-    def __dealloc__(self):
-        sparse_annealer_free(self.c)
+        target.shift = given.shift
+        raise_for(sparse_annealer_set_target(self.c, &target))
 
     def set_step(self, int step):
         sparse_annealer_set_step(self.c, step)
 
-    def refresh(self, Coder coder, Job job):
-        """Write the payload, renew the prices and the canvas, and return the kernels."""
+    def refresh(self, Coder coder, bint redraw, Job job):
+        """Write the payload, renew the prices, and return the kernels."""
         cdef smoe_job *c_job = job.begin()
         with nogil:
-            status = sparse_annealer_refresh(self.c, &coder.c, c_job)
+            status = sparse_annealer_refresh(self.c, &coder.c, redraw, c_job)
         job.finish(status)
         return copy_of(sparse_annealer_kernels(self.c))
 
-    def sweep(self, float lam, float temperature, int births, int trials, Job job):
-        cdef sparse_sweep sweep = sparse_sweep(lam, temperature, births, trials)
+    def round(self, given, Job job):
+        cdef sparse_round c_round = given._asdict()
         cdef smoe_job *c_job = job.begin()
         with nogil:
-            status = sparse_annealer_sweep(self.c, &sweep, c_job)
+            status = sparse_annealer_round(self.c, &c_round, c_job)
         job.finish(status)
 
     def prune(self, int count):
@@ -83,5 +88,5 @@ cdef class Annealer:
     def bits(self):
         return sparse_annealer_bits(self.c)
 
-    def error(self):
-        return sparse_annealer_error(self.c)
+    def error(self, Job job):
+        return sparse_annealer_error(self.c, job.begin())

@@ -74,3 +74,22 @@ def split_420(pixels: Array) -> list[Array]:
 def double(plane: Array) -> Array:
     """The inverse of `halve`, by repeating pixels. Both sides come out even."""
     return np.stack([plane, plane], axis=-1).reshape(len(plane), -1).repeat(2, axis=0)
+
+
+def reduce(pixels: Array, halvings: int) -> Array:
+    """The means of squares of 2 ** halvings pixels (H, W, C), as float32. Edges may be thinner."""
+    side = 1 << halvings
+    height, width, channels = pixels.shape
+    sums = np.zeros((-(-height // side), width, channels), np.float32)
+    for offset in range(min(side, height)):
+        rows = pixels[offset::side]
+        sums[: len(rows)] += rows
+    means = np.zeros((len(sums), -(-width // side), channels), np.float32)
+    for offset in range(min(side, width)):
+        columns = sums[:, offset::side]
+        means[:, : columns.shape[1]] += columns
+    down, across = (
+        np.minimum(side, length - np.arange(0, length, side)) for length in (height, width)
+    )
+    means /= np.outer(down, across).astype(np.float32)[..., None]
+    return means

@@ -65,7 +65,7 @@ SPECIALISED int sparse_code_bit(sparse_channel *c, const sparse_features *f, int
 static inline int sparse_code_uniform(sparse_channel *c, int limit, int value) {
   if (limit == 1) return 0;
   if (c->coder) return smoe_code_uniform(c->coder, limit, value);
-  c->bits += log2f((float)limit);
+  c->bits += smoe_rough_log2((float)limit);
   return value;
 }
 

@@ -3,18 +3,15 @@
 
 #include "sparse/search/state.h"
 
-sparse_annealer *sparse_annealer_new(const sparse_settings *settings, const sparse_target *target,
-                                     uint64_t seed) {
+sparse_annealer *sparse_annealer_new(const sparse_settings *settings, uint64_t seed) {
   smoe_arena arena = {0};
   sparse_annealer *a = SMOE_NEW(&arena, sparse_annealer, 1);
   if (!a) return NULL;
   a->arena = arena;
-  a->target = *target;
   a->random = smoe_random_stream(seed, 0);
   sparse_lattice_init(&a->lattice, settings);
   for (int odds = -SPARSE_ODDS_LIMIT; odds <= SPARSE_ODDS_LIMIT; odds++)
     a->bit_prices[SPARSE_ODDS_LIMIT + odds] = log2f(1 + exp2f((float)-odds / SPARSE_ODDS_STEPS));
-  sparse_canvas_alloc(a);
   sparse_walk_alloc(&a->walk, &a->lattice, &a->weights, &a->arena);
   for (int i = settings->finest; i <= settings->coarsest; i++) {
     const sparse_level *level = &a->lattice.levels[i];
@@ -27,7 +24,9 @@ sparse_annealer *sparse_annealer_new(const sparse_settings *settings, const spar
 }
 
 void sparse_annealer_free(sparse_annealer *a) {
-  smoe_arena arena = a ? a->arena : (smoe_arena){0};
+  if (!a) return;
+  smoe_arena_free(&a->canvas_arena);
+  smoe_arena arena = a->arena;
   smoe_arena_free(&arena);
 }
 
@@ -50,7 +49,7 @@ bool sparse_reserve_members(sparse_annealer *a, int count) {
 void sparse_remove_dead(sparse_annealer *a) {
   int kept = 0;
   for (int i = 0; i < a->count; i++)
-    if (a->members[i].life == SPARSE_ALIVE) a->members[kept++] = a->members[i];
+    if (a->members[i].life != SPARSE_DEAD) a->members[kept++] = a->members[i];
   a->count = kept;
 }
 
@@ -59,6 +58,7 @@ void sparse_annealer_set_step(sparse_annealer *a, int step) {
   sparse_settings settings = before.settings;
   settings.step = step;
   sparse_lattice_init(&a->lattice, &settings);
+  a->drawn = false;
   for (int i = 0; i < a->count; i++) {
     sparse_kernel *k = &a->members[i].kernel;
     const sparse_level *level = sparse_level_of(&a->lattice, k);
@@ -83,6 +83,7 @@ void sparse_annealer_prune(sparse_annealer *a, int count) {
   for (int i = 0; i < a->count; i++) a->members[i].rank = a->members[i].cost;
   sort_members(a);
   a->count = smoe_max(a->count - count, 0);
+  a->drawn = false;
 }
 
 static void put_in_coding_order(sparse_annealer *a) {
@@ -92,38 +93,53 @@ static void put_in_coding_order(sparse_annealer *a) {
   for (int i = SPARSE_MAX_PER_SITE; i < a->count; i++)
     if (a->members[i].rank == a->members[i - SPARSE_MAX_PER_SITE].rank)
       a->members[i].life = SPARSE_DEAD;
+  const int before = a->count;
   sparse_remove_dead(a);
+  a->drawn &= a->count == before;
   for (int i = 0; i < a->count; i++) a->coded.kernels[i] = a->members[i].kernel;
-  for (int i = 0; i < a->count; i++)
-    a->windows[i] = sparse_window_of(&a->lattice, &a->coded.kernels[i]);
   a->coded.count = a->count;
+}
+
+static smoe_status write_payload(sparse_annealer *a, smoe_coder *coder, smoe_job *job) {
+  sparse_start_weights(&a->weights, a->lattice.settings.revision);
+  if (sparse_code_settings(coder, &a->lattice.settings) != SMOE_OK) return coder->status;
+  const smoe_status status = sparse_walk_kernels(&a->walk, coder, &a->coded, job);
+  for (int i = 0; i < a->count; i++) a->members[i].context = a->walk.contexts[i];
+  return status;
 }
 
 typedef struct {
   sparse_annealer *annealer;
   smoe_coder *coder;
-  const smoe_job *job;
-} refresh;
+  smoe_job job;
+} redrawing;
 
-// Coding can't be shared among threads, so the canvases are redrawn beside it.
-static smoe_status code_or_redraw(void *shared, int index, int worker) {
-  const refresh *r = shared;
-  smoe_job job = worker ? smoe_serial_job(r->job) : *r->job;
-  job.threads = smoe_max((r->job->threads - 1) / r->annealer->target.count, 1);
+// Coding can't be shared among threads, so the canvases are drawn beside it.
+static smoe_status write_or_draw(void *shared, int index, int worker) {
+  const redrawing *r = shared;
+  const int writers = r->coder != NULL;
+  smoe_job job = worker ? smoe_serial_job(&r->job) : r->job;
+  job.threads = smoe_max((r->job.threads - writers) / r->annealer->target.count, 1);
   job.to = job.from;
-  if (index) return sparse_canvas_redraw(r->annealer, index - 1, &job);
-  return sparse_walk_kernels(&r->annealer->walk, r->coder, &r->annealer->coded, &job);
+  if (index < writers) return write_payload(r->annealer, r->coder, &job);
+  return sparse_canvas_draw(r->annealer, index - writers, &job);
 }
 
-smoe_status sparse_annealer_refresh(sparse_annealer *a, smoe_coder *coder, smoe_job *job) {
-  put_in_coding_order(a);
-  sparse_start_weights(&a->weights, a->lattice.settings.revision);
-  if (sparse_code_settings(coder, &a->lattice.settings) != SMOE_OK) return coder->status;
-  const smoe_job given = *job;
+smoe_status sparse_redraw(sparse_annealer *a, smoe_coder *coder, smoe_job *job) {
+  for (int i = 0; i < a->count; i++)
+    a->windows[i] = sparse_window_of(&a->lattice, &a->members[i].kernel);
+  const int tasks = (coder != NULL) + a->target.count;
   const smoe_status status =
-      smoe_parallel_for(job, 1 + a->target.count, code_or_redraw, &(refresh){a, coder, &given});
-  for (int i = 0; i < a->count; i++) a->members[i].context = a->walk.contexts[i];
+      smoe_parallel_for(job, tasks, write_or_draw, &(redrawing){a, coder, *job});
+  a->drawn = status == SMOE_OK;
+  a->scales_swept = 1;
   return status;
+}
+
+smoe_status sparse_annealer_refresh(sparse_annealer *a, smoe_coder *coder, bool redraw,
+                                    smoe_job *job) {
+  put_in_coding_order(a);
+  return redraw && !a->drawn ? sparse_redraw(a, coder, job) : write_payload(a, coder, job);
 }
 
 double sparse_annealer_bits(const sparse_annealer *a) {

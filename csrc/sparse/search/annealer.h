@@ -6,42 +6,51 @@
 
 typedef struct sparse_annealer sparse_annealer;
 
+// What is fitted. It may be smaller than the picture, and kernels are then no thinner than it
+// shows.
 typedef struct {
-  int count;  // of the views or frames to fit
+  int count;  // of the views or frames
   const sparse_view *views;
-  const float *planes;    // [count][channels][height][width]
-  const float *emphasis;  // [height][width], the root of each pixel's importance; or NULL
+  int shift;              // log2 of the pixels between its samples
+  const float *planes;    // [count][channels][rows][columns]
+  const float *emphasis;  // [rows][columns], the root of each sample's importance; or NULL
   float chroma_importance;
-  // Measured motion, [guides][tile rows][tile columns][2]. Kernels are born in the first `guides`
-  // views. A still picture has one, and NULL here.
+  // Measured motion for each 4 x 4 pixels, [guides][rows][columns][2]. Kernels are born in the
+  // first `guides` views. A still picture has one, and NULL here.
   int guides;
   const float *guide;
 } sparse_target;
 
+// Sweeps over the kernels of each scale in turn, from the thinnest to the broadest.
 typedef struct {
   float lam;
   float temperature;  // in bits
-  int births;         // tried
+  int sweeps;         // at each scale
+  int births;         // tried in a sweep, over all scales
   int trials;         // moves tried in a visit to a kernel
-} sparse_sweep;
+  // A kernel is judged on the coarsest canvas on which its minor half-axis spans so many samples.
+  float resolution;
+} sparse_round;
 
-// Returns NULL when out of memory. The target must outlive the annealer.
-sparse_annealer *sparse_annealer_new(const sparse_settings *settings, const sparse_target *target,
-                                     uint64_t seed);
+// Returns NULL when out of memory.
+sparse_annealer *sparse_annealer_new(const sparse_settings *settings, uint64_t seed);
 void sparse_annealer_free(sparse_annealer *annealer);
 
-// Changes the colours' step, to take effect at the next refresh.
+// These two take effect at the next refresh. The target's arrays must last until it is replaced.
+smoe_status sparse_annealer_set_target(sparse_annealer *annealer, const sparse_target *target);
 void sparse_annealer_set_step(sparse_annealer *annealer, int step);
-// Puts the kernels in coding order and writes the payload, which renews their prices. Redraws the
-// canvas.
-smoe_status sparse_annealer_refresh(sparse_annealer *annealer, smoe_coder *coder, smoe_job *job);
-smoe_status sparse_annealer_sweep(sparse_annealer *annealer, const sparse_sweep *sweep,
+
+// Puts the kernels in coding order and writes the payload, which renews their prices. With `redraw`
+// it draws the canvas meanwhile, which the next round would otherwise have to.
+smoe_status sparse_annealer_refresh(sparse_annealer *annealer, smoe_coder *coder, bool redraw,
+                                    smoe_job *job);
+smoe_status sparse_annealer_round(sparse_annealer *annealer, const sparse_round *round,
                                   smoe_job *job);
 // Drops the kernels that gained least at their last visits.
 void sparse_annealer_prune(sparse_annealer *annealer, int count);
 
-// The squared error on the canvas, as the sweeps have left it.
-double sparse_annealer_error(const sparse_annealer *annealer);
+// The squared error in pixels, as the last round's canvases have it. This uses them up.
+double sparse_annealer_error(sparse_annealer *annealer, smoe_job *job);
 // The prices that the search has put on its kernels. Empty sites add about log2(e) to each.
 double sparse_annealer_bits(const sparse_annealer *annealer);
 // The kernels as of the last refresh.

@@ -1,40 +1,73 @@
-// The annealer's canvas: the picture as the kernels now draw it, and its error.
+// The pyramid of canvases. The finest is drawn from the kernels, and each other reduced from it.
+#include <string.h>
+
 #include "sparse/render/render.h"
 #include "sparse/search/state.h"
 
-#define OUTSIDE_WEIGHT 1e20f  // gives no kernel a gate on the pixels that pad the tiles
+#define LEAST_TILES 4  // on the longer side of a canvas: a smaller one saves no time
 
 static size_t tile_count(const sparse_canvas *c) { return (size_t)c->columns * (size_t)c->rows; }
 
-void sparse_canvas_alloc(sparse_annealer *a) {
-  const sparse_settings *s = &a->lattice.settings;
-  a->canvases = SMOE_NEW(&a->arena, sparse_canvas, (size_t)a->target.count);
-  if (!a->canvases) return;
-  for (sparse_canvas *c = a->canvases; c < a->canvases + a->target.count; c++) {
-    c->columns = smoe_ceil_div(s->width, SPARSE_TILE);
-    c->rows = smoe_ceil_div(s->height, SPARSE_TILE);
-    c->luma = SMOE_NEW(&a->arena, sparse_luma_tile, tile_count(c));
-    if (s->channels == 3) c->chroma = SMOE_NEW(&a->arena, sparse_chroma_tile, tile_count(c));
-    if (a->target.emphasis)
-      c->emphasis = smoe_arena_take(&a->arena, tile_count(c), sizeof *c->emphasis);
+static void alloc_scale(sparse_annealer *a, int number, int columns, int rows) {
+  smoe_arena *arena = &a->canvas_arena;
+  sparse_scale *scale = &a->scales[number];
+  const bool colour = a->lattice.settings.channels == 3;
+  const size_t tiles = (size_t)columns * (size_t)rows;
+  scale->views = SMOE_NEW(arena, sparse_canvas, (size_t)a->target.count);
+  scale->summaries = SMOE_NEW(arena, sparse_error_summary, (size_t)a->target.guides * tiles);
+  for (int view = 0; view < a->target.count && !arena->failed; view++) {
+    sparse_canvas *c = &scale->views[view];
+    *c = (sparse_canvas){columns, rows, .pitch = (float)(1 << (a->target.shift + number))};
+    c->luma = SMOE_NEW(arena, sparse_luma_tile, tiles);
+    if (colour) c->chroma = SMOE_NEW(arena, sparse_chroma_tile, tiles);
+    if (number || a->target.emphasis) c->luma_emphasis = SMOE_NEW(arena, sparse_tile, tiles);
+    c->chroma_emphasis = number && colour ? SMOE_NEW(arena, sparse_tile, tiles) : c->luma_emphasis;
+    if (number) c->detail = SMOE_NEW(arena, sparse_detail_tile, tiles);
   }
-  a->summaries =
-      SMOE_NEW(&a->arena, sparse_error_summary, a->target.guides * tile_count(a->canvases));
 }
 
-const float *sparse_guide_at(const sparse_annealer *a, int view, float x, float y) {
-  const sparse_canvas *c = a->canvases;
-  const int column = smoe_clamp((int)x / SPARSE_TILE, 0, c->columns - 1),
-            row = smoe_clamp((int)y / SPARSE_TILE, 0, c->rows - 1);
-  return a->target.guide + 2 * (view * tile_count(c) + (size_t)row * c->columns + column);
+smoe_status sparse_annealer_set_target(sparse_annealer *a, const sparse_target *target) {
+  const sparse_settings *s = &a->lattice.settings;
+  smoe_arena_free(&a->canvas_arena);
+  a->target = *target;
+  a->drawn = false;
+  a->scale_count = 0;
+  for (int number = 0; number < SPARSE_MAX_SCALES; number++) {
+    const int side = SPARSE_TILE << (target->shift + number);
+    const int columns = smoe_ceil_div(s->width, side), rows = smoe_ceil_div(s->height, side);
+    if (number && smoe_max(columns, rows) < LEAST_TILES) break;
+    alloc_scale(a, a->scale_count++, columns, rows);
+  }
+  if (!a->canvas_arena.failed) return SMOE_OK;
+  a->scale_count = 0;
+  return SMOE_OUT_OF_MEMORY;
+}
+
+static void summarise(const sparse_annealer *a, const sparse_scale *scale, int view, size_t tile) {
+  const sparse_canvas *c = &scale->views[view];
+  sparse_error_summary summary = {0};
+  for (int plane = 0; plane < a->lattice.settings.channels; plane++) {
+    const float *e = plane ? c->chroma[tile].error[plane - 1] : c->luma[tile].error;
+    float rows[2][SPARSE_TILE];
+    for (int x = 0; x < SPARSE_TILE; x++) {
+      rows[0][x] = e[x] + e[SPARSE_TILE + x];
+      rows[1][x] = e[2 * SPARSE_TILE + x] + e[3 * SPARSE_TILE + x];
+    }
+    for (int i = 0; i < 4; i++) {
+      const float quarter = rows[i / 2][i % 2 * 2] + rows[i / 2][i % 2 * 2 + 1];
+      summary.sum[plane] += quarter;
+      summary.energy += quarter * quarter;
+    }
+  }
+  scale->summaries[view * tile_count(c) + tile] = summary;
 }
 
 // Copies `width` x `height` values into a tile, and pads it.
-static inline void fill_tile(float *tile, const float *from, size_t stride, int width, int height,
-                             float padding) {
+SPECIALISED void fill_tile(float *tile, const float *from, size_t stride, int width, int height,
+                           float padding) {
   if (width == SPARSE_TILE && height == SPARSE_TILE) {
     for (int y = 0; y < SPARSE_TILE; y++)
-      for (int x = 0; x < SPARSE_TILE; x++) tile[y * SPARSE_TILE + x] = from[y * stride + x];
+      memcpy(tile + y * SPARSE_TILE, from + y * stride, sizeof(float) * SPARSE_TILE);
     return;
   }
   for (int y = 0; y < SPARSE_TILE; y++)
@@ -42,92 +75,126 @@ static inline void fill_tile(float *tile, const float *from, size_t stride, int 
       tile[y * SPARSE_TILE + x] = x < width && y < height ? from[y * stride + x] : padding;
 }
 
-static float tile_error(const sparse_annealer *a, const sparse_canvas *canvas, size_t tile) {
-  float squares[SPARSE_TILE_PIXELS], sum = 0;
-  const float *luma = canvas->luma[tile].error;
-  for (int i = 0; i < SPARSE_TILE_PIXELS; i++) squares[i] = luma[i] * luma[i];
-  for (int c = 0; canvas->chroma && c < 2; c++) {
-    const float *chroma = canvas->chroma[tile].error[c];
-    for (int i = 0; i < SPARSE_TILE_PIXELS; i++)
-      squares[i] += a->target.chroma_importance * chroma[i] * chroma[i];
+typedef struct {
+  const sparse_annealer *annealer;
+  smoe_grid grid;
+  int view;
+} drawing;
+
+// `width` and `height` are those of the tile's part that lies within the picture.
+SPECIALISED void take_tile(const drawing *d, const sparse_sums *sums, int x, int y, int width,
+                           int height) {
+  const sparse_annealer *a = d->annealer;
+  const sparse_canvas *c = &a->scales->views[d->view];
+  const int channels = a->lattice.settings.channels;
+  const size_t stride = (size_t)d->grid.x.count, sample = y * stride + x;
+  const size_t tile = (size_t)(y / SPARSE_TILE) * c->columns + x / SPARSE_TILE;
+  if (c->luma_emphasis)
+    fill_tile(c->luma_emphasis[tile], a->target.emphasis + sample, stride, width, height, 0);
+  fill_tile(c->luma[tile].weight, sums->luma_weight, SPARSE_TILE, width, height,
+            SPARSE_OUTSIDE_WEIGHT);
+  if (c->chroma)
+    fill_tile(c->chroma[tile].weight, sums->chroma_weight, SPARSE_TILE, width, height,
+              SPARSE_OUTSIDE_WEIGHT);
+  for (int plane = 0; plane < channels; plane++) {
+    const float *target =
+        a->target.planes + (d->view * channels + plane) * stride * d->grid.y.count;
+    sparse_tile value, error;
+    fill_tile(value, sums->colours[plane], SPARSE_TILE, width, height, 0);
+    fill_tile(error, target + sample, stride, width, height, 0);
+    for (int i = 0; i < SPARSE_TILE_PIXELS; i++) error[i] = value[i] - error[i];
+    if (c->luma_emphasis)
+      for (int i = 0; i < SPARSE_TILE_PIXELS; i++) error[i] *= c->luma_emphasis[tile][i];
+    memcpy(plane ? c->chroma[tile].value[plane - 1] : c->luma[tile].value, value, sizeof value);
+    memcpy(plane ? c->chroma[tile].error[plane - 1] : c->luma[tile].error, error, sizeof error);
   }
-  for (int i = 0; i < 4; i++)
-    sum += (squares[i] + squares[i + 4]) + (squares[i + 8] + squares[i + 12]);
+  if (d->view < a->target.guides) summarise(a, a->scales, d->view, tile);
+}
+
+static void take_patch(void *shared, const sparse_patch *p) {
+  for (int row = 0; row < p->rows; row++)
+    for (int column = 0; column < p->columns; column++) {
+      const int x = p->box.left + column * SPARSE_TILE, y = p->box.top + row * SPARSE_TILE;
+      const int width = p->box.right - x, height = p->box.bottom - y;
+      if (width >= SPARSE_TILE && height >= SPARSE_TILE)
+        take_tile(shared, &p->tiles[row][column], x, y, SPARSE_TILE, SPARSE_TILE);
+      else
+        take_tile(shared, &p->tiles[row][column], x, y, smoe_min(width, SPARSE_TILE),
+                  smoe_min(height, SPARSE_TILE));
+    }
+}
+
+smoe_status sparse_canvas_draw(const sparse_annealer *a, int view, smoe_job *job) {
+  const sparse_settings *s = &a->lattice.settings;
+  const int pitch = 1 << a->target.shift;
+  drawing d = {
+      a,
+      {{smoe_ceil_div(s->width, pitch), 0, pitch}, {smoe_ceil_div(s->height, pitch), 0, pitch}},
+      view};
+  sparse_scene scene = {a->windows, a->count, s->channels, {0}, a->target.views[view]};
+  for (int i = 0; i < 3 && !scene.view.depth_gain; i++)
+    scene.background[i] = (float)s->background[i];
+  return sparse_render_patches(&scene, &d.grid, take_patch, &d, job);
+}
+
+static double error_of_row(const sparse_annealer *a, const sparse_canvas *c, int row) {
+  float sums[SPARSE_TILE_PIXELS] = {0};
+  for (size_t tile = (size_t)row * c->columns; tile < (size_t)(row + 1) * c->columns; tile++) {
+    for (int i = 0; i < SPARSE_TILE_PIXELS; i++)
+      sums[i] += c->luma[tile].error[i] * c->luma[tile].error[i];
+    for (int i = 0; c->detail && i < SPARSE_TILE_PIXELS; i++)
+      sums[i] += c->detail[tile].error[i] * c->detail[tile].error[i];
+    for (int plane = 0; c->chroma && plane < 2; plane++)
+      for (int i = 0; i < SPARSE_TILE_PIXELS; i++) {
+        const float error = c->chroma[tile].error[plane][i];
+        sums[i] += a->target.chroma_importance * error * error;
+      }
+  }
+  double sum = 0;
+  for (int i = 0; i < SPARSE_TILE_PIXELS; i++) sum += sums[i];
+  return sum * c->pitch * c->pitch;
+}
+
+static double error_of(const sparse_annealer *a, const sparse_scale *scale) {
+  double sum = 0;
+  for (const sparse_canvas *c = scale->views; c < scale->views + a->target.count; c++)
+    for (int row = 0; row < c->rows; row++) sum += error_of_row(a, c, row);
   return sum;
 }
 
-static sparse_error_summary summary_of(const sparse_annealer *a, const sparse_canvas *canvas,
-                                       size_t tile) {
-  sparse_error_summary summary = {0};
-  for (int plane = 0; plane < a->lattice.settings.channels; plane++) {
-    const float *e = plane ? canvas->chroma[tile].error[plane - 1] : canvas->luma[tile].error;
-    const float q[4] = {e[0] + e[1] + e[4] + e[5], e[2] + e[3] + e[6] + e[7],
-                        e[8] + e[9] + e[12] + e[13], e[10] + e[11] + e[14] + e[15]};
-    summary.sum[plane] = q[0] + q[1] + q[2] + q[3];
-    summary.energy += q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3];
-  }
-  const float *e = canvas->luma[tile].error;
-  for (int i = 5; i <= 10; i += i % 2 ? 1 : 3) {
-    const float dx = e[i - 3] - e[i - 5] + 2 * (e[i + 1] - e[i - 1]) + e[i + 5] - e[i + 3];
-    const float dy = e[i + 3] - e[i - 5] + 2 * (e[i + 4] - e[i - 4]) + e[i + 5] - e[i - 3];
-    summary.along[0] += dy * dy - dx * dx;
-    summary.along[1] -= 2 * dx * dy;
-  }
-  return summary;
-}
-
-static void take_tile(sparse_annealer *a, int view, const sparse_patch *p, int x, int y) {
-  const sparse_settings *s = &a->lattice.settings;
-  const sparse_canvas *c = &a->canvases[view];
-  const size_t stride = (size_t)s->width, pixel = y * stride + x;
-  const size_t tile = (size_t)(y / SPARSE_TILE) * c->columns + x / SPARSE_TILE;
-  const int width = smoe_min(s->width - x, SPARSE_TILE),
-            height = smoe_min(s->height - y, SPARSE_TILE);
-  const sparse_sums *sums =
-      &p->tiles[(y - p->box.top) / SPARSE_TILE][(x - p->box.left) / SPARSE_TILE];
-  if (c->emphasis)
-    fill_tile(c->emphasis[tile], a->target.emphasis + pixel, stride, width, height, 0);
-  for (int plane = 0; plane < s->channels; plane++) {
-    float *weight = plane ? c->chroma[tile].weight : c->luma[tile].weight;
-    float *value = plane ? c->chroma[tile].value[plane - 1] : c->luma[tile].value;
-    float *error = plane ? c->chroma[tile].error[plane - 1] : c->luma[tile].error;
-    float target[SPARSE_TILE_PIXELS];
-    if (plane < 2)
-      fill_tile(weight, plane ? sums->chroma_weight : sums->luma_weight, SPARSE_TILE, width, height,
-                OUTSIDE_WEIGHT);
-    fill_tile(value, sums->colours[plane], SPARSE_TILE, width, height, 0);
-    fill_tile(target, a->target.planes + (view * s->channels + plane) * stride * s->height + pixel,
-              stride, width, height, 0);
-    for (int i = 0; i < SPARSE_TILE_PIXELS; i++) error[i] = value[i] - target[i];
-    for (int i = 0; c->emphasis && i < SPARSE_TILE_PIXELS; i++) error[i] *= c->emphasis[tile][i];
-  }
-  if (view < a->target.guides) a->summaries[view * tile_count(c) + tile] = summary_of(a, c, tile);
-}
-
 typedef struct {
-  sparse_annealer *annealer;
-  int view;
-} redrawing;
+  const sparse_annealer *annealer;
+  const sparse_scale *scale;
+  const sparse_search_routine_table *routines;
+} reducing;
 
-static void take_patch(void *shared, const sparse_patch *p) {
-  const redrawing *r = shared;
-  for (int y = p->box.top; y < p->box.bottom; y += SPARSE_TILE)
-    for (int x = p->box.left; x < p->box.right; x += SPARSE_TILE)
-      take_tile(r->annealer, r->view, p, x, y);
+static smoe_status reduce_row(void *shared, int index, int worker) {
+  (void)worker;
+  const reducing *r = shared;
+  const int view = index / r->scale->views->rows, row = index % r->scale->views->rows;
+  const sparse_canvas *c = &r->scale->views[view];
+  r->routines->reduce(&r->scale[-1].views[view], c, row);
+  for (int column = 0; view < r->annealer->target.guides && column < c->columns; column++)
+    summarise(r->annealer, r->scale, view, (size_t)row * c->columns + column);
+  return SMOE_OK;
 }
 
-smoe_status sparse_canvas_redraw(sparse_annealer *a, int view, smoe_job *job) {
-  const sparse_settings *s = &a->lattice.settings;
-  const smoe_grid grid = {{s->width, 0, 1}, {s->height, 0, 1}};
-  sparse_scene scene = {a->windows, a->coded.count, s->channels, {0}, a->target.views[view]};
-  for (int i = 0; i < 3 && !scene.view.depth_gain; i++)
-    scene.background[i] = (float)s->background[i];
-  return sparse_render_patches(&scene, &grid, take_patch, &(redrawing){a, view}, job);
+smoe_status sparse_canvas_reduce(sparse_annealer *a, int number, smoe_job *job) {
+  sparse_scale *scale = &a->scales[number];
+  reducing r = {a, scale, sparse_search_routines(job->simd)};
+  return smoe_parallel_for(job, a->target.count * scale->views->rows, reduce_row, &r);
 }
 
-double sparse_annealer_error(const sparse_annealer *a) {
-  double sum = 0;
-  for (const sparse_canvas *c = a->canvases; c < a->canvases + a->target.count; c++)
-    for (size_t tile = 0; tile < tile_count(c); tile++) sum += tile_error(a, c, tile);
+// The finest canvas's, and what the sweeps have changed on each other one. The canvas below that
+// one is as they found it, so reducing it again gives their start.
+double sparse_annealer_error(sparse_annealer *a, smoe_job *job) {
+  smoe_job serial = smoe_serial_job(job);
+  double sum = error_of(a, a->scales);
+  for (; a->scales_swept > 1; a->scales_swept--) {
+    const int number = a->scales_swept - 1;
+    sum += error_of(a, &a->scales[number]);
+    sparse_canvas_reduce(a, number, &serial);
+    sum -= error_of(a, &a->scales[number]);
+  }
   return sum;
 }

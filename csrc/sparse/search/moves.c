@@ -4,38 +4,45 @@
 // How far a kernel moves, in parts of its axes: by itself, and along with another change.
 #define SLIDE 0.3f
 #define JITTER 0.15f
-#define MOTION_ODDS 4  // one move in so many changes the motion, and as many the time
+#define LEVEL_MOVE_SHARE 0.7f  // changes of level are seldom accepted, so fewer are drawn
+#define MOTION_ODDS 4          // one move in so many changes the motion, and as many the time
 
 bool sparse_place(const sparse_lattice *lattice, sparse_kernel *k, float x, float y) {
   const sparse_level *level = sparse_level_of(lattice, k);
-  const float column = x * SPARSE_UNIT / (float)level->pitch,
-              row = y * SPARSE_UNIT / (float)level->pitch;
-  float least = INFINITY;
+  const float per_pitch = SPARSE_UNIT / (float)level->pitch, column = x * per_pitch,
+              row = y * per_pitch;
+  // In 256ths of the pitch. The least of four keys names the nearest position, with no branch.
+  const int fine_x = smoe_floor(column * 256), fine_y = smoe_floor(row * 256);
+  const int left = (fine_x - 128) >> 8, top = (fine_y - 128) >> 8;
+  int least = INT_MAX;
   for (int i = 0; i < 4; i++) {
-    const int at_x = smoe_floor(column - 0.5f) + i % 2, at_y = smoe_floor(row - 0.5f) + i / 2;
-    const float dx = (float)at_x + (float)sparse_stagger(at_y) / 16 - column;
-    const float dy = (float)at_y + (float)sparse_stagger(at_x) / 16 - row;
-    const bool inside = at_x >= 0 && at_y >= 0 && at_x < level->columns && at_y < level->rows;
-    if (inside && dx * dx + dy * dy < least) {
-      least = dx * dx + dy * dy;
-      k->x = at_x;
-      k->y = at_y;
-    }
+    const int at_x = left + i % 2, at_y = top + i / 2;
+    const int dx = at_x * 256 + sparse_stagger(at_y) * 16 - fine_x;
+    const int dy = at_y * 256 + sparse_stagger(at_x) * 16 - fine_y;
+    const bool inside =
+        ((unsigned)at_x < (unsigned)level->columns) & ((unsigned)at_y < (unsigned)level->rows);
+    least = smoe_min(least, ((dx * dx + dy * dy) * 4 + i) | (-!inside & INT_MAX));
   }
-  return least < INFINITY;
+  if (least == INT_MAX) return false;
+  k->x = left + (least & 1);
+  k->y = top + (least >> 1 & 1);
+  return true;
 }
-
-static float centred(smoe_random *random) { return 2 * smoe_random_unit(random) - 1; }
 
 static void turn(sparse_kernel *k, int steps) {
   k->angle = (uint8_t)((k->angle + steps) & (sparse_angle_count(k->shape) - 1));
 }
 
-void sparse_draw_form(const sparse_lattice *lattice, sparse_kernel *k, float half_turns,
+void sparse_draw_form(const sparse_pass *pass, sparse_kernel *k, float half_turns,
                       smoe_random *random) {
-  k->shape = (uint8_t)smoe_random_below(random, lattice->levels[k->level].shapes);
+  const sparse_level *level = &pass->annealer->lattice.levels[k->level];
+  int first = k->shape, last = k->shape;
+  while (first > 0 && level->minor[first - 1] < pass->broadest) first--;
+  while (last + 1 < level->shapes && level->minor[last + 1] >= pass->least) last++;
+  k->shape = (uint8_t)(first + smoe_random_below(random, last - first + 1));
   k->angle = 0;
-  turn(k, smoe_round(half_turns * (float)sparse_angle_count(k->shape) + centred(random)));
+  turn(k,
+       smoe_round(half_turns * (float)sparse_angle_count(k->shape) + smoe_random_centred(random)));
 }
 
 // Keeps the direction as nearly as the new shape's angles allow.
@@ -44,7 +51,7 @@ static bool reshape(const sparse_lattice *lattice, sparse_kernel *k, int shape,
   if (shape < 0 || shape >= lattice->levels[k->level].shapes) return false;
   const float before = (float)sparse_angle_count(k->shape),
               after = (float)sparse_angle_count(shape);
-  const float angle = (k->angle + 0.5f * centred(random)) / before * after;
+  const float angle = (k->angle + 0.5f * smoe_random_centred(random)) / before * after;
   k->shape = (uint8_t)shape;
   k->angle = 0;
   turn(k, smoe_round(angle));
@@ -66,16 +73,20 @@ static bool slide(const sparse_lattice *lattice, sparse_kernel *k, int level, fl
 }
 
 static bool mutate_window(const sparse_lattice *lattice, sparse_kernel *k, smoe_random *random) {
-  const int choice = smoe_random_below(random, 4), sign = smoe_random_sign(random);
+  int choice = smoe_random_below(random, 4);
+  if (choice == 3 && smoe_random_unit(random) > LEVEL_MOVE_SHARE)
+    choice = smoe_random_below(random, 3);
+  const int sign = smoe_random_sign(random);
   const float reach = choice ? JITTER : SLIDE;
-  const float along = reach * centred(random), across = reach * centred(random);
+  const float along = reach * smoe_random_centred(random),
+              across = reach * smoe_random_centred(random);
   if (choice == 1 && k->shape) {
     turn(k, sign);
   } else if (choice == 1 || choice == 2) {
     if (!reshape(lattice, k, k->shape + sign, random)) return false;
   } else if (choice == 3) {
     // To the next level: in length alone, in width alone, or in both.
-    const int level = k->level + sign, change = smoe_random_below(random, 5) - 2;
+    const int level = k->level + sign, change = smoe_random_below(random, 4) - 2;
     return level >= lattice->settings.finest && level <= lattice->settings.coarsest &&
            slide(lattice, k, level, along, across) &&
            reshape(lattice, k, k->shape + change, random);
@@ -102,7 +113,8 @@ static bool retime(const sparse_lattice *lattice, sparse_kernel *k, const sparse
   const int span = k->span + smoe_random_below(random, 3) - 1;
   if (span < 0 || span >= lattice->spans) return false;
   const float stride = sparse_level_of(lattice, k)->time_step;
-  const float strides = span == k->span ? (float)smoe_random_sign(random) : 0.7f * centred(random);
+  const float strides =
+      span == k->span ? (float)smoe_random_sign(random) : 0.7f * smoe_random_centred(random);
   sparse_set_time(lattice, k, span, before->time + stride * strides);
   const float delay = sparse_window_of(lattice, k).time - before->time;
   return sparse_place(lattice, k, before->x + before->motion[0] * delay,
@@ -123,7 +135,7 @@ bool sparse_mutate(const sparse_lattice *lattice, sparse_kernel *k, smoe_random 
     return false;
   }
   for (int i = 0; i < axes; i++)
-    w.motion[i] += centred(random) / (4 * SPARSE_UNIT);  // breaks ties in rounding
+    w.motion[i] += smoe_random_centred(random) / (4 * SPARSE_UNIT);  // breaks ties in rounding
   sparse_set_motion(lattice, k, w.motion);
   return true;
 }

@@ -2,7 +2,7 @@
 #include "sparse/search/state.h"
 
 // Less would be done before a helper had heard of it. The cut never depends on the threads.
-#define PIXELS_PER_PART 4000
+#define SAMPLES_PER_PART 4000
 
 typedef struct {
   const sparse_visit *visit;
@@ -13,11 +13,11 @@ typedef struct {
   struct {
     _Alignas(64) sparse_effect effect;
   } results[SMOE_MAX_PARTS];
-} pass;
+} window_work;
 
 void sparse_extent(const sparse_annealer *a, const sparse_window *window, float extent[4]) {
   float left = window->x, top = window->y, right = left, bottom = top;
-  for (int view = 0; view < a->target.count; view++) {
+  for (int view = 0; a->lattice.settings.kind != SMOE_IMAGE && view < a->target.count; view++) {
     sparse_window w;
     if (!sparse_window_in(window, a->target.views[view], &w)) continue;
     left = smoe_minf(left, w.x);
@@ -31,22 +31,30 @@ void sparse_extent(const sparse_annealer *a, const sparse_window *window, float 
   extent[3] = bottom + window->half_height;
 }
 
-static void start_pass(pass *p, const sparse_visit *visit, const sparse_window *w) {
-  const int views = visit->annealer->target.count;
-  const float area = (float)SMOE_PI * w->half_height * sqrtf(w->peak) / w->scale *
+// Most windows of a still picture are, and their trials are too brief for any detour.
+static bool is_one_part(const sparse_annealer *a, const sparse_canvas *c, const sparse_window *w) {
+  return a->lattice.settings.kind == SMOE_IMAGE &&
+         w->half_width * w->half_height < SAMPLES_PER_PART / 2 * c->pitch * c->pitch;
+}
+
+static void start_work(window_work *p, const sparse_visit *visit, const sparse_window *w) {
+  const int views = visit->pass->annealer->target.count;
+  const float pitch = visit->pass->scale->views->pitch;
+  const float area = (float)SMOE_PI * w->half_height * sqrtf(w->peak) / (w->scale * pitch * pitch) *
                      (w->fade_rate ? smoe_minf(1.5f / w->fade_rate, (float)views) : (float)views);
   p->visit = visit;
   p->window = w;
-  p->parts = area < 2 * PIXELS_PER_PART ? 1 : area < 8 * PIXELS_PER_PART ? 2 : SMOE_MAX_PARTS;
+  p->parts = area < 2 * SAMPLES_PER_PART ? 1 : area < 8 * SAMPLES_PER_PART ? 2 : SMOE_MAX_PARTS;
 }
 
 // A part is a band of the only view, or else some of the views.
-static sparse_rows rows_of(const pass *p, const sparse_window *w, int part) {
-  const sparse_annealer *a = p->visit->annealer;
-  const int rows = a->canvases->rows;
+static sparse_rows rows_of(const window_work *p, const sparse_window *w, int part) {
+  const sparse_annealer *a = p->visit->pass->annealer;
+  const int rows = p->visit->pass->scale->views->rows;
+  const float side = SPARSE_TILE * p->visit->pass->scale->views->pitch;
   if (p->parts == 1 || a->target.count > 1) return (sparse_rows){0, rows};
-  const int top = smoe_clamp((int)(w->y - w->half_height) / SPARSE_TILE, 0, rows);
-  const int height = smoe_clamp((int)(w->y + w->half_height) / SPARSE_TILE + 1, 0, rows) - top;
+  const int top = smoe_clamp((int)((w->y - w->half_height) / side), 0, rows);
+  const int height = smoe_clamp((int)((w->y + w->half_height) / side) + 1, 0, rows) - top;
   return (sparse_rows){top + height * part / p->parts, top + height * (part + 1) / p->parts};
 }
 
@@ -57,17 +65,18 @@ static void add_effect(sparse_effect *sum, const sparse_effect *e, float factor)
 }
 
 static void run_part(void *shared, int part) {
-  pass *p = shared;
-  const sparse_annealer *a = p->visit->annealer;
+  window_work *p = shared;
+  const sparse_annealer *a = p->visit->pass->annealer;
   sparse_effect sum = {0}, effect;
   for (int view = a->target.count > 1 ? part : 0; view < a->target.count; view += p->parts) {
     sparse_window w;
     if (!sparse_window_in(p->window, a->target.views[view], &w)) continue;
     if (p->sign) {
-      p->visit->routines->paint(&a->canvases[view], &w, rows_of(p, &w, part), p->sign);
+      p->visit->pass->routines->paint(&p->visit->pass->scale->views[view], &w, rows_of(p, &w, part),
+                                      p->sign);
     } else if (!p->chroma || w.chroma) {
-      p->visit->routines->try_window(&a->canvases[view], &w, rows_of(p, &w, part), p->chroma,
-                                     &effect);
+      p->visit->pass->routines->try_window(&p->visit->pass->scale->views[view], &w,
+                                           rows_of(p, &w, part), p->chroma, &effect);
       if (a->target.views[view].depth_gain) effect = (sparse_effect){.change = effect.change};
       add_effect(&sum, &effect, 1);
     }
@@ -75,21 +84,36 @@ static void run_part(void *shared, int part) {
   p->results[part].effect = sum;
 }
 
-sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window, bool chroma) {
-  pass p;
-  start_pass(&p, visit, window);
-  p.chroma = chroma;
-  p.sign = 0;
-  smoe_share_parts(visit->team, p.parts, run_part, &p);
-  const float importance = chroma ? visit->annealer->target.chroma_importance : 1;
+// In the parts that idle threads may share.
+static sparse_effect try_in_parts(window_work *p) {
+  smoe_share_parts(p->visit->team, p->parts, run_part, p);
   sparse_effect sum = {0};
-  for (int part = 0; part < p.parts; part++) add_effect(&sum, &p.results[part].effect, importance);
+  for (int part = 0; part < p->parts; part++) add_effect(&sum, &p->results[part].effect, 1);
   return sum;
 }
 
+sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window, bool chroma) {
+  const sparse_annealer *a = visit->pass->annealer;
+  const sparse_canvas *canvas = visit->pass->scale->views;
+  sparse_effect effect, scaled = {0};
+  if (is_one_part(a, canvas, window)) {
+    visit->pass->routines->try_window(canvas, window, (sparse_rows){0, canvas->rows}, chroma,
+                                      &effect);
+  } else {
+    window_work p;
+    start_work(&p, visit, window);
+    p.chroma = chroma;
+    p.sign = 0;
+    effect = try_in_parts(&p);
+  }
+  add_effect(&scaled, &effect,
+             canvas->pitch * canvas->pitch * (chroma ? a->target.chroma_importance : 1));
+  return scaled;
+}
+
 void sparse_paint(const sparse_visit *visit, const sparse_window *window, float sign) {
-  pass p;
-  start_pass(&p, visit, window);
+  window_work p;
+  start_work(&p, visit, window);
   p.sign = sign;
   smoe_share_parts(visit->team, p.parts, run_part, &p);
 }

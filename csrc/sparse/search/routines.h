@@ -4,20 +4,31 @@
 
 #include "sparse/render/routines.h"
 
+typedef float sparse_tile[SPARSE_TILE_PIXELS];
+
 typedef struct {
-  float weight[SPARSE_TILE_PIXELS], value[SPARSE_TILE_PIXELS], error[SPARSE_TILE_PIXELS];
+  sparse_tile weight, value, error;
 } sparse_luma_tile;
 
 typedef struct {
-  float weight[SPARSE_TILE_PIXELS], value[2][SPARSE_TILE_PIXELS], error[2][SPARSE_TILE_PIXELS];
+  sparse_tile weight, value[2], error[2];
 } sparse_chroma_tile;
 
+// What a sample of a reduced canvas hides: how far the luma varies within it, and how much of the
+// error goes along with that. A kernel that covers it fades both, as if its colour there were 0.
 typedef struct {
-  int columns, rows;
+  sparse_tile value, error;
+} sparse_detail_tile;
+
+// One view or frame, as the kernels now draw it, and its error.
+typedef struct {
+  int columns, rows;  // of tiles
+  float pitch;        // pixels from one sample to the next
   sparse_luma_tile *luma;
-  sparse_chroma_tile *chroma;
-  // The root of each pixel's importance, by tile; NULL if all count alike. Errors include it.
-  float (*emphasis)[SPARSE_TILE_PIXELS];
+  sparse_chroma_tile *chroma;  // NULL in grey
+  // The root of each sample's importance; NULL if all count alike. Errors include it.
+  sparse_tile *luma_emphasis, *chroma_emphasis;
+  sparse_detail_tile *detail;  // NULL, unless it is reduced from another
 } sparse_canvas;
 
 // Of tiles.
@@ -32,13 +43,19 @@ typedef struct {
 } sparse_effect;
 
 typedef struct {
+  // The effect counts each sample once.
   void (*try_window)(const sparse_canvas *canvas, const sparse_window *window, sparse_rows rows,
                      bool chroma, sparse_effect *effect);
   // With a sign of -1, takes the kernel away.
   void (*paint)(const sparse_canvas *canvas, const sparse_window *window, sparse_rows rows,
                 float sign);
+  // Fills a row of tiles from a canvas with twice the samples each way.
+  void (*reduce)(const sparse_canvas *fine, const sparse_canvas *coarse, int row);
 } sparse_search_routine_table;
 
 SMOE_ROUTINE_TABLES(sparse_search_routine_table, sparse_search_routines)
+
+// Gives no kernel a gate on the samples that pad the tiles.
+#define SPARSE_OUTSIDE_WEIGHT 1e14f
 
 #endif

@@ -1,8 +1,15 @@
 // The inner loops of the annealer.
 #include "sparse/render/extent_lanes.h"
-#include "sparse/search/routines.h"
+#include "sparse/search/reduce_lanes.h"
+
+// Trials leave out the rim of a window, where t is below this part of its peak: a wider rim is
+// quicker, and blinder to faint overlaps.
+#define RIM 0.4f
+#define PAINTED_RIM 0.15f
+#define LISTED 96  // tiles at once
 
 typedef enum { TRY_LUMA, TRY_CHROMA, PAINT_LUMA, PAINT_BOTH } action;
+typedef enum { PLAIN, EMPHASISED, REDUCED } canvas_kind;
 
 typedef struct {
   vf change, slope[2], curvature;
@@ -27,15 +34,24 @@ SPECIALISED void paint_plane(vf gate, vf emphasis, float colour, float *value, f
   vstore(error, vfma(moved, emphasis, vload(error)));
 }
 
-// Acts on the pixels of one tile from `lane` on, whose weights are cube^2.
-SPECIALISED void act(action what, bool emphasised, const sparse_canvas *c, const sparse_window *w,
+SPECIALISED vf emphasis_at(canvas_kind kind, sparse_tile *emphasis, size_t tile, int lane) {
+  return kind == PLAIN ? vset(1) : vload(emphasis[tile] + lane);
+}
+
+// Acts on the samples of one tile from `lane` on, whose weights are cube^2.
+SPECIALISED void act(action what, canvas_kind kind, const sparse_canvas *c, const sparse_window *w,
                      size_t tile, int lane, vf cube, float sign, sums *s) {
-  const vf emphasis = emphasised ? vload(c->emphasis[tile] + lane) : vset(1);
+  const vf emphasis =
+      emphasis_at(kind, what == TRY_CHROMA ? c->chroma_emphasis : c->luma_emphasis, tile, lane);
   if (what == TRY_LUMA) {
     const sparse_luma_tile *t = &c->luma[tile];
     const vf gate = cube * cube * emphasis * vrecip(vfma(cube, cube, vload(t->weight + lane)));
     try_plane(gate, w->colour[0], t->value + lane, t->error + lane, &s->change, &s->slope[0]);
     s->curvature = vfma(gate, gate, s->curvature);
+    if (kind != REDUCED) return;
+    const vf faded = gate * vload(c->detail[tile].value + lane);
+    s->slope[1] =
+        vfma(faded, vfma(vload(c->detail[tile].error + lane), vset(-2), faded), s->slope[1]);
   } else if (what == TRY_CHROMA) {
     const sparse_chroma_tile *t = &c->chroma[tile];
     const vf gate = cube * cube * emphasis * vrecip(vfma(cube, cube, vload(t->weight + lane)));
@@ -48,69 +64,121 @@ SPECIALISED void act(action what, bool emphasised, const sparse_canvas *c, const
   } else {
     const vf weight = cube * cube * sign;
     sparse_luma_tile *l = &c->luma[tile];
-    paint_plane(paint_weight(weight, l->weight + lane), emphasis, w->colour[0], l->value + lane,
-                l->error + lane);
+    const vf luma_gate = paint_weight(weight, l->weight + lane);
+    paint_plane(luma_gate, emphasis, w->colour[0], l->value + lane, l->error + lane);
+    if (kind == REDUCED)
+      paint_plane(luma_gate, emphasis, 0, c->detail[tile].value + lane,
+                  c->detail[tile].error + lane);
     if (what == PAINT_LUMA) return;
     sparse_chroma_tile *t = &c->chroma[tile];
     const vf gate = paint_weight(weight, t->weight + lane);
     for (int i = 0; i < 2; i++)
-      paint_plane(gate, emphasis, w->colour[1 + i], t->value[i] + lane, t->error[i] + lane);
+      paint_plane(gate, emphasis_at(kind, c->chroma_emphasis, tile, lane), w->colour[1 + i],
+                  t->value[i] + lane, t->error[i] + lane);
   }
 }
 
-SPECIALISED sums over_tiles(action what, bool emphasised, const sparse_canvas c,
-                            const sparse_window w, sparse_rows rows, float sign) {
+// Tiles under a window, with the two coordinates of each one's first sample in which
+// t = peak - down^2 - across^2. Rows are short, so a loop over each would mispredict its end. They
+// are listed without a branch, and one loop then takes all.
+typedef struct {
+  uint32_t tiles[LISTED + LANES];
+  float across[LISTED + LANES], down[LISTED + LANES];
+} tile_list;
+
+SPECIALISED void act_on_list(action what, canvas_kind kind, const sparse_canvas *c,
+                             const sparse_window *w, float steepness, const tile_list *list,
+                             int count, float sign, sums *s) {
   static const float tile_x[] = {0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3};
   static const float tile_y[] = {0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3};
-  const float per_tile = 1.0f / SPARSE_TILE;
-  const int top = clamped_index((w.y - w.half_height + 0.5f) * per_tile, rows.bottom);
-  const int bottom = clamped_index((w.y + w.half_height + 3.5f) * per_tile, rows.bottom);
+  for (int lane = 0; lane < SPARSE_TILE_PIXELS; lane += LANES) {
+    const vf first_down = vload(tile_y + lane) * steepness;
+    const vf first_across =
+        vfma(vload(tile_y + lane), vset(-w->shear), vload(tile_x + lane)) * w->scale;
+    for (int i = 0; i < count; i++) {
+      const vf down = first_down + list->down[i], across = first_across + list->across[i];
+      const vf t = vmax(vfma(-across, across, vfma(-down, down, vset(w->peak))), vset(0));
+      act(what, kind, c, w, list->tiles[i], lane, t * t * t, sign, s);
+    }
+  }
+}
+
+// The window counts in the canvas's samples.
+SPECIALISED sums over_tiles(action what, canvas_kind kind, const sparse_canvas c,
+                            const sparse_window w, sparse_rows rows, float sign) {
+  const float per_tile = 1.0f / SPARSE_TILE, kept = 1 - (what <= TRY_CHROMA ? RIM : PAINTED_RIM);
+  const float steepness = sqrtf(w.fall), stride = w.scale * SPARSE_TILE;
+  sparse_window core = w;
+  core.peak *= kept;
+  core.half_width *= sqrtf(kept);
+  core.half_height *= sqrtf(kept);
+  const int top = clamped_index((w.y - core.half_height + 0.5f) * per_tile, rows.bottom);
+  const int bottom = clamped_index((w.y + core.half_height + 3.5f) * per_tile, rows.bottom);
   sums s = {vset(0), {vset(0), vset(0)}, vset(0)};
+  tile_list list;
+  int count = 0;
   for (int band = smoe_max(top, rows.top); band < bottom; band += EXTENT_ROWS) {
-    float lefts[EXTENT_ROWS], rights[EXTENT_ROWS];
+    float lefts[EXTENT_ROWS], rights[EXTENT_ROWS], acrosses[EXTENT_ROWS], downs[EXTENT_ROWS];
     int froms[EXTENT_ROWS], tos[EXTENT_ROWS];
-    find_extents(&w, (float)(band * SPARSE_TILE) + 0.5f, SPARSE_TILE, SPARSE_TILE - 1, lefts,
-                 rights);
+    const float first_y = (float)(band * SPARSE_TILE) + 0.5f;
+    find_extents(&core, first_y, SPARSE_TILE, SPARSE_TILE - 1, lefts, rights);
+#pragma GCC unroll 1  // or it is unrolled before it is vectorised
     for (int i = 0; i < EXTENT_ROWS; i++) {
       froms[i] = clamped_index((lefts[i] + 0.5f) * per_tile, c.columns);
       tos[i] = clamped_index((rights[i] + 3.5f) * per_tile, c.columns);
+      const float dy = first_y - w.y + (float)(i * SPARSE_TILE);
+      downs[i] = dy * steepness;
+      acrosses[i] = ((float)(froms[i] * SPARSE_TILE) + 0.5f - w.x - w.shear * dy) * w.scale;
     }
-    for (int row = band; row < smoe_min(band + EXTENT_ROWS, bottom); row++) {
-      const int from = froms[row - band];
-      const size_t start = (size_t)row * (size_t)c.columns;
-      for (int lane = 0; lane < SPARSE_TILE_PIXELS; lane += LANES) {
-        const vf dy = vload(tile_y + lane) + ((float)(row * SPARSE_TILE) + 0.5f - w.y);
-        const vf dx = vload(tile_x + lane) + ((float)(from * SPARSE_TILE) + 0.5f - w.x);
-        const vf height = vfma(dy * -w.fall, dy, vset(w.peak));
-        vf z = vfma(dy, vset(-w.shear), dx) * w.scale;
-        for (size_t tile = start + from; tile < start + tos[row - band]; tile++) {
-          const vf t = vmax(vfma(-z, z, height), vset(0));
-          act(what, emphasised, &c, &w, tile, lane, t * t * t, sign, &s);
-          z += w.scale * SPARSE_TILE;
-        }
+    for (int i = 0; i < smoe_min(EXTENT_ROWS, bottom - band); i++)
+      for (int done = 0; done < tos[i] - froms[i]; done += LANES) {
+        const vu tiles = vcount() + (uint32_t)((band + i) * c.columns + froms[i] + done);
+        memcpy(list.tiles + count, &tiles, sizeof tiles);
+        vstore(list.across + count, vfma(vramp() + (float)done, vset(stride), vset(acrosses[i])));
+        vstore(list.down + count, vset(downs[i]));
+        count += smoe_min(tos[i] - froms[i] - done, LANES);
+        if (count < LISTED) continue;
+        act_on_list(what, kind, &c, &w, steepness, &list, count, sign, &s);
+        count = 0;
       }
-    }
   }
+  act_on_list(what, kind, &c, &w, steepness, &list, count, sign, &s);
   return s;
+}
+
+SPECIALISED sums on_canvas(action what, const sparse_canvas *c, const sparse_window *given,
+                           sparse_rows rows, float sign) {
+  const float density = 1 / c->pitch;
+  sparse_window w = *given;
+  w.x *= density;
+  w.y *= density;
+  w.half_width *= density;
+  w.half_height *= density;
+  w.scale *= c->pitch;
+  w.fall *= c->pitch * c->pitch;
+  if (c->detail) return over_tiles(what, REDUCED, *c, w, rows, sign);
+  if (c->luma_emphasis) return over_tiles(what, EMPHASISED, *c, w, rows, sign);
+  return over_tiles(what, PLAIN, *c, w, rows, sign);
 }
 
 static void try_window(const sparse_canvas *c, const sparse_window *w, sparse_rows rows,
                        bool chroma, sparse_effect *effect) {
-  const sums s = c->emphasis ? (chroma ? over_tiles(TRY_CHROMA, true, *c, *w, rows, 0)
-                                       : over_tiles(TRY_LUMA, true, *c, *w, rows, 0))
-                             : (chroma ? over_tiles(TRY_CHROMA, false, *c, *w, rows, 0)
-                                       : over_tiles(TRY_LUMA, false, *c, *w, rows, 0));
-  *effect = (sparse_effect){
-      vsum(s.change), {vsum(s.slope[0]), chroma ? vsum(s.slope[1]) : 0}, vsum(s.curvature)};
+  if (chroma) {
+    const sums s = on_canvas(TRY_CHROMA, c, w, rows, 0);
+    *effect =
+        (sparse_effect){vsum(s.change), {vsum(s.slope[0]), vsum(s.slope[1])}, vsum(s.curvature)};
+  } else {
+    // Luma has one slope, so the other holds the change in the detail's error.
+    const sums s = on_canvas(TRY_LUMA, c, w, rows, 0);
+    *effect = (sparse_effect){vsum(s.change + s.slope[1]), {vsum(s.slope[0])}, vsum(s.curvature)};
+  }
 }
 
 static void paint(const sparse_canvas *c, const sparse_window *w, sparse_rows rows, float sign) {
-  if (c->emphasis)
-    over_tiles(w->chroma ? PAINT_BOTH : PAINT_LUMA, true, *c, *w, rows, sign);
-  else if (w->chroma)
-    over_tiles(PAINT_BOTH, false, *c, *w, rows, sign);
+  if (w->chroma)
+    on_canvas(PAINT_BOTH, c, w, rows, sign);
   else
-    over_tiles(PAINT_LUMA, false, *c, *w, rows, sign);
+    on_canvas(PAINT_LUMA, c, w, rows, sign);
 }
 
-const sparse_search_routine_table AT_LEVEL(sparse_search_routines) = {try_window, paint};
+const sparse_search_routine_table AT_LEVEL(sparse_search_routines) = {try_window, paint, reduce};

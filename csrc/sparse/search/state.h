@@ -18,39 +18,68 @@ typedef struct {
   enum { SPARSE_ALIVE, SPARSE_DEAD, SPARSE_PROPOSED } life;
 } sparse_member;
 
-// The error in one tile at the last refresh, which guides the births.
+// The error in one tile when its canvas was made, which guides the births.
 typedef struct {
-  float energy;    // of its smoother part
-  float sum[3];    // of each plane
-  float along[2];  // the luma's contours: their doubled angle, as a vector
+  float energy;  // of its smoother part
+  float sum[3];  // of each plane
 } sparse_error_summary;
+
+#define SPARSE_MAX_SCALES 4
+
+// One storey of the pyramid.
+typedef struct {
+  sparse_canvas *views;
+  sparse_error_summary *summaries;  // [guides][tiles]
+} sparse_scale;
 
 struct sparse_annealer {
   sparse_lattice lattice;
   sparse_target target;
-  sparse_canvas *canvases;          // one for each view
-  sparse_error_summary *summaries;  // [guides][tiles]
+  sparse_scale scales[SPARSE_MAX_SCALES];  // from the finest
+  int scale_count, scales_swept;
+  bool drawn;  // whether the finest canvas shows the kernels as they are
+  smoe_arena canvas_arena;
   float bit_prices[2 * SPARSE_ODDS_LIMIT + 1];
   sparse_weights weights;
   sparse_walk walk;
   sparse_member *members;
   int count, room;
   sparse_kernels coded;
-  sparse_window *windows;  // of those
+  sparse_window *windows;  // of the members, while they are drawn
   smoe_random random;
   smoe_arena arena;
 };
 
 // canvas.c
-void sparse_canvas_alloc(sparse_annealer *a);
-smoe_status sparse_canvas_redraw(sparse_annealer *a, int view, smoe_job *job);
-// The guide's motion at the tile nearest to a point.
-const float *sparse_guide_at(const sparse_annealer *a, int view, float x, float y);
+smoe_status sparse_canvas_draw(const sparse_annealer *a, int view, smoe_job *job);
+smoe_status sparse_canvas_reduce(sparse_annealer *a, int scale, smoe_job *job);
 
+// A round's work at one scale.
 typedef struct {
   const sparse_annealer *annealer;
   const sparse_search_routine_table *routines;
-  sparse_sweep sweep;
+  sparse_round round;
+  const sparse_scale *scale;
+  // Minor half-axes, in 1 / SPARSE_UNIT. It visits kernels from `thinnest` to below `broadest`, and
+  // lets them move as far as `least`.
+  int least, thinnest, broadest;
+} sparse_pass;
+
+static inline int sparse_minor_of(const sparse_pass *pass, const sparse_kernel *k) {
+  return pass->annealer->lattice.levels[k->level].minor[k->shape];
+}
+
+// Fibonacci hashing, to so many bits.
+static inline size_t sparse_hash(uint64_t key, int bits) {
+  return (size_t)(key * 0x9e3779b97f4a7c15u >> (64 - bits));
+}
+
+// sweep.c
+// Whether a sweep visits a kernel, or tries a birth like it.
+bool sparse_is_due(const sparse_pass *pass, const sparse_kernel *kernel, smoe_random *random);
+
+typedef struct {
+  const sparse_pass *pass;
   smoe_box box;  // the pixels that the visit may touch
   smoe_random random;
   smoe_team *team;
@@ -63,15 +92,14 @@ sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window,
 void sparse_paint(const sparse_visit *visit, const sparse_window *window, float sign);
 
 // visit.c
-
 // Lets a living kernel move or die, and a proposed one look for a place.
 void sparse_visit_member(sparse_visit *visit, sparse_member *member);
 
 // moves.c
 // A neighbouring point of the lattice. Returns false if the move leaves it.
 bool sparse_mutate(const sparse_lattice *lattice, sparse_kernel *kernel, smoe_random *random);
-// A random shape, at the angle nearest to `half_turns`.
-void sparse_draw_form(const sparse_lattice *lattice, sparse_kernel *kernel, float half_turns,
+// A random shape of the pass's scale, at an angle near `half_turns`.
+void sparse_draw_form(const sparse_pass *pass, sparse_kernel *kernel, float half_turns,
                       smoe_random *random);
 // Moves a kernel to the position nearest to (x, y), in pixels. False if that is outside.
 bool sparse_place(const sparse_lattice *lattice, sparse_kernel *kernel, float x, float y);
@@ -82,13 +110,14 @@ void sparse_set_motion(const sparse_lattice *lattice, sparse_kernel *kernel, con
 void sparse_set_time(const sparse_lattice *lattice, sparse_kernel *kernel, int span, float frame);
 
 // births.c
-// Where one of a sweep's `births` starts. Returns false if there is none this time.
-bool sparse_draw_birth(sparse_annealer *a, int living, int births, sparse_member *proposed);
-// Whether a sweep visits a kernel, or tries a birth like it.
-bool sparse_is_due(sparse_annealer *a, const sparse_kernel *kernel);
+// Where one of a sweep's births starts. Returns false if there is none this time.
+bool sparse_draw_birth(const sparse_pass *pass, int living, sparse_member *proposed,
+                       smoe_random *random);
 
 // annealer.c
 bool sparse_reserve_members(sparse_annealer *a, int count);
 void sparse_remove_dead(sparse_annealer *a);
+// Draws the finest canvases, and meanwhile writes the payload unless `coder` is NULL.
+smoe_status sparse_redraw(sparse_annealer *a, smoe_coder *coder, smoe_job *job);
 
 #endif

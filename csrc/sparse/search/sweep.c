@@ -1,10 +1,19 @@
-// One sweep: which kernels are visited, where births are tried, and what may run side by side.
-#include "sparse/search/ordered.h"
+// A round of sweeps: which kernels are visited at each scale, and what may run side by side.
 #include "sparse/search/state.h"
 
 #define GROUP_PIXELS 96  // the side of a square whose small kernels make one task
 #define MOTION_MARGIN 8  // in pixels
+#define BIRTHS_PER_TASK 256
+// A visit's room, in radii and in lengths: more frees its moves, and keeps other threads waiting.
+#define BIRTH_ROOM 1.2f
+#define MOVE_ROOM 0.6f
+#define GROWTH_ROOM 0.3f
 #define FAR (1 << 24)
+// Kernels of a larger radius in samples are visited less often, since a visit's time grows with it.
+#define ALWAYS_DUE_RADIUS 20
+// A visit may make a kernel so much thinner than those of its scale. Finer scales then take it on.
+#define THINNING 1.5f
+#define LEAST_MINOR 1.2f  // in samples of the target: a thinner kernel would hide between them
 
 typedef struct {
   uint64_t group;
@@ -13,34 +22,44 @@ typedef struct {
 } visit_plan;
 
 typedef struct {
-  sparse_annealer *annealer;
-  sparse_visit visit;
+  const sparse_pass *pass;
+  sparse_member *members;
   uint64_t seed;
-  visit_plan *visit_plans;
+  visit_plan *visits;
   int *firsts;  // of each task, its first visit
-} plan;
+} sweep_plan;
+
+bool sparse_is_due(const sparse_pass *pass, const sparse_kernel *k, smoe_random *random) {
+  const int minor = sparse_minor_of(pass, k);
+  if (minor < pass->thinnest || minor >= pass->broadest) return false;
+  const float radius = (float)pass->annealer->lattice.levels[k->level].radius / SPARSE_UNIT;
+  return pass->round.temperature == 0 ||
+         smoe_random_unit(random) * radius < ALWAYS_DUE_RADIUS * pass->scale->views->pitch;
+}
 
 // The tiles that a visit may touch: the window, with room to move and to grow.
-static visit_plan plan_visit(sparse_annealer *a, int member, uint64_t shuffle) {
-  const sparse_member *m = &a->members[member];
+static visit_plan plan_visit(const sweep_plan *p, int member, smoe_random *random) {
+  const sparse_annealer *a = p->pass->annealer;
+  const sparse_member *m = &p->members[member];
   const sparse_window w = sparse_window_of(&a->lattice, &m->kernel);
+  const float pitch = p->pass->scale->views->pitch, tile = SPARSE_TILE * pitch;
+  const int side = GROUP_PIXELS;
   const float radius = (float)a->lattice.levels[m->kernel.level].radius / SPARSE_UNIT;
   const float longer = smoe_maxf(w.half_width, w.half_height);
-  const bool small = longer < GROUP_PIXELS / 2;
-  const float chance = smoe_random_unit(&a->random), room = small ? 0 : chance * chance;
-  const float margin = (m->life == SPARSE_PROPOSED ? 1.2f : 0.3f) * radius + 0.1f * longer +
-                       SPARSE_TILE + (a->target.guide ? MOTION_MARGIN : 0);
+  const bool small = 2 * longer < side;
+  const float chance = smoe_random_unit(random), room = small ? 0 : chance * chance;
+  const float margin = (m->life == SPARSE_PROPOSED ? BIRTH_ROOM : MOVE_ROOM) * radius +
+                       GROWTH_ROOM * longer + tile + (a->target.guide ? MOTION_MARGIN : 0);
   const float across = w.half_width * room + margin, down = w.half_height * room + margin;
   float extent[4];
   sparse_extent(a, &w, extent);
-  smoe_box box = {
-      smoe_floor((extent[0] - across) / SPARSE_TILE), smoe_floor((extent[1] - down) / SPARSE_TILE),
-      smoe_ceil((extent[2] + across) / SPARSE_TILE), smoe_ceil((extent[3] + down) / SPARSE_TILE)};
+  const smoe_box box = {
+      smoe_floor((extent[0] - across) / tile), smoe_floor((extent[1] - down) / tile),
+      smoe_ceil((extent[2] + across) / tile), smoe_ceil((extent[3] + down) / tile)};
   // Small kernels of one square share a task, and so the cache. Tasks go by size, then at random.
-  const uint64_t square =
-      (uint64_t)((int)w.x + (int)(shuffle % GROUP_PIXELS)) / GROUP_PIXELS << 16 |
-      (uint64_t)((int)w.y + (int)(shuffle >> 32 & 0xffff) % GROUP_PIXELS) / GROUP_PIXELS;
-  smoe_random group = {shuffle + (small ? square : (uint64_t)(member + 1) << 32)};
+  const uint64_t square = (uint64_t)(((int)w.x + (int)(p->seed & 0xffff)) / side) << 16 |
+                          (uint64_t)(((int)w.y + (int)(p->seed >> 32 & 0xffff)) / side);
+  smoe_random group = {p->seed + (small ? square : (uint64_t)(member + 1) << 32)};
   return (visit_plan){
       smoe_random_bits(&group) >> 8 | (uint64_t)(small ? 0 : 1 + m->kernel.level) << 56, member,
       box};
@@ -52,44 +71,65 @@ static int by_group(const void *first, const void *second) {
 }
 
 static void run_task(void *shared, int task, const smoe_box *box, smoe_team *team) {
-  const plan *p = shared;
-  const sparse_canvas *canvas = p->annealer->canvases;
-  sparse_visit visit = p->visit;
-  visit.random = smoe_random_stream(p->seed, (uint64_t)task);
-  visit.box = (smoe_box){box->left > 0 ? box->left * SPARSE_TILE : -FAR,
-                         box->top > 0 ? box->top * SPARSE_TILE : -FAR,
-                         box->right < canvas->columns ? box->right * SPARSE_TILE : FAR,
-                         box->bottom < canvas->rows ? box->bottom * SPARSE_TILE : FAR};
-  visit.team = team;
+  const sweep_plan *p = shared;
+  const sparse_canvas *canvas = p->pass->scale->views;
+  const int tile = SPARSE_TILE * (int)canvas->pitch;
+  sparse_visit visit = {
+      p->pass,
+      {box->left > 0 ? box->left * tile : -FAR, box->top > 0 ? box->top * tile : -FAR,
+       box->right < canvas->columns ? box->right * tile : FAR,
+       box->bottom < canvas->rows ? box->bottom * tile : FAR},
+      smoe_random_stream(p->seed, (uint64_t)task),
+      team};
   for (int i = p->firsts[task]; i < p->firsts[task + 1]; i++)
-    sparse_visit_member(&visit, &p->annealer->members[p->visit_plans[i].member]);
+    sparse_visit_member(&visit, &p->members[p->visits[i].member]);
 }
 
-smoe_status sparse_annealer_sweep(sparse_annealer *a, const sparse_sweep *sweep, smoe_job *job) {
-  const int living = a->count,
-            births = smoe_min(sweep->births, sparse_max_kernels(&a->lattice.settings) - living);
-  if (!sparse_reserve_members(a, living + births)) return SMOE_OUT_OF_MEMORY;
-  for (int i = 0; i < births; i++) {
-    sparse_member proposed = {.life = SPARSE_PROPOSED};
-    if (sparse_draw_birth(a, living, births, &proposed)) a->members[a->count++] = proposed;
+typedef struct {
+  const sparse_pass *pass;
+  sparse_member *members;
+  int living, births;
+  uint64_t seed;
+} proposing;
+
+static smoe_status propose_births(void *shared, int task, int worker) {
+  (void)worker;
+  const proposing *p = shared;
+  smoe_random random = smoe_random_stream(p->seed, (uint64_t)task);
+  for (int i = task * BIRTHS_PER_TASK; i < smoe_min((task + 1) * BIRTHS_PER_TASK, p->births); i++) {
+    sparse_member *m = &p->members[p->living + i];
+    *m = (sparse_member){.life = SPARSE_PROPOSED};
+    if (!sparse_draw_birth(p->pass, p->living, m, &random)) m->life = SPARSE_DEAD;
   }
+  return SMOE_OK;
+}
+
+static smoe_status sweep(sparse_annealer *a, const sparse_pass *pass, smoe_job *job) {
+  const int living = a->count;
+  const int births =
+      smoe_min(pass->round.births, sparse_max_kernels(&a->lattice.settings) - living);
+  if (!sparse_reserve_members(a, living + births)) return SMOE_OUT_OF_MEMORY;
+  proposing proposals = {pass, a->members, living, births, smoe_random_bits(&a->random)};
+  const smoe_status proposed =
+      smoe_parallel_for(job, smoe_ceil_div(births, BIRTHS_PER_TASK), propose_births, &proposals);
+  if (proposed != SMOE_OK) return proposed;
+  a->count += births;
+  sparse_remove_dead(a);
 
   smoe_arena arena = {0};
-  plan p = {a,
-            {a, sparse_search_routines(job->simd), .sweep = *sweep},
-            smoe_random_bits(&a->random),
-            SMOE_NEW(&arena, visit_plan, (size_t)a->count),
-            SMOE_NEW(&arena, int, (size_t)a->count + 1)};
+  sweep_plan p = {pass, a->members, smoe_random_bits(&a->random),
+                  SMOE_NEW(&arena, visit_plan, (size_t)a->count),
+                  SMOE_NEW(&arena, int, (size_t)a->count + 1)};
   smoe_box *boxes = SMOE_NEW(&arena, smoe_box, (size_t)a->count);
   smoe_status status = SMOE_OUT_OF_MEMORY;
   if (!arena.failed) {
     int count = 0, tasks = 0;
     for (int i = 0; i < a->count; i++)
-      if (i >= living || sweep->temperature == 0 || sparse_is_due(a, &a->members[i].kernel))
-        p.visit_plans[count++] = plan_visit(a, i, p.seed);
-    qsort(p.visit_plans, (size_t)count, sizeof *p.visit_plans, by_group);
+      if (i >= living || sparse_is_due(pass, &a->members[i].kernel, &a->random))
+        p.visits[count++] = plan_visit(&p, i, &a->random);
+    qsort(p.visits, (size_t)count, sizeof *p.visits, by_group);
     for (int i = 0; i < count; i++) {
-      const visit_plan *next = &p.visit_plans[i];
+      const visit_plan *next = &p.visits[i];
       if (!i || next->group != next[-1].group) {
         p.firsts[tasks] = i;
         boxes[tasks++] = next->box;
@@ -99,7 +139,43 @@ smoe_status sparse_annealer_sweep(sparse_annealer *a, const sparse_sweep *sweep,
     p.firsts[tasks] = count;
     status = smoe_run_ordered(job, tasks, boxes, run_task, &p);
   }
+  for (int i = living; status != SMOE_OK && i < a->count; i++)
+    if (a->members[i].life == SPARSE_PROPOSED) a->members[i].life = SPARSE_DEAD;
   sparse_remove_dead(a);
   smoe_arena_free(&arena);
+  return status;
+}
+
+static sparse_pass pass_at(const sparse_annealer *a, const sparse_round *round, int number,
+                           smoe_simd simd) {
+  const float sample = a->scales[number].views->pitch * SPARSE_UNIT;
+  const int resolved = (int)smoe_minf(round->resolution * sample, FAR);
+  const int least = a->target.shift ? (int)(LEAST_MINOR * sample) : 0;
+  return (sparse_pass){a,
+                       sparse_search_routines(simd),
+                       *round,
+                       &a->scales[number],
+                       .least = number ? (int)((float)resolved / THINNING) : least,
+                       .thinnest = number ? resolved : least,
+                       .broadest = number + 1 < a->scale_count
+                                       ? (int)smoe_minf(2 * round->resolution * sample, FAR)
+                                       : INT_MAX};
+}
+
+smoe_status sparse_annealer_round(sparse_annealer *a, const sparse_round *round, smoe_job *job) {
+  if (!a->scale_count) return SMOE_BAD_ARGUMENT;
+  smoe_job quiet = *job;
+  quiet.to = quiet.from;
+  smoe_status status = a->drawn ? SMOE_OK : sparse_redraw(a, NULL, &quiet);
+  const int broadest = a->lattice.levels[a->lattice.settings.coarsest].radius;
+  for (int number = 0; number < a->scale_count && status == SMOE_OK; number++) {
+    const sparse_pass pass = pass_at(a, round, number, job->simd);
+    if (number && pass.thinnest > broadest) break;
+    a->drawn = false;
+    a->scales_swept = number + 1;
+    if (number) status = sparse_canvas_reduce(a, number, &quiet);
+
+    for (int i = 0; i < round->sweeps && status == SMOE_OK; i++) status = sweep(a, &pass, &quiet);
+  }
   return status;
 }

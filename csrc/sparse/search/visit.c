@@ -2,44 +2,46 @@
 // gives the exact change in error, and its best colour in closed form.
 #include <string.h>
 
-#include "sparse/search/state.h"
+#include "sparse/search/prices.h"
 
-#define MAX_TRIED 64
+#define TRIED_BITS 6  // log2 of the windows that a visit remembers
 
 // A move is priced only if it could win by saving this many bits: fewer is faster and blinder.
 #define RATE_MARGIN 4
-#define CHROMA_MARGIN 1.2f    // likewise, the factor by which its chroma's gain might grow
-#define MAX_SITE_BITS 16      // keeps a level that is still empty within reach
-#define CHROMA_TOGGLE_ODDS 3  // one visit in so many tries the other chroma flag
+#define CHROMA_MARGIN 1.2f       // likewise, the factor by which its chroma's gain might grow
+#define CHROMA_RATE_MARGIN 1.5f  // and the bits that its chroma might save
+#define CHROMA_TOGGLE_ODDS 3     // one visit in so many tries the other chroma flag
 
 // A birth goes in stages of so many trials, and ends after one that leaves it a gain of fewer bits.
-enum { FORM_TRIALS = 4, ROUGH_TRIALS = 6, PRICED_TRIALS = 10 };
+#define FORM_TRIALS 4
+#define ROUGH_TRIALS 10
+#define PRICED_TRIALS 16
 #define FORM_BITS 2.25f
-#define ROUGH_BITS 6.0f
+#define ROUGH_BITS 6
 #define BLIND_ANGLE_ODDS 5  // one first form in so many ignores the error's contours
 // In temperatures. A kernel pays off only once its neighbours have made room for it.
-#define BIRTH_SLACK 2.0f
-#define DEATH_SLACK 1.3f
+#define BIRTH_SLACK 2.4f
+#define DEATH_SLACK 2
 
 typedef struct {
   sparse_kernel kernel;
   float colour[3];
-  float cost;         // what it adds to J
-  float chroma_gain;  // in error, at best
-  float bits;
+  float cost;               // what it adds to J
+  float chroma_gain;        // in error, at best
+  float bits, chroma_bits;  // in all, and of the chroma's colours
 } candidate;
 
 typedef struct {
   sparse_visit *visit;
   const sparse_lattice *lattice;
-  const sparse_context *context;  // NULL while a birth goes by the error alone
-  uint64_t tried[MAX_TRIED];
+  sparse_prices *prices;  // NULL while a birth goes by the error alone
+  uint64_t tried[1 << TRIED_BITS];
 } search;
 
 static bool fits(const search *s, const sparse_window *w) {
   const smoe_box box = s->visit->box;
   float extent[4];
-  sparse_extent(s->visit->annealer, w, extent);
+  sparse_extent(s->visit->pass->annealer, w, extent);
   return extent[0] >= (float)box.left && extent[2] <= (float)box.right &&
          extent[1] >= (float)box.top && extent[3] <= (float)box.bottom;
 }
@@ -51,7 +53,7 @@ static bool tried_before(search *s, const sparse_kernel *k) {
   const int64_t motion =
       k->motion[0] + ((int64_t)k->motion[1] + (k->span * 256 + k->time) * 65536) * 65536;
   const uint64_t key = 1 + form + (uint64_t)motion * 0xd1342543de82ef95u;
-  uint64_t *slot = &s->tried[key * 0x9e3779b97f4a7c15u >> 58];
+  uint64_t *slot = &s->tried[sparse_hash(key, TRIED_BITS)];
   const bool found = *slot == key;
   *slot = key;
   return found;
@@ -65,10 +67,6 @@ static float least_change(const sparse_effect *e) {
   return e->change + e->slope[0] * best_shift(e, 0) + e->slope[1] * best_shift(e, 1);
 }
 
-static sparse_channel pricing(const search *s) {
-  return (sparse_channel){.prices = s->visit->annealer->bit_prices + SPARSE_ODDS_LIMIT};
-}
-
 // Picks the better of the two colours around the ideal one. Returns the change in J.
 static float choose_colour(const search *s, candidate *c, int plane, const sparse_effect *effect) {
   const sparse_level *level = sparse_level_of(s->lattice, &c->kernel);
@@ -76,75 +74,63 @@ static float choose_colour(const search *s, candidate *c, int plane, const spars
   const float step = (float)level->step / SPARSE_UNIT, from = c->colour[plane];
   const float ideal = (from + best_shift(effect, i)) / step, limit = (float)level->max_colour;
   const int below = smoe_floor(smoe_clampf(ideal, -limit, limit - 1));
-  sparse_colour_odds odds;
-  sparse_colour_odds_of(&s->visit->annealer->walk.model, s->context, &c->kernel, plane, &odds);
-  float least = INFINITY, least_bits = 0;
-  for (int index = below; index <= below + 1; index++) {
-    sparse_channel channel = pricing(s);
-    sparse_code_colour(&channel, &odds, index);
-    const float shift = (float)index * step - from;
-    const float cost = shift * (2 * effect->slope[i] + shift * effect->curvature) +
-                       s->visit->sweep.lam * channel.bits;
-    if (cost < least || index == below) {
-      least = cost;
-      least_bits = channel.bits;
-      c->kernel.colour[plane] = (int16_t)index;
-    }
+  const float *bits = sparse_price_colours(s->prices, &c->kernel, plane, below);
+  float costs[2];
+  for (int up = 0; up < 2; up++) {
+    const float shift = (float)(below + up) * step - from;
+    costs[up] = shift * (2 * effect->slope[i] + shift * effect->curvature) +
+                s->visit->pass->round.lam * bits[up];
   }
-  c->colour[plane] = c->kernel.colour[plane] * step;
-  c->bits += least_bits;
-  return least;
+  const int up = costs[1] < costs[0];
+  c->kernel.colour[plane] = (int16_t)(below + up);
+  c->colour[plane] = (float)(below + up) * step;
+  c->bits += bits[up];
+  return costs[up];
 }
 
-static float site_bits(const search *s, const sparse_kernel *k) {
-  const uint8_t price =
-      s->visit->annealer->walk.site_prices[k->level][sparse_site_of(s->lattice, k)];
-  return smoe_minf((float)price / SPARSE_PRICE_UNIT, MAX_SITE_BITS);
-}
-
-static void price(const search *s, candidate *c, const sparse_effect *luma,
-                  const sparse_effect *chroma) {
-  sparse_channel channel = pricing(s);
-  sparse_code_form(&channel, &s->visit->annealer->walk.model, s->context, &c->kernel);
-  sparse_code_motion(&channel, &s->visit->annealer->walk.model, s->context, &c->kernel);
-  c->bits = channel.bits + site_bits(s, &c->kernel);
-  c->cost = s->visit->sweep.lam * c->bits + luma->change;
-  c->cost += choose_colour(s, c, 0, luma);
-  if (!c->kernel.chroma) return;
-  c->cost += chroma->change + choose_colour(s, c, 1, chroma);
-  c->cost += choose_colour(s, c, 2, chroma);
-}
-
-// Whether a candidate's cost is below `threshold`. It comes with the colours, gain and bits of its
-// parent.
+// Whether a candidate's cost is below the threshold. It comes with the colours, gain and bits of
+// its parent, which stand in for the parts not yet worked out, so that most are refused early.
 static bool evaluate(const search *s, candidate *c, sparse_window *w, float threshold) {
   const sparse_visit *v = s->visit;
-  const float least_rate = s->context ? v->sweep.lam * (c->bits - RATE_MARGIN) : 0;
+  const float lam = s->prices ? v->pass->round.lam : 0;
+  const float chroma_at_best = -CHROMA_MARGIN * c->chroma_gain;
   memcpy(w->colour, c->colour, sizeof w->colour);
-  sparse_effect luma = sparse_try(v, w, false), chroma = {0};
-  const float luma_change = least_change(&luma);
-  if (luma_change - CHROMA_MARGIN * c->chroma_gain + least_rate >= threshold) return false;
-  c->chroma_gain = 0;
-  if (c->kernel.chroma) {
-    chroma = sparse_try(v, w, true);
-    c->chroma_gain = smoe_maxf(-least_change(&chroma), 0);
-    if (luma_change - c->chroma_gain + least_rate >= threshold) return false;
+  const sparse_effect luma = sparse_try(v, w, false);
+  c->cost = least_change(&luma);
+  if (c->cost + chroma_at_best + lam * (c->bits - RATE_MARGIN) >= threshold) return false;
+  if (s->prices) {
+    c->bits = sparse_price_window(s->prices, &c->kernel);
+    c->cost = luma.change + lam * c->bits;
+    c->cost += choose_colour(s, c, 0, &luma);
   }
-  if (s->context) {
-    price(s, c, &luma, &chroma);
-  } else {
-    c->cost = luma_change - c->chroma_gain;
+  if (!c->kernel.chroma) return c->cost < threshold;
+
+  const float least_rate = lam * (c->chroma_bits - CHROMA_RATE_MARGIN);
+  if (c->cost + chroma_at_best + least_rate >= threshold) return false;
+  const sparse_effect chroma = sparse_try(v, w, true);
+  c->chroma_gain = smoe_maxf(-least_change(&chroma), 0);
+  if (c->cost - c->chroma_gain + least_rate >= threshold) return false;
+  if (!s->prices) {
+    c->cost -= c->chroma_gain;
+    return true;
   }
+  const float other_bits = c->bits;
+  c->cost += chroma.change + choose_colour(s, c, 1, &chroma);
+  c->cost += choose_colour(s, c, 2, &chroma);
+  c->chroma_bits = c->bits - other_bits;
   return c->cost < threshold;
 }
 
 // What the Metropolis rule lets a cost rise by.
 static float slack(search *s, float temperature) {
-  return -temperature * s->visit->sweep.lam * logf(smoe_random_unit(&s->visit->random));
+  return -temperature * s->visit->pass->round.lam * (float)SMOE_LN2 *
+         smoe_rough_log2(smoe_random_unit(&s->visit->random));
 }
 
 static bool consider(search *s, candidate *best, candidate c, float temperature) {
-  if (tried_before(s, &c.kernel)) return false;
+  if (sparse_minor_of(s->visit->pass, &c.kernel) < s->visit->pass->least ||
+      tried_before(s, &c.kernel))
+    return false;
   sparse_window w = sparse_window_of(s->lattice, &c.kernel);
   if (!fits(s, &w)) return false;
   if (evaluate(s, &c, &w, best->cost + slack(s, temperature))) *best = c;
@@ -163,13 +149,13 @@ static void toggle_chroma(search *s, candidate *best) {
   candidate c = *best;
   c.kernel.chroma ^= 1;
   c.chroma_gain = c.kernel.chroma ? INFINITY : 0;
-  c.bits = 0;
-  if (s->lattice->settings.channels == 3) consider(s, best, c, s->visit->sweep.temperature);
+  c.bits = c.chroma_bits = 0;
+  if (s->lattice->settings.channels == 3) consider(s, best, c, s->visit->pass->round.temperature);
 }
 
 static void try_predicted_motion(search *s, candidate *best) {
   if (s->lattice->settings.kind == SMOE_IMAGE) return;
-  const sparse_context *context = s->context;
+  const sparse_context *context = s->prices->context;
   candidate c = *best;
   sparse_set_motion(
       s->lattice, &c.kernel,
@@ -200,13 +186,13 @@ static void revisit(search *s, sparse_member *member) {
   sparse_visit *v = s->visit;
   const sparse_window w = sparse_window_of(s->lattice, &member->kernel);
   sparse_paint(v, &w, -1);
-  s->context = &member->context;
-  candidate best = {member->kernel, {w.colour[0], w.colour[1], w.colour[2]}, 0, 0, 0};
+  s->prices = &(sparse_prices){.annealer = v->pass->annealer, .context = &member->context};
+  candidate best = {.kernel = member->kernel, .colour = {w.colour[0], w.colour[1], w.colour[2]}};
   assess(s, &best);
   if (smoe_random_below(&v->random, CHROMA_TOGGLE_ODDS) == 0) toggle_chroma(s, &best);
   try_predicted_motion(s, &best);
-  local_search(s, &best, v->sweep.trials, v->sweep.temperature);
-  commit(s, member, &best, slack(s, v->sweep.temperature * DEATH_SLACK));
+  local_search(s, &best, v->pass->round.trials, v->pass->round.temperature);
+  commit(s, member, &best, slack(s, v->pass->round.temperature * DEATH_SLACK));
 }
 
 static void propose_birth(search *s, sparse_member *member) {
@@ -217,24 +203,24 @@ static void propose_birth(search *s, sparse_member *member) {
     candidate c = {.kernel = member->kernel, .chroma_gain = member->kernel.chroma ? INFINITY : 0};
     const bool blind = smoe_random_below(&v->random, BLIND_ANGLE_ODDS) == 0;
     if (i)
-      sparse_draw_form(s->lattice, &c.kernel,
+      sparse_draw_form(v->pass, &c.kernel,
                        blind ? smoe_random_unit(&v->random) : member->half_turns, &v->random);
     consider(s, &best, c, 0);
   }
-  if (best.cost > -FORM_BITS * v->sweep.lam) return;
+  if (best.cost > -FORM_BITS * v->pass->round.lam) return;
   local_search(s, &best, ROUGH_TRIALS, 0);
-  if (best.cost > -ROUGH_BITS * v->sweep.lam) return;
-  member->context = sparse_walk_context(&v->annealer->walk, &best.kernel);
-  s->context = &member->context;
+  if (best.cost > -ROUGH_BITS * v->pass->round.lam) return;
+  member->context = sparse_walk_context(&v->pass->annealer->walk, &best.kernel);
+  s->prices = &(sparse_prices){.annealer = v->pass->annealer, .context = &member->context};
   assess(s, &best);
   toggle_chroma(s, &best);
   try_predicted_motion(s, &best);
   local_search(s, &best, PRICED_TRIALS, 0);
-  commit(s, member, &best, v->sweep.lam * v->sweep.temperature * BIRTH_SLACK);
+  commit(s, member, &best, v->pass->round.lam * v->pass->round.temperature * BIRTH_SLACK);
 }
 
 void sparse_visit_member(sparse_visit *visit, sparse_member *member) {
-  search s = {visit, &visit->annealer->lattice, NULL, {0}};
+  search s = {visit, &visit->pass->annealer->lattice, NULL, {0}};
   if (member->life == SPARSE_PROPOSED)
     propose_birth(&s, member);
   else

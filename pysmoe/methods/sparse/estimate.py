@@ -1,33 +1,66 @@
-"""A first guess at the size that a lam gives, from the picture's Haar coefficients."""
+"""A first guess at the size that a lam gives, and at the finest scale worth fitting.
+
+Both come from the picture's Haar coefficients that are large enough to pay for their bits.
+"""
 
 import numpy as np
 
 from pysmoe.control.options import GREATEST_LAM, LEAST_LAM
+from pysmoe.methods.sparse.stream import SPACES
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import halve
+from pysmoe.picture.colour import halve, reduce
 
 # The size is near this many bytes for each coefficient whose square is above THRESHOLD * lam
 # (training/sparse_estimate.py).
 BYTES_PER_COEFFICIENT, THRESHOLD = 0.36, 3.0
 
 OCTAVES = np.arange(-10, 45.0)
+# The finest scales are counted on strips of rows, with about so many pixels in all.
+FINE_SCALES, SAMPLED_PIXELS = 3, 1 << 17
+
+
+def _count_octaves(squares: Array) -> Array:
+    exponents = (squares.view(np.int32) >> 23) - (127 + int(OCTAVES[0]))
+    return np.bincount(exponents[exponents >= 0], minlength=len(OCTAVES))[: len(OCTAVES)]
+
+
+def _haar_counts(planes: Array, weight: Array | None, scales: int) -> Array:
+    """(scales, octaves), from the finest scale."""
+    counts = np.zeros((scales, len(OCTAVES)))
+    for scale in counts:
+        even = planes[:, : planes.shape[1] // 2 * 2, : planes.shape[2] // 2 * 2] / 2
+        a, b, c, d = (even[:, y::2, x::2] for y in (0, 1) for x in (0, 1))
+        squares = np.square([a + b - c - d, a - b + c - d, a - b - c + d])
+        if weight is not None:
+            weight = halve(weight)[: a.shape[1], : a.shape[2]]
+            squares *= weight
+        scale += _count_octaves(squares)
+        planes = a + b + c + d
+        if min(planes.shape[1:]) < 2:
+            break
+    return counts
 
 
 class SizeEstimate:
-    def __init__(self, planes: Array, emphasis: Array | None = None) -> None:
-        counts = np.zeros(len(OCTAVES) - 1)
-        for plane in planes:
-            weight = np.ones((1, 1), np.float32) if emphasis is None else emphasis**2
-            while min(plane.shape) > 1:
-                even = plane[: len(plane) // 2 * 2, : plane.shape[1] // 2 * 2]
-                a, b, c, d = even[::2, ::2], even[::2, 1::2], even[1::2, ::2], even[1::2, 1::2]
-                weight = halve(weight)[: len(a), : a.shape[1]]
-                for detail in a + b - c - d, a - b + c - d, a - b - c + d:
-                    octaves = np.log2(weight * detail**2 / 4 + 1e-9)
-                    counts += np.histogram(octaves, len(counts), (OCTAVES[0], OCTAVES[-1]))[0]
-                plane = (a + b + c + d) / 2
+    """Of pixels (H, W, C), with the root of each one's importance if they differ."""
+
+    def __init__(self, pixels: Array, emphasis: Array | None = None) -> None:
+        (height, width, channels), side = pixels.shape, 1 << FINE_SCALES
+        split, weight = SPACES[channels].split, None if emphasis is None else emphasis**2
+        every = min(max(height * width // SAMPLED_PIXELS, 1), max(height // (4 * side), 1))
+        rows = np.arange(height) // side % every == every // 2
+        fine = _haar_counts(
+            split(pixels[rows]), None if weight is None else weight[rows], FINE_SCALES
+        )
+        coarse = _haar_counts(
+            side * split(reduce(pixels, FINE_SCALES)),
+            None if weight is None else reduce(weight[..., None], FINE_SCALES)[..., 0],
+            (min(height, width) // side).bit_length(),
+        )
+        counts = np.concatenate([fine / rows.mean(), coarse])
+        self._above = counts[:, ::-1].cumsum(axis=1)[:, ::-1]
         # Falls strictly, so that it can be inverted.
-        self._log_counts = np.log(np.append(counts[::-1].cumsum()[::-1], 0) + 1) - 1e-6 * OCTAVES
+        self._log_counts = np.log(self._above.sum(axis=0) + 1) - 1e-6 * OCTAVES
 
     def coefficients_above(self, square: float) -> float:
         return float(np.exp(np.interp(np.log2(square), OCTAVES, self._log_counts)))
@@ -39,3 +72,8 @@ class SizeEstimate:
         wanted = np.log(max(size / BYTES_PER_COEFFICIENT, 2))
         octave = np.interp(-wanted, -self._log_counts, OCTAVES)
         return float(np.clip(2**octave / THRESHOLD, LEAST_LAM, GREATEST_LAM))
+
+    def fine_shares(self, lam: float) -> Array:
+        """The share of the size that lies in the finest scale, in the two finest, and so on."""
+        counts = [np.interp(np.log2(THRESHOLD * lam), OCTAVES, above) for above in self._above]
+        return np.asarray(np.cumsum(counts)[:FINE_SCALES] / max(sum(counts), 1))

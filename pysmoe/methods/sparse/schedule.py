@@ -9,21 +9,29 @@ from pysmoe._core.job import Job
 from pysmoe._core.sparse import OCTAVE
 from pysmoe.control.options import GREATEST_LAM, LEAST_LAM
 from pysmoe.errors import BudgetError
+from pysmoe.methods.sparse.effort import Effort
 from pysmoe.methods.sparse.settings import Settings, nearest_step
 from pysmoe.methods.sparse.ssim import SsimAim
 from pysmoe.methods.sparse.stream import KernelPicture
+from pysmoe.methods.sparse.target import Target
 from pysmoe.picture.grid import Grid
 
 BYTES_PER_KERNEL = 2.3
 STEP_PER_ROOT_LAM = 0.42  # coarser colours cost fewer bits each, and need more kernels
 
 # Temperatures are in bits. A hotter start escapes more local minima, given enough sweeps.
-FIRST_TEMPERATURE, LAST_TEMPERATURE = 5.5, 0.9
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 5.5, 0.6
 # Lam starts this much higher, so that large kernels settle before small ones can stand in for them.
+# Until then, a picture of half the size is fitted.
 FIRST_LAM_FACTOR, WARM_UP = 20, 0.1
-BIRTHS_PER_KERNEL, LEAST_BIRTHS, TRIALS = 0.8, 24, 12
-SHORT_ANNEAL = 40  # sweeps
-SWEEPS_PER_REFRESH = 6  # prices and the canvas go stale in between
+LEAST_HALVED_SIDE = 32
+BIRTHS_PER_KERNEL, LEAST_BIRTHS = 0.8, 24
+SHORT_ANNEAL, COLD_SWEEPS = 40, 2
+# Prices and the finest canvas go stale within a round. A long anneal can afford longer ones.
+USUAL_ROUNDS, MOST_SWEEPS_A_ROUND = 16, 4
+# The samples that a kernel's minor half-axis spans on the canvas that judges it: fewer is quicker,
+# and less true. The last sweeps take twice the care.
+RESOLUTION, COLD_RESOLUTION = 5, 10
 
 # Steering starts once the population has settled. The colours' step is fixed before the end.
 STEERING_STARTS, STEP_FREEZES = 0.2, 0.7
@@ -35,8 +43,19 @@ BYTES_PER_PRUNED_KERNEL = 1.7  # the least useful ones are cheap
 CORRECTION_TEMPERATURE = 0.01
 
 
-class Plan(NamedTuple):
+class Round(NamedTuple):
+    """As sparse_round in csrc/sparse/search/annealer.h, by name."""
+
+    lam: float
+    temperature: float
     sweeps: int
+    births: int
+    trials: int
+    resolution: float
+
+
+class Plan(NamedTuple):
+    effort: Effort
     lam: float
     expected_size: float
     budget: int | None
@@ -51,36 +70,54 @@ class Anneal:
     """One run of the annealer, from no kernels to a payload."""
 
     def __init__(
-        self, annealer: Annealer, settings: Settings, plan: Plan, job: Job, aim: SsimAim | None
+        self,
+        annealer: Annealer,
+        target: Target,
+        settings: Settings,
+        plan: Plan,
+        job: Job,
+        aim: SsimAim | None,
     ) -> None:
         self.annealer, self.settings, self.plan, self.job = annealer, settings, plan, job
         self.lam, self.aim = plan.lam, aim
         self.aim_times = list(AIM_TIMES) if aim else []
+        self.next_target: Target | None = target
+        annealer.set_target(
+            target.halved() if min(target.planes.shape[2:]) >= LEAST_HALVED_SIDE else target
+        )
         self.size = self._refresh()
 
     def run(self) -> bytes:
-        sweeps, budget = self.plan.sweeps, self.plan.budget
+        sweeps, budget = self.plan.effort.sweeps, self.plan.budget
         if budget is not None and budget < len(blank := self._blank()):
             raise BudgetError(len(blank))
-        cold = 2 + sweeps // 100
-        for sweep in range(sweeps):
-            with self.job.part(sweep / sweeps, (sweep + 1) / sweeps):
-                self._advance(sweep, time=sweep / (sweeps - cold))
+        done, total = 0, sweeps + COLD_SWEEPS
+        longest = min(1 + sweeps // USUAL_ROUNDS, MOST_SWEEPS_A_ROUND)
+        while done < total:
+            time = done / sweeps  # 1 when the cooling ends
+            growing = time < 2 * WARM_UP and done < SHORT_ANNEAL
+            count = 1 if growing or time >= 1 else min(longest, sweeps - done)
+            with self.job.part(done / total, (done := done + count) / total):
+                temperature = self._temperature_at(time)
+                self._sweep(
+                    FIRST_LAM_FACTOR ** max(1 - time / WARM_UP, 0), temperature, growing, count
+                )
+                if done < total:
+                    self._prepare_round(time, temperature)
         with self.job.part(1, 1):
             return self._write() if budget is None else self._meet(budget)
 
-    def _advance(self, sweep: int, time: float) -> None:
-        """One sweep, at a `time` that is 1 when the cooling ends."""
-        sweeps, budget = self.plan.sweeps, self.plan.budget
-        temperature = (
-            FIRST_TEMPERATURE + (LAST_TEMPERATURE - FIRST_TEMPERATURE) * time if time < 1 else 0
-        )
-        temperature *= min(sweeps / SHORT_ANNEAL, 1)  # a short anneal has no time to cool
-        growing = time < 2 * WARM_UP and sweep < SHORT_ANNEAL
-        self._sweep(FIRST_LAM_FACTOR ** max(1 - time / WARM_UP, 0), temperature, growing)
-        changing_fast = growing or time >= 1 or sweeps < SHORT_ANNEAL
-        if sweep + 1 == sweeps or (sweep % SWEEPS_PER_REFRESH and not changing_fast):
-            return
+    def _temperature_at(self, time: float) -> float:
+        if time >= 1:
+            return 0
+        share = min(self.plan.effort.sweeps / SHORT_ANNEAL, 1)  # a short anneal has no time to cool
+        return share * (FIRST_TEMPERATURE + (LAST_TEMPERATURE - FIRST_TEMPERATURE) * time)
+
+    def _prepare_round(self, time: float, temperature: float) -> None:
+        budget = self.plan.budget
+        if self.next_target is not None and time >= WARM_UP:
+            self.annealer.set_target(self.next_target)
+            self.next_target = None
         if self.aim and self.aim_times and time >= self.aim_times[0]:
             self.aim_times.pop(0)
             grid = Grid.whole(self.settings.width, self.settings.height)
@@ -93,23 +130,32 @@ class Anneal:
             size = 0.99 * budget * (1 + SURPLUS_PER_BIT_OF_TEMPERATURE * temperature)
             self._steer(size, may_requantise=time < STEP_FREEZES)
 
-    def _sweep(self, lam_factor: float, temperature: float, growing: bool) -> None:
+    def _sweep(self, lam_factor: float, temperature: float, growing: bool, count: int = 1) -> None:
         size = max(self.size, self.plan.expected_size / 2 if growing else 0)
         births = LEAST_BIRTHS + int(BIRTHS_PER_KERNEL * size / BYTES_PER_KERNEL)
-        self.annealer.sweep(
-            self.lam * lam_factor, temperature / lam_factor, births, TRIALS, self.job
+        resolution = RESOLUTION if temperature else COLD_RESOLUTION
+        self.annealer.round(
+            Round(
+                self.lam * lam_factor,
+                temperature / lam_factor,
+                count,
+                births,
+                self.plan.effort.trials,
+                resolution,
+            ),
+            self.job,
         )
 
-    def _refresh(self) -> int:
+    def _refresh(self, redraw: bool = True) -> int:
         """Renew the annealer's prices, and return about the payload's size."""
         coder = Coder()
         with self.job.part(0, 0):
-            self.kernels = self.annealer.refresh(coder, self.job)
+            self.kernels = self.annealer.refresh(coder, redraw, self.job)
         self.payload = coder.finish()
         return len(self.payload)
 
     def _write(self) -> bytes:
-        self.size = self._refresh()
+        self.size = self._refresh(redraw=False)
         if self.settings.finest in self.kernels["level"]:  # no level to leave out
             return self.payload
         return KernelPicture(self.settings, self.kernels).write(self.job)

@@ -10,7 +10,7 @@ from pysmoe.methods.sparse import guide
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.methods.sparse.stream import SPACES
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import double
+from pysmoe.picture.colour import double, halve, reduce
 from pysmoe.stream.container import Kind
 from pysmoe.stream.payload import Views
 
@@ -30,6 +30,12 @@ class Target(NamedTuple):
     guide: Array | None = None
     emphasis: Array | None = None
     chroma_importance: float = 1
+    shift: int = 0
+
+    def halved(self) -> "Target":
+        planes = np.array([[halve(plane) for plane in view] for view in self.planes])
+        emphasis = None if self.emphasis is None else np.sqrt(halve(self.emphasis**2))
+        return self._replace(planes=planes, emphasis=emphasis, shift=self.shift + 1)
 
     @property
     def pictures(self) -> Array:
@@ -76,13 +82,18 @@ def _light_field_target(views: Views, settings: Settings, effort: int, job: Job)
     return Target(settings, planes, np.array(seen_from, np.float32), disparities)
 
 
-def target_of(views: Views, effort: int, job: Job) -> Target:
+def still_target(pixels: Array, shift: int) -> Target:
+    """A large picture never becomes full-size planes, unless they are to be fitted."""
+    settings = Settings.of_shape(*pixels.shape)
+    planes = SPACES[settings.channels].split(reduce(pixels, shift) if shift else pixels)
+    return Target(settings, planes[None], np.zeros((1, 4), np.float32), shift=shift)
+
+
+def sequence_target(views: Views, effort: int, job: Job) -> Target:
     settings = Settings.of_shape(*views.pixels.shape)
     if settings.kind == Kind.LIGHT_FIELD:
         return _light_field_target(views, settings, effort, job)
     places = list(np.ndindex(settings.leading))
     planes = _planes_of(views, places)
-    velocities = guide.velocities(planes[:, 0], job) if settings.kind == Kind.VIDEO else None
-    return Target(
-        settings, planes, np.array([*map(settings.view_at, places)], np.float32), velocities
-    )
+    seen_from = np.array([*map(settings.view_at, places)], np.float32)
+    return Target(settings, planes, seen_from, guide.velocities(planes[:, 0], job))
