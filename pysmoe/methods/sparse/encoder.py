@@ -25,7 +25,7 @@ FINE_SKETCH_BPP = 0.3  # above it, kernels are so dense that a finer sketch pays
 # How far one step of the finest kernels' motion takes them from the first view to the last.
 MOTION_TRAVEL = 1.5
 # A canvas of the usual size goes by the effort's least share. A small one is never halved.
-USUAL_SAMPLES, LEAST_SAMPLES, MOST_SHARE_LEFT_OUT = 1 << 19, 1 << 16, 0.12
+USUAL_SAMPLES, LEAST_SAMPLES, MOST_SHARE_LEFT_OUT = 1 << 19, 1 << 16, 0.05
 
 
 def choose_settings(target: Target, plan: Plan) -> Settings:
