@@ -170,11 +170,11 @@ def test_both_agree_on_damaged_metadata(tool, words, level, edits):
 
 
 def test_a_picture_of_3_kb_decodes_within_3_mb(tool, photograph):
-    large = Image.fromarray(photograph).resize((768, 512))
+    large = np.tile(photograph, (6, 6, 1))[:512]  # a smooth one would get a coarser sketch
     data = pysmoe.encode(large, method="sparse", effort=0, max_bytes=3000)
     assert libsmoe.decode(tool, data, "--max-memory", "3000000").shape == (1, 512, 768, 3)
     with pytest.raises(libsmoe.RefusedError, match="memory"):
-        libsmoe.decode(tool, data, "--max-memory", "300000")
+        libsmoe.decode(tool, data, "--max-memory", "1000000")
 
 
 @pytest.mark.skipif(not shutil.which("pkg-config"), reason="needs pkg-config")
