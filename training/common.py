@@ -52,6 +52,12 @@ def descend_constants(cost: Callable[[], float], names: Mapping[ModuleType, list
     print(*(f"{name} = {2**log:.2g}" for name, log in best.items()), sep="\n")
 
 
+def squared_error(pixels: Array, data: bytes) -> float:
+    """The D of J: summed over pixels, and the mean over colours."""
+    error = np.sum((pysmoe.decode(data) - pixels.astype(float)) ** 2)
+    return float(error / (3 if pixels.shape[-1] == 3 else 1))
+
+
 def mean_log_cost(
     encode: Callable[[Array, float], bytes], cases: Sequence[tuple[Array, float]]
 ) -> float:
@@ -59,6 +65,5 @@ def mean_log_cost(
     costs = []
     for pixels, lam in cases:
         data = encode(pixels, lam)
-        error = np.sum((pysmoe.decode(data) - pixels.astype(float)) ** 2)
-        costs.append(error / (3 if pixels.shape[-1] == 3 else 1) + lam * 8 * len(data))
+        costs.append(squared_error(pixels, data) + lam * 8 * len(data))
     return float(np.log(costs).mean())

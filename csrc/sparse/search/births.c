@@ -1,8 +1,11 @@
 // Where births are tried. Most fail, so a good guess is worth more than a long search.
 #include "sparse/search/state.h"
 
-#define FRESH_BIRTHS 24  // births take after a living kernel, but for this many in (living + this)
-#define PLACES_DRAWN 16  // a birth goes to the most promising of so many places
+// Births take after a living kernel, but for fresh ones, which find levels that are still empty.
+// Those are drawn as if there were so many more parents: a few, and one for every so many living.
+#define FRESH_BIRTHS 24
+#define LIVING_PER_FRESH 20
+#define PLACES_DRAWN 16      // a birth goes to the most promising of so many places
 #define PLACES_DRAWN_NEAR 4  // or of so many under its parent
 #define PARENT_CORE 0.8f     // the part of a parent's axes that those lie within
 #define RADIUS_PER_CORE_TILE 24
@@ -140,7 +143,7 @@ bool sparse_draw_birth(const sparse_pass *pass, int living, sparse_member *propo
   const sparse_annealer *a = pass->annealer;
   const sparse_settings *s = &a->lattice.settings;
   sparse_kernel *k = &proposed->kernel;
-  if (smoe_random_below(random, living + FRESH_BIRTHS) >= living) {
+  if (smoe_random_below(random, living + FRESH_BIRTHS + living / LIVING_PER_FRESH) >= living) {
     k->level = (uint8_t)(s->finest + smoe_random_below(random, s->coarsest - s->finest + 1));
     k->shape = (uint8_t)smoe_random_below(
         random, smoe_min(a->lattice.levels[k->level].shapes, FRESH_SHAPES));

@@ -5,7 +5,7 @@
 #define SLIDE 0.3f
 #define JITTER 0.15f
 #define LEVEL_MOVE_SHARE 0.7f  // changes of level are seldom accepted, so fewer are drawn
-#define MOTION_ODDS 4          // one move in so many changes the motion, and as many the time
+#define MOTION_ODDS 5          // one move in so many changes the motion, and as many the time
 
 bool sparse_place(const sparse_lattice *lattice, sparse_kernel *k, float x, float y) {
   const sparse_level *level = sparse_level_of(lattice, k);

@@ -1,5 +1,5 @@
 // Runs tasks side by side where their boxes are apart, with a result that does not depend on the
-// number of threads. Neighbours in the list should take about equally long.
+// number of threads.
 #ifndef SMOE_ORDERED_H
 #define SMOE_ORDERED_H
 

@@ -2,12 +2,16 @@
 #include "sparse/search/state.h"
 
 // Less would be done before a helper had heard of it. The cut never depends on the threads.
-#define SAMPLES_PER_PART 4000
+#define SAMPLES_PER_PART 2000
+// Fewer views in a sample refuse a move sooner, and more often wrongly.
+#define SAMPLED_VIEWS 2.25f
+#define LONGEST_STRIDE 6
 
 typedef struct {
   const sparse_visit *visit;
   const sparse_window *window;
   bool chroma;
+  sparse_view_set views;
   float sign;  // 0 to try the window
   int parts;
   struct {
@@ -37,11 +41,25 @@ static bool is_one_part(const sparse_annealer *a, const sparse_canvas *c, const 
          w->half_width * w->half_height < SAMPLES_PER_PART / 2 * c->pitch * c->pitch;
 }
 
-static void start_work(window_work *p, const sparse_visit *visit, const sparse_window *w) {
-  const int views = visit->pass->annealer->target.count;
+static float views_showing(const sparse_visit *visit, float fade_rate) {
+  const float all = (float)visit->pass->annealer->target.count;
+  return fade_rate ? smoe_minf(1.5f / fade_rate, all) : all;
+}
+
+void sparse_sample_views(sparse_visit *visit, const sparse_kernel *kernel) {
+  const float fade_rate = sparse_level_of(&visit->pass->annealer->lattice, kernel)->fade_rate;
+  visit->stride =
+      smoe_clamp((int)(views_showing(visit, fade_rate) / SAMPLED_VIEWS), 1, LONGEST_STRIDE);
+  visit->first = visit->stride > 1 ? smoe_random_below(&visit->random, visit->stride) : 0;
+}
+
+static void start_work(window_work *p, const sparse_visit *visit, const sparse_window *w,
+                       sparse_view_set views) {
   const float pitch = visit->pass->scale->views->pitch;
   const float area = (float)SMOE_PI * w->half_height * sqrtf(w->peak) / (w->scale * pitch * pitch) *
-                     (w->fade_rate ? smoe_minf(1.5f / w->fade_rate, (float)views) : (float)views);
+                     views_showing(visit, w->fade_rate) /
+                     (float)(views == SPARSE_SAMPLED_VIEWS ? visit->stride : 1);
+  p->views = views;
   p->visit = visit;
   p->window = w;
   p->parts = area < 2 * SAMPLES_PER_PART ? 1 : area < 8 * SAMPLES_PER_PART ? 2 : SMOE_MAX_PARTS;
@@ -58,28 +76,39 @@ static sparse_rows rows_of(const window_work *p, const sparse_window *w, int par
   return (sparse_rows){top + height * part / p->parts, top + height * (part + 1) / p->parts};
 }
 
-static void add_effect(sparse_effect *sum, const sparse_effect *e, float factor) {
+void sparse_add_effect(sparse_effect *sum, const sparse_effect *e, float factor) {
   sum->change += factor * e->change;
   sum->curvature += factor * e->curvature;
   for (int i = 0; i < 2; i++) sum->slope[i] += factor * e->slope[i];
 }
 
+static void act_on_view(const window_work *p, int view, int part, sparse_effect *sum) {
+  const sparse_pass *pass = p->visit->pass;
+  const sparse_view seen_from = pass->annealer->target.views[view];
+  const sparse_canvas *canvas = &pass->scale->views[view];
+  sparse_window w;
+  if (!sparse_window_in(p->window, seen_from, &w)) return;
+  if (p->sign) {
+    pass->routines->paint(canvas, &w, rows_of(p, &w, part), p->sign);
+  } else if (!p->chroma || w.chroma) {
+    sparse_effect effect;
+    pass->routines->try_window(canvas, &w, rows_of(p, &w, part), p->chroma, &effect);
+    if (seen_from.depth_gain) effect = (sparse_effect){.change = effect.change};
+    sparse_add_effect(sum, &effect, 1);
+  }
+}
+
 static void run_part(void *shared, int part) {
   window_work *p = shared;
-  const sparse_annealer *a = p->visit->pass->annealer;
-  sparse_effect sum = {0}, effect;
-  for (int view = a->target.count > 1 ? part : 0; view < a->target.count; view += p->parts) {
-    sparse_window w;
-    if (!sparse_window_in(p->window, a->target.views[view], &w)) continue;
-    if (p->sign) {
-      p->visit->pass->routines->paint(&p->visit->pass->scale->views[view], &w, rows_of(p, &w, part),
-                                      p->sign);
-    } else if (!p->chroma || w.chroma) {
-      p->visit->pass->routines->try_window(&p->visit->pass->scale->views[view], &w,
-                                           rows_of(p, &w, part), p->chroma, &effect);
-      if (a->target.views[view].depth_gain) effect = (sparse_effect){.change = effect.change};
-      add_effect(&sum, &effect, 1);
-    }
+  const int count = p->visit->pass->annealer->target.count;
+  sparse_effect sum = {0};
+  int next_sampled = p->visit->first, turn = 0;
+  for (int view = 0; view < count; view++) {
+    const bool sampled = view == next_sampled;
+    next_sampled += sampled * p->visit->stride;
+    if (p->views == (sampled ? SPARSE_OTHER_VIEWS : SPARSE_SAMPLED_VIEWS)) continue;
+    if (count == 1 || turn == part) act_on_view(p, view, part, &sum);
+    turn = turn + 1 < p->parts ? turn + 1 : 0;
   }
   p->results[part].effect = sum;
 }
@@ -88,11 +117,12 @@ static void run_part(void *shared, int part) {
 static sparse_effect try_in_parts(window_work *p) {
   smoe_share_parts(p->visit->team, p->parts, run_part, p);
   sparse_effect sum = {0};
-  for (int part = 0; part < p->parts; part++) add_effect(&sum, &p->results[part].effect, 1);
+  for (int part = 0; part < p->parts; part++) sparse_add_effect(&sum, &p->results[part].effect, 1);
   return sum;
 }
 
-sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window, bool chroma) {
+sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window, bool chroma,
+                         sparse_view_set views) {
   const sparse_annealer *a = visit->pass->annealer;
   const sparse_canvas *canvas = visit->pass->scale->views;
   sparse_effect effect, scaled = {0};
@@ -101,19 +131,19 @@ sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window,
                                       &effect);
   } else {
     window_work p;
-    start_work(&p, visit, window);
+    start_work(&p, visit, window, views);
     p.chroma = chroma;
     p.sign = 0;
     effect = try_in_parts(&p);
   }
-  add_effect(&scaled, &effect,
-             canvas->pitch * canvas->pitch * (chroma ? a->target.chroma_importance : 1));
+  sparse_add_effect(&scaled, &effect,
+                    canvas->pitch * canvas->pitch * (chroma ? a->target.chroma_importance : 1));
   return scaled;
 }
 
 void sparse_paint(const sparse_visit *visit, const sparse_window *window, float sign) {
   window_work p;
-  start_work(&p, visit, window);
+  start_work(&p, visit, window, SPARSE_ALL_VIEWS);
   p.sign = sign;
   smoe_share_parts(visit->team, p.parts, run_part, &p);
 }

@@ -13,6 +13,7 @@ typedef enum { PLAIN, EMPHASISED, REDUCED } canvas_kind;
 
 typedef struct {
   vf change, slope[2], curvature;
+  vf detail_change;
 } sums;
 
 SPECIALISED void try_plane(vf gate, float colour, const float *value, const float *error,
@@ -50,8 +51,8 @@ SPECIALISED void act(action what, canvas_kind kind, const sparse_canvas *c, cons
     s->curvature = vfma(gate, gate, s->curvature);
     if (kind != REDUCED) return;
     const vf faded = gate * vload(c->detail[tile].value + lane);
-    s->slope[1] =
-        vfma(faded, vfma(vload(c->detail[tile].error + lane), vset(-2), faded), s->slope[1]);
+    s->detail_change =
+        vfma(faded, vfma(vload(c->detail[tile].error + lane), vset(-2), faded), s->detail_change);
   } else if (what == TRY_CHROMA) {
     const sparse_chroma_tile *t = &c->chroma[tile];
     const vf gate = cube * cube * emphasis * vrecip(vfma(cube, cube, vload(t->weight + lane)));
@@ -114,7 +115,7 @@ SPECIALISED sums over_tiles(action what, canvas_kind kind, const sparse_canvas c
   core.half_height *= sqrtf(kept);
   const int top = clamped_index((w.y - core.half_height + 0.5f) * per_tile, rows.bottom);
   const int bottom = clamped_index((w.y + core.half_height + 3.5f) * per_tile, rows.bottom);
-  sums s = {vset(0), {vset(0), vset(0)}, vset(0)};
+  sums s = {vset(0), {vset(0), vset(0)}, vset(0), vset(0)};
   tile_list list;
   int count = 0;
   for (int band = smoe_max(top, rows.top); band < bottom; band += EXTENT_ROWS) {
@@ -168,9 +169,9 @@ static void try_window(const sparse_canvas *c, const sparse_window *w, sparse_ro
     *effect =
         (sparse_effect){vsum(s.change), {vsum(s.slope[0]), vsum(s.slope[1])}, vsum(s.curvature)};
   } else {
-    // Luma has one slope, so the other holds the change in the detail's error.
     const sums s = on_canvas(TRY_LUMA, c, w, rows, 0);
-    *effect = (sparse_effect){vsum(s.change + s.slope[1]), {vsum(s.slope[0])}, vsum(s.curvature)};
+    *effect =
+        (sparse_effect){vsum(s.change + s.detail_change), {vsum(s.slope[0])}, vsum(s.curvature)};
   }
 }
 

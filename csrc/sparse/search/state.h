@@ -83,12 +83,20 @@ typedef struct {
   smoe_box box;  // the pixels that the visit may touch
   smoe_random random;
   smoe_team *team;
+  // Moves are first tried on a sample of the views: one in `stride`, from `first`.
+  int first, stride;
 } sparse_visit;
+
+typedef enum { SPARSE_ALL_VIEWS, SPARSE_SAMPLED_VIEWS, SPARSE_OTHER_VIEWS } sparse_view_set;
 
 // passes.c
 // In pixels, over all views: left, top, right and bottom.
 void sparse_extent(const sparse_annealer *a, const sparse_window *window, float extent[4]);
-sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window, bool chroma);
+sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window, bool chroma,
+                         sparse_view_set views);
+void sparse_add_effect(sparse_effect *sum, const sparse_effect *effect, float factor);
+// Chooses the visit's sample among the views that show a kernel.
+void sparse_sample_views(sparse_visit *visit, const sparse_kernel *kernel);
 void sparse_paint(const sparse_visit *visit, const sparse_window *window, float sign);
 
 // visit.c

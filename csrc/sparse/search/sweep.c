@@ -1,8 +1,11 @@
 // A round of sweeps: which kernels are visited at each scale, and what may run side by side.
 #include "sparse/search/state.h"
 
-#define GROUP_PIXELS 96  // the side of a square whose small kernels make one task
-#define MOTION_MARGIN 8  // in pixels
+// The small kernels of a square make one task, and so share the cache. This is its side in samples,
+// unless a picture would then have too few squares to keep threads busy.
+#define GROUP_SAMPLES 96
+#define LEAST_GROUPS_A_SIDE 10
+#define MOTION_MARGIN 4  // in pixels
 #define BIRTHS_PER_TASK 256
 // A visit's room, in radii and in lengths: more frees its moves, and keeps other threads waiting.
 #define BIRTH_ROOM 1.2f
@@ -10,7 +13,7 @@
 #define GROWTH_ROOM 0.3f
 #define FAR (1 << 24)
 // Kernels of a larger radius in samples are visited less often, since a visit's time grows with it.
-#define ALWAYS_DUE_RADIUS 20
+#define ALWAYS_DUE_RADIUS 24
 // A visit may make a kernel so much thinner than those of its scale. Finer scales then take it on.
 #define THINNING 1.5f
 #define LEAST_MINOR 1.2f  // in samples of the target: a thinner kernel would hide between them
@@ -25,6 +28,7 @@ typedef struct {
   const sparse_pass *pass;
   sparse_member *members;
   uint64_t seed;
+  int group_side;
   visit_plan *visits;
   int *firsts;  // of each task, its first visit
 } sweep_plan;
@@ -37,16 +41,23 @@ bool sparse_is_due(const sparse_pass *pass, const sparse_kernel *k, smoe_random 
          smoe_random_unit(random) * radius < ALWAYS_DUE_RADIUS * pass->scale->views->pitch;
 }
 
+// In pixels. A visit to many views is long enough to be a task by itself.
+static int group_side(const sparse_annealer *a) {
+  const sparse_settings *s = &a->lattice.settings;
+  const int side = (int)sqrtf((float)s->width * (float)s->height) / LEAST_GROUPS_A_SIDE;
+  return s->kind == SMOE_IMAGE ? smoe_clamp(side, 1, GROUP_SAMPLES << a->target.shift) : 1;
+}
+
 // The tiles that a visit may touch: the window, with room to move and to grow.
 static visit_plan plan_visit(const sweep_plan *p, int member, smoe_random *random) {
   const sparse_annealer *a = p->pass->annealer;
   const sparse_member *m = &p->members[member];
   const sparse_window w = sparse_window_of(&a->lattice, &m->kernel);
   const float pitch = p->pass->scale->views->pitch, tile = SPARSE_TILE * pitch;
-  const int side = GROUP_PIXELS;
+  const int side = p->group_side;
   const float radius = (float)a->lattice.levels[m->kernel.level].radius / SPARSE_UNIT;
   const float longer = smoe_maxf(w.half_width, w.half_height);
-  const bool small = 2 * longer < side;
+  const bool small = 2 * longer < (float)side;
   const float chance = smoe_random_unit(random), room = small ? 0 : chance * chance;
   const float margin = (m->life == SPARSE_PROPOSED ? BIRTH_ROOM : MOVE_ROOM) * radius +
                        GROWTH_ROOM * longer + tile + (a->target.guide ? MOTION_MARGIN : 0);
@@ -56,13 +67,10 @@ static visit_plan plan_visit(const sweep_plan *p, int member, smoe_random *rando
   const smoe_box box = {
       smoe_floor((extent[0] - across) / tile), smoe_floor((extent[1] - down) / tile),
       smoe_ceil((extent[2] + across) / tile), smoe_ceil((extent[3] + down) / tile)};
-  // Small kernels of one square share a task, and so the cache. Tasks go by size, then at random.
   const uint64_t square = (uint64_t)(((int)w.x + (int)(p->seed & 0xffff)) / side) << 16 |
                           (uint64_t)(((int)w.y + (int)(p->seed >> 32 & 0xffff)) / side);
   smoe_random group = {p->seed + (small ? square : (uint64_t)(member + 1) << 32)};
-  return (visit_plan){
-      smoe_random_bits(&group) >> 8 | (uint64_t)(small ? 0 : 1 + m->kernel.level) << 56, member,
-      box};
+  return (visit_plan){smoe_random_bits(&group), member, box};
 }
 
 static int by_group(const void *first, const void *second) {
@@ -80,7 +88,7 @@ static void run_task(void *shared, int task, const smoe_box *box, smoe_team *tea
        box->right < canvas->columns ? box->right * tile : FAR,
        box->bottom < canvas->rows ? box->bottom * tile : FAR},
       smoe_random_stream(p->seed, (uint64_t)task),
-      team};
+      .team = team};
   for (int i = p->firsts[task]; i < p->firsts[task + 1]; i++)
     sparse_visit_member(&visit, &p->members[p->visits[i].member]);
 }
@@ -117,7 +125,10 @@ static smoe_status sweep(sparse_annealer *a, const sparse_pass *pass, smoe_job *
   sparse_remove_dead(a);
 
   smoe_arena arena = {0};
-  sweep_plan p = {pass, a->members, smoe_random_bits(&a->random),
+  sweep_plan p = {pass,
+                  a->members,
+                  smoe_random_bits(&a->random),
+                  group_side(a),
                   SMOE_NEW(&arena, visit_plan, (size_t)a->count),
                   SMOE_NEW(&arena, int, (size_t)a->count + 1)};
   smoe_box *boxes = SMOE_NEW(&arena, smoe_box, (size_t)a->count);

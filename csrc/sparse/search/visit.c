@@ -11,13 +11,17 @@
 #define CHROMA_MARGIN 1.2f       // likewise, the factor by which its chroma's gain might grow
 #define CHROMA_RATE_MARGIN 1.5f  // and the bits that its chroma might save
 #define CHROMA_TOGGLE_ODDS 3     // one visit in so many tries the other chroma flag
+// A move is dropped if this part of its loss on the sampled views, scaled to all, is so many bits
+// more than it may lose. Whatever is kept has been tried on all views.
+#define SAMPLE_TRUST 0.75f
+#define SAMPLE_MARGIN 5
 
 // A birth goes in stages of so many trials, and ends after one that leaves it a gain of fewer bits.
-#define FORM_TRIALS 4
+#define FORM_TRIALS 5
 #define ROUGH_TRIALS 10
-#define PRICED_TRIALS 16
-#define FORM_BITS 2.25f
-#define ROUGH_BITS 6
+#define PRICED_TRIALS 18
+#define FORM_BITS 2.4f
+#define ROUGH_BITS 7
 #define BLIND_ANGLE_ODDS 5  // one first form in so many ignores the error's contours
 // In temperatures. A kernel pays off only once its neighbours have made room for it.
 #define BIRTH_SLACK 2.4f
@@ -28,6 +32,7 @@ typedef struct {
   float colour[3];
   float cost;               // what it adds to J
   float chroma_gain;        // in error, at best
+  float sampled_change;     // in the luma error of the sampled views, at best
   float bits, chroma_bits;  // in all, and of the chroma's colours
 } candidate;
 
@@ -88,6 +93,24 @@ static float choose_colour(const search *s, candidate *c, int plane, const spars
   return costs[up];
 }
 
+// Returns false if a sample of the views shows that the candidate is far worse than its parent.
+static bool try_luma(const search *s, candidate *c, const sparse_window *w, float threshold,
+                     sparse_effect *luma) {
+  const sparse_visit *v = s->visit;
+  *luma = sparse_try(v, w, false, SPARSE_SAMPLED_VIEWS);
+  if (v->stride == 1) return true;
+  if (!s->prices) {  // a rough birth goes by the sample alone
+    sparse_add_effect(luma, luma, (float)(v->stride - 1));
+    return true;
+  }
+  const float loss = (least_change(luma) - c->sampled_change) * (float)v->stride;
+  c->sampled_change = least_change(luma);
+  if (c->cost + SAMPLE_TRUST * loss >= threshold + SAMPLE_MARGIN * v->pass->round.lam) return false;
+  const sparse_effect others = sparse_try(v, w, false, SPARSE_OTHER_VIEWS);
+  sparse_add_effect(luma, &others, 1);
+  return true;
+}
+
 // Whether a candidate's cost is below the threshold. It comes with the colours, gain and bits of
 // its parent, which stand in for the parts not yet worked out, so that most are refused early.
 static bool evaluate(const search *s, candidate *c, sparse_window *w, float threshold) {
@@ -95,7 +118,8 @@ static bool evaluate(const search *s, candidate *c, sparse_window *w, float thre
   const float lam = s->prices ? v->pass->round.lam : 0;
   const float chroma_at_best = -CHROMA_MARGIN * c->chroma_gain;
   memcpy(w->colour, c->colour, sizeof w->colour);
-  const sparse_effect luma = sparse_try(v, w, false);
+  sparse_effect luma;
+  if (!try_luma(s, c, w, threshold, &luma)) return false;
   c->cost = least_change(&luma);
   if (c->cost + chroma_at_best + lam * (c->bits - RATE_MARGIN) >= threshold) return false;
   if (s->prices) {
@@ -107,7 +131,7 @@ static bool evaluate(const search *s, candidate *c, sparse_window *w, float thre
 
   const float least_rate = lam * (c->chroma_bits - CHROMA_RATE_MARGIN);
   if (c->cost + chroma_at_best + least_rate >= threshold) return false;
-  const sparse_effect chroma = sparse_try(v, w, true);
+  const sparse_effect chroma = sparse_try(v, w, true, SPARSE_ALL_VIEWS);
   c->chroma_gain = smoe_maxf(-least_change(&chroma), 0);
   if (c->cost - c->chroma_gain + least_rate >= threshold) return false;
   if (!s->prices) {
@@ -167,7 +191,7 @@ static void try_predicted_motion(search *s, candidate *best) {
 static void assess(search *s, candidate *c) {
   sparse_window w = sparse_window_of(s->lattice, &c->kernel);
   tried_before(s, &c->kernel);
-  c->cost = INFINITY;
+  c->cost = 0;
   evaluate(s, c, &w, INFINITY);
 }
 
@@ -221,6 +245,7 @@ static void propose_birth(search *s, sparse_member *member) {
 
 void sparse_visit_member(sparse_visit *visit, sparse_member *member) {
   search s = {visit, &visit->pass->annealer->lattice, NULL, {0}};
+  sparse_sample_views(visit, &member->kernel);
   if (member->life == SPARSE_PROPOSED)
     propose_birth(&s, member);
   else

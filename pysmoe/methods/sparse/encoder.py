@@ -19,13 +19,14 @@ from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import Planes
 from pysmoe.stream.payload import Views
 
-FINEST_RADIUS_PER_ROOT_LAM = 0.1  # smaller kernels could hardly ever pay for their bits
+FINEST_RADIUS_PER_ROOT_LAM = 0.085  # smaller kernels could hardly ever pay for their bits
 COARSEST_RADIUS = 320
 FINE_SKETCH_BPP = 0.3  # above it, kernels are so dense that a finer sketch pays for its time
 # How far one step of the finest kernels' motion takes them from the first view to the last.
 MOTION_TRAVEL = 1.5
-# A canvas of the usual size goes by the effort's least share. A small one is never halved.
-USUAL_SAMPLES, LEAST_SAMPLES, MOST_SHARE_LEFT_OUT = 1 << 19, 1 << 16, 0.05
+# A canvas this large goes by the effort's least share, and a smaller one by less: halving it saves
+# less. A small one is never halved.
+LARGE_SAMPLES, LEAST_SAMPLES = 1 << 23, 1 << 16
 
 
 def choose_settings(target: Target, plan: Plan) -> Settings:
@@ -51,18 +52,15 @@ def choose_settings(target: Target, plan: Plan) -> Settings:
     )
 
 
+def _choose_shift(pixels: Array, shares: Array, effort: int) -> int:
+    """How often a still picture is halved before it is fitted."""
+    samples = pixels[..., 0].size / 4 ** np.arange(len(shares))
+    negligible = shares < EFFORTS[effort].least_share * np.minimum(samples / LARGE_SAMPLES, 1)
+    return int(np.cumprod(negligible & (samples > LEAST_SAMPLES)).sum())
+
+
 def _lam_of_one_view(estimate: SizeEstimate, options: Options, views: int) -> float:
     return options.lam / views if options.budget is None else estimate.lam_for(options.budget)
-
-
-def _choose_shift(pixels: Array, estimate: SizeEstimate, options: Options) -> int:
-    """How often a still picture is halved before it is fitted."""
-    shares = estimate.fine_shares(_lam_of_one_view(estimate, options, 1))
-    samples = pixels[..., 0].size / 4 ** np.arange(len(shares))
-    # The larger the canvas, the more a halving saves.
-    least = EFFORTS[options.effort].least_share * np.maximum(samples / USUAL_SAMPLES, 1)
-    negligible = shares < np.minimum(least, MOST_SHARE_LEFT_OUT)
-    return int(np.cumprod(negligible & (samples > LEAST_SAMPLES)).sum())
 
 
 def _target_for(
@@ -79,7 +77,8 @@ def _target_for(
         target = target._replace(emphasis=aim.emphasis, chroma_importance=CHROMA_IMPORTANCE)
         return target, SizeEstimate(pixels, aim.emphasis), aim
     estimate = SizeEstimate(pixels)
-    return still_target(pixels, _choose_shift(pixels, estimate, options)), estimate, None
+    shares = estimate.fine_shares(_lam_of_one_view(estimate, options, 1))
+    return still_target(pixels, _choose_shift(pixels, shares, options.effort)), estimate, None
 
 
 def start_anneal(views: Views, options: Options, job: Job) -> Anneal:

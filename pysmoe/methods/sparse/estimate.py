@@ -11,8 +11,9 @@ from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import halve, reduce
 
 # The size is near this many bytes for each coefficient whose square is above THRESHOLD * lam
-# (training/sparse_estimate.py).
-BYTES_PER_COEFFICIENT, THRESHOLD = 0.36, 3.0
+# (training/sparse_estimate.py). The first is a sixth below the fit, since an anneal sheds kernels
+# more easily than it finds them.
+BYTES_PER_COEFFICIENT, THRESHOLD = 0.3, 3.0
 
 OCTAVES = np.arange(-10, 45.0)
 # The finest scales are counted on strips of rows, with about so many pixels in all.

@@ -19,26 +19,30 @@ from pysmoe.picture.grid import Grid
 BYTES_PER_KERNEL = 2.3
 STEP_PER_ROOT_LAM = 0.42  # coarser colours cost fewer bits each, and need more kernels
 
-# Temperatures are in bits. A hotter start escapes more local minima, given enough sweeps.
-FIRST_TEMPERATURE, LAST_TEMPERATURE = 5.5, 0.6
+# The constants below are from training/sparse_search.py.
+LAST_TEMPERATURE = 0.6  # in bits
 # Lam starts this much higher, so that large kernels settle before small ones can stand in for them.
-# Until then, a picture of half the size is fitted.
-FIRST_LAM_FACTOR, WARM_UP = 20, 0.1
+# Until it has fallen, a picture of half the size is fitted.
+FIRST_LAM_FACTOR = 8
 LEAST_HALVED_SIDE = 32
-BIRTHS_PER_KERNEL, LEAST_BIRTHS = 0.8, 24
+# While the population grows, births are tried as if it had this part of its expected size.
+GROWING_SIZE, LEAST_BIRTHS = 0.8, 24
 SHORT_ANNEAL, COLD_SWEEPS = 40, 2
 # Prices and the finest canvas go stale within a round. A long anneal can afford longer ones.
 USUAL_ROUNDS, MOST_SWEEPS_A_ROUND = 16, 4
 # The samples that a kernel's minor half-axis spans on the canvas that judges it: fewer is quicker,
-# and less true. The last sweeps take twice the care.
+# and less true. The last sweeps of a long anneal take twice the care.
 RESOLUTION, COLD_RESOLUTION = 5, 10
 
-# Steering starts once the population has settled. The colours' step is fixed before the end.
-STEERING_STARTS, STEP_FREEZES = 0.2, 0.7
-STEERING_GAIN, SURPLUS_PER_BIT_OF_TEMPERATURE = 0.6, 0.02
+# Steering starts so long after the warm-up. The colours' step is fixed before the end.
+STEERING_DELAY, STEP_FREEZES = 0.1, 0.7
+# The size lags behind lam, so steering adds this part of its last change. A surplus can be pruned
+# at once, but a shortfall takes sweeps to fill, so lam answers that more strongly.
+MOMENTUM, SHORTFALL_GAIN, SURPLUS_GAIN = 0.6, 0.8, 0.6
+SURPLUS_PER_BIT_OF_TEMPERATURE, MOST_SURPLUS = 0.02, 1.04
 AIM_TIMES = 0.2, 0.5  # when the target for SSIM is brought up to date
-FULL, PRUNABLE, MAX_CORRECTIONS = 0.965, 1.01, 40
-BYTES_PER_PRUNED_KERNEL = 1.7  # the least useful ones are cheap
+FULL, PRUNABLE, MAX_CORRECTIONS, CORRECTION_GAIN = 0.965, 1.1, 40, 4
+PRUNED_FILL = 0.998  # the least useful kernels are cheap, so pruning aims a little lower
 # Above 0, a sweep spares most large kernels, which are slow and hardly feel lam.
 CORRECTION_TEMPERATURE = 0.01
 
@@ -88,20 +92,20 @@ class Anneal:
         self.size = self._refresh()
 
     def run(self) -> bytes:
-        sweeps, budget = self.plan.effort.sweeps, self.plan.budget
+        effort, budget = self.plan.effort, self.plan.budget
         if budget is not None and budget < len(blank := self._blank()):
             raise BudgetError(len(blank))
-        done, total = 0, sweeps + COLD_SWEEPS
-        longest = min(1 + sweeps // USUAL_ROUNDS, MOST_SWEEPS_A_ROUND)
+        done, total = 0, effort.sweeps + COLD_SWEEPS
+        longest = min(1 + effort.sweeps // USUAL_ROUNDS, MOST_SWEEPS_A_ROUND)
         while done < total:
-            time = done / sweeps  # 1 when the cooling ends
-            growing = time < 2 * WARM_UP and done < SHORT_ANNEAL
-            count = 1 if growing or time >= 1 else min(longest, sweeps - done)
+            time = done / effort.sweeps  # 1 when the cooling ends
+            growing = time < 2 * effort.warm_up and done < SHORT_ANNEAL
+            count = 1 if growing or time >= 1 else min(longest, effort.sweeps - done)
+            size = max(self.size, GROWING_SIZE * self.plan.expected_size if growing else 0)
             with self.job.part(done / total, (done := done + count) / total):
                 temperature = self._temperature_at(time)
-                self._sweep(
-                    FIRST_LAM_FACTOR ** max(1 - time / WARM_UP, 0), temperature, growing, count
-                )
+                lam_factor = FIRST_LAM_FACTOR ** max(1 - time / effort.warm_up, 0)
+                self._sweep(temperature, self._births_for(size), count, lam_factor)
                 if done < total:
                     self._prepare_round(time, temperature)
         with self.job.part(1, 1):
@@ -110,12 +114,13 @@ class Anneal:
     def _temperature_at(self, time: float) -> float:
         if time >= 1:
             return 0
-        share = min(self.plan.effort.sweeps / SHORT_ANNEAL, 1)  # a short anneal has no time to cool
-        return share * (FIRST_TEMPERATURE + (LAST_TEMPERATURE - FIRST_TEMPERATURE) * time)
+        effort = self.plan.effort
+        share = min(effort.sweeps / SHORT_ANNEAL, 1)  # a short anneal has no time to cool
+        return share * (effort.heat + (LAST_TEMPERATURE - effort.heat) * time)
 
     def _prepare_round(self, time: float, temperature: float) -> None:
-        budget = self.plan.budget
-        if self.next_target is not None and time >= WARM_UP:
+        budget, warm_up = self.plan.budget, self.plan.effort.warm_up
+        if self.next_target is not None and time >= warm_up:
             self.annealer.set_target(self.next_target)
             self.next_target = None
         if self.aim and self.aim_times and time >= self.aim_times[0]:
@@ -124,24 +129,28 @@ class Anneal:
             self.aim.update(
                 KernelPicture(self.settings, self.kernels).render(grid, self.job).values[0]
             )
-        if budget is None or time < STEERING_STARTS:
+        if budget is None or time < warm_up + STEERING_DELAY:
             self.size = self._refresh()
         else:
-            size = 0.99 * budget * (1 + SURPLUS_PER_BIT_OF_TEMPERATURE * temperature)
+            size = budget * (1 + SURPLUS_PER_BIT_OF_TEMPERATURE * temperature)
             self._steer(size, may_requantise=time < STEP_FREEZES)
 
-    def _sweep(self, lam_factor: float, temperature: float, growing: bool, count: int = 1) -> None:
-        size = max(self.size, self.plan.expected_size / 2 if growing else 0)
-        births = LEAST_BIRTHS + int(BIRTHS_PER_KERNEL * size / BYTES_PER_KERNEL)
-        resolution = RESOLUTION if temperature else COLD_RESOLUTION
+    def _births_for(self, size: float) -> int:
+        return LEAST_BIRTHS + int(self.plan.effort.births * size / BYTES_PER_KERNEL)
+
+    def _sweep(
+        self, temperature: float, births: int, count: int = 1, lam_factor: float = 1
+    ) -> None:
+        effort = self.plan.effort
+        careful = temperature == 0 and effort.sweeps >= SHORT_ANNEAL
         self.annealer.round(
             Round(
                 self.lam * lam_factor,
                 temperature / lam_factor,
                 count,
                 births,
-                self.plan.effort.trials,
-                resolution,
+                effort.trials,
+                COLD_RESOLUTION if careful else RESOLUTION,
             ),
             self.job,
         )
@@ -176,11 +185,17 @@ class Anneal:
             self.annealer.set_step(self.settings.step)
             self.size = self._refresh()
 
+    def _prune_to(self, size: float) -> None:
+        """Drop the least useful kernels. Some surplus may remain."""
+        self.annealer.prune(math.ceil(len(self.kernels) * (1 - PRUNED_FILL * size / self.size)))
+
     def _steer(self, wanted: float, may_requantise: bool) -> None:
         before, self.size = self.size, self._refresh()
-        # The size lags behind lam, so aim from where it is heading.
-        heading = self.size * self.size / max(before, 1)
-        self._scale_lam((heading / max(wanted, 1)) ** STEERING_GAIN)
+        ratio = max(self.size + MOMENTUM * (self.size - before), 1) / max(wanted, 1)
+        self._scale_lam(ratio ** (SHORTFALL_GAIN if ratio < 1 else SURPLUS_GAIN))
+        if self.size > MOST_SURPLUS * wanted:
+            self._prune_to(MOST_SURPLUS * wanted)
+            self.size = self._refresh()
         if may_requantise:
             self._requantise(tolerance=OCTAVE // 8)
 
@@ -193,14 +208,16 @@ class Anneal:
                 best = max(payload, best, key=len)
                 if size >= FULL * budget or self.lam == LEAST_LAM:
                     break
-            if size > budget and (
-                size < PRUNABLE * budget + 8 or correction > MAX_CORRECTIONS // 2
-            ):
-                self.annealer.prune(math.ceil((size - budget) / BYTES_PER_PRUNED_KERNEL))
+                self._scale_lam((size / budget) ** CORRECTION_GAIN)
+            elif size < PRUNABLE * budget + 8 or correction > MAX_CORRECTIONS // 2:
+                self._prune_to(budget)
                 continue
-            self._scale_lam((size / max(budget, 1)) ** 3)
+            else:
+                self._scale_lam(size / max(budget, 1))
+                self._prune_to(PRUNABLE * budget)
+                self.size = self._refresh()
             self._requantise(tolerance=OCTAVE)
-            self._sweep(1, CORRECTION_TEMPERATURE, growing=False)
+            self._sweep(CORRECTION_TEMPERATURE, self._births_for(size) if size <= budget else 0)
         while not best and len(self.kernels):
             self.annealer.prune(1 + len(self.kernels) // 8)
             if len(payload := self._write()) <= budget:
