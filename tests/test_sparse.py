@@ -102,3 +102,21 @@ def test_a_large_smooth_picture_is_fitted_smaller_and_a_sharp_one_is_not():
     ]
     assert shifts == [2, 0]
     assert psnr(smooth, pysmoe.decode(encode(smooth, 300))) > 36
+
+
+def test_the_least_effort_finds_most_of_the_kernels_that_pay(photograph):
+    def cost(data):
+        return np.sum((pysmoe.decode(data) - 1.0 * photograph) ** 2) / 3 + 100 * 8 * len(data)
+
+    assert cost(encode(photograph, 100, effort=0)) < 1.12 * cost(encode(photograph, 100, effort=3))
+
+
+def test_the_tracked_error_of_a_clip_counts_the_frames_outside_each_sample(photograph):
+    clip, job = np.array([photograph[:48, t : t + 64] for t in range(12)]), Job()
+    anneal = start_anneal(Views(clip, np.ones(12, bool)), Options(2000, 0, "psnr", 0), job)
+    anneal.run()
+    anneal.annealer.round(Round(2000, 0, 2, 50, 12, 1000), job)
+    error = anneal.annealer.error(job)
+    picture = KernelPicture(anneal.settings, anneal.annealer.refresh(Coder(), False, job))
+    frames = [picture.render(Grid.whole(64, 48), job, (t,)).to_rgb() for t in range(12)]
+    assert error == pytest.approx(np.sum((np.array(frames) - clip) ** 2) / 3, rel=5e-3)

@@ -10,10 +10,11 @@ from pysmoe.stream.container import Kind
 class Effort(NamedTuple):
     sweeps: int
     trials: int  # of moves, in a visit to a kernel
-    births: (
-        float  # tried in a sweep, for each kernel: a short anneal has few sweeps to find them in
-    )
+    # Tried in a sweep, for each kernel. A short anneal has few sweeps to find them in.
+    births: float
     warm_up: float  # the part of the sweeps in which lam falls to its value
+    # Lam starts this much higher, so that large kernels settle before small ones stand in for them.
+    first_lam_factor: float
     # A scale of a large picture is left out of the fit if it and the finer ones hold less than this
     # share of the size (training/sparse_estimate.py).
     least_share: float
@@ -22,16 +23,16 @@ class Effort(NamedTuple):
 
 # From training/sparse_search.py.
 EFFORTS = (
-    Effort(4, 22, 1.7, 0.25, 0.05),
-    Effort(9, 24, 1.6, 0.2, 0.05),
-    Effort(16, 24, 1.3, 0.15, 0.05),
-    Effort(29, 26, 1.0, 0.12, 0.05),
-    Effort(50, 28, 0.8, 0.1, 0.05),
-    Effort(84, 28, 0.7, 0.1, 0.05),
-    Effort(145, 28, 0.7, 0.1, 0.02),
-    Effort(245, 28, 0.7, 0.1, 0.02),
-    Effort(420, 28, 0.7, 0.1, 0.02),
-    Effort(760, 28, 0.7, 0.1, 0.02),
+    Effort(4, 22, 1.7, 0.25, 8, 0.05),
+    Effort(9, 24, 1.6, 0.2, 8, 0.05),
+    Effort(16, 24, 1.3, 0.15, 15, 0.05),
+    Effort(29, 26, 1.0, 0.15, 30, 0.05, heat=8),
+    Effort(50, 28, 0.8, 0.14, 30, 0.05),
+    Effort(84, 28, 0.7, 0.14, 30, 0.05),
+    Effort(145, 28, 0.7, 0.12, 30, 0.02),
+    Effort(245, 28, 0.7, 0.1, 30, 0.02),
+    Effort(420, 28, 0.7, 0.1, 30, 0.02),
+    Effort(760, 28, 0.7, 0.1, 30, 0.02),
 )
 
 # A smaller picture gets more sweeps, up to a limit: they are quick, and each kernel counts more.

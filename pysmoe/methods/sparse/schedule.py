@@ -21,9 +21,7 @@ STEP_PER_ROOT_LAM = 0.42  # coarser colours cost fewer bits each, and need more 
 
 # The constants below are from training/sparse_search.py.
 LAST_TEMPERATURE = 0.6  # in bits
-# Lam starts this much higher, so that large kernels settle before small ones can stand in for them.
-# Until it has fallen, a picture of half the size is fitted.
-FIRST_LAM_FACTOR = 8
+# During the warm-up, a picture of half the size is fitted, unless it is smaller than this.
 LEAST_HALVED_SIDE = 32
 # While the population grows, births are tried as if it had this part of its expected size.
 GROWING_SIZE, LEAST_BIRTHS = 0.8, 24
@@ -104,7 +102,7 @@ class Anneal:
             size = max(self.size, GROWING_SIZE * self.plan.expected_size if growing else 0)
             with self.job.part(done / total, (done := done + count) / total):
                 temperature = self._temperature_at(time)
-                lam_factor = FIRST_LAM_FACTOR ** max(1 - time / effort.warm_up, 0)
+                lam_factor = effort.first_lam_factor ** max(1 - time / effort.warm_up, 0)
                 self._sweep(temperature, self._births_for(size), count, lam_factor)
                 if done < total:
                     self._prepare_round(time, temperature)

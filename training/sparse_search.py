@@ -1,0 +1,119 @@
+"""How the constants of the `sparse` search change size and time.
+
+python training/sparse_search.py FOLDER trials=20,28 schedule.MOMENTUM=0.4,0.8 visit.c:FORM_BITS=2,3
+
+Each constant gets two values. It is a field of the effort, a name in a module of the method, or a
+#define in csrc/sparse/search, which is edited and put back. All change at once, in a Hadamard
+design, so every run counts towards every constant. A change pays if it saves more bytes than the
+same time would at the next effort.
+"""
+
+import argparse
+import importlib
+import multiprocessing
+import re
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scenes
+from common import PACKAGE, read_pictures, squared_error
+
+import pysmoe
+from pysmoe.methods.sparse import effort, encoder
+from pysmoe.picture.arrays import Array
+
+SEARCH = PACKAGE.parent / "csrc" / "sparse" / "search"
+
+
+@contextmanager
+def defined(constant: str, value: float) -> Iterator[None]:
+    file, name = constant.split(":")
+    source = (SEARCH / file).read_text()
+    edited, count = re.subn(rf"(#define {name} )\S+", rf"\g<1>{value}", source)
+    if count != 1:
+        raise ValueError(f"{file} does not define {name}")
+    try:
+        (SEARCH / file).write_text(edited)
+        yield
+    finally:
+        (SEARCH / file).write_text(source)
+
+
+def set_in_python(constant: str, value: Any) -> None:
+    module, _, name = constant.rpartition(".")
+    if module:
+        vars(importlib.import_module(f"pysmoe.methods.sparse.{module}"))[name] = value
+        return
+    ladder = tuple(step._replace(**{name: value}) for step in effort.EFFORTS)
+    vars(effort)["EFFORTS"] = vars(encoder)["EFFORTS"] = ladder
+
+
+def run(args: argparse.Namespace, constants: dict[str, float]) -> list[float]:
+    """J in bytes, the size, and seconds, each summed over the cases."""
+    for constant, value in constants.items():
+        if ":" not in constant:
+            set_in_python(constant, value)
+    totals, pictures = np.zeros(3), read_pictures(args.folder)
+    for number in np.linspace(0, len(pictures) - 1, args.cases, dtype=int):
+        pixels, encode = pictures[number], partial(pysmoe.encode, method="sparse")
+        layers = (2 * pictures)[number : number + 3]
+        if args.kind == "clip":
+            pixels, encode = scenes.clip(layers, number), partial(pysmoe.encode_video)
+        elif args.kind == "light_field":
+            pixels, encode = (
+                scenes.light_field(layers, number)[0],
+                partial(pysmoe.encode_light_field),
+            )
+        start = time.process_time()
+        data = encode(pixels, args.lam, effort=args.effort, threads=1)
+        seconds = time.process_time() - start
+        totals += squared_error(pixels, data) / (8 * args.lam) + len(data), len(data), seconds
+    return list(totals)
+
+
+def run_afresh(args: argparse.Namespace, constants: dict[str, float]) -> list[float]:
+    """In a new process, which rebuilds an editable install."""
+    with ExitStack() as edits:
+        for constant, value in constants.items():
+            if ":" in constant:
+                edits.enter_context(defined(constant, value))
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            return pool.apply(run, (args, constants))
+
+
+def hadamard_design(factors: int) -> Array:
+    """Runs by factors, of 0 and 1."""
+    runs = 1 << factors.bit_length()
+    return np.array([[(a & b).bit_count() % 2 for b in range(1, factors + 1)] for a in range(runs)])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("constants", nargs="+")
+    parser.add_argument("--kind", choices=["still", "clip", "light_field"], default="still")
+    parser.add_argument("--lam", type=float, default=1200)
+    parser.add_argument("--effort", type=int, default=3)
+    parser.add_argument("--cases", type=int, default=8)
+    args = parser.parse_args()
+    values = {
+        name: [float(word) if "." in word else int(word) for word in pair.split(",")]
+        for name, pair in (constant.split("=") for constant in args.constants)
+    }
+    design = hadamard_design(len(values))
+    chosen = [
+        {name: values[name][i] for name, i in zip(values, row, strict=True)} for row in design
+    ]
+    costs, sizes, seconds = np.array([run_afresh(args, constants) for constants in chosen]).T
+    for name, signs in zip(values, (2 * design.T - 1) * 2 / len(design), strict=True):
+        more_bytes, more_time = signs @ costs / sizes.mean(), np.expm1(signs @ np.log(seconds))
+        print(f"{name} {values[name]}: {more_bytes:+.1%} bytes, {more_time:+.0%} time")
+
+
+if __name__ == "__main__":
+    main()
