@@ -50,6 +50,10 @@ decoding_sources = files(
   'sparse/format/weights.c',
   'sparse/render/outputs.c',
   'sparse/render/render.c',
+  'sparse/texture/cells.c',
+  'sparse/texture/draw.c',
+  'sparse/texture/noise.c',
+  'sparse/texture/tree.c',
 )
 decoding_lanes = files(
   'common/pixels_lanes.c',

@@ -1,6 +1,6 @@
 python = import('python').find_installation(pure: false)
 
-foreach name : ['ams', 'annealer', 'coder', 'job', 'mixture', 'pixels', 'sparse']
+foreach name : ['ams', 'annealer', 'coder', 'job', 'mixture', 'pixels', 'sparse', 'texture']
   python.extension_module(
     name,
     '_core' / name + '.pyx',

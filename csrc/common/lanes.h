@@ -89,6 +89,20 @@ SPECIALISED vf valternate(vf a, vf b, int odd) {
 #endif
 }
 
+// Lane i takes the value of lane i ^ distance, for a power of two below LANES.
+SPECIALISED vf vexchange(vf a, int distance) {
+#if LANES == 1
+  (void)distance;
+  return a;
+#elif LANES == 4
+  return (vf){a[distance], a[1 ^ distance], a[2 ^ distance], a[3 ^ distance]};
+#elif LANES == 8
+  return _mm256_permutevar8x32_ps(a, (__m256i)(vcount() ^ (uint32_t)distance));
+#else
+  return _mm512_permutexvar_ps((__m512i)(vcount() ^ (uint32_t)distance), a);
+#endif
+}
+
 // a * b + c, fused only where the result need not be `exact` across levels.
 SPECIALISED vf vmuladd(bool exact, vf a, vf b, vf c) { return exact ? a * b + c : vfma(a, b, c); }
 

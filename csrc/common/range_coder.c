@@ -130,6 +130,14 @@ int smoe_code_uniform(smoe_coder *coder, int limit, int value) {
   return value;
 }
 
+int smoe_code_choice(smoe_coder *coder, int least, int choices, int value) {
+  if (coder->direction != SMOE_READING && (value < least || value >= least + choices)) {
+    smoe_coder_fail(coder, SMOE_BAD_ARGUMENT);
+    return least;
+  }
+  return least + smoe_code_uniform(coder, choices, value - least);
+}
+
 int smoe_code_tree(smoe_coder *coder, smoe_bit_model *models, int bits, int value) {
   int node = 1;
   for (int i = bits - 1; i >= 0; i--)

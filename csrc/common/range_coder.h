@@ -69,6 +69,8 @@ static inline int smoe_code_bit_at(smoe_coder *coder, uint32_t one, int bit) {
 
 int smoe_code_bit(smoe_coder *coder, smoe_bit_model *model, int bit);
 int smoe_code_uniform(smoe_coder *coder, int limit, int value);
+// One of the values from `least` on. Writing another is SMOE_BAD_ARGUMENT.
+int smoe_code_choice(smoe_coder *coder, int least, int choices, int value);
 // A value of `bits` bits, highest first, with 2^bits models.
 int smoe_code_tree(smoe_coder *coder, smoe_bit_model *models, int bits, int value);
 // A value from 0 to 2^24: unary with `count` models, then an Exp-Golomb escape.

@@ -49,7 +49,7 @@ smoe_status smoe_read_alpha(smoe_bytes *payload, const smoe_info *info, uint8_t 
   smoe_model grey = {0};
   const smoe_grid grid = {{info->width, 0, 1}, {info->height, 0, 1}};
   alpha_plane plane = {alpha, (size_t)info->width, job->simd};
-  status = smoe_read_model(&grey, values, info, 1, 1, job);
+  status = smoe_read_model(&grey, values, (smoe_bytes){0}, smoe_shape_of(info, 1, 1), job);
   if (status == SMOE_OK)
     status = sparse_render_patches(&grey.scene, &grid, fill_translucent, &plane, job);
   smoe_arena_free(&grey.arena);

@@ -89,6 +89,9 @@ smoe_status smoe_read_header(smoe_bytes stream, smoe_container *c) {
   c->planes = flags & COLOUR_FLAG ? 3 : 1;
   read_shape(&r, &c->info);
   if (flags & CHUNKS_FLAG) read_chunks(&r, c->chunks);
+  if (c->chunks[SMOE_TAG_TEXTURE].data &&
+      (c->info.method != SMOE_SPARSE || c->info.kind != SMOE_IMAGE))
+    smoe_reader_fail(&r, SMOE_TOO_NEW);
   smoe_reader_fail(&r, read_layout(c));
   smoe_reader_fail(&r, read_frame_rate(c));
   c->payload = r.rest;

@@ -8,7 +8,13 @@
 
 #define SMOE_MAX_CHUNK_BYTES (1 << 24)
 
-enum { SMOE_TAG_LAYOUT, SMOE_TAG_FRAME_RATE = SMOE_EXIF + 1, SMOE_TAG_PADDING, SMOE_TAGS };
+enum {
+  SMOE_TAG_LAYOUT,
+  SMOE_TAG_FRAME_RATE = SMOE_EXIF + 1,
+  SMOE_TAG_PADDING,
+  SMOE_TAG_TEXTURE,
+  SMOE_TAGS
+};
 
 typedef struct {
   smoe_info info;

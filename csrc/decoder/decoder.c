@@ -35,7 +35,8 @@ static smoe_status read_payload(smoe_decoder *d) {
     const smoe_status status = smoe_read_alpha(&payload, info, d->alpha, &d->job);
     if (status != SMOE_OK) return status;
   }
-  return smoe_read_model(&d->model, payload, info, d->container.planes, 1, &d->job);
+  return smoe_read_model(&d->model, payload, d->container.chunks[SMOE_TAG_TEXTURE],
+                         smoe_shape_of(info, d->container.planes, 1), &d->job);
 }
 
 smoe_status smoe_open(const uint8_t *data, size_t size, const smoe_limits *given,
@@ -118,8 +119,9 @@ static smoe_status go_to_frame(smoe_decoder *d, double frame, sparse_view *view)
   const float t = (float)(frame - first);
   *view = (sparse_view){t, t, smoe_clampf(t, 0, (float)(frames - 1)), 0};
   if (group == d->group) return SMOE_OK;
-  const smoe_status status = smoe_read_model(&d->model, smoe_group_payload(&d->groups, group), info,
-                                             d->container.planes, frames, &d->job);
+  const smoe_status status =
+      smoe_read_model(&d->model, smoe_group_payload(&d->groups, group), (smoe_bytes){0},
+                      smoe_shape_of(info, d->container.planes, frames), &d->job);
   d->group = status == SMOE_OK ? group : -1;
   return status;
 }
@@ -145,6 +147,7 @@ smoe_status smoe_render(smoe_decoder *d, const smoe_request *given, uint8_t *pix
   if (status != SMOE_OK) return status;
   smoe_picture picture = {d->model.scene, d->alpha, info->width, info->height};
   picture.scene.view = view;
+  if (request.no_texture) picture.scene.texture = NULL;
   return smoe_draw_pixels(&picture, &grid, &image, &d->job);
 }
 

@@ -14,22 +14,30 @@ static smoe_status keep_windows(smoe_model *model, const sparse_settings *s,
   return SMOE_OK;
 }
 
-smoe_status smoe_read_model(smoe_model *model, smoe_bytes payload, const smoe_info *info,
-                            int planes, int frames, smoe_job *job) {
+sparse_settings smoe_shape_of(const smoe_info *info, int planes, int frames) {
+  return (sparse_settings){.revision = info->revision,
+                           .width = info->width,
+                           .height = info->height,
+                           .channels = planes,
+                           .kind = info->kind,
+                           .frames = frames};
+}
+
+smoe_status smoe_read_model(smoe_model *model, smoe_bytes payload, smoe_bytes texture,
+                            sparse_settings settings, smoe_job *job) {
   smoe_arena_free(&model->arena);
   *model = (smoe_model){.arena = smoe_job_arena(job)};
-  sparse_settings settings = {.revision = info->revision,
-                              .width = info->width,
-                              .height = info->height,
-                              .channels = planes,
-                              .kind = info->kind,
-                              .frames = frames};
   sparse_kernels read = {.arena = smoe_job_arena(job)};
   smoe_coder coder;
   smoe_coder_start_reading(&coder, payload.data, payload.size);
   smoe_status status = sparse_code_payload(&coder, &settings, &read, NULL, job);
   if (status == SMOE_OK) status = smoe_coder_finish(&coder);
   if (status == SMOE_OK) status = keep_windows(model, &settings, &read);
+  if (status == SMOE_OK && texture.data) {
+    status = sparse_read_texture(&model->texture, texture.data, texture.size, &settings, &read,
+                                 &model->arena, job);
+    model->scene.texture = &model->texture;
+  }
   smoe_arena_free(&read.arena);
   return status;
 }

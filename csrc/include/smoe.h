@@ -68,8 +68,9 @@ typedef struct {
   // These count from 0, and may have fractions. They may lie outside by half the count of frames
   // or views, from 2 to 16.
   double frame, row, column;
-  int channels;   // 4 gives RGBA for any stream, and 3 RGB without the alpha. 1 and 2 need grey.
-  size_t stride;  // bytes from one row to the next; by default, width * channels
+  int channels;    // 4 gives RGBA for any stream, and 3 RGB without the alpha. 1 and 2 need grey.
+  size_t stride;   // bytes from one row to the next; by default, width * channels
+  int no_texture;  // unless 0, the kernels alone are drawn, without any texture layer
 } smoe_request;
 
 // Decodes one picture on the calling thread, with the default limits. `request` may be NULL.

@@ -21,6 +21,7 @@ static const char usage[] =
     "  --region L,T,R,B   a part, in coded pixels\n"
     "  --frame T          one frame of a video\n"
     "  --view ROW,COL     one view of a light field\n"
+    "  --no-texture       the kernels alone\n"
     "  --threads N  --max-pixels N  --max-memory BYTES\n"
     "Colour is written as PPM, grey as PGM, and alpha as PAM unless the name ends in .ppm or "
     ".pgm.\n"
@@ -86,7 +87,9 @@ static bool parse_option(command *c, const char *name, const char *value) {
 
 static bool parse(command *c, int count, char **words) {
   for (int i = 1; i < count; i++) {
-    if (!strncmp(words[i], "--", 2)) {
+    if (!strcmp(words[i], "--no-texture")) {
+      c->request.no_texture = 1;
+    } else if (!strncmp(words[i], "--", 2)) {
       if (!parse_option(c, words[i], i + 1 < count ? words[i + 1] : "")) return false;
       i++;
     } else if (c->output) {

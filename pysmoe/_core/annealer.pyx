@@ -15,7 +15,7 @@ cdef extern from "sparse/search/annealer.h" nogil:
         const float *guide
         const float *planes
         const float *emphasis
-        float chroma_importance
+        float discounts[2]
     ctypedef struct sparse_round:
         float lam, temperature, resolution
         int sweeps, births, trials
@@ -51,15 +51,15 @@ cdef class Annealer:
     def set_target(self, given):
         seen_from = np.array([*map(tuple, given.views)], VIEW)
         cdef const float[:, :, :, ::1] planes = given.planes, guide = given.guide
-        cdef const float[:, ::1] emphasis = given.emphasis
+        cdef const float[:, :, ::1] emphasis = given.emphasis
         cdef const sparse_view[::1] views = seen_from
         cdef sparse_target target
         target.count, target.planes = planes.shape[0], &planes[0, 0, 0, 0]
         target.views = &views[0]
-        target.emphasis = &emphasis[0, 0] if emphasis is not None else <const float *>NULL
+        target.emphasis = &emphasis[0, 0, 0] if emphasis is not None else <const float *>NULL
         target.guide = &guide[0, 0, 0, 0] if guide is not None else <const float *>NULL
         target.guides = guide.shape[0] if guide is not None else 1
-        target.chroma_importance = given.chroma_importance
+        target.discounts = given.discounts
         self.borrowed = given, seen_from
         target.shift = given.shift
         raise_for(sparse_annealer_set_target(self.c, &target))

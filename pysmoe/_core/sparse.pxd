@@ -28,7 +28,9 @@ cdef extern from "sparse/format/payload.h" nogil:
         sparse_kernel *kernels
         int count
         smoe_arena arena
+    void smoe_arena_free(smoe_arena *)
 
 
+cdef sparse_kernels borrow(const sparse_kernel[::1] kernels) noexcept
 cdef sparse_settings settings_of(settings) except *
 cdef copy_of(const sparse_kernels *kernels)

@@ -5,6 +5,7 @@ import numpy as np
 
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
+from pysmoe._core.texture import Texture
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
 
@@ -25,9 +26,19 @@ def code(
 ) -> tuple[dict[str, Any], Array]: ...
 def windows_of(settings: object, kernels: Array) -> Array: ...
 def render(
-    windows: Array, background: Sequence[float], view: Sequence[float], grid: Grid, job: Job
+    windows: Array,
+    background: Sequence[float],
+    view: Sequence[float],
+    grid: Grid,
+    job: Job,
+    texture: Texture | None = None,
 ) -> Array: ...
 def render_pixels(
-    windows: Array, background: Sequence[float], view: Sequence[float], grid: Grid, job: Job
+    windows: Array,
+    background: Sequence[float],
+    view: Sequence[float],
+    grid: Grid,
+    job: Job,
+    texture: Texture | None = None,
 ) -> Array: ...
 def segment(windows: Array, view: Sequence[float], grid: Grid, job: Job) -> Array: ...

@@ -7,6 +7,7 @@ import numpy as np
 
 from pysmoe._core.coder cimport Coder, smoe_coder
 from pysmoe._core.job cimport Job, grid_of, smoe_grid, smoe_job, smoe_status
+from pysmoe._core.texture cimport Texture, sparse_texture
 
 cdef extern from "sparse/format/payload.h" nogil:
     enum:
@@ -15,7 +16,6 @@ cdef extern from "sparse/format/payload.h" nogil:
         SPARSE_MOTION_STEPS, SPARSE_WEIGHT_COUNT
     ctypedef struct sparse_weights:
         pass
-    void smoe_arena_free(smoe_arena *)
     void sparse_use_usual_lattice(sparse_settings *)
     int sparse_least_sketch_shift(int width, int height)
     void sparse_start_weights(sparse_weights *, int revision)
@@ -33,6 +33,7 @@ cdef extern from "sparse/render/outputs.h" nogil:
         int count, channels
         float background[3]
         sparse_view view
+        const sparse_texture *texture
     ctypedef struct sparse_image:
         uint8_t *pixels
         size_t stride
@@ -68,8 +69,19 @@ cdef sparse_settings settings_of(settings) except *:
     return settings._asdict()
 
 
-cdef sparse_scene scene_of(const sparse_window[::1] windows, background, view) except *:
+cdef sparse_kernels borrow(const sparse_kernel[::1] kernels) noexcept:
+    cdef sparse_kernels borrowed
+    memset(&borrowed, 0, sizeof(borrowed))
+    if kernels is not None:
+        borrowed.kernels, borrowed.count = <sparse_kernel *>&kernels[0], kernels.shape[0]
+    return borrowed
+
+
+cdef sparse_scene scene_of(
+    const sparse_window[::1] windows, background, view, Texture texture=None
+) except *:
     cdef sparse_scene scene
+    scene.texture = NULL if texture is None else &texture.c
     scene.windows, scene.count, scene.channels = &windows[0], windows.shape[0], len(background)
     scene.background = [*background, 0, 0][:3]
     scene.view.x, scene.view.y, scene.view.t, scene.view.depth_gain = view
@@ -114,10 +126,7 @@ def code(Coder coder, settings, sparse_kernel[::1] kernels, Job job, int64_t[::1
     """
     cdef sparse_settings c_settings = settings_of(settings)
     cdef sparse_weights *c_weights = NULL
-    cdef sparse_kernels coded
-    memset(&coded, 0, sizeof(coded))
-    if kernels is not None:
-        coded.kernels, coded.count = &kernels[0], kernels.shape[0]
+    cdef sparse_kernels coded = borrow(kernels)
     if weights is not None:
         if weights.shape[0] != SPARSE_WEIGHT_COUNT:
             raise ValueError(f"the model has {SPARSE_WEIGHT_COUNT} weights")
@@ -140,9 +149,9 @@ def windows_of(settings, const sparse_kernel[::1] kernels):
     return windows
 
 
-def render(windows, background, view, grid, Job job):
+def render(windows, background, view, grid, Job job, Texture texture=None):
     """Planes (channels, rows, columns). The background has a value for each channel."""
-    cdef sparse_scene scene = scene_of(windows, background, view)
+    cdef sparse_scene scene = scene_of(windows, background, view, texture)
     cdef smoe_grid c_grid = grid_of(grid)
     out = np.empty((scene.channels, *grid.shape), np.float32)
     cdef float[:, :, ::1] planes = out
@@ -153,9 +162,9 @@ def render(windows, background, view, grid, Job job):
     return out
 
 
-def render_pixels(windows, background, view, grid, Job job):
+def render_pixels(windows, background, view, grid, Job job, Texture texture=None):
     """The same as uint8 (rows, columns, channels), with no planes in between."""
-    cdef sparse_scene scene = scene_of(windows, background, view)
+    cdef sparse_scene scene = scene_of(windows, background, view, texture)
     cdef smoe_grid c_grid = grid_of(grid)
     out = np.empty((*grid.shape, scene.channels), np.uint8)
     cdef uint8_t[:, :, ::1] pixels = out

@@ -11,6 +11,7 @@ def decode(
     size: Size = None,
     region: Region = None,
     postfilter: str | None = None,
+    texture: bool = True,
     max_pixels: int | None = MAX_PIXELS,
     threads: int | None = None,
 ) -> Array:
@@ -21,6 +22,7 @@ def decode(
         size: (width, height). The model is evaluated on that grid.
         region: (left, top, right, bottom), in the coded picture's pixels.
         postfilter: "bm3d" denoises the result.
+        texture: False leaves out the detail that tune "perceptual" has the decoder draw from noise.
         max_pixels: The most pixels in a picture, or in the result. None lifts the limit.
         threads: By default, the cores that the process may use. The pixels don't depend on it.
 
@@ -41,7 +43,7 @@ def decode(
         (48, 64, 3)
     """
     return Model(data, max_pixels=max_pixels, threads=threads).render(
-        size, region, postfilter=postfilter
+        size, region, postfilter=postfilter, texture=texture
     )
 
 

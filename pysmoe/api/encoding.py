@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import cast
 
 from PIL import Image
 
 from pysmoe import methods
 from pysmoe._core.job import Job
+from pysmoe.api.importance import take_importance
 from pysmoe.api.source import take_image
 from pysmoe.control.options import (
     Options,
@@ -18,8 +20,9 @@ from pysmoe.control.options import (
 )
 from pysmoe.errors import BudgetError
 from pysmoe.picture.arrays import Array
-from pysmoe.stream import alpha, container, limits
+from pysmoe.stream import alpha, container, limits, texture
 from pysmoe.stream.container import Header, Kind
+from pysmoe.stream.payload import Coded, TexturedMethod
 
 
 def check_method(method: str, kind: Kind, tune: str) -> None:
@@ -35,6 +38,11 @@ def check_method(method: str, kind: Kind, tune: str) -> None:
     )
 
 
+def check_takes_importance(method: str) -> None:
+    able = [name for name, entry in methods.METHODS.items() if entry.takes_importance]
+    check_choice("with an importance map, method", method, able)
+
+
 def header_for(method: str, shape: tuple[int, ...], chunks: dict[int, bytes]) -> Header:
     *leading, height, width, channels = shape
     number, revision = methods.METHODS[method].number, methods.named(method).REVISION
@@ -43,7 +51,7 @@ def header_for(method: str, shape: tuple[int, ...], chunks: dict[int, bytes]) ->
 
 def write_stream(
     header: Header,
-    encode_payload: Callable[[Options], bytes],
+    encode_payload: Callable[[Options], Coded],
     options: Options,
     max_bytes: int | None,
     job: Job,
@@ -58,12 +66,13 @@ def write_stream(
         options = replace(options, budget=budget if max_bytes >= padded else -1)
     try:
         with job.part(0, 1):
-            return limits.pack_padded(header, encode_payload(options))
+            payload, chunks = encode_payload(options)
     except BudgetError as error:
         raise ValueError(
             f"max_bytes is {max_bytes}, but the smallest file for this picture and these options "
             f"has {max(overhead + error.smallest, padded)} bytes"
         ) from None
+    return limits.pack_padded(replace(header, chunks={**header.chunks, **chunks}), payload)
 
 
 def encode(
@@ -78,6 +87,7 @@ def encode(
     seed: int = 0,
     progress: Progress | None = None,
     keep_metadata: bool = False,
+    importance: Array | Image.Image | None = None,
 ) -> bytes:
     """Code a picture.
 
@@ -89,11 +99,13 @@ def encode(
         method: "ams" is quick, "sparse" gives the smallest files; also "gmm", "chroma", "hybrid".
         effort: From 0, the quickest, to 9, the smallest.
         max_bytes: The file's size at most. Overrides `lam`.
-        tune: "psnr", or with method "sparse" also "ssim".
+        tune: "psnr". Method "sparse" also has "ssim", and "perceptual", which looks best.
         threads: By default, the cores that the process may use. The bytes don't depend on it.
         seed: Of the search.
         progress: Called with the fraction done. An exception from it cancels.
         keep_metadata: Keep a Pillow image's ICC profile and EXIF, and don't convert to sRGB.
+        importance: For method "sparse", how much each pixel's error counts: an array (H, W) or a
+            grey Pillow image. Only ratios matter, and 0 means "don't care".
 
     Returns:
         The stream: the bytes of a .smoe file.
@@ -114,6 +126,9 @@ def encode(
     check_method(method, Kind.IMAGE, tune)
     job = start_job(threads, progress)
     source = take_image(image, keep_metadata)
+    if importance is not None:
+        check_takes_importance(method)
+        options = replace(options, importance=take_importance(importance, source.pixels.shape[:2]))
     header = header_for(method, source.pixels.shape, source.layout.chunks() | source.chunks)
     codec = methods.named(method)
 
@@ -122,4 +137,10 @@ def encode(
             return codec.encode(source.pixels, options, job)
         return alpha.encode(codec, source.pixels, source.alpha, options, job)
 
-    return write_stream(header, encode_payload, options, max_bytes, job)
+    def encode_layers(options: Options) -> Coded:
+        if tune != "perceptual":
+            return Coded(encode_payload(options))
+        textured = cast(TexturedMethod, codec)
+        return texture.encode(textured, encode_payload, source.pixels, header, options, job)
+
+    return write_stream(header, encode_layers, options, max_bytes, job)

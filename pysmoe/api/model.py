@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields, replace
 from functools import cached_property, partial
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -19,10 +19,10 @@ from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
 from pysmoe.picture.postfilter import bm3d
 from pysmoe.stream import alpha, container, limits
-from pysmoe.stream.container import Kind
+from pysmoe.stream.container import Kind, Tag
 from pysmoe.stream.groups import Groups
 from pysmoe.stream.layout import Layout
-from pysmoe.stream.payload import Described, Packed, Parallax, Picture, Position
+from pysmoe.stream.payload import Described, Packed, Parallax, Picture, Position, TexturedMethod
 
 Size: TypeAlias = tuple[int, int] | None
 Region: TypeAlias = tuple[int, int, int, int] | None
@@ -56,6 +56,7 @@ class Model:
     """
 
     _data: bytes | None = None  # a model from a pickle of release 1 has no stream
+    _textured: Picture | None = None  # the source with its texture layer, if there is one
 
     def __init__(
         self, data: bytes, *, max_pixels: int | None = limits.MAX_PIXELS, threads: int | None = None
@@ -78,6 +79,10 @@ class Model:
             self._source = Groups(method, payload, header)
         else:
             self._source = method.read(payload, header, job)
+        if (chunk := header.chunks.get(Tag.TEXTURE)) is not None:
+            self._textured = cast(TexturedMethod, method).read_texture(
+                self._locate(())[0], chunk, job
+            )
 
     def __reduce__(self) -> str | tuple[Any, ...]:
         """A pickle holds the stream and the options, so that the decoder's classes may change."""
@@ -92,7 +97,12 @@ class Model:
         return reload, (self._data,), set_by_caller
 
     def render(
-        self, size: Size = None, region: Region = None, *, postfilter: str | None = None
+        self,
+        size: Size = None,
+        region: Region = None,
+        *,
+        postfilter: str | None = None,
+        texture: bool = True,
     ) -> Array:
         """Render the picture, or all views or frames.
 
@@ -100,6 +110,7 @@ class Model:
             size: (width, height), as in `decode`.
             region: (left, top, right, bottom), as in `decode`.
             postfilter: "bm3d" denoises the result.
+            texture: False draws the kernels alone, as in `decode`.
 
         Returns:
             The array that `decode` gives.
@@ -117,7 +128,7 @@ class Model:
         leading = self._header.leading
         grid = self._grid(size, region, int(np.prod(leading)))
         if not leading:
-            return self._pixels(grid, (), postfilter)
+            return self._pixels(grid, (), postfilter, texture)
         out = np.empty(
             (*leading, *grid.shape, *self.info.shape[len(leading) + 2 :]), self.info.dtype
         )
@@ -385,8 +396,12 @@ class Model:
         self._described(picture)
         return lambda grid: picture.render(grid, self._job(), at).values[0]
 
-    def _pixels(self, grid: Grid, at: Position, postfilter: str | None = None) -> Array:
+    def _pixels(
+        self, grid: Grid, at: Position, postfilter: str | None = None, texture: bool = True
+    ) -> Array:
         (picture, local), job = self._locate(at), self._job()
+        if texture and self._textured:
+            picture = self._textured
         plain = self._layout == Layout() and postfilter is None and not grid.shrinks
         if plain and isinstance(picture, Packed):
             pixels = picture.render_pixels(grid, job, local)
@@ -402,9 +417,14 @@ class Model:
 
 
 def render_each(
-    model: Model, at: At, size: Size = None, region: Region = None, postfilter: str | None = None
+    model: Model,
+    at: At,
+    size: Size = None,
+    region: Region = None,
+    postfilter: str | None = None,
+    texture: bool = True,
 ) -> Iterator[Array]:
     """The view or frame `at`, or with None all in turn, so that no more than one is in memory."""
     grid = model._grid(size, region)
     for position in np.ndindex(model._header.leading) if at is None else [model._position(at)]:
-        yield model._pixels(grid, position, postfilter)
+        yield model._pixels(grid, position, postfilter, texture)

@@ -18,7 +18,7 @@ from pysmoe.control.options import Progress, check_number, check_options, start_
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import groups, metadata
 from pysmoe.stream.container import Kind
-from pysmoe.stream.payload import Views
+from pysmoe.stream.payload import Coded, Views
 
 LEAST_FRAME_RATE = 1e-3
 
@@ -95,7 +95,7 @@ def encode_light_field(
     header, codec = header_for(method, pixels.shape, layout.chunks()), methods.named(method)
     return write_stream(
         header,
-        lambda options: codec.encode_views(Views(pixels, present), options, job),
+        lambda options: Coded(codec.encode_views(Views(pixels, present), options, job)),
         options,
         max_bytes,
         job,
@@ -182,7 +182,7 @@ def encode_video(
     codec = methods.named(method)
     return write_stream(
         header,
-        lambda options: groups.encode(codec, clip.grey_levels(), header, options, job),
+        lambda options: Coded(groups.encode(codec, clip.grey_levels(), header, options, job)),
         options,
         max_bytes,
         job,

@@ -6,10 +6,14 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pysmoe._core.job import Job
 
 Progress: TypeAlias = Callable[[float], object]
 
+TUNES = ("psnr", "ssim", "perceptual")
 # Beyond these, a file no longer changes.
 LEAST_LAM, GREATEST_LAM = 0.01, 1e9
 
@@ -23,6 +27,7 @@ class Options:
     tune: str
     seed: int
     budget: int | None = None
+    importance: NDArray[np.float32] | None = None  # (H, W), near 1 where it matters
 
 
 def check_integer(name: str, value: object, least: int, greatest: int | None = None) -> int:
@@ -66,7 +71,7 @@ def check_options(lam: object, effort: object, tune: object, seed: object) -> Op
     return Options(
         lam=min(max(multiplier, LEAST_LAM), GREATEST_LAM),
         effort=check_integer("effort", effort, 0, 9),
-        tune=check_choice("tune", tune, ("psnr", "ssim")),
+        tune=check_choice("tune", tune, TUNES),
         seed=check_integer("seed", seed, 0, 2**64 - 1),
     )
 

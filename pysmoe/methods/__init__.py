@@ -3,7 +3,8 @@
 import importlib
 from typing import NamedTuple, cast
 
-from pysmoe.stream.container import Header, Kind, needs_upgrade
+from pysmoe.control.options import TUNES
+from pysmoe.stream.container import Header, Kind, Tag, needs_upgrade
 from pysmoe.stream.payload import Method
 
 
@@ -11,11 +12,12 @@ class Entry(NamedTuple):
     number: int  # in the container
     kinds: tuple[Kind, ...] = (Kind.IMAGE,)
     tunes: tuple[str, ...] = ("psnr",)
+    takes_importance: bool = False
 
 
 METHODS = {
     "ams": Entry(0),
-    "sparse": Entry(1, kinds=tuple(Kind), tunes=("psnr", "ssim")),
+    "sparse": Entry(1, kinds=tuple(Kind), tunes=TUNES, takes_importance=True),
     "gmm": Entry(2, kinds=tuple(Kind)),
     "chroma": Entry(3),
     "hybrid": Entry(4),
@@ -29,6 +31,9 @@ def named(name: str) -> Method:
 def name_in(header: Header) -> str:
     for name, entry in METHODS.items():
         if entry.number == header.method and header.kind in entry.kinds:
+            textured = "perceptual" in entry.tunes and header.kind == Kind.IMAGE
+            if Tag.TEXTURE in header.chunks and not textured:
+                raise needs_upgrade(f"texture in {header.kind.phrase} of method {name!r}")
             return name
     raise needs_upgrade(f"method {header.method} for {header.kind.phrase}")
 

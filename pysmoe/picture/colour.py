@@ -58,11 +58,12 @@ def luma_chroma(channels: int) -> ColourSpace:
     return YCBCR if channels == 3 else GREY
 
 
-def halve(plane: Array) -> Array:
-    """The means of 2 x 2 pixels, as in 4:2:0. An odd edge is repeated."""
-    padded = np.pad(plane, [(0, length % 2) for length in plane.shape], mode="edge")
-    rows = padded[::2] + padded[1::2]
-    return np.asarray((rows[:, ::2] + rows[:, 1::2]) / 4)
+def halve(planes: Array) -> Array:
+    """The means of 2 x 2 pixels of planes (..., H, W), as in 4:2:0. An odd edge is repeated."""
+    padding = [(0, 0)] * (planes.ndim - 2) + [(0, length % 2) for length in planes.shape[-2:]]
+    padded = np.pad(planes, padding, mode="edge") if np.any(padding) else planes
+    rows = padded[..., ::2, :] + padded[..., 1::2, :]
+    return np.asarray((rows[..., ::2] + rows[..., 1::2]) / 4)
 
 
 def split_420(pixels: Array) -> list[Array]:

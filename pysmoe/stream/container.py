@@ -35,6 +35,7 @@ class Tag(IntEnum):
     EXIF = 2
     FRAME_RATE = 3
     PADDING = 4
+    TEXTURE = 5
 
 
 @dataclass(frozen=True)

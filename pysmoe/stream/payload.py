@@ -1,5 +1,6 @@
 """What every method provides."""
 
+from collections.abc import Mapping
 from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
@@ -60,6 +61,13 @@ class Views(NamedTuple):
     present: Array = np.array(True)
 
 
+class Coded(NamedTuple):
+    """A payload, and any chunks that were made along with it."""
+
+    payload: bytes
+    chunks: Mapping[int, bytes] = {}
+
+
 class Method(Protocol):
     REVISION: int
 
@@ -70,3 +78,17 @@ class Method(Protocol):
         """The same for a light field or a group of frames, if the method's entry lists them."""
 
     def read(self, payload: bytes, header: Header, job: Job) -> Picture: ...
+
+
+class TexturedMethod(Method, Protocol):
+    """A method with the tune "perceptual", whose still pictures may have a texture chunk."""
+
+    def texture_bytes(self, pixels: Array, size: int) -> int:
+        """How many of about `size` bytes the chunk is worth."""
+
+    def encode_texture(
+        self, picture: Picture, pixels: Array, size: int, room: int, job: Job
+    ) -> bytes:
+        """What the picture lacks of the pixels, in `room` bytes at most. Empty if that is nothing."""
+
+    def read_texture(self, picture: Picture, chunk: bytes, job: Job) -> Picture: ...

@@ -36,15 +36,6 @@ int sparse_least_sketch_shift(int width, int height) {
   return shift;
 }
 
-// One of the values from `least` on.
-static int code_choice(smoe_coder *coder, int least, int choices, int value) {
-  if (coder->direction != SMOE_READING && (value < least || value >= least + choices)) {
-    smoe_coder_fail(coder, SMOE_BAD_ARGUMENT);
-    return least;
-  }
-  return least + smoe_code_uniform(coder, choices, value - least);
-}
-
 static void code_lattice(smoe_coder *coder, sparse_settings *s) {
   bool unusual = false;
   for (int i = 0; i < LATTICE_FIELDS; i++)
@@ -55,25 +46,26 @@ static void code_lattice(smoe_coder *coder, sparse_settings *s) {
   }
   for (int i = 0; i < LATTICE_FIELDS; i++) {
     int *field = lattice_field(s, i);
-    *field = code_choice(coder, lattice_fields[i].least, lattice_fields[i].choices, *field);
+    *field = smoe_code_choice(coder, lattice_fields[i].least, lattice_fields[i].choices, *field);
   }
 }
 
 smoe_status sparse_code_settings(smoe_coder *coder, sparse_settings *s) {
   if (s->revision > SPARSE_NEWEST_REVISION) smoe_coder_fail(coder, SMOE_TOO_NEW);
   code_lattice(coder, s);
-  s->coarsest = code_choice(coder, 0, SPARSE_MAX_LEVELS, s->coarsest);
+  s->coarsest = smoe_code_choice(coder, 0, SPARSE_MAX_LEVELS, s->coarsest);
   if (s->radius + s->coarsest * s->growth > SPARSE_MAX_LOG_RADIUS)
     smoe_coder_fail(coder, SMOE_CORRUPT);
-  s->finest = code_choice(coder, 0, s->coarsest + 1, s->finest);
-  s->sketch_shift = code_choice(coder, sparse_least_sketch_shift(s->width, s->height),
-                                SPARSE_SKETCH_SHIFTS, s->sketch_shift);
-  s->step = SPARSE_STEP_SPACING * code_choice(coder, SPARSE_LEAST_STEP / SPARSE_STEP_SPACING,
-                                              SPARSE_STEP_CHOICES, s->step / SPARSE_STEP_SPACING);
+  s->finest = smoe_code_choice(coder, 0, s->coarsest + 1, s->finest);
+  s->sketch_shift = smoe_code_choice(coder, sparse_least_sketch_shift(s->width, s->height),
+                                     SPARSE_SKETCH_SHIFTS, s->sketch_shift);
+  s->step =
+      SPARSE_STEP_SPACING * smoe_code_choice(coder, SPARSE_LEAST_STEP / SPARSE_STEP_SPACING,
+                                             SPARSE_STEP_CHOICES, s->step / SPARSE_STEP_SPACING);
   for (int plane = 0; plane < s->channels; plane++)
-    s->background[plane] = code_choice(coder, INT8_MIN, UINT8_MAX + 1, s->background[plane]);
+    s->background[plane] = smoe_code_choice(coder, INT8_MIN, UINT8_MAX + 1, s->background[plane]);
   if (s->kind != SMOE_IMAGE)
-    s->motion_step = code_choice(coder, 0, SPARSE_MOTION_STEPS, s->motion_step);
+    s->motion_step = smoe_code_choice(coder, 0, SPARSE_MOTION_STEPS, s->motion_step);
   if (s->kind == SMOE_LIGHT_FIELD) s->rows_upwards = smoe_code_uniform(coder, 2, s->rows_upwards);
   return coder->status;
 }

@@ -1,6 +1,8 @@
 // The gated sum of the kernels on any grid. Each patch takes the kernels that touch it, in order.
 #include "sparse/render/render.h"
 
+#include "sparse/texture/texture.h"
+
 typedef struct {
   const sparse_scene *scene;
   const smoe_grid *grid;
@@ -37,6 +39,7 @@ static smoe_status render_band(void *shared, int index, int worker) {
     r->routines->start(patch, r->grid, r->scene->background);
     r->routines->add_windows(patch, r->windows, in_patch, count);
     r->routines->normalise(patch, r->scene->channels);
+    if (r->scene->texture) sparse_add_texture(r->scene->texture, r->grid, patch);
     r->sink(r->shared, patch);
   }
   return SMOE_OK;
@@ -44,6 +47,7 @@ static smoe_status render_band(void *shared, int index, int worker) {
 
 smoe_status sparse_render_patches(const sparse_scene *scene, const smoe_grid *grid,
                                   sparse_patch_sink sink, void *shared, smoe_job *job) {
+  if (scene->texture && (grid->x.step > 1 || grid->y.step > 1)) return SMOE_BAD_ARGUMENT;
   const int count = scene->count;
   const int bands = smoe_ceil_div(grid->y.count, SPARSE_PATCH_ROWS);
   const size_t workers = (size_t)smoe_min(job->threads, bands);

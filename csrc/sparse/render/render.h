@@ -5,11 +5,14 @@
 #include "common/job.h"
 #include "sparse/render/routines.h"
 
+typedef struct sparse_texture sparse_texture;
+
 typedef struct {
   const sparse_window *windows;
   int count, channels;
   float background[3];
   sparse_view view;
+  const sparse_texture *texture;  // may be NULL. It needs samples at most a pixel apart.
 } sparse_scene;
 
 // Takes a finished patch: colours, and the sums of weights. Patches may come from any thread.

@@ -11,10 +11,11 @@ typedef struct sparse_annealer sparse_annealer;
 typedef struct {
   int count;  // of the views or frames
   const sparse_view *views;
-  int shift;              // log2 of the pixels between its samples
-  const float *planes;    // [count][channels][rows][columns]
-  const float *emphasis;  // [rows][columns], the root of each sample's importance; or NULL
-  float chroma_importance;
+  int shift;            // log2 of the pixels between its samples
+  const float *planes;  // [count][channels][rows][columns]
+  // [2][rows][columns], the root of each sample's importance in luma and in chroma; or NULL.
+  const float *emphasis;
+  float discounts[2];  // of the error at its two finest scales, from 0 to 1; they need an emphasis
   // Measured motion for each 4 x 4 pixels, [guides][rows][columns][2]. Kernels are born in the
   // first `guides` views. A still picture has one, and NULL here.
   int guides;

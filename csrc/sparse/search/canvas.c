@@ -18,10 +18,12 @@ static void alloc_scale(sparse_annealer *a, int number, int columns, int rows) {
   for (int view = 0; view < a->target.count && !arena->failed; view++) {
     sparse_canvas *c = &scale->views[view];
     *c = (sparse_canvas){columns, rows, .pitch = (float)(1 << (a->target.shift + number))};
+    for (int i = number; i < 2; i++) c->discounts[i - number] = a->target.discounts[i];
     c->luma = SMOE_NEW(arena, sparse_luma_tile, tiles);
     if (colour) c->chroma = SMOE_NEW(arena, sparse_chroma_tile, tiles);
-    if (number || a->target.emphasis) c->luma_emphasis = SMOE_NEW(arena, sparse_tile, tiles);
-    c->chroma_emphasis = number && colour ? SMOE_NEW(arena, sparse_tile, tiles) : c->luma_emphasis;
+    const bool emphasised = number || a->target.emphasis;
+    if (emphasised) c->luma_emphasis = SMOE_NEW(arena, sparse_tile, tiles);
+    if (emphasised && colour) c->chroma_emphasis = SMOE_NEW(arena, sparse_tile, tiles);
     if (number) c->detail = SMOE_NEW(arena, sparse_detail_tile, tiles);
   }
 }
@@ -89,22 +91,24 @@ SPECIALISED void take_tile(const drawing *d, const sparse_sums *sums, int x, int
   const int channels = a->lattice.settings.channels;
   const size_t stride = (size_t)d->grid.x.count, sample = y * stride + x;
   const size_t tile = (size_t)(y / SPARSE_TILE) * c->columns + x / SPARSE_TILE;
-  if (c->luma_emphasis)
-    fill_tile(c->luma_emphasis[tile], a->target.emphasis + sample, stride, width, height, 0);
+  const size_t samples = stride * d->grid.y.count;
+  sparse_tile *const emphasis[2] = {c->luma_emphasis, c->chroma_emphasis};
+  for (int i = 0; i < 2 && emphasis[i]; i++)
+    fill_tile(emphasis[i][tile], a->target.emphasis + i * samples + sample, stride, width, height,
+              0);
   fill_tile(c->luma[tile].weight, sums->luma_weight, SPARSE_TILE, width, height,
             SPARSE_OUTSIDE_WEIGHT);
   if (c->chroma)
     fill_tile(c->chroma[tile].weight, sums->chroma_weight, SPARSE_TILE, width, height,
               SPARSE_OUTSIDE_WEIGHT);
   for (int plane = 0; plane < channels; plane++) {
-    const float *target =
-        a->target.planes + (d->view * channels + plane) * stride * d->grid.y.count;
+    const float *target = a->target.planes + (d->view * channels + plane) * samples;
     sparse_tile value, error;
     fill_tile(value, sums->colours[plane], SPARSE_TILE, width, height, 0);
     fill_tile(error, target + sample, stride, width, height, 0);
     for (int i = 0; i < SPARSE_TILE_PIXELS; i++) error[i] = value[i] - error[i];
     if (c->luma_emphasis)
-      for (int i = 0; i < SPARSE_TILE_PIXELS; i++) error[i] *= c->luma_emphasis[tile][i];
+      for (int i = 0; i < SPARSE_TILE_PIXELS; i++) error[i] *= emphasis[plane > 0][tile][i];
     memcpy(plane ? c->chroma[tile].value[plane - 1] : c->luma[tile].value, value, sizeof value);
     memcpy(plane ? c->chroma[tile].error[plane - 1] : c->luma[tile].error, error, sizeof error);
   }
@@ -131,27 +135,33 @@ smoe_status sparse_canvas_draw(const sparse_annealer *a, int view, smoe_job *job
       a,
       {{smoe_ceil_div(s->width, pitch), 0, pitch}, {smoe_ceil_div(s->height, pitch), 0, pitch}},
       view};
-  sparse_scene scene = {a->windows, a->count, s->channels, {0}, a->target.views[view]};
+  sparse_scene scene = {a->windows, a->count, s->channels, .view = a->target.views[view]};
   for (int i = 0; i < 3 && !scene.view.depth_gain; i++)
     scene.background[i] = (float)s->background[i];
   return sparse_render_patches(&scene, &d.grid, take_patch, &d, job);
 }
 
-static double error_of_row(const sparse_annealer *a, const sparse_canvas *c, int row) {
-  float sums[SPARSE_TILE_PIXELS] = {0};
-  for (size_t tile = (size_t)row * c->columns; tile < (size_t)(row + 1) * c->columns; tile++) {
-    for (int i = 0; i < SPARSE_TILE_PIXELS; i++)
-      sums[i] += c->luma[tile].error[i] * c->luma[tile].error[i];
-    for (int i = 0; c->detail && i < SPARSE_TILE_PIXELS; i++)
-      sums[i] += c->detail[tile].error[i] * c->detail[tile].error[i];
-    for (int plane = 0; c->chroma && plane < 2; plane++)
-      for (int i = 0; i < SPARSE_TILE_PIXELS; i++) {
-        const float error = c->chroma[tile].error[plane][i];
-        sums[i] += a->target.chroma_importance * error * error;
-      }
+static float error_of_tile(const sparse_tile error, const float discounts[2]) {
+  float squares = 0, quarters[4] = {0}, quarter_squares = 0, sum = 0;
+  for (int i = 0; i < SPARSE_TILE_PIXELS; i++) {
+    squares += error[i] * error[i];
+    quarters[i / 8 * 2 + i / 2 % 2] += error[i];
+    sum += error[i];
   }
+  for (int i = 0; i < 4; i++) quarter_squares += quarters[i] * quarters[i] / 4;
+  return squares - discounts[0] * (squares - quarter_squares) -
+         discounts[1] * (quarter_squares - sum * sum / SPARSE_TILE_PIXELS);
+}
+
+static double error_of_row(const sparse_annealer *a, const sparse_canvas *c, int row) {
+  const float *discounts = c->detail ? (const float[2]){0} : c->discounts;
   double sum = 0;
-  for (int i = 0; i < SPARSE_TILE_PIXELS; i++) sum += sums[i];
+  for (size_t tile = (size_t)row * c->columns; tile < (size_t)(row + 1) * c->columns; tile++) {
+    sum += error_of_tile(c->luma[tile].error, discounts);
+    if (c->detail) sum += error_of_tile(c->detail[tile].error, discounts);
+    for (int plane = 0; c->chroma && plane < 2; plane++)
+      sum += error_of_tile(c->chroma[tile].error[plane], discounts);
+  }
   return sum * c->pitch * c->pitch;
 }
 

@@ -136,8 +136,7 @@ sparse_effect sparse_try(const sparse_visit *visit, const sparse_window *window,
     p.sign = 0;
     effect = try_in_parts(&p);
   }
-  sparse_add_effect(&scaled, &effect,
-                    canvas->pitch * canvas->pitch * (chroma ? a->target.chroma_importance : 1));
+  sparse_add_effect(&scaled, &effect, canvas->pitch * canvas->pitch);
   return scaled;
 }
 

@@ -101,7 +101,8 @@ SPECIALISED void reduce_luma(bool emphasised, bool detailed, const sparse_canvas
     for (int i = 0; i < CHILDREN; i++) {
       const vf offset = child_of(&values, i, lane) - value;
       const vf hidden = detailed ? child_of(&details, i, lane) : vset(0);
-      vf product = offset * child_of(&errors, i, lane), square = offset * offset;
+      const vf counted = offset * (1 - fine->discounts[0]);
+      vf product = counted * child_of(&errors, i, lane), square = counted * offset;
       if (detailed) product = vfma(hidden, child_of(&detail_errors, i, lane), product);
       if (detailed) square = vfma(hidden, hidden, square);
       variance = vfma(b.shares[i], square, variance);

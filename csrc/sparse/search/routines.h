@@ -28,6 +28,10 @@ typedef struct {
   sparse_chroma_tile *chroma;  // NULL in grey
   // The root of each sample's importance; NULL if all count alike. Errors include it.
   sparse_tile *luma_emphasis, *chroma_emphasis;
+  // How much less the error counts that varies within 2 x 2 samples, and that which varies between
+  // the four such squares of a tile. They need an emphasis. Trials on a reduced canvas leave them
+  // out: its kernels are too broad to notice.
+  float discounts[2];
   sparse_detail_tile *detail;  // NULL, unless it is reduced from another
 } sparse_canvas;
 

@@ -9,7 +9,7 @@
 #define LISTED 96  // tiles at once
 
 typedef enum { TRY_LUMA, TRY_CHROMA, PAINT_LUMA, PAINT_BOTH } action;
-typedef enum { PLAIN, EMPHASISED, REDUCED } canvas_kind;
+typedef enum { PLAIN, EMPHASISED, DISCOUNTED, REDUCED } canvas_kind;
 
 typedef struct {
   vf change, slope[2], curvature;
@@ -79,6 +79,56 @@ SPECIALISED void act(action what, canvas_kind kind, const sparse_canvas *c, cons
   }
 }
 
+enum { VECTORS = SPARSE_TILE_PIXELS / LANES };  // in a tile
+
+// Adds to each sample of a tile the one whose index differs in the bit `distance`.
+SPECIALISED void add_partners(vf tile[VECTORS], int distance) {
+  vf partners[VECTORS];
+  for (int i = 0; i < VECTORS; i++)
+    partners[i] = distance < LANES ? vexchange(tile[i], distance) : tile[i ^ distance / LANES];
+  for (int i = 0; i < VECTORS; i++) tile[i] += partners[i];
+}
+
+// The discounted error of a tile e is e . M e. This applies M, which mixes each sample with the
+// means of its 2 x 2 and of the tile.
+SPECIALISED void weigh_scales(const sparse_canvas *c, const vf tile[VECTORS], vf out[VECTORS]) {
+  vf sums[VECTORS];
+  memcpy(sums, tile, sizeof sums);
+  add_partners(sums, 1);
+  add_partners(sums, SPARSE_TILE);
+  const vf of_square = vset((c->discounts[0] - c->discounts[1]) / 4);
+  for (int i = 0; i < VECTORS; i++)
+    out[i] = vfma(sums[i], of_square, tile[i] * (1 - c->discounts[0]));
+  add_partners(sums, 2);
+  add_partners(sums, 2 * SPARSE_TILE);
+  for (int i = 0; i < VECTORS; i++) out[i] = vfma(sums[i], vset(c->discounts[1] / 16), out[i]);
+}
+
+// As `act` for a trial, on a whole tile.
+SPECIALISED void try_discounted(bool chroma, const sparse_canvas *c, const sparse_window *w,
+                                size_t tile, const vf cubes[VECTORS], sums *s) {
+  const float *weight = chroma ? c->chroma[tile].weight : c->luma[tile].weight;
+  const float *emphasis = chroma ? c->chroma_emphasis[tile] : c->luma_emphasis[tile];
+  vf gates[VECTORS], weighed_gates[VECTORS], moved[VECTORS], weighed_moves[VECTORS];
+  for (int i = 0; i < VECTORS; i++)
+    gates[i] = cubes[i] * cubes[i] * vload(emphasis + i * LANES) *
+               vrecip(vfma(cubes[i], cubes[i], vload(weight + i * LANES)));
+  weigh_scales(c, gates, weighed_gates);
+  for (int i = 0; i < VECTORS; i++) s->curvature = vfma(gates[i], weighed_gates[i], s->curvature);
+  for (int plane = 0; plane <= chroma; plane++) {
+    const float *value = chroma ? c->chroma[tile].value[plane] : c->luma[tile].value;
+    const float *error = chroma ? c->chroma[tile].error[plane] : c->luma[tile].error;
+    for (int i = 0; i < VECTORS; i++)
+      moved[i] = gates[i] * (w->colour[chroma + plane] - vload(value + i * LANES));
+    weigh_scales(c, moved, weighed_moves);
+    for (int i = 0; i < VECTORS; i++) {
+      const vf before = vload(error + i * LANES), after = before + moved[i];
+      s->change = vfma(weighed_moves[i], before + after, s->change);
+      s->slope[plane] = vfma(weighed_gates[i], after, s->slope[plane]);
+    }
+  }
+}
+
 // Tiles under a window, with the two coordinates of each one's first sample in which
 // t = peak - down^2 - across^2. Rows are short, so a loop over each would mispredict its end. They
 // are listed without a branch, and one loop then takes all.
@@ -87,21 +137,36 @@ typedef struct {
   float across[LISTED + LANES], down[LISTED + LANES];
 } tile_list;
 
+SPECIALISED vf cube_at(const sparse_window *w, vf down, vf across) {
+  const vf t = vmax(vfma(-across, across, vfma(-down, down, vset(w->peak))), vset(0));
+  return t * t * t;
+}
+
 SPECIALISED void act_on_list(action what, canvas_kind kind, const sparse_canvas *c,
                              const sparse_window *w, float steepness, const tile_list *list,
                              int count, float sign, sums *s) {
   static const float tile_x[] = {0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3};
   static const float tile_y[] = {0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3};
-  for (int lane = 0; lane < SPARSE_TILE_PIXELS; lane += LANES) {
-    const vf first_down = vload(tile_y + lane) * steepness;
-    const vf first_across =
-        vfma(vload(tile_y + lane), vset(-w->shear), vload(tile_x + lane)) * w->scale;
-    for (int i = 0; i < count; i++) {
-      const vf down = first_down + list->down[i], across = first_across + list->across[i];
-      const vf t = vmax(vfma(-across, across, vfma(-down, down, vset(w->peak))), vset(0));
-      act(what, kind, c, w, list->tiles[i], lane, t * t * t, sign, s);
-    }
+  vf first_down[VECTORS], first_across[VECTORS];
+  for (int v = 0; v < VECTORS; v++) {
+    const vf x = vload(tile_x + v * LANES), y = vload(tile_y + v * LANES);
+    first_down[v] = y * steepness;
+    first_across[v] = vfma(y, vset(-w->shear), x) * w->scale;
   }
+  if (kind == DISCOUNTED) {
+    for (int i = 0; i < count; i++) {
+      vf cubes[VECTORS];
+      for (int v = 0; v < VECTORS; v++)
+        cubes[v] = cube_at(w, first_down[v] + list->down[i], first_across[v] + list->across[i]);
+      try_discounted(what == TRY_CHROMA, c, w, list->tiles[i], cubes, s);
+    }
+    return;
+  }
+  for (int v = 0; v < VECTORS; v++)
+    for (int i = 0; i < count; i++) {
+      const vf cube = cube_at(w, first_down[v] + list->down[i], first_across[v] + list->across[i]);
+      act(what, kind, c, w, list->tiles[i], v * LANES, cube, sign, s);
+    }
 }
 
 // The window counts in the canvas's samples.
@@ -158,6 +223,7 @@ SPECIALISED sums on_canvas(action what, const sparse_canvas *c, const sparse_win
   w.scale *= c->pitch;
   w.fall *= c->pitch * c->pitch;
   if (c->detail) return over_tiles(what, REDUCED, *c, w, rows, sign);
+  if (what <= TRY_CHROMA && c->discounts[0]) return over_tiles(what, DISCOUNTED, *c, w, rows, sign);
   if (c->luma_emphasis) return over_tiles(what, EMPHASISED, *c, w, rows, sign);
   return over_tiles(what, PLAIN, *c, w, rows, sign);
 }

@@ -1,6 +1,7 @@
 """From pixels and options to the annealer's problem."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,13 +11,14 @@ from pysmoe._core.sparse import MOTION_STEPS
 from pysmoe.control.options import Options
 from pysmoe.methods.sparse.effort import EFFORTS, effort_for
 from pysmoe.methods.sparse.estimate import SizeEstimate
-from pysmoe.methods.sparse.schedule import Anneal, Plan, step_for
+from pysmoe.methods.sparse.perceptual import PerceptualAim, viewing_shift
+from pysmoe.methods.sparse.schedule import Aim, Anneal, Plan, step_for
 from pysmoe.methods.sparse.settings import Settings
-from pysmoe.methods.sparse.ssim import CHROMA_IMPORTANCE, SsimAim
+from pysmoe.methods.sparse.ssim import SsimAim
 from pysmoe.methods.sparse.stream import SPACES
 from pysmoe.methods.sparse.target import Target, sequence_target, still_target
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import Planes
+from pysmoe.picture.colour import Planes, reduce
 from pysmoe.stream.payload import Views
 
 FINEST_RADIUS_PER_ROOT_LAM = 0.085  # smaller kernels could hardly ever pay for their bits
@@ -27,6 +29,7 @@ MOTION_TRAVEL = 1.5
 # A canvas this large goes by the effort's least share, and a smaller one by less: halving it saves
 # less. A small one is never halved.
 LARGE_SAMPLES, LEAST_SAMPLES = 1 << 23, 1 << 16
+AIMS: dict[str, Callable[[Target], Aim]] = {"ssim": SsimAim, "perceptual": PerceptualAim}
 
 
 def choose_settings(target: Target, plan: Plan) -> Settings:
@@ -63,22 +66,32 @@ def _lam_of_one_view(estimate: SizeEstimate, options: Options, views: int) -> fl
     return options.lam / views if options.budget is None else estimate.lam_for(options.budget)
 
 
+def _still_target(pixels: Array, options: Options) -> tuple[Target, SizeEstimate, Aim | None]:
+    weights = options.importance
+    if options.tune == "ssim":  # which looks at the finest scale
+        shift = 0
+    else:
+        estimate = SizeEstimate(pixels, weights)
+        lam = _lam_of_one_view(estimate, options, 1)
+        if options.tune == "psnr":
+            shift = _choose_shift(pixels, estimate.fine_shares(lam), options.effort)
+            return still_target(pixels, shift).weighted(weights), estimate, None
+        shift = viewing_shift(pixels, estimate.size_at(lam))
+    aim = AIMS[options.tune](still_target(pixels, shift))
+    target = aim.target.weighted(weights)
+    assert target.emphasis is not None
+    fitted = reduce(pixels, shift) if shift else pixels
+    return target, SizeEstimate(fitted, 4**shift * target.emphasis[0] ** 2, target.discounts), aim
+
+
 def _target_for(
     views: Views, options: Options, job: Job
-) -> tuple[Target, SizeEstimate, SsimAim | None]:
-    pixels = views.pixels
-    if pixels.ndim > 3:
-        target = sequence_target(views, options.effort, job)
-        first = Planes(target.planes[0], SPACES[pixels.shape[-1]]).to_rgb()
-        return target, SizeEstimate(first), None
-    if options.tune == "ssim":  # which looks at the finest scale
-        target = still_target(pixels, 0)
-        aim = SsimAim(target.planes[0])
-        target = target._replace(emphasis=aim.emphasis, chroma_importance=CHROMA_IMPORTANCE)
-        return target, SizeEstimate(pixels, aim.emphasis), aim
-    estimate = SizeEstimate(pixels)
-    shares = estimate.fine_shares(_lam_of_one_view(estimate, options, 1))
-    return still_target(pixels, _choose_shift(pixels, shares, options.effort)), estimate, None
+) -> tuple[Target, SizeEstimate, Aim | None]:
+    if views.pixels.ndim == 3:
+        return _still_target(views.pixels, options)
+    target = sequence_target(views, options.effort, job)
+    first = Planes(target.planes[0], SPACES[target.settings.channels]).to_rgb()
+    return target, SizeEstimate(first), None
 
 
 def start_anneal(views: Views, options: Options, job: Job) -> Anneal:

@@ -3,6 +3,9 @@
 Both come from the picture's Haar coefficients that are large enough to pay for their bits.
 """
 
+from collections.abc import Sequence
+from itertools import chain, repeat
+
 import numpy as np
 
 from pysmoe.control.options import GREATEST_LAM, LEAST_LAM
@@ -25,17 +28,19 @@ def _count_octaves(squares: Array) -> Array:
     return np.bincount(exponents[exponents >= 0], minlength=len(OCTAVES))[: len(OCTAVES)]
 
 
-def _haar_counts(planes: Array, weight: Array | None, scales: int) -> Array:
+def _haar_counts(
+    planes: Array, weight: Array | None, scales: int, discounts: Sequence[float] = ()
+) -> Array:
     """(scales, octaves), from the finest scale."""
     counts = np.zeros((scales, len(OCTAVES)))
-    for scale in counts:
+    for scale, discount in zip(counts, chain(discounts, repeat(0)), strict=False):
         even = planes[:, : planes.shape[1] // 2 * 2, : planes.shape[2] // 2 * 2] / 2
         a, b, c, d = (even[:, y::2, x::2] for y in (0, 1) for x in (0, 1))
         squares = np.square([a + b - c - d, a - b + c - d, a - b - c + d])
         if weight is not None:
             weight = halve(weight)[: a.shape[1], : a.shape[2]]
             squares *= weight
-        scale += _count_octaves(squares)
+        scale += _count_octaves(squares * (1 - discount))
         planes = a + b + c + d
         if min(planes.shape[1:]) < 2:
             break
@@ -43,15 +48,17 @@ def _haar_counts(planes: Array, weight: Array | None, scales: int) -> Array:
 
 
 class SizeEstimate:
-    """Of pixels (H, W, C), with the root of each one's importance if they differ."""
+    """Of pixels (H, W, C), with each one's importance if they differ, and a `Target`'s discounts."""
 
-    def __init__(self, pixels: Array, emphasis: Array | None = None) -> None:
+    def __init__(
+        self, pixels: Array, weight: Array | None = None, discounts: Sequence[float] = ()
+    ) -> None:
         (height, width, channels), side = pixels.shape, 1 << FINE_SCALES
-        split, weight = SPACES[channels].split, None if emphasis is None else emphasis**2
+        split = SPACES[channels].split
         every = min(max(height * width // SAMPLED_PIXELS, 1), max(height // (4 * side), 1))
         rows = np.arange(height) // side % every == every // 2
         fine = _haar_counts(
-            split(pixels[rows]), None if weight is None else weight[rows], FINE_SCALES
+            split(pixels[rows]), None if weight is None else weight[rows], FINE_SCALES, discounts
         )
         coarse = _haar_counts(
             side * split(reduce(pixels, FINE_SCALES)),

@@ -1,7 +1,7 @@
 """The annealing schedule, and how it steers lam towards a budget."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from pysmoe._core.annealer import Annealer
 from pysmoe._core.coder import Coder
@@ -11,10 +11,8 @@ from pysmoe.control.options import GREATEST_LAM, LEAST_LAM
 from pysmoe.errors import BudgetError
 from pysmoe.methods.sparse.effort import Effort
 from pysmoe.methods.sparse.settings import Settings, nearest_step
-from pysmoe.methods.sparse.ssim import SsimAim
 from pysmoe.methods.sparse.stream import KernelPicture
 from pysmoe.methods.sparse.target import Target
-from pysmoe.picture.grid import Grid
 
 BYTES_PER_KERNEL = 2.3
 STEP_PER_ROOT_LAM = 0.42  # coarser colours cost fewer bits each, and need more kernels
@@ -38,7 +36,6 @@ STEERING_DELAY, STEP_FREEZES = 0.1, 0.7
 # at once, but a shortfall takes sweeps to fill, so lam answers that more strongly.
 MOMENTUM, SHORTFALL_GAIN, SURPLUS_GAIN = 0.6, 0.8, 0.6
 SURPLUS_PER_BIT_OF_TEMPERATURE, MOST_SURPLUS = 0.02, 1.04
-AIM_TIMES = 0.2, 0.5  # when the target for SSIM is brought up to date
 FULL, PRUNABLE, MAX_CORRECTIONS, CORRECTION_GAIN = 0.965, 1.1, 40, 4
 PRUNED_FILL = 0.998  # the least useful kernels are cheap, so pruning aims a little lower
 # Above 0, a sweep spares most large kernels, which are slow and hardly feel lam.
@@ -64,6 +61,20 @@ class Plan(NamedTuple):
     views: int  # that are fitted
 
 
+class Aim(Protocol):
+    """A tune other than "psnr": a target whose weighted error stands in for another measure."""
+
+    @property
+    def target(self) -> Target: ...
+
+    @property
+    def times(self) -> tuple[float, ...]:
+        """When to update it, as parts of the anneal."""
+
+    def update(self, picture: KernelPicture, job: Job) -> None:
+        """Rewrite the target's planes for what the kernels now draw."""
+
+
 def step_for(lam: float) -> int:
     return nearest_step(STEP_PER_ROOT_LAM * math.sqrt(lam))
 
@@ -78,11 +89,11 @@ class Anneal:
         settings: Settings,
         plan: Plan,
         job: Job,
-        aim: SsimAim | None,
+        aim: Aim | None,
     ) -> None:
         self.annealer, self.settings, self.plan, self.job = annealer, settings, plan, job
         self.lam, self.aim = plan.lam, aim
-        self.aim_times = list(AIM_TIMES) if aim else []
+        self.aim_times = list(aim.times) if aim else []
         self.next_target: Target | None = target
         annealer.set_target(
             target.halved() if min(target.planes.shape[2:]) >= LEAST_HALVED_SIDE else target
@@ -122,11 +133,8 @@ class Anneal:
             self.annealer.set_target(self.next_target)
             self.next_target = None
         if self.aim and self.aim_times and time >= self.aim_times[0]:
-            self.aim_times.pop(0)
-            grid = Grid.whole(self.settings.width, self.settings.height)
-            self.aim.update(
-                KernelPicture(self.settings, self.kernels).render(grid, self.job).values[0]
-            )
+            self.aim_times = [later for later in self.aim_times if later > time]
+            self.aim.update(KernelPicture(self.settings, self.kernels), self.job)
         if budget is None or time < warm_up + STEERING_DELAY:
             self.size = self._refresh()
         else:

@@ -1,7 +1,7 @@
 """Kernels to bytes and back, and the picture that they draw."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 from pysmoe._core import sparse as core
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
+from pysmoe._core.texture import Texture
 from pysmoe.methods.sparse import describe
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.mixture.kernels import Kernels
@@ -34,6 +35,7 @@ SPACES = {
 class KernelPicture:
     settings: Settings
     kernels: Array
+    texture: Texture | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of release 1 may also hold the windows, under other names."""
@@ -48,10 +50,11 @@ class KernelPicture:
         return self.windows, settings.background[: settings.channels], settings.view_at(at)
 
     def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
-        return Planes(core.render(*self._scene(at), grid, job), SPACES[self.settings.channels])
+        values = core.render(*self._scene(at), grid, job, self.texture)
+        return Planes(values, SPACES[self.settings.channels])
 
     def render_pixels(self, grid: Grid, job: Job, at: Position = ()) -> Array:
-        return core.render_pixels(*self._scene(at), grid, job)
+        return core.render_pixels(*self._scene(at), grid, job, self.texture)
 
     def describe(self) -> Kernels:
         return describe.kernels_of(self.windows, self.settings, SPACES[self.settings.channels])
@@ -74,6 +77,10 @@ class KernelPicture:
         coder = Coder()
         core.code(coder, self.settings._replace(finest=int(finest)), self.kernels, job)
         return coder.finish()
+
+
+def read_texture(picture: KernelPicture, chunk: bytes, job: Job) -> KernelPicture:
+    return replace(picture, texture=Texture(chunk, picture.settings, picture.kernels, job))
 
 
 def read(payload: bytes, header: Header, job: Job) -> KernelPicture:

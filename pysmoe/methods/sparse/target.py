@@ -29,13 +29,23 @@ class Target(NamedTuple):
     views: Array
     guide: Array | None = None
     emphasis: Array | None = None
-    chroma_importance: float = 1
     shift: int = 0
+    discounts: tuple[float, float] = (0, 0)
 
     def halved(self) -> "Target":
-        planes = np.array([[halve(plane) for plane in view] for view in self.planes])
+        planes = halve(self.planes)
         emphasis = None if self.emphasis is None else np.sqrt(halve(self.emphasis**2))
-        return self._replace(planes=planes, emphasis=emphasis, shift=self.shift + 1)
+        return self._replace(
+            planes=planes, emphasis=emphasis, shift=self.shift + 1, discounts=(self.discounts[1], 0)
+        )
+
+    def weighted(self, importance: Array | None) -> "Target":
+        """With each pixel's error times its importance, which is given at the picture's size."""
+        if importance is None:
+            return self
+        emphasis = np.sqrt(reduce(importance[..., None], self.shift)[..., 0])
+        own = np.ones((2, 1, 1), np.float32) if self.emphasis is None else self.emphasis
+        return self._replace(emphasis=emphasis * own)
 
     @property
     def pictures(self) -> Array:
