@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from looks import ssimulacra2
 from matplotlib.figure import Figure
 from PIL import Image
 from rivals import RIVALS, Coded, frontier, size_for
@@ -24,7 +25,7 @@ from pysmoe.files.images import picture_suffixes
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.metrics import psnr, ssim
 
-METRICS, OURS = ("psnr", "ssim"), "pysmoe"
+METRICS, OURS = ("psnr", "ssim", "ssimulacra2"), "pysmoe"
 UNIT_QUALITY = 20  # of the AVIF that times are given in
 
 
@@ -35,6 +36,7 @@ class Point(NamedTuple):
     bpp: float
     psnr: float
     ssim: float
+    ssimulacra2: float
     encode_seconds: float  # a rival's includes its decoding
     encode_units: float = math.nan
     decode_units: float = math.nan
@@ -54,7 +56,7 @@ def measure(name: str, picture: Array, args: argparse.Namespace) -> Iterator[Poi
 
     def point(codec: str, coded: Coded, *times: float) -> Point:
         size, decoded = coded
-        quality = psnr(picture, decoded), ssim(picture, decoded)
+        quality = psnr(picture, decoded), ssim(picture, decoded), ssimulacra2(picture, decoded)
         return Point(name, codec, size, 8 * size / pixels, *quality, *times)
 
     avif, encode_unit = timed(partial(PEERS["AVIF"].encode, picture, UNIT_QUALITY))
@@ -65,9 +67,9 @@ def measure(name: str, picture: Array, args: argparse.Namespace) -> Iterator[Poi
         data, seconds = timed(partial(encode, **option))
         units = seconds / encode_unit, least_seconds(partial(pysmoe.decode, data)) / decode_unit
         yield point(OURS, (len(data), pysmoe.decode(data)), seconds, *units)
-    for codec, settings in RIVALS.items():
+    for codec in args.rivals:
         try:
-            yield from [point(codec, *timed(partial(code, picture))) for code in settings]
+            yield from [point(codec, *timed(partial(code, picture))) for code in RIVALS[codec]]
         except (OSError, ValueError) as error:
             print(f"{name}: {codec} is left out: {error}", file=sys.stderr)
 
@@ -84,9 +86,9 @@ def geometric_mean(values: list[float]) -> str:
 
 def tables(points: list[Point]) -> Iterator[str]:
     ours = [p for p in points if p.codec == OURS]
-    yield "| our bytes / theirs | at equal PSNR | at equal SSIM | their seconds |"
-    yield "| --- | --- | --- | --- |"
-    for codec in RIVALS:
+    yield "| our bytes / theirs | at equal PSNR | SSIM | SSIMULACRA2 | their seconds |"
+    yield "| --- | --- | --- | --- | --- |"
+    for codec in dict.fromkeys(p.codec for p in points if p.codec != OURS):
         cells = []
         for metric in METRICS:
             pairs = [(p, curve(points, p.picture, codec, metric)) for p in ours]
@@ -103,8 +105,8 @@ def tables(points: list[Point]) -> Iterator[str]:
 
 
 def plot(points: list[Point], picture: str, target: Path) -> None:
-    figure = Figure((11, 4.5), layout="constrained")
-    for axes, metric in zip(figure.subplots(1, 2), METRICS, strict=True):
+    figure = Figure((16, 4.5), layout="constrained")
+    for axes, metric in zip(figure.subplots(1, len(METRICS)), METRICS, strict=True):
         for codec in OURS, *RIVALS:
             if found := curve(points, picture, codec, metric):
                 axes.semilogx(*frontier(found), "o-" if codec == OURS else ".:", label=codec)
@@ -120,6 +122,7 @@ def main() -> None:
     parser.add_argument("--method", default="sparse")
     parser.add_argument("--effort", type=int, default=5)
     parser.add_argument("--tune", default="psnr")
+    parser.add_argument("--rivals", nargs="+", choices=RIVALS, default=RIVALS)
     rate = parser.add_mutually_exclusive_group()
     rate.add_argument("--bpp", type=float, nargs="+", default=[0.03, 0.06, 0.12])
     rate.add_argument("--lam", type=float, nargs="+")

@@ -19,12 +19,17 @@ Coded = tuple[int, Array]
 WEBP_CONTAINER, TEMPORAL_DELIMITER = 20, 2
 
 
+_AVIF = PEERS["AVIF"]
+_FOR_LOOKS = {"subsampling": "4:2:0", "advanced": {"tune": "iq"}}
+TUNED = PEERS | {"AVIF for looks": _AVIF._replace(options=lambda q: _AVIF.options(q) | _FOR_LOOKS)}
+
+
 def by_pillow(name: str, quality: float, picture: Array, shrink: int = 1) -> Coded:
     """At the lowest rates, AVIF does best on a smaller picture that is enlarged afterwards."""
     whole, lanczos = Image.fromarray(picture), Image.Resampling.LANCZOS
     small = whole.resize((max(whole.width // shrink, 1), max(whole.height // shrink, 1)), lanczos)
-    data = PEERS[name].encode(np.asarray(small), quality)
-    container = data.index(b"mdat") + 4 if name == "AVIF" else WEBP_CONTAINER * (name == "WebP")
+    data = TUNED[name].encode(np.asarray(small), quality)
+    container = data.index(b"mdat") + 4 if "AVIF" in name else WEBP_CONTAINER * (name == "WebP")
     enlarged = Image.fromarray(decode_rgb(data)).resize(whole.size, lanczos)
     return len(data) - container, np.asarray(enlarged)
 
@@ -82,6 +87,9 @@ RIVALS = {
     "AVIF": _pillow("AVIF", (0, 8, 16, 26, 36), shrink=4)
     + _pillow("AVIF", (0, 6, 13, 21, 30, 40), shrink=2)
     + _pillow("AVIF", (0, 5, 12, 20, 30, 42, 56, 70, 84)),
+    "AVIF for looks": _pillow("AVIF for looks", (15, 35), shrink=4)
+    + _pillow("AVIF for looks", (8, 22, 36, 50), shrink=2)
+    + _pillow("AVIF for looks", (10, 22, 34, 46, 60)),
 }
 
 
@@ -89,7 +97,7 @@ def frontier(points: Sequence[tuple[float, float]]) -> Array:
     """Of (bytes, quality), those that no smaller one equals. Rows of bytes and of qualities."""
     sizes, qualities = np.array(sorted(points)).T
     return np.array([sizes, qualities])[
-        :, np.diff(np.maximum.accumulate(qualities), prepend=-1) > 0
+        :, np.diff(np.maximum.accumulate(qualities), prepend=-np.inf) > 0
     ]
 
 

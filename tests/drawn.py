@@ -1,6 +1,7 @@
 """Generated pictures, clips and light fields, with known answers."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 
 def texture(x, y, seed):
@@ -38,3 +39,13 @@ def view(row, col, grid=(5, 5), shape=(64, 80)):
 def light_field(grid=(5, 5), shape=(64, 80)):
     views = [view(row, col, grid, shape) for row, col in np.ndindex(grid)]
     return np.reshape(views, (*grid, *shape, 3))
+
+
+def meadow(shape=(192, 256)):
+    """A clear sky in the top third, over upright stalks on the left and gravel on the right."""
+    random, (y, x) = np.random.default_rng(0), np.indices(shape)
+    stalks, gravel = (gaussian_filter(random.normal(size=shape), s) for s in ((4, 0.6), 0.6))
+    grain = 12 * np.where(x < shape[1] / 2, stalks / stalks.std(), gravel / gravel.std())
+    ground = [90, 120, 60] + texture(x, y, 3) / 2 + grain[..., None]
+    sky = [150, 180, 230] + y[..., None] / 4
+    return np.uint8(np.where((y < shape[0] / 3)[..., None], sky, ground).clip(0, 255))

@@ -56,7 +56,17 @@ def test_conformance_streams_give_the_same_pixels(tool, name):
         assert np.array_equal(found.reshape(expected.shape), expected)
 
 
-@pytest.mark.parametrize("name", ["sparse-colour", "sparse-grey", "sparse-alpha", "sparse-cutout"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "sparse-colour",
+        "sparse-grey",
+        "sparse-alpha",
+        "sparse-cutout",
+        "sparse-texture-tree",
+        "sparse-texture-coarse",
+    ],
+)
 @pytest.mark.parametrize(
     ("size", "region"),
     [
@@ -196,3 +206,10 @@ def test_the_examples_in_the_manual(installed, tmp_path):
     assert written == pysmoe.decode(STREAMS["sparse-alpha"]).tobytes()
     with Image.open(tmp_path / "part.ppm") as part:
         assert part.size == (128, 64)
+
+
+def test_the_kernels_alone(tool):
+    data = STREAMS["sparse-texture"]
+    (found,) = libsmoe.decode(tool, data, "--no-texture")
+    assert np.array_equal(found, pysmoe.decode(data, texture=False))
+    assert not np.array_equal(found, pysmoe.decode(data))

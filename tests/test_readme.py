@@ -30,9 +30,11 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/methods.md"])
 def test_the_python_examples(page):
     names = {"views": drawn.light_field((3, 3), (16, 24)), "frames": drawn.clip(4, (16, 24))}
+    if page == "docs/methods.md":
+        names |= {"np": np, "pysmoe": pysmoe, "image": Image.fromarray(drawn.scene((80, 96)))}
     for block in blocks(page, "python"):
         exec(block, names)
     assert pysmoe.decode(names["data"]).size

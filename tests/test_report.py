@@ -18,6 +18,14 @@ def test_tables_and_plots(tmp_path, photograph):
     ours, *theirs = csv.DictReader((out / "points.csv").read_text().splitlines())
     expected = pysmoe.encode(photograph[:64, :64], 200, method="sparse", effort=1)
     assert int(ours["bytes"]) == len(expected)
-    assert {row["codec"] for row in theirs} == {"JPEG", "JPEG 2000", "WebP", "HEVC", "AVIF"}
+    assert {row["codec"] for row in theirs} == {
+        "JPEG",
+        "JPEG 2000",
+        "WebP",
+        "HEVC",
+        "AVIF",
+        "AVIF for looks",
+    }
+    assert 0 < float(ours["ssimulacra2"]) < 100
     assert "| WebP | 0." in (out / "report.md").read_text()
     assert (out / "face.png.svg").stat().st_size > 1000

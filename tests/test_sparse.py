@@ -14,7 +14,7 @@ from pysmoe.methods import sparse
 from pysmoe.methods.sparse.encoder import start_anneal
 from pysmoe.methods.sparse.schedule import RESOLUTION, Round
 from pysmoe.methods.sparse.stream import KernelPicture
-from pysmoe.picture.colour import Planes
+from pysmoe.picture.colour import Planes, halve
 from pysmoe.picture.grid import Grid
 from pysmoe.picture.metrics import psnr, ssim
 from pysmoe.stream.container import Header
@@ -105,10 +105,23 @@ def test_a_large_smooth_picture_is_fitted_smaller_and_a_sharp_one_is_not():
 
 
 def test_the_least_effort_finds_most_of_the_kernels_that_pay(photograph):
-    def cost(data):
-        return np.sum((pysmoe.decode(data) - 1.0 * photograph) ** 2) / 3 + 100 * 8 * len(data)
+    least, more = (len(encode(photograph, 100, effort=effort)) for effort in (0, 3))
+    assert least > 0.85 * more
 
-    assert cost(encode(photograph, 100, effort=0)) < 1.12 * cost(encode(photograph, 100, effort=3))
+
+def test_the_tracked_error_counts_the_finest_scales_less_if_asked(photograph):
+    job = Job()
+    anneal = start_anneal(Views(photograph), Options(200, 1, "perceptual", 0), job)
+    target = anneal.next_target
+    anneal.run()
+    anneal.annealer.round(Round(200, 0, 3, 50, 12, 1000), job)
+    error = anneal.annealer.error(job)
+
+    picture = KernelPicture(anneal.settings, anneal.annealer.refresh(Coder(), False, job))
+    misses = picture.render(Grid.whole(128, 96), job).values - target.planes[0]
+    misses *= target.emphasis[[0, 1, 1]]
+    scales = np.array([np.sum(m**2) for m in (misses, 2 * halve(misses), 4 * halve(halve(misses)))])
+    assert error == pytest.approx(scales[0] + np.diff(scales) @ target.discounts, rel=5e-3)
 
 
 def test_the_tracked_error_of_a_clip_counts_the_frames_outside_each_sample(photograph):

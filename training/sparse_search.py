@@ -13,7 +13,7 @@ import importlib
 import multiprocessing
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
@@ -28,6 +28,7 @@ from pysmoe.methods.sparse import effort, encoder
 from pysmoe.picture.arrays import Array
 
 SEARCH = PACKAGE.parent / "csrc" / "sparse" / "search"
+Run = Callable[[argparse.Namespace], list[float]]
 
 
 @contextmanager
@@ -53,11 +54,8 @@ def set_in_python(constant: str, value: Any) -> None:
     vars(effort)["EFFORTS"] = vars(encoder)["EFFORTS"] = ladder
 
 
-def run(args: argparse.Namespace, constants: dict[str, float]) -> list[float]:
+def cost_and_time(args: argparse.Namespace) -> list[float]:
     """J in bytes, the size, and seconds, each summed over the cases."""
-    for constant, value in constants.items():
-        if ":" not in constant:
-            set_in_python(constant, value)
     totals, pictures = np.zeros(3), read_pictures(args.folder)
     for number in np.linspace(0, len(pictures) - 1, args.cases, dtype=int):
         pixels, encode = pictures[number], partial(pysmoe.encode, method="sparse")
@@ -76,20 +74,42 @@ def run(args: argparse.Namespace, constants: dict[str, float]) -> list[float]:
     return list(totals)
 
 
-def run_afresh(args: argparse.Namespace, constants: dict[str, float]) -> list[float]:
+def _run_with(run: Run, args: argparse.Namespace, constants: dict[str, float]) -> list[float]:
+    for constant, value in constants.items():
+        if ":" not in constant:
+            set_in_python(constant, value)
+    return run(args)
+
+
+def run_afresh(run: Run, args: argparse.Namespace, constants: dict[str, float]) -> list[float]:
     """In a new process, which rebuilds an editable install."""
     with ExitStack() as edits:
         for constant, value in constants.items():
             if ":" in constant:
                 edits.enter_context(defined(constant, value))
         with multiprocessing.get_context("spawn").Pool(1) as pool:
-            return pool.apply(run, (args, constants))
+            return pool.apply(_run_with, (run, args, constants))
 
 
 def hadamard_design(factors: int) -> Array:
     """Runs by factors, of 0 and 1."""
     runs = 1 << factors.bit_length()
     return np.array([[(a & b).bit_count() % 2 for b in range(1, factors + 1)] for a in range(runs)])
+
+
+def effects(run: Run, args: argparse.Namespace) -> tuple[dict[str, Array], Array]:
+    """What each constant's second value adds to the results of `run`, and their means."""
+    pairs = [constant.partition("=")[::2] for constant in args.constants]
+    values = {
+        name: [float(w) if "." in w else int(w) for w in two.split(",")] for name, two in pairs
+    }
+    design = hadamard_design(len(values))
+    chosen = [
+        {name: values[name][i] for name, i in zip(values, row, strict=True)} for row in design
+    ]
+    results = np.array([run_afresh(run, args, constants) for constants in chosen])
+    added = (2 * design.T - 1) @ results * 2 / len(design)
+    return dict(zip(args.constants, added, strict=True)), results.mean(axis=0)
 
 
 def main() -> None:
@@ -101,18 +121,9 @@ def main() -> None:
     parser.add_argument("--effort", type=int, default=3)
     parser.add_argument("--cases", type=int, default=8)
     args = parser.parse_args()
-    values = {
-        name: [float(word) if "." in word else int(word) for word in pair.split(",")]
-        for name, pair in (constant.split("=") for constant in args.constants)
-    }
-    design = hadamard_design(len(values))
-    chosen = [
-        {name: values[name][i] for name, i in zip(values, row, strict=True)} for row in design
-    ]
-    costs, sizes, seconds = np.array([run_afresh(args, constants) for constants in chosen]).T
-    for name, signs in zip(values, (2 * design.T - 1) * 2 / len(design), strict=True):
-        more_bytes, more_time = signs @ costs / sizes.mean(), np.expm1(signs @ np.log(seconds))
-        print(f"{name} {values[name]}: {more_bytes:+.1%} bytes, {more_time:+.0%} time")
+    added, (_, size, seconds) = effects(cost_and_time, args)
+    for constant, (cost, _, more) in added.items():
+        print(f"{constant}: {cost / size:+.1%} bytes, {more / seconds:+.0%} time")
 
 
 if __name__ == "__main__":

@@ -142,7 +142,9 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
   fill((float *)chroma, sizeof chroma / (sizeof(float)), random, 1, 20);
   fill((float *)emphasis, sizeof emphasis / (sizeof(float)), random, 0, 2);
   sparse_tile *given = smoe_random_below(random, 2) ? emphasis : NULL;
-  const sparse_canvas canvas = {COLUMNS, ROWS, 1, luma, chroma, given, given, NULL};
+  const float discount = given && smoe_random_below(random, 2) ? 0.8f : 0;
+  const sparse_canvas canvas = {
+      COLUMNS, ROWS, 1, luma, chroma, given, given, {discount, discount / 2}, NULL};
   const sparse_search_routine_table *routines = sparse_search_routines(level);
   for (int n = 0; n < 20; n++) {
     sparse_kernel k = {
@@ -165,8 +167,8 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
   static sparse_chroma_tile reduced_chroma[TILES];
   static sparse_tile emphases[2][TILES];
   static sparse_detail_tile detail[TILES];
-  const sparse_canvas coarse = {COLUMNS / 2,    ROWS / 2,    2,           reduced,
-                                reduced_chroma, emphases[0], emphases[1], detail};
+  const sparse_canvas coarse = {COLUMNS / 2, ROWS / 2,    2,   reduced, reduced_chroma,
+                                emphases[0], emphases[1], {0}, detail};
   fill((float *)luma, sizeof luma / (sizeof(float)), random, 1, 20);
   routines->reduce(&canvas, &coarse, 1);
   for (int i = 0; i < SPARSE_TILE_PIXELS; i++) {

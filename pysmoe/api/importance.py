@@ -20,30 +20,32 @@ def _grey_levels(mask: Image.Image) -> Array:
     return np.asarray(red * opacity.astype(np.uint16))
 
 
-def take_importance(given: object, shape: tuple[int, ...] | None) -> Array | None:
-    """Weights of float32, or None if all are equal. With no `shape`, any (H, W) will do."""
+def check_weights(given: object) -> Array:
+    """The map as an array (H, W)."""
     weights = _grey_levels(given) if isinstance(given, Image.Image) else np.asarray(given)
     if weights.dtype.kind not in "buif":
         found = weights.dtype if isinstance(given, np.ndarray) else type(given).__name__
         raise TypeError(f"importance must be an array of numbers or a Pillow image, not {found}")
-    if weights.ndim != 2 or not weights.size or weights.shape != (shape or weights.shape):
-        raise ValueError(
-            f"importance has shape {weights.shape}, but must have the upright picture's "
-            f"{shape or '(H, W)'}"
-        )
-    least, greatest = float(weights.min()), float(weights.max())
-    if not np.isfinite(greatest):
+    if weights.ndim != 2 or not weights.size:
+        raise ValueError(f"importance has shape {weights.shape}; accepted is the picture's (H, W)")
+    if not np.isfinite(weights).all():
         raise ValueError("importance holds NaN or infinity; weights must be finite")
-    if least < 0:
-        raise ValueError(
-            f"importance holds the negative weight {least:g}; weights must be 0 or more"
-        )
-    if greatest == 0:
+    if (least := weights.min()) < 0:
+        raise ValueError(f"importance holds the negative weight {least}; weights must be 0 or more")
+    if not weights.any():
         raise ValueError("importance is all zeros; some weight must be above 0")
-    if least == greatest:
+    return weights
+
+
+def take_importance(given: object, shape: tuple[int, ...]) -> Array | None:
+    """Weights of float32 for a picture of this (H, W), or None if all are equal."""
+    if (weights := check_weights(given)).shape != shape:
+        raise ValueError(
+            f"importance has shape {weights.shape}, but the upright picture has {shape}"
+        )
+    if weights.min() == (greatest := weights.max()):
         return None
     weights = np.maximum(weights / np.float64(greatest), LEAST_WEIGHT).astype(np.float32)
     # Where the bits go, the weight comes out near 1, and so lam keeps its meaning there.
-    return np.asarray(
-        weights * float(weights.sum(dtype=float) / np.square(weights).sum(dtype=float))
-    )
+    scale = weights.sum(dtype=float) / np.square(weights).sum(dtype=float)
+    return np.asarray(weights * np.float32(scale))

@@ -7,6 +7,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from pysmoe.cli.console import errors_named_after
+from pysmoe.control.options import TUNES
+from pysmoe.files.images import read_importance
+from pysmoe.files.pipes import read_once
 from pysmoe.methods import METHODS
 
 Number = TypeVar("Number", int, float)
@@ -71,7 +75,10 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
     rate.add_argument("--bpp", type=positive, help="the file's bits per pixel at most")
     parser.add_argument("--method", choices=METHODS, help="default: ams for images, else sparse")
     parser.add_argument("--effort", type=int, choices=range(10), metavar="0-9", help="default: 5")
-    parser.add_argument("--tune", choices=("psnr", "ssim"))
+    parser.add_argument("--tune", choices=TUNES, help="for sparse images; perceptual looks best")
+    parser.add_argument(
+        "--importance", type=Path, metavar="MASK", help="for sparse images: brighter matters more"
+    )
     parser.add_argument("--seed", type=int)
     add_threads(parser)
 
@@ -82,4 +89,10 @@ def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def encoding_options(args: argparse.Namespace) -> dict[str, Any]:
-    return given(args, "lam", "max_bytes", "method", "effort", "tune", "seed", "threads")
+    options = given(args, "lam", "max_bytes", "method", "effort", "tune", "seed", "threads")
+    if mask := args.importance:
+        with errors_named_after(mask):
+            options["importance"] = read_importance(read_once(mask))
+            if args.output and Path(args.output).exists() and mask.samefile(args.output):
+                raise ValueError("the result would overwrite the mask")
+    return options

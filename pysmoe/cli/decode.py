@@ -24,6 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--region", **arguments.numbers("LEFT,TOP,RIGHT,BOTTOM", int))
     arguments.add_position(parser)
     parser.add_argument("--postfilter", choices=("bm3d",))
+    parser.add_argument(
+        "--no-texture", dest="texture", action="store_false", help="draw the kernels alone"
+    )
     parser.add_argument("--max-pixels", type=int, metavar="N", help="refuse larger pictures")
     arguments.add_threads(parser)
 
@@ -52,7 +55,7 @@ def run(args: argparse.Namespace) -> bool:
         suffix=suffix,
         view=args.view,
         frame=args.frame,
-        render_options=arguments.given(args, "size", "region", "postfilter"),
+        render_options=arguments.given(args, "size", "region", "postfilter", "texture"),
         **arguments.given(args, "max_pixels", "threads"),
     )
     with Copies() as copies, Bar(len(tasks)) as bar:

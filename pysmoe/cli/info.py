@@ -31,6 +31,7 @@ def _facts(path: Path) -> dict[str, Any]:
         "frame_rate": found.frame_rate and str(found.frame_rate),
         "icc_profile": bool(found.icc_profile),
         "exif": bool(found.exif),
+        "texture": container.Tag.TEXTURE in header.chunks,
         "bytes": len(data),
         "bpp": round(8 * len(data) / limits.pixels_in(header), 5),
     }

@@ -11,6 +11,7 @@ from PIL import Image, UnidentifiedImageError
 from PIL.ExifTags import IFD
 
 import pysmoe
+from pysmoe.api.importance import check_weights
 from pysmoe.control.options import check_integer
 from pysmoe.errors import import_extra
 from pysmoe.picture import camera_raw, exif, pillow_input, srgb, tiff_directories, tiff_samples
@@ -66,7 +67,18 @@ def check_encoding_options(options: dict[str, Any]) -> None:
     trial: dict[str, Any] = {**options, "max_bytes": None}
     if options.get("max_bytes") is not None:
         check_integer("max_bytes", options["max_bytes"], 0)
+    if options.get("importance") is not None:
+        check_weights(options["importance"])
+        trial["importance"] = np.ones((1, 1))
     pysmoe.encode(np.zeros((1, 1), np.uint8), **trial)
+
+
+def read_importance(data: bytes) -> Array:
+    """From a grey picture or a .npy."""
+    if data.startswith(np.lib.format.MAGIC_PREFIX):
+        return check_weights(np.load(io.BytesIO(data)))
+    with open_image(data) as mask:
+        return check_weights(mask)
 
 
 def budget_for(bpp: float | None, shape: tuple[int, ...]) -> dict[str, Any]:

@@ -89,6 +89,6 @@ class TexturedMethod(Method, Protocol):
     def encode_texture(
         self, picture: Picture, pixels: Array, size: int, room: int, job: Job
     ) -> bytes:
-        """What the picture lacks of the pixels, in `room` bytes at most. Empty if that is nothing."""
+        """What the picture lacks of the pixels, in `room` bytes at most. It may be empty."""
 
     def read_texture(self, picture: Picture, chunk: bytes, job: Job) -> Picture: ...

@@ -5,6 +5,7 @@ PYTHONPATH=tests python tests/conformance/add.py
 
 import hashlib
 import json
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from unittest.mock import patch
@@ -14,8 +15,11 @@ import numpy as np
 from PIL import Image
 
 import pysmoe
+from pysmoe._core.texture import LEAF, write_tree
 from pysmoe.methods import METHODS
 from pysmoe.methods.sparse import encoder
+from pysmoe.methods.sparse.texture.encoder import Node
+from pysmoe.stream import container
 
 FOLDER = Path(__file__).parent
 COLOUR = drawn.scene((67, 81))
@@ -38,7 +42,30 @@ def on_another_lattice():
         return pysmoe.encode(COLOUR, 30, method="sparse")
 
 
+def with_every_texture(shift, pixels):
+    """A tree that asks about each trait, and whose leaves have each coarseness and direction."""
+    random = np.random.default_rng(shift)
+
+    def leaf():
+        return Node(LEAF, 0, *random.integers([-2, 0, 0], [12, 3, 10]).tolist())
+
+    def branch(trait):
+        if trait == LEAF:
+            return [leaf()]
+        threshold = (15, 15, 15, 15, 15, 2, 0, 6)[trait]
+        return [Node(trait, threshold), *branch(trait + 1), *branch(trait + 1)]
+
+    header, payload = container.unpack(pysmoe.encode(pixels, 30, method="sparse"))
+    chunks = {**header.chunks, container.Tag.TEXTURE: write_tree(shift, [leaf(), *branch(0)])}
+    return container.pack(replace(header, chunks=chunks), payload)
+
+
 STREAMS = {
+    "sparse-texture": partial(
+        pysmoe.encode, drawn.meadow((120, 170)), method="sparse", tune="perceptual", max_bytes=900
+    ),
+    "sparse-texture-tree": partial(with_every_texture, 0, COLOUR),
+    "sparse-texture-coarse": partial(with_every_texture, 1, np.dstack([COLOUR[..., 1], ALPHA])),
     "ams-published": partial(pysmoe.encode, COLOUR, 30, effort=0),
     "chroma-published": partial(pysmoe.encode, COLOUR, 30, method="chroma", effort=0),
     "ams-alpha": partial(pysmoe.encode, np.dstack([COLOUR, ALPHA]), 30),

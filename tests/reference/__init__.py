@@ -10,6 +10,7 @@ from reference.kernels import Walk
 from reference.lattice import read_settings
 from reference.render import render
 from reference.stencil import read_stencil
+from reference.texture import read_texture
 
 
 def varint(file):
@@ -52,9 +53,11 @@ def decode(data):
             pictures += [render(*model, t, t, t) for t in range(frames)]
     else:
         (settings, kernels), (rows, columns) = read(file.read(), 1), leading or (1, 1)
+        texture = read_texture(chunks[5], settings, kernels) if 5 in chunks else 0
         for row, column in np.ndindex(rows, columns):
             vx, vy = (columns - 1) / 2 - column, (rows - 1) / 2 - row
-            pictures.append(render(settings, kernels, vx, -vy if settings.upwards else vy, 0))
+            vy = -vy if settings.upwards else vy
+            pictures.append(render(settings, kernels, vx, vy, 0, texture=texture))
     pixels = np.reshape(pictures, (*leading, height, width, planes))
     if layout & 16 and planes == 1:
         pixels = pixels.repeat(3, axis=-1)

@@ -21,7 +21,7 @@ def exp2(x):
     return math.ldexp(s, math.floor(x))
 
 
-def weights_of(settings, k, vx, vy, vt):
+def weights_of(settings, k, places, vx, vy, vt):
     a, b = f32([k.level.major[k.shape] / 256, k.level.minor[k.shape] / 256])
     c, s = f32([cos(k.D) / 16384, sin(k.D) / 16384])
     yy = (a * s) * (a * s) + (b * c) * (b * c)
@@ -37,7 +37,7 @@ def weights_of(settings, k, vx, vy, vt):
             return f32(0)
         fade = np.sqrt(left)
         top, fall, slim = top * fade, fall * fade, slim * np.sqrt(fade)
-    y, x = f32(np.indices((settings.height, settings.width)) + 0.5)
+    y, x = places
     dy = y - cy
     z = (x - cx - shear * dy) * slim
     t = top - fall * (dy * dy) - z * z
@@ -45,16 +45,19 @@ def weights_of(settings, k, vx, vy, vt):
     return (t * t * t) * (t * t * t)
 
 
-def render(settings, kernels, *view):
+def render(settings, kernels, *view, texture=0):
+    places = f32(np.indices((settings.height, settings.width)) + 0.5)
     weights = np.full((3, settings.height, settings.width), 0.375, f32)
     sums = weights * f32(settings.background)[:, None, None]
     for k in kernels:
-        w = weights_of(settings, k, *view)
+        w = weights_of(settings, k, places, *view)
         for plane in range(3 if k.chroma else 1):
             weights[plane] += w
             sums[plane] += w * f32(k.colour[plane] * k.level.step / 256)
+    planes = sums / weights
+    planes[0] += texture
     channels = [
-        sum((m * plane for m, plane in zip(row[:-1], sums / weights, strict=False)), row[-1])
+        sum((m * plane for m, plane in zip(row[:-1], planes, strict=False)), row[-1])
         for row in MATRICES[settings.planes]
     ]
     return np.uint8(np.dstack(channels).clip(0, 255) + f32(0.5))

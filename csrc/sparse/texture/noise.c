@@ -6,7 +6,7 @@
 #define RING(index) ((index) & (SPARSE_NOISE_SAMPLES - 1))
 
 // A band is the difference between two counts of blurs.
-static const int blurs[SPARSE_COARSENESSES][2] = {{0, 2}, {1, 3}, {3, 7}};
+static const int blurs[SPARSE_COARSENESSES][2] = {{0, 4}, {1, 3}, {2, 5}};
 // A streak's step, in halves of a sample.
 static const int steps[SPARSE_STREAKS][2] = {{2, 0}, {2, 1},  {2, 2},  {1, 2},
                                              {0, 2}, {-1, 2}, {-2, 2}, {-2, 1}};

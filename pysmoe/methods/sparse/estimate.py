@@ -48,7 +48,7 @@ def _haar_counts(
 
 
 class SizeEstimate:
-    """Of pixels (H, W, C), with each one's importance if they differ, and a `Target`'s discounts."""
+    """Of pixels (H, W, C), with any weight for each, and a `Target`'s discounts."""
 
     def __init__(
         self, pixels: Array, weight: Array | None = None, discounts: Sequence[float] = ()

@@ -18,11 +18,14 @@ from pysmoe.picture.grid import Axis, Grid
 from pysmoe.picture.metrics import local_mean, local_variance
 
 # The constants are from training/sparse_looks.py.
-FINEST_WEIGHT, FINE_WEIGHT = 0.1, 0.3  # lower leaves fewer needles, and softer outlines
+FINEST_WEIGHT, FINE_WEIGHT = 0.15, 0.4  # lower leaves fewer needles, and softer outlines
 COARSE_WEIGHT = 0.4  # of the masking at 8 samples, beside that at 4
 FLAT_VARIANCE = 40  # contrast below this hides nothing
-MASKING_POWER = 0.95  # higher moves more bits from busy areas to faint shapes
-CHROMA_IMPORTANCE, CHROMA_MASKING = 0.55, 0.3
+MASKING_POWER = 0.85  # higher moves more bits from busy areas to faint shapes
+CHROMA_IMPORTANCE, CHROMA_MASKING = (
+    0.6,
+    0.3,
+)  # the second is the power of the masking that colour has
 GAMMA, VEILING = 2.4, 20  # light is about (grey level + VEILING) ** GAMMA
 MEMORY = 0.3  # the part of its last move that the target keeps
 

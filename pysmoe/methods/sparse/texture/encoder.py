@@ -18,19 +18,22 @@ from pysmoe.picture.grid import Axis, Grid
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-SHARE, LEAST_BYTES = 0.02, 12  # of the payload; in fewer bytes, noise would spill everywhere
-# A picture with less of its area in texture gets fewer bytes, and with less than the least none.
-FULL_AREA, LEAST_AREA = 0.3, 0.03
+SHARE, LEAST_BYTES = 0.025, 15  # of the payload; in fewer bytes, noise would spill everywhere
+# A picture with less of its area in clear texture gets fewer bytes, and below the least none.
+FULL_AREA, LEAST_AREA, CLEAR_STRENGTH = 0.3, 0.03, 2.7
 BITS_PER_SPLIT = 12  # seldom fewer
 MOST_CELLS = 1 << 15  # that are fitted
 BACKGROUND_WEIGHT = 0.375
 
 # These are from training/sparse_looks.py.
-NOTICED_STRENGTH = 2.5  # texture that is weaker is left out
+NOTICED_STRENGTH = 1.8  # texture that is weaker is left out
 SPILL_WEIGHT = 2.0  # too much noise is so much worse than too little
-DIRECTION_WEIGHT = 0.5  # in the choice of splits, beside the strength's
-LEAST_COHERENCE = 0.25  # of a leaf's directions, for it to get streaks
-FINE_SHARE, COARSE_SHARE = 0.15, 0.3  # of the coarser band's energy, between the three coarsenesses
+DIRECTION_WEIGHT = 0.3  # in the choice of splits, beside the strength's
+LEAST_COHERENCE = 0.35  # of a leaf's directions, for it to get streaks
+FINE_SHARE, COARSE_SHARE = (
+    0.15,
+    0.35,
+)  # of the coarser band's energy, between the three coarsenesses
 LEAST_GAIN = 1e-4  # of a split, in the mean squared error of the strength
 REFINEMENTS = 10
 
@@ -53,14 +56,14 @@ def texture_bytes(pixels: Array, size: int) -> int:
     """How many of about `size` bytes the layer is worth: 0 for drawings, text and tiny files."""
     if SHARE * size < LEAST_BYTES:
         return 0
-    area = np.mean(own_strength(_luma(pixels, viewing_shift(pixels, size))) > NOTICED_STRENGTH)
+    area = np.mean(own_strength(_luma(pixels, viewing_shift(pixels, size))) > CLEAR_STRENGTH)
     return (
         max(int(SHARE * size * min(area / FULL_AREA, 1)), LEAST_BYTES) if area > LEAST_AREA else 0
     )
 
 
 def _gates(windows: Array, pitch: float, first: float, shape: tuple[int, ...]) -> "csr_array":
-    """Places by kernels, and the background last. The places are `first + pitch * index` each way."""
+    """Places by kernels, and the background last. The places are `first + pitch * index`."""
     from scipy.sparse import csr_array
 
     def span(centre: str, reach: str, count: int) -> tuple[Array, Array]:

@@ -8,9 +8,9 @@ from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import halve
 
 # The constants are from training/sparse_looks.py.
-GAIN = 0.6  # more looks sharper, and adds more that was not there
+GAIN = 1.15  # on the weakest cell about: more looks sharper, and adds more that was not there
 # Outlines are no texture. A cell has no more than the weakest of some square of so many about it.
-OPENING = 3
+OPENING = 5
 # Nor are drawings and text, whose blank paper gives them away: samples that equal their neighbours.
 BLANK_STEP, MOST_BLANK = 0.4, 0.2
 
