@@ -9,7 +9,7 @@ from pysmoe._core import texture as core
 from pysmoe._core.job import Job
 from pysmoe.methods.sparse.perceptual import viewing_shift
 from pysmoe.methods.sparse.stream import SPACES, KernelPicture
-from pysmoe.methods.sparse.texture.measure import Grain, missing_grain, own_strength
+from pysmoe.methods.sparse.texture.measure import Grain, drawn_cells, missing_grain, own_strength
 from pysmoe.methods.sparse.texture.tree import Branch, grow
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import reduce
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 SHARE, LEAST_BYTES = 0.025, 15  # of the payload; in fewer bytes, noise would spill everywhere
 # A picture with less of its area in clear texture gets fewer bytes, and below the least none.
-FULL_AREA, LEAST_AREA, CLEAR_STRENGTH = 0.3, 0.03, 2.7
+FULL_AREA, LEAST_AREA, CLEAR_STRENGTH = 0.3, 0.05, 2.7
+DENSE_LINES = 0.15  # for each unit of a drawing's area, so much may pass for texture
 BITS_PER_SPLIT = 12  # seldom fewer
 MOST_CELLS = 1 << 15  # that are fitted
 BACKGROUND_WEIGHT = 0.375
@@ -56,10 +57,11 @@ def texture_bytes(pixels: Array, size: int) -> int:
     """How many of about `size` bytes the layer is worth: 0 for drawings, text and tiny files."""
     if SHARE * size < LEAST_BYTES:
         return 0
-    area = np.mean(own_strength(_luma(pixels, viewing_shift(pixels, size))) > CLEAR_STRENGTH)
-    return (
-        max(int(SHARE * size * min(area / FULL_AREA, 1)), LEAST_BYTES) if area > LEAST_AREA else 0
-    )
+    is_drawn = drawn_cells(luma := _luma(pixels, viewing_shift(pixels, size)))
+    area = np.mean(own_strength(luma, is_drawn) > CLEAR_STRENGTH)
+    if area < LEAST_AREA + DENSE_LINES * is_drawn.mean():
+        return 0
+    return max(int(SHARE * size * min(area / FULL_AREA, 1)), LEAST_BYTES)
 
 
 def _gates(windows: Array, pitch: float, first: float, shape: tuple[int, ...]) -> "csr_array":

@@ -49,23 +49,26 @@ def _strength(energy: Array) -> Array:
     return np.asarray(2 * np.sqrt(GAIN * np.sqrt(grey_opening(energy, OPENING))))
 
 
-def own_strength(luma: Array) -> Array:
-    """The strength of a picture's texture, if the kernels were to draw none of it."""
+def drawn_cells(luma: Array) -> Array:
     padded = np.pad(luma, 1, mode="edge")
     beside = padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]
     blank = np.logical_and.reduce([np.abs(other - luma) < BLANK_STEP for other in beside])
-    is_drawn = _blur(_in_cells(blank.astype(np.float32)), 2) > MOST_BLANK
+    return _blur(_in_cells(blank.astype(np.float32)), 2) > MOST_BLANK
+
+
+def own_strength(luma: Array, is_drawn: Array) -> Array:
+    """The strength of a picture's texture, if the kernels were to show none of it."""
     return np.where(is_drawn, 0, _strength(_in_cells(_bands(luma)[0] ** 2)))
 
 
-def missing_grain(luma: Array, drawn: Array) -> Grain:
-    band, coarse = _bands(luma - drawn)
+def missing_grain(luma: Array, rendered: Array) -> Grain:
+    band, coarse = _bands(luma - rendered)
     energy = _in_cells(band**2)
     padded = np.pad(_blur(band, 1), 1, mode="edge")
     dx, dy = padded[1:-1, 2:] - padded[1:-1, :-2], padded[2:, 1:-1] - padded[:-2, 1:-1]
     xx, yy, xy = (_blur(_in_cells(product), 1) for product in (dx * dx, dy * dy, dx * dy))
     return Grain(
-        np.minimum(_strength(energy), own_strength(luma)),
+        np.minimum(_strength(energy), own_strength(luma, drawn_cells(luma))),
         _in_cells(coarse**2) / (energy + 1e-3),
         (yy - xx - 2j * xy) / (xx + yy + 1e-3),
     )

@@ -20,7 +20,7 @@ class Branch:
         counts = [np.bincount(bins, m.repeat(traits), traits * GRADES) for m in moments[members].T]
         below = np.reshape(counts, (-1, traits, GRADES)).cumsum(axis=-1)
         above = below[..., -1:] - below
-        explained = sum((side[1:] ** 2).sum(0) / (side[0] + 1e-9) for side in (below, above))
+        explained = np.add(*((side[1:] ** 2).sum(0) / (side[0] + 1e-9) for side in (below, above)))
         gains = np.where((below[0] > 1e-3) & (above[0] > 1e-3), explained - explained[0, -1], 0)
         self.trait, self.threshold = divmod(int(gains.argmax()), GRADES)
         self.gain = float(gains.max())
