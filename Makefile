@@ -2,7 +2,7 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: demo test lint bench cores fuzz oldest wheel
+.PHONY: demo test lint bench cores fuzz oldest wheel web
 
 demo: .venv/group-demo
 	.venv/bin/python bench/demo.py demo.png
@@ -24,6 +24,9 @@ bench: .venv/group-test
 
 cores: .venv/group-test .venv/group-cross
 	bash .ci/cores
+
+web: .venv/group-cross
+	bash csrc/web/build pysmoe/web/smoe.wasm
 
 FUZZ ?= -seed=1 -runs=2000
 fuzz: .venv/pysmoe

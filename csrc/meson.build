@@ -37,6 +37,8 @@ decoding_sources = files(
   'common/range_coder.c',
   'common/stencil.c',
   'common/threads.c',
+  'placeholder/code.c',
+  'placeholder/decode.c',
   'sparse/format/attributes.c',
   'sparse/format/context.c',
   'sparse/format/lattice.c',

@@ -27,10 +27,12 @@ ORDER = [
     "methods",
     "api",
     "moved_modules",
+    "placeholder",
     "__init__",
     "files",
     "batch",
     "plugin",
+    "web",
     "cli",
     "__main__",
 ]

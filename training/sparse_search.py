@@ -3,7 +3,7 @@
 python training/sparse_search.py FOLDER trials=20,28 schedule.MOMENTUM=0.4,0.8 visit.c:FORM_BITS=2,3
 
 Each constant gets two values. It is a field of the effort, a name in a module of the method, or a
-#define in csrc/sparse/search, which is edited and put back. All change at once, in a Hadamard
+#define in a file of csrc, which is edited and put back. All change at once, in a Hadamard
 design, so every run counts towards every constant. A change pays if it saves more bytes than the
 same time would at the next effort.
 """
@@ -27,22 +27,22 @@ import pysmoe
 from pysmoe.methods.sparse import effort, encoder
 from pysmoe.picture.arrays import Array
 
-SEARCH = PACKAGE.parent / "csrc" / "sparse" / "search"
 Run = Callable[[argparse.Namespace], list[float]]
 
 
 @contextmanager
 def defined(constant: str, value: float) -> Iterator[None]:
     file, name = constant.split(":")
-    source = (SEARCH / file).read_text()
+    (path,) = (PACKAGE.parent / "csrc").rglob(file)
+    source = path.read_text()
     edited, count = re.subn(rf"(#define {name} )\S+", rf"\g<1>{value}", source)
     if count != 1:
         raise ValueError(f"{file} does not define {name}")
     try:
-        (SEARCH / file).write_text(edited)
+        path.write_text(edited)
         yield
     finally:
-        (SEARCH / file).write_text(source)
+        path.write_text(source)
 
 
 def set_in_python(constant: str, value: Any) -> None:

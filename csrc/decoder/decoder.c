@@ -3,6 +3,7 @@
 #include "decoder/groups.h"
 #include "decoder/model.h"
 #include "decoder/pixels.h"
+#include "placeholder/code.h"
 
 #define DEFAULT_MAX_PIXELS (1 << 28)
 #define MAX_RESULT_SIDE (1 << 24)  // floats count exactly up to here
@@ -149,6 +150,43 @@ smoe_status smoe_render(smoe_decoder *d, const smoe_request *given, uint8_t *pix
   picture.scene.view = view;
   if (request.no_texture) picture.scene.texture = NULL;
   return smoe_draw_pixels(&picture, &grid, &image, &d->job);
+}
+
+smoe_status smoe_parallax(smoe_decoder *d, double row, double column, double x, double y,
+                          float shift[2]) {
+  if (!d || !shift) return SMOE_BAD_ARGUMENT;
+  const smoe_info *info = &d->container.info;
+  const smoe_request request = {.row = row, .column = column};
+  const bool inside = x >= 0 && x <= info->width && y >= 0 && y <= info->height;
+  if (info->kind != SMOE_LIGHT_FIELD || !inside || !has_position(info, &request))
+    return SMOE_BAD_ARGUMENT;
+  sparse_scene scene = {d->model.scene.windows, d->model.scene.count, 1, .view = view_of_field(d, &request)};
+  scene.view.depth_gain = -1;
+  const smoe_grid point = {{1, x - 0.5, 1}, {1, y - 0.5, 1}};
+  const smoe_status status = sparse_render(&scene, &point, shift, &d->job);
+  if (status == SMOE_OK) shift[1] = d->model.rows_upwards ? -shift[0] : shift[0];
+  return status;
+}
+
+static smoe_status decode_placeholder(const uint8_t *code, size_t size, smoe_info *info,
+                                      const sparse_image *image, const int sides[2]) {
+  if (!info || (!code && size)) return SMOE_BAD_ARGUMENT;
+  *info = (smoe_info){0};
+  smoe_job job = {.threads = 1, .simd = smoe_best_simd()};
+  return placeholder_decode(code, size, info, image, sides, &job);
+}
+
+smoe_status smoe_read_placeholder(const uint8_t *code, size_t size, smoe_info *info) {
+  return decode_placeholder(code, size, info, NULL, NULL);
+}
+
+smoe_status smoe_decode_placeholder(const uint8_t *code, size_t size, int width, int height,
+                                    uint8_t *pixels, size_t capacity) {
+  if (!pixels || smoe_min(width, height) < 1 || smoe_max(width, height) > MAX_RESULT_SIDE)
+    return SMOE_BAD_ARGUMENT;
+  if ((uint64_t)width * height * 4 > capacity) return SMOE_SMALL_BUFFER;
+  const sparse_image image = {pixels, (size_t)width * 4, 4};
+  return decode_placeholder(code, size, &(smoe_info){0}, &image, (int[]){width, height});
 }
 
 smoe_status smoe_decode(const uint8_t *data, size_t size, const smoe_request *request,

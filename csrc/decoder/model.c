@@ -7,9 +7,7 @@ static smoe_status keep_windows(smoe_model *model, const sparse_settings *s,
                                 const sparse_kernels *read) {
   sparse_window *windows = SMOE_NEW(&model->arena, sparse_window, (size_t)read->count);
   if (!windows) return SMOE_OUT_OF_MEMORY;
-  sparse_windows_of(s, read->kernels, read->count, windows);
-  model->scene = (sparse_scene){.windows = windows, .count = read->count, .channels = s->channels};
-  for (int i = 0; i < 3; i++) model->scene.background[i] = (float)s->background[i];
+  model->scene = sparse_scene_of(s, read, windows);
   model->rows_upwards = s->rows_upwards;
   return SMOE_OK;
 }

@@ -98,8 +98,21 @@ SMOE_API smoe_status smoe_open(const uint8_t *data, size_t size, const smoe_limi
 // As smoe_decode. The decoder stays usable after a failure.
 SMOE_API smoe_status smoe_render(smoe_decoder *decoder, const smoe_request *request,
                                  uint8_t *pixels, size_t capacity);
+// For refocusing a light field: how many pixels the thing at (x, y) in the view (row, column) moves
+// to the right for each further column, and down for each further row.
+SMOE_API smoe_status smoe_parallax(smoe_decoder *decoder, double row, double column, double x,
+                                   double y, float shift[2]);
 // Takes NULL too.
 SMOE_API void smoe_close(smoe_decoder *decoder);
+
+// A placeholder is a code of 1,000 bytes at most, from pysmoe.placeholder. It has no signature or
+// checksum, so the wrong bytes may give a wrong picture. Its text is those bytes in base64url.
+
+// Gives a default size that has the original's shape, and 3 or 4 channels.
+SMOE_API smoe_status smoe_read_placeholder(const uint8_t *code, size_t size, smoe_info *info);
+// Draws RGBA at any size: `pixels` must hold width * height * 4 bytes.
+SMOE_API smoe_status smoe_decode_placeholder(const uint8_t *code, size_t size, int width, int height,
+                                             uint8_t *pixels, size_t capacity);
 
 typedef enum { SMOE_ICC_PROFILE = 1, SMOE_EXIF } smoe_metadata;
 

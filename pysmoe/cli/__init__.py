@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import pysmoe
-from pysmoe.cli import compare, decode, encode, info, inspect
+from pysmoe.cli import compare, decode, encode, info, inspect, placeholder, view, web
 from pysmoe.cli.console import escape_unprintable_names, is_closed_pipe, print_message
 from pysmoe.files.runner import one_line
 
@@ -18,6 +18,9 @@ COMMANDS = {
     "info": info,
     "compare": compare,
     "inspect": inspect,
+    "placeholder": placeholder,
+    "view": view,
+    "web": web,
 }
 FAILED, MISUSED, INTERRUPTED = 1, 2, 130
 

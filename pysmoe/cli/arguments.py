@@ -49,6 +49,16 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, help="default: all usable cores")
 
 
+def add_effort(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--effort", type=int, choices=range(10), metavar="0-9", help="default: 5")
+
+
+def add_importance(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--importance", type=Path, metavar="MASK", help="a grey picture: brighter matters more"
+    )
+
+
 def add_position(parser: argparse.ArgumentParser) -> None:
     one = parser.add_mutually_exclusive_group()
     one.add_argument("--view", help="one view of a light field", **numbers("ROW,COLUMN", float))
@@ -74,11 +84,9 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
     )
     rate.add_argument("--bpp", type=positive, help="the file's bits per pixel at most")
     parser.add_argument("--method", choices=METHODS, help="default: ams for images, else sparse")
-    parser.add_argument("--effort", type=int, choices=range(10), metavar="0-9", help="default: 5")
+    add_effort(parser)
     parser.add_argument("--tune", choices=TUNES, help="for sparse images; perceptual looks best")
-    parser.add_argument(
-        "--importance", type=Path, metavar="MASK", help="for sparse images: brighter matters more"
-    )
+    add_importance(parser)
     parser.add_argument("--seed", type=int)
     add_threads(parser)
 

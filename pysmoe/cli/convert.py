@@ -79,15 +79,19 @@ def _is_pending(target: Path, force: bool, skip_existing: bool = False) -> bool:
     return True
 
 
-def sheet_target(args: argparse.Namespace) -> Path:
-    """Where a command that draws one sheet is to write it."""
+def single_target(args: argparse.Namespace, ending: str) -> Path:
+    """Where a command that makes one file of one input is to write it."""
     source = args.input
-    beside = PIPE if has_no_name(source) else source.parent / f"{source.stem}-{args.command}.png"
+    beside = PIPE if has_no_name(source) else source.parent / f"{source.stem}{ending}"
     if (target := Path(args.output or beside)) != PIPE:
         check_target(Task(source, target), [name_on_disk(source)])
-    format_for(target.suffix or ".png")
     _is_pending(target, args.force)
     return target
+
+
+def sheet_target(args: argparse.Namespace) -> Path:
+    format_for(Path(args.output or "").suffix or ".png")
+    return single_target(args, f"-{args.command}.png")
 
 
 @contextmanager

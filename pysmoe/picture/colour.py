@@ -66,6 +66,15 @@ def halve(planes: Array) -> Array:
     return np.asarray((rows[..., ::2] + rows[..., 1::2]) / 4)
 
 
+def blur(plane: Array, times: int) -> Array:
+    """By 1 2 1 each way, so many times. The edge is repeated."""
+    plane = np.pad(plane, times, mode="edge")
+    for _ in range(times):
+        plane = plane[:-2] + plane[2:] + 2 * plane[1:-1]
+        plane = (plane[:, :-2] + plane[:, 2:] + 2 * plane[:, 1:-1]) / 16
+    return plane
+
+
 def split_420(pixels: Array) -> list[Array]:
     """Luma, and any chroma planes at half the size."""
     luma, *chroma = luma_chroma(pixels.shape[-1]).split(pixels)

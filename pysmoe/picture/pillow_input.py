@@ -55,6 +55,12 @@ def _to_srgb(
     return srgb.from_png_chunks(colour, info), None
 
 
+def turn_of(image: Image.Image, tags: exif.Tags | None = None) -> int:
+    """Its orientation, by its EXIF or these tags, and else by its XMP."""
+    tags = exif.of_image(image) if tags is None else tags
+    return exif.orientation(tags) or exif.xmp_orientation(image) or 1
+
+
 def read_frame(
     image: Image.Image,
     stored: bytes,
@@ -70,7 +76,7 @@ def read_frame(
     _load(pixels)
 
     tags = exif.of_image(pixels if image.format == "TIFF" else image)
-    turn = exif.orientation(tags) or exif.xmp_orientation(pixels) or 1
+    turn = turn_of(pixels, tags)
     if "exif" in given:
         tags = exif.parse(given["exif"])
         turn = exif.orientation(tags) or turn

@@ -67,3 +67,11 @@ smoe_status sparse_render_patches(const sparse_scene *scene, const smoe_grid *gr
   smoe_arena_free(&arena);
   return status;
 }
+
+sparse_scene sparse_scene_of(const sparse_settings *s, const sparse_kernels *kernels,
+                             sparse_window *windows) {
+  sparse_windows_of(s, kernels->kernels, kernels->count, windows);
+  sparse_scene scene = {.windows = windows, .count = kernels->count, .channels = s->channels};
+  for (int i = 0; i < 3; i++) scene.background[i] = (float)s->background[i];
+  return scene;
+}

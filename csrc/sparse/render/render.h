@@ -2,7 +2,7 @@
 #ifndef SMOE_SPARSE_RENDER_H
 #define SMOE_SPARSE_RENDER_H
 
-#include "common/job.h"
+#include "sparse/format/payload.h"
 #include "sparse/render/routines.h"
 
 typedef struct sparse_texture sparse_texture;
@@ -14,6 +14,10 @@ typedef struct {
   sparse_view view;
   const sparse_texture *texture;  // may be NULL. It needs samples at most a pixel apart.
 } sparse_scene;
+
+// Without a view. It keeps `windows`, which has room for each kernel's.
+sparse_scene sparse_scene_of(const sparse_settings *settings, const sparse_kernels *kernels,
+                             sparse_window *windows);
 
 // Takes a finished patch: colours, and the sums of weights. Patches may come from any thread.
 typedef void (*sparse_patch_sink)(void *shared, const sparse_patch *patch);

@@ -23,7 +23,7 @@ static void code_leaf(smoe_coder *coder, sparse_node *leaf) {
 }
 
 // Returns the number of the node after this one's branches. Each branch narrows the bounds, so the
-// depth is below SPARSE_TRAITS * SPARSE_GRADES.
+// depth is below SPARSE_TRAITS * SPARSE_TRAIT_GRADES.
 static int code_node(smoe_coder *coder, sparse_tree *tree, int number, bounds b) {
   if (number >= SPARSE_MAX_NODES) smoe_coder_fail(coder, SMOE_TOO_LARGE);
   if (coder->status != SMOE_OK) return number;
@@ -50,7 +50,7 @@ smoe_status sparse_code_tree(smoe_coder *coder, sparse_tree *tree) {
   tree->shift = smoe_code_choice(coder, 0, SPARSE_TEXTURE_SHIFTS, tree->shift);
   code_leaf(coder, &tree->nodes[0]);
   bounds all = {0};
-  memset(all.greatest, SPARSE_GRADES - 1, sizeof all.greatest);
+  memset(all.greatest, SPARSE_TRAIT_GRADES - 1, sizeof all.greatest);
   all.greatest[SPARSE_TRAIT_LEVEL] = SPARSE_MAX_LEVELS - 1;
   all.greatest[SPARSE_TRAIT_SHAPE] = SPARSE_SHAPES - 1;
   code_node(coder, tree, 1, all);
@@ -64,7 +64,7 @@ const sparse_node *sparse_leaf_for(const sparse_tree *tree, const sparse_traits 
   return node;
 }
 
-static uint8_t grade(int value) { return (uint8_t)smoe_clamp(value, 0, SPARSE_GRADES - 1); }
+static uint8_t grade(int value) { return (uint8_t)smoe_clamp(value, 0, SPARSE_TRAIT_GRADES - 1); }
 
 // In whole pixels, and within the picture.
 static void find_centre(const sparse_lattice *lattice, const sparse_kernel *k, int *x, int *y) {
@@ -82,7 +82,7 @@ static sparse_traits traits_of(const sparse_lattice *lattice, const sparse_kerne
                      level->minor[k->shape] >= SPARSE_TEXTURE_CELL * SPARSE_UNIT << shift};
   for (int plane = 0; plane < 3; plane++)  // in steps of 8 grey levels for luma, and 4 for chroma
     t.grades[SPARSE_TRAIT_COLOUR + plane] =
-        grade((k->colour[plane] * level->step >> (plane ? 10 : 11)) + SPARSE_GRADES / 2);
+        grade((k->colour[plane] * level->step >> (plane ? 10 : 11)) + SPARSE_TRAIT_GRADES / 2);
   return t;
 }
 
@@ -103,8 +103,8 @@ smoe_status sparse_find_traits(const sparse_lattice *lattice, const sparse_kerne
   for (int i = 0; i < kernels->count; i++) {
     find_centre(lattice, &kernels->kernels[i], &x, &y);
     traits[i] = traits_of(lattice, &kernels->kernels[i], shift);
-    traits[i].grades[SPARSE_TRAIT_X] = grade(x * SPARSE_GRADES / width);
-    traits[i].grades[SPARSE_TRAIT_Y] = grade(y * SPARSE_GRADES / height);
+    traits[i].grades[SPARSE_TRAIT_X] = grade(x * SPARSE_TRAIT_GRADES / width);
+    traits[i].grades[SPARSE_TRAIT_Y] = grade(y * SPARSE_TRAIT_GRADES / height);
     traits[i].grades[SPARSE_TRAIT_CROWDING] =
         grade(crowds[(y / side + 1) * stride + x / side + 1] / 2);
   }

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import halve
+from pysmoe.picture.colour import blur, halve
 
 # The constants are from training/sparse_looks.py.
 GAIN = 1.15  # on the weakest cell about: more looks sharper, and adds more that was not there
@@ -23,23 +23,14 @@ class Grain(NamedTuple):
     direction: Array  # complex: the streaks' angle doubled, with a length of 1 if all agree
 
 
-def _blur(plane: Array, times: int) -> Array:
-    """By 1 2 1 each way, as the format's noise is."""
-    plane = np.pad(plane, times, mode="edge")
-    for _ in range(times):
-        plane = plane[:-2] + plane[2:] + 2 * plane[1:-1]
-        plane = (plane[:, :-2] + plane[:, 2:] + 2 * plane[:, 1:-1]) / 16
-    return plane
-
-
 def _in_cells(plane: Array) -> Array:
     return halve(halve(plane))
 
 
 def _bands(plane: Array) -> tuple[Array, Array]:
     """All that the noise can stand in for, and its coarser part."""
-    smooth = _blur(plane, 1)
-    smoothest = _blur(smooth, 3)
+    smooth = blur(plane, 1)
+    smoothest = blur(smooth, 3)
     return plane - smoothest, smooth - smoothest
 
 
@@ -53,7 +44,7 @@ def drawn_cells(luma: Array) -> Array:
     padded = np.pad(luma, 1, mode="edge")
     beside = padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]
     blank = np.logical_and.reduce([np.abs(other - luma) < BLANK_STEP for other in beside])
-    return _blur(_in_cells(blank.astype(np.float32)), 2) > MOST_BLANK
+    return blur(_in_cells(blank.astype(np.float32)), 2) > MOST_BLANK
 
 
 def own_strength(luma: Array, is_drawn: Array) -> Array:
@@ -64,9 +55,9 @@ def own_strength(luma: Array, is_drawn: Array) -> Array:
 def missing_grain(luma: Array, rendered: Array) -> Grain:
     band, coarse = _bands(luma - rendered)
     energy = _in_cells(band**2)
-    padded = np.pad(_blur(band, 1), 1, mode="edge")
+    padded = np.pad(blur(band, 1), 1, mode="edge")
     dx, dy = padded[1:-1, 2:] - padded[1:-1, :-2], padded[2:, 1:-1] - padded[:-2, 1:-1]
-    xx, yy, xy = (_blur(_in_cells(product), 1) for product in (dx * dx, dy * dy, dx * dy))
+    xx, yy, xy = (blur(_in_cells(product), 1) for product in (dx * dx, dy * dy, dx * dy))
     return Grain(
         np.minimum(_strength(energy), own_strength(luma, drawn_cells(luma))),
         _in_cells(coarse**2) / (energy + 1e-3),

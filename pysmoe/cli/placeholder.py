@@ -1,0 +1,97 @@
+"""Print a placeholder's text for each picture, or JSON for a site's build step."""
+
+import argparse
+import io
+import json
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pysmoe import placeholder
+from pysmoe._core.job import Job
+from pysmoe.api.source import take_image
+from pysmoe.cli import arguments
+from pysmoe.cli.console import Bar, errors_named_after, print_message, read_input
+from pysmoe.control.options import check_integer, start_job
+from pysmoe.control.parallel import parallel_map
+from pysmoe.files.images import open_image, picture_suffixes, read_importance
+from pysmoe.files.runner import one_line
+from pysmoe.files.tasks import plan, refuse_folder
+from pysmoe.picture import pillow_input
+
+DRAFT_SIDE = 256  # JPEG can decode at a half, a quarter or an eighth of its size, and far sooner
+FIRST_QUARTER_TURN = 5  # among the orientations of EXIF
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs", nargs="+", type=Path, metavar="INPUT", help="files, folders, or - for a pipe"
+    )
+    parser.add_argument(
+        "--bytes", type=int, dest="max_bytes", metavar="N", help="16 to 1000 (default: 32)"
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="one object: each file's size, text and data URI"
+    )
+    arguments.add_effort(parser)
+    arguments.add_importance(parser)
+    arguments.add_threads(parser)
+
+
+def _entry_for(data: bytes, options: dict[str, Any]) -> dict[str, Any]:
+    source: Any
+    if data.startswith(np.lib.format.MAGIC_PREFIX):
+        source = take_image(np.load(io.BytesIO(data)), keep_metadata=False)
+        height, width = source.pixels.shape[:2]
+    else:
+        with open_image(data) as image:
+            size = image.size
+            is_drafted = "importance" not in options and image.draft(None, (DRAFT_SIDE, DRAFT_SIDE))
+            source = take_image(image, keep_metadata=False)
+            if not is_drafted:
+                size = source.pixels.shape[1::-1]
+            elif pillow_input.turn_of(image) >= FIRST_QUARTER_TURN:
+                size = size[::-1]
+        width, height = size
+    code = placeholder.encode(source, **options)
+    return {
+        "width": width,
+        "height": height,
+        "text": placeholder.to_text(code),
+        "uri": placeholder.to_data_uri(code),
+    }
+
+
+def _entry_or_none(path: Path, _: Job, options: dict[str, Any]) -> dict[str, Any] | None:
+    """A bad file is named, and the rest go on."""
+    try:
+        refuse_folder(path)
+        data = read_input(path)
+        with errors_named_after(path):
+            return _entry_for(data, options)
+    except Exception as error:
+        message = one_line(error)
+        print_message(message if str(path) in message else f"{path}: {message}")
+        return None
+
+
+def run(args: argparse.Namespace) -> bool:
+    options = arguments.given(args, "max_bytes", "effort")
+    if args.max_bytes is not None:
+        check_integer("--bytes", args.max_bytes, placeholder.LEAST_BYTES, placeholder.MOST_BYTES)
+    if args.importance:
+        with errors_named_after(args.importance):
+            options["importance"] = read_importance(read_input(args.importance))
+    paths = list(dict.fromkeys(path for path, _ in plan(args.inputs, None, picture_suffixes(), "")))
+    with Bar() as bar:
+        job = start_job(args.threads, bar.within_file)
+        entries = parallel_map(partial(_entry_or_none, options=options), paths, job)
+    done = {path.as_posix(): entry for path, entry in zip(paths, entries, strict=True) if entry}
+    if args.json:
+        print(json.dumps(done, indent=2))
+    else:
+        for name, entry in done.items():
+            print(f"{entry['text']}  {name}")
+    return len(done) == len(paths)

@@ -1,0 +1,34 @@
+"""The decoder for browsers, and the page that shows one file. `make web` builds smoe.wasm."""
+
+import base64
+import html
+from importlib.resources import files
+from string import Template
+
+import pysmoe
+from pysmoe.stream import container
+
+# package.json tells Node that smoe.js is a module.
+SITE_FILES = "smoe.js", "smoe.wasm", "smoe.d.ts", "package.json"
+
+
+def read(name: str) -> bytes:
+    return files(__name__).joinpath(name).read_bytes()
+
+
+def page_for(name: str, stream: bytes) -> str:
+    """One page that holds the decoder and the stream."""
+    container.unpack(stream)  # for its checksum
+    if (found := pysmoe.info(stream)).method != "sparse":
+        raise ValueError(
+            f"a browser decodes the method 'sparse' alone, and this is {found.method!r}: "
+            "encode it with --method sparse"
+        )
+    kind = found.kind.replace("_", " ")
+    return Template(read("viewer.html").decode()).substitute(
+        name=html.escape(name),
+        facts=f"{kind}, {found.width} &times; {found.height}, {len(stream):,} bytes",
+        wasm=base64.b64encode(read("smoe.wasm")).decode(),
+        stream=base64.b64encode(stream).decode(),
+        script=(read("smoe.js") + read("viewer.js")).decode(),
+    )
