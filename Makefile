@@ -10,7 +10,7 @@ demo: .venv/group-demo
 test: .venv/group-test
 	test -d build/c || .venv/bin/meson setup build/c -Dpython=false -Dwerror=true
 	.venv/bin/meson test -C build/c --print-errorlogs
-	.venv/bin/pytest --numprocesses=2 --dist=loadfile
+	.venv/bin/pytest --numprocesses=2 --dist=loadfile -rs
 
 lint: .venv/group-lint .venv/group-test
 	.venv/bin/ruff check .

@@ -78,7 +78,9 @@ def _read(code: object) -> tuple[bytes, tuple[int, int, int]]:
     data = _from_text(code) if isinstance(code, str) else bytes(code)
     try:
         if not 0 < len(data) <= MOST_BYTES:
-            raise DecodeError(f"a placeholder has 1 to {MOST_BYTES} bytes, and this has {len(data)}")
+            raise DecodeError(
+                f"a placeholder has 1 to {MOST_BYTES} bytes, and this has {len(data)}"
+            )
         return data, core.default_shape(data, Job(1))
     except DecodeError:
         if data.startswith(container.SIGNATURE):

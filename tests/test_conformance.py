@@ -1,5 +1,6 @@
 """Released streams decode to the same pixels for ever."""
 
+import base64
 import hashlib
 import json
 from pathlib import Path
@@ -7,14 +8,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 import reference
+import reference.placeholder
 from PIL import Image
 
 import pysmoe
+import pysmoe.placeholder
 from pysmoe._core.job import SIMD_LEVELS
 from pysmoe.methods import METHODS, named
 
 FOLDER = Path(__file__).parent / "conformance"
 PIXELS = json.loads((FOLDER / "pixels.json").read_text())
+PLACEHOLDERS = json.loads((FOLDER / "placeholders.json").read_text())
 
 
 def stream(name):
@@ -55,3 +59,16 @@ def test_the_metadata_is_the_released_one():
 )
 def test_a_decoder_that_follows_the_specification_agrees(name):
     assert np.array_equal(reference.decode(stream(name)), pysmoe.decode(stream(name)))
+
+
+@pytest.mark.parametrize(("label", "size"), [("default", None), ("13 x 10", (13, 10))])
+@pytest.mark.parametrize("name", PLACEHOLDERS)
+def test_placeholders_at_every_level_and_by_the_specification(name, label, size, monkeypatch):
+    known = PLACEHOLDERS[name]
+    pictures = [reference.placeholder.decode(base64.urlsafe_b64decode(known["text"] + "=="), size)]
+    for level in SIMD_LEVELS:
+        monkeypatch.setenv("PYSMOE_SIMD", level)
+        pictures.append(pysmoe.placeholder.decode(known["text"], size))
+    assert {f"{p.shape} {hashlib.sha256(p.tobytes()).hexdigest()}" for p in pictures} == {
+        known[label]
+    }

@@ -10,9 +10,11 @@ import pytest
 from release1.record import fields_of, parameters_of, public_objects
 
 import pysmoe
+import pysmoe.batch
+import pysmoe.placeholder
 
 ROOT = Path(__file__).parents[1]
-PUBLIC = dict(public_objects())
+PUBLIC = dict(public_objects([pysmoe, pysmoe.batch, pysmoe.placeholder]))
 LONGEST_PARAMETER = 100  # characters, with its annotation and default
 
 each_name = pytest.mark.parametrize("name", PUBLIC)

@@ -53,7 +53,7 @@ void smoe_coder_refill(smoe_coder *coder) {
 
 static inline void narrow(smoe_coder *coder, uint32_t start, uint32_t width) {
   coder->range = width;
-  if (coder->direction == SMOE_READING) {
+  if (smoe_direction_of(coder) == SMOE_READING) {
     coder->code -= start;
     smoe_coder_refill(coder);
     return;
@@ -73,9 +73,9 @@ void smoe_coder_start_reading(smoe_coder *coder, const uint8_t *data, size_t siz
 }
 
 smoe_status smoe_coder_finish(smoe_coder *coder) {
-  if (coder->direction == SMOE_READING && coder->position < coder->size)
+  if (smoe_direction_of(coder) == SMOE_READING && coder->position < coder->size)
     smoe_coder_fail(coder, SMOE_CORRUPT);
-  if (coder->direction == SMOE_WRITING) {
+  if (smoe_direction_of(coder) == SMOE_WRITING) {
     // Of the values in the range, end on one whose last three or four bytes are zeros.
     const uint64_t round = (coder->low + UINT32_MAX) & ~(uint64_t)UINT32_MAX;
     coder->low = round < coder->low + coder->range ? round : coder->low + SMOE_RANGE_FLOOR - 1;
@@ -92,7 +92,7 @@ void smoe_reset_models(smoe_bit_model *models, size_t count) {
 }
 
 int smoe_put_bit_at(smoe_coder *coder, uint32_t one, int bit) {
-  if (coder->direction == SMOE_COUNTING) {
+  if (smoe_direction_of(coder) == SMOE_COUNTING) {
     coder->bits += 16 - log2f((float)(bit ? one : SMOE_CERTAIN - one));
     return bit;
   }
@@ -107,7 +107,7 @@ int smoe_put_bit_at(smoe_coder *coder, uint32_t one, int bit) {
 int smoe_code_bit(smoe_coder *coder, smoe_bit_model *model, int bit) {
   const int one = smoe_clamp(model->one >> 8, LEAST_CHANCE, SMOE_CERTAIN - LEAST_CHANCE);
   bit = smoe_code_bit_at(coder, (uint32_t)one, bit);
-  if (coder->direction != SMOE_COUNTING) {
+  if (smoe_direction_of(coder) != SMOE_COUNTING) {
     // The Krichevsky-Trofimov estimate, until the memory is full.
     model->one += ((bit ? MODEL_CERTAIN : 0) - model->one) / (model->seen + 2);
     model->seen += model->seen < LONGEST_MEMORY;
@@ -116,12 +116,12 @@ int smoe_code_bit(smoe_coder *coder, smoe_bit_model *model, int bit) {
 }
 
 int smoe_code_uniform(smoe_coder *coder, int limit, int value) {
-  if (coder->direction == SMOE_COUNTING) {
+  if (smoe_direction_of(coder) == SMOE_COUNTING) {
     coder->bits += log2f((float)limit);
     return value;
   }
   const uint32_t width = coder->range / (uint32_t)limit;
-  if (coder->direction == SMOE_READING) {
+  if (smoe_direction_of(coder) == SMOE_READING) {
     const uint32_t found = coder->code / width;
     if (found >= (uint32_t)limit) smoe_coder_fail(coder, SMOE_CORRUPT);
     value = found < (uint32_t)limit ? (int)found : 0;
@@ -131,7 +131,7 @@ int smoe_code_uniform(smoe_coder *coder, int limit, int value) {
 }
 
 int smoe_code_choice(smoe_coder *coder, int least, int choices, int value) {
-  if (coder->direction != SMOE_READING && (value < least || value >= least + choices)) {
+  if (smoe_direction_of(coder) != SMOE_READING && (value < least || value >= least + choices)) {
     smoe_coder_fail(coder, SMOE_BAD_ARGUMENT);
     return least;
   }

@@ -29,6 +29,16 @@ typedef struct {
   smoe_arena arena;
 } smoe_coder;
 
+// A build that only reads leaves out the code that writes.
+static inline smoe_direction smoe_direction_of(const smoe_coder *coder) {
+#if defined(SMOE_READS_ONLY)
+  (void)coder;
+  return SMOE_READING;
+#else
+  return coder->direction;
+#endif
+}
+
 // The chance of a 1 in 2^24ths, and how many bits that estimate rests on.
 typedef struct {
   int32_t one, seen;
@@ -58,7 +68,7 @@ int smoe_put_bit_at(smoe_coder *coder, uint32_t one, int bit);
 
 // `one` is from 1 to SMOE_CERTAIN - 1. Reading needs no call, unless a byte moves.
 static inline int smoe_code_bit_at(smoe_coder *coder, uint32_t one, int bit) {
-  if (coder->direction != SMOE_READING) return smoe_put_bit_at(coder, one, bit);
+  if (smoe_direction_of(coder) != SMOE_READING) return smoe_put_bit_at(coder, one, bit);
   const uint32_t zeros = smoe_range_of_zero(coder->range, one);
   bit = coder->code >= zeros;
   coder->code -= bit ? zeros : 0;

@@ -37,12 +37,14 @@ double placeholder_ratio(int aspect) {
 }
 
 // The sides of the shape that cover about `area`, within the bounds.
-static void fit_sides(placeholder_shape shape, int area, int least, int most, int *width, int *height) {
+static void fit_sides(placeholder_shape shape, int area, int least, int most, int *width,
+                      int *height) {
   int64_t longer, shorter, side = least;
   ratio_of(shape.aspect, &longer, &shorter);
   while ((side + 1) * (side + 1) * longer <= area * shorter) side++;
   *(shape.upright ? width : height) = (int)side;
-  *(shape.upright ? height : width) = smoe_min((int)((side * longer + shorter / 2) / shorter), most);
+  *(shape.upright ? height : width) =
+      smoe_min((int)((side * longer + shorter / 2) / shorter), most);
 }
 
 void placeholder_size(placeholder_shape shape, int *width, int *height) {
@@ -73,7 +75,8 @@ static void start_weights(sparse_weights *weights, int finest) {
   for (int level = 0; level < SPARSE_MAX_LEVELS; level++) {
     weights->site.level[level][0] += SOFT_SITE_ODDS << SPARSE_WEIGHT_SHIFT;
     for (int node = 0; node < SPARSE_SHAPES; node++)
-      weights->form.level[level][node] += (node ? SOFT_SHAPE_ODDS : SOFT_CHROMA_ODDS) << SPARSE_WEIGHT_SHIFT;
+      weights->form.level[level][node] += (node ? SOFT_SHAPE_ODDS : SOFT_CHROMA_ODDS)
+                                          << SPARSE_WEIGHT_SHIFT;
   }
 }
 
@@ -90,22 +93,30 @@ static void code_shape(smoe_coder *coder, placeholder_shape *shape) {
                                    smoe_min(shape->aspect, PLACEHOLDER_USUAL_ASPECTS));
   if (shape->aspect == PLACEHOLDER_USUAL_ASPECTS) {
     const int octaves = (PLACEHOLDER_ASPECTS - PLACEHOLDER_USUAL_ASPECTS) / ASPECTS_AN_OCTAVE;
-    shape->aspect += ASPECTS_AN_OCTAVE * code_count(coder, SMOE_CERTAIN / 4, octaves - 1, beyond / ASPECTS_AN_OCTAVE);
+    shape->aspect += ASPECTS_AN_OCTAVE *
+                     code_count(coder, SMOE_CERTAIN / 4, octaves - 1, beyond / ASPECTS_AN_OCTAVE);
     shape->aspect += smoe_code_choice(coder, 0, ASPECTS_AN_OCTAVE, beyond % ASPECTS_AN_OCTAVE);
   }
   shape->upright = shape->aspect && smoe_code_uniform(coder, 2, shape->upright != 0);
 }
 
-static void code_settings(smoe_coder *coder, placeholder_shape shape, int channels, sparse_settings *s) {
+static void code_settings(smoe_coder *coder, placeholder_shape shape, int channels,
+                          sparse_settings *s) {
   const sparse_settings given = *s;
-  *s = placeholder_settings(shape, channels, smoe_code_choice(coder, 0, PLACEHOLDER_FINEST_LEVELS, given.finest));
-  s->step = PLACEHOLDER_STEP_SPACING * smoe_code_choice(coder, PLACEHOLDER_LEAST_STEP / PLACEHOLDER_STEP_SPACING, PLACEHOLDER_STEPS, given.step / PLACEHOLDER_STEP_SPACING);
+  *s = placeholder_settings(shape, channels,
+                            smoe_code_choice(coder, 0, PLACEHOLDER_FINEST_LEVELS, given.finest));
+  s->step = PLACEHOLDER_STEP_SPACING *
+            smoe_code_choice(coder, PLACEHOLDER_LEAST_STEP / PLACEHOLDER_STEP_SPACING,
+                             PLACEHOLDER_STEPS, given.step / PLACEHOLDER_STEP_SPACING);
   const int grey = (given.background[0] - INT8_MIN) / PLACEHOLDER_LUMA_STEP;
-  s->background[0] = INT8_MIN + PLACEHOLDER_LUMA_STEP * smoe_code_choice(coder, 0, UINT8_MAX / PLACEHOLDER_LUMA_STEP + 1, grey);
+  s->background[0] =
+      INT8_MIN + PLACEHOLDER_LUMA_STEP *
+                     smoe_code_choice(coder, 0, UINT8_MAX / PLACEHOLDER_LUMA_STEP + 1, grey);
   for (int plane = 1; plane < channels; plane++) {
     const int steps = given.background[plane] / PLACEHOLDER_CHROMA_STEP;
     const int size = code_count(coder, FARTHER_CHROMA, PLACEHOLDER_MAX_CHROMA, abs(steps));
-    s->background[plane] = PLACEHOLDER_CHROMA_STEP * (size && smoe_code_uniform(coder, 2, steps < 0) ? -size : size);
+    s->background[plane] =
+        PLACEHOLDER_CHROMA_STEP * (size && smoe_code_uniform(coder, 2, steps < 0) ? -size : size);
   }
 }
 

@@ -10,10 +10,11 @@
 #define PLACEHOLDER_ASPECTS (PLACEHOLDER_USUAL_ASPECTS + 256)
 #define PLACEHOLDER_FINEST_LEVELS 5
 #define PLACEHOLDER_FIRST_SOFT_LEVEL 3  // of those
-#define PLACEHOLDER_LEAST_STEP 280  // these two are of the settings' `step`
+#define PLACEHOLDER_LEAST_STEP 280      // these two are of the settings' `step`
 #define PLACEHOLDER_STEP_SPACING 20
 #define PLACEHOLDER_STEPS 10
-_Static_assert(PLACEHOLDER_LEAST_STEP % PLACEHOLDER_STEP_SPACING == 0, "steps are coded as multiples");
+_Static_assert(PLACEHOLDER_LEAST_STEP % PLACEHOLDER_STEP_SPACING == 0,
+               "steps are coded as multiples");
 #define PLACEHOLDER_LUMA_STEP 17  // of the background, in grey levels from black
 #define PLACEHOLDER_CHROMA_STEP 10
 #define PLACEHOLDER_MAX_CHROMA 12  // in steps

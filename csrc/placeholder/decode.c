@@ -20,24 +20,29 @@ static void pack_row(const float *const planes[3], int channels, bool is_alpha, 
 static void average(float *samples, int count, int across, int down) {
   for (size_t x = 0; across * down > 1 && x < (size_t)count; x++) {
     float sum = 0;
-    for (int i = 0; i < across * down; i++) sum += samples[(i / across * count + x) * across + i % across];
+    for (int i = 0; i < across * down; i++)
+      sum += samples[(i / across * count + x) * across + i % across];
     samples[x] = sum / (float)(across * down);
   }
 }
 
-static smoe_status draw_layer(const placeholder_layer *layer, bool is_alpha, const sparse_image *image,
-                              const int size[2], smoe_arena *arena, smoe_job *job) {
+static smoe_status draw_layer(const placeholder_layer *layer, bool is_alpha,
+                              const sparse_image *image, const int size[2], smoe_arena *arena,
+                              smoe_job *job) {
   const sparse_settings *s = &layer->settings;
-  const int across = samples_a_pixel(s, s->width, size[0]), down = samples_a_pixel(s, s->height, size[1]);
+  const int across = samples_a_pixel(s, s->width, size[0]),
+            down = samples_a_pixel(s, s->height, size[1]);
   const smoe_axis x = {size[0] * across, 0, (double)s->width / (size[0] * across)};
   const double step = (double)s->height / (size[1] * down);
   sparse_window *windows = SMOE_NEW(arena, sparse_window, (size_t)layer->kernels.count);
-  float *strip = smoe_arena_take_unset(arena, (size_t)x.count, sizeof(float) * 3 * smoe_min(STRIP_ROWS, size[1]) * down);
+  float *strip = smoe_arena_take_unset(arena, (size_t)x.count,
+                                       sizeof(float) * 3 * smoe_min(STRIP_ROWS, size[1]) * down);
   if (arena->failed) return SMOE_OUT_OF_MEMORY;
   const sparse_scene scene = sparse_scene_of(s, &layer->kernels, windows);
   for (int top = 0; top < size[1]; top += STRIP_ROWS) {
     const int rows = smoe_min(STRIP_ROWS, size[1] - top);
-    const smoe_status status = sparse_render(&scene, &(smoe_grid){x, {rows * down, top * down * step, step}}, strip, job);
+    const smoe_status status =
+        sparse_render(&scene, &(smoe_grid){x, {rows * down, top * down * step, step}}, strip, job);
     if (status != SMOE_OK) return status;
     for (int row = 0; row < rows; row++) {
       const float *planes[3] = {0};
@@ -46,7 +51,8 @@ static smoe_status draw_layer(const placeholder_layer *layer, bool is_alpha, con
         average(samples, size[0], across, down);
         planes[c] = samples;
       }
-      pack_row(planes, s->channels, is_alpha, size[0], image->pixels + (top + row) * image->stride, image->channels, job->simd);
+      pack_row(planes, s->channels, is_alpha, size[0], image->pixels + (top + row) * image->stride,
+               image->channels, job->simd);
     }
   }
   return SMOE_OK;
@@ -62,7 +68,8 @@ smoe_status placeholder_decode(const uint8_t *code, size_t length, smoe_info *in
   smoe_status status = placeholder_code(&coder, &p, job);
   if (status == SMOE_OK) status = smoe_coder_finish(&coder);
   if (status == SMOE_OK) {
-    *info = (smoe_info){SMOE_SPARSE, .channels = 2 + p.layer_count, .frames = 1, .rows = 1, .columns = 1};
+    *info = (smoe_info){SMOE_SPARSE, .channels = 2 + p.layer_count, .frames = 1, .rows = 1,
+                        .columns = 1};
     placeholder_size(p.shape, &info->width, &info->height);
   }
   smoe_arena arena = smoe_job_arena(job);

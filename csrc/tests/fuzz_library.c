@@ -30,7 +30,19 @@ static smoe_status render(smoe_decoder *decoder, const smoe_request *r) {
   return status;
 }
 
+// A placeholder has no checksum, so the mutator's is left off.
+static void try_as_placeholder(const uint8_t *code, size_t size) {
+  smoe_info info;
+  if (smoe_read_placeholder(code, size, &info) != SMOE_OK) return;
+  const int width = 1 + code[size - 1] % 16 * 15, height = 1 + code[size - 1] / 16 * 9;
+  uint8_t *pixels = malloc((size_t)width * height * 4);
+  CHECK(smoe_decode_placeholder(code, size, width, height, pixels, (size_t)width * height * 4) ==
+        SMOE_OK);
+  free(pixels);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  if (size > CHECKSUM_BYTES) try_as_placeholder(data, size - CHECKSUM_BYTES);
   static uint8_t metadata[1000];
   size_t length;
   smoe_read_metadata(data, size, SMOE_EXIF, metadata, sizeof metadata, &length);
@@ -52,6 +64,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                              .channels = 3 + choice % 2};
     if (info.kind == SMOE_LIGHT_FIELD) request.row = request.column = choice / 64.0 - 2;
     render(decoder, &request);
+    smoe_parallax(decoder, request.row, request.column, info.width, choice % 2, (float[2]){0});
     for (int i = 1; i < info.frames && i < MOST_PICTURES; i += 8) {
       request.frame = i + choice / 256.0;
       render(decoder, &request);

@@ -14,7 +14,7 @@ EXPORT("statusText") const char *web_status_text(smoe_status s) { return smoe_st
 EXPORT("close") void web_close(smoe_decoder *decoder) { smoe_close(decoder); }
 
 static void give_info(const smoe_info *info, const smoe_decoder *decoder) {
-  const double all[] = {info->width, info->height,  info->frames,      info->rows,
+  const double all[] = {info->width,   info->height,     info->frames,      info->rows,
                         info->columns, info->frame_rate, (uintptr_t)decoder};
   for (size_t i = 0; i < sizeof all / sizeof *all; i++) results[i] = all[i];
 }
@@ -22,7 +22,8 @@ static void give_info(const smoe_info *info, const smoe_decoder *decoder) {
 EXPORT("open") smoe_status web_open(const uint8_t *data, size_t size, double max_pixels) {
   smoe_decoder *decoder;
   smoe_info info = {0};
-  const smoe_status status = smoe_open(data, size, &(smoe_limits){.max_pixels = (uint64_t)max_pixels}, &decoder);
+  const smoe_status status =
+      smoe_open(data, size, &(smoe_limits){.max_pixels = (uint64_t)max_pixels}, &decoder);
   smoe_read_info(data, size, &info);
   give_info(&info, decoder);
   return status;
@@ -32,8 +33,17 @@ EXPORT("render")
 smoe_status web_render(smoe_decoder *decoder, uint8_t *pixels, int width, int height, int left,
                        int top, int right, int bottom, double frame, double row, double column,
                        int texture) {
-  const smoe_request request = {left, top, right, bottom, width, height, frame, row, column,
-                                .channels = 4, .no_texture = !texture};
+  const smoe_request request = {left,
+                                top,
+                                right,
+                                bottom,
+                                width,
+                                height,
+                                frame,
+                                row,
+                                column,
+                                .channels = 4,
+                                .no_texture = !texture};
   return smoe_render(decoder, &request, pixels, (size_t)width * height * 4);
 }
 
@@ -53,6 +63,7 @@ EXPORT("readPlaceholder") smoe_status web_read_placeholder(const uint8_t *code, 
 }
 
 EXPORT("drawPlaceholder")
-smoe_status web_draw_placeholder(const uint8_t *code, size_t size, uint8_t *pixels, int width, int height) {
+smoe_status web_draw_placeholder(const uint8_t *code, size_t size, uint8_t *pixels, int width,
+                                 int height) {
   return smoe_decode_placeholder(code, size, width, height, pixels, (size_t)width * height * 4);
 }

@@ -17,6 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> bool:
     target = single_target(args, ".html")
     with errors_named_after(args.input):
-        page = web.page_for("pysmoe" if args.input == PIPE else args.input.name, read_input(args.input))
+        page = web.page_for(
+            "pysmoe" if args.input == PIPE else args.input.name, read_input(args.input)
+        )
     write_output(target, [page.encode(errors="replace")], args.force)  # a name may be no Unicode
     return True

@@ -16,7 +16,9 @@ def run(args: argparse.Namespace) -> bool:
     wanted = {args.folder / name: web.read(name) for name in web.SITE_FILES}
     if (own := args.folder / "package.json").exists():  # the site's own is never replaced
         del wanted[own]
-    changed = {p: data for p, data in wanted.items() if not (p.is_file() and p.read_bytes() == data)}
+    changed = {
+        p: data for p, data in wanted.items() if not (p.is_file() and p.read_bytes() == data)
+    }
     for path in () if args.force else changed:
         refuse_existing(path)
     for path, data in changed.items():

@@ -103,16 +103,21 @@ function refocus(file, size, view, shift) {
     const taken = Math.min(count, FOCUS_VIEWS_A_SIDE);
     return Array.from({ length: taken }, (_, i) => (i * (count - 1)) / Math.max(taken - 1, 1));
   };
-  const scale = size.width / file.width, drawn = scale < 1 ? size : {};
+  const { width, height } = size.width < file.width ? size : file, scale = width / file.width;
+  const moved = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
+  const sums = new Float32Array(4 * width * height); // a canvas would round after each view
   let count = 0;
   for (const row of spread(file.rows))
     for (const column of spread(file.columns)) {
-      const picture = asCanvas(file.render({ ...drawn, row, column }));
-      const [x, y] = [shift[0] * (view.column - column), shift[1] * (view.row - row)];
-      if (!count) context.drawImage(picture, 0, 0, size.width, size.height); // under the edges
-      context.globalAlpha = 1 / ++count;
-      context.drawImage(picture, x * scale, y * scale, size.width, size.height);
+      const picture = asCanvas(file.render({ width, height, row, column }));
+      moved.drawImage(picture, 0, 0); // for the edges that the move leaves bare
+      moved.drawImage(picture, scale * shift[0] * (view.column - column), scale * shift[1] * (view.row - row));
+      const { data } = moved.getImageData(0, 0, width, height);
+      for (let i = 0; i < sums.length; i++) sums[i] += data[i];
+      count++;
     }
+  const data = Uint8ClampedArray.from(sums, (sum) => sum / count);
+  context.drawImage(asCanvas({ width, height, data }), 0, 0, size.width, size.height);
 }
 
 function showLightField(file) {

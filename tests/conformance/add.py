@@ -15,6 +15,7 @@ import numpy as np
 from PIL import Image
 
 import pysmoe
+from pysmoe import placeholder
 from pysmoe._core.texture import LEAF, write_tree
 from pysmoe.methods import METHODS
 from pysmoe.methods.sparse import encoder
@@ -90,7 +91,31 @@ for name in "sparse", "gmm":
     STREAMS[f"{name}-video"] = partial(pysmoe.encode_video, CLIP, 300, method=name, frame_rate=24)
     STREAMS[f"{name}-light-field"] = partial(pysmoe.encode_light_field, VIEWS, 100, method=name)
 
+PLACEHOLDERS = {
+    **{f"{size} bytes": (drawn.scene((64, 96)), size) for size in (16, 32, 60, 200, 500)},
+    "grey, square": (GREY[:, :48], 24),
+    "upright, 4:3": (drawn.scene((80, 60)), 40),
+    "16:9": (drawn.meadow((90, 160)), 100),
+    "alpha": (np.dstack([COLOUR, ALPHA]), 40),
+    "a strip": (COLOUR[30:32].repeat(9, axis=1), 24),
+}
+
+
+def add_placeholders():
+    listing = FOLDER / "placeholders.json"
+    known = json.loads(listing.read_text()) if listing.exists() else {}
+    for name in PLACEHOLDERS.keys() - known.keys():
+        known[name] = {
+            "text": (text := placeholder.to_text(placeholder.encode(*PLACEHOLDERS[name])))
+        }
+        for label, size in ("default", None), ("13 x 10", (13, 10)):
+            pixels = placeholder.decode(text, size)
+            known[name][label] = f"{pixels.shape} {hashlib.sha256(pixels).hexdigest()}"
+    listing.write_text(json.dumps(known, indent=2, sort_keys=True) + "\n")
+
+
 if __name__ == "__main__":
+    add_placeholders()
     listing = FOLDER / "pixels.json"
     known = json.loads(listing.read_text()) if listing.exists() else {}
     for name in STREAMS.keys() - known.keys():

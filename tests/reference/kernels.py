@@ -15,7 +15,8 @@ AXES = (0, 1, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 5, 5, 6, 7, 7)
 class Walk:
     def __init__(self, coder, settings, revision):
         self.s, self.uniform, self.sketch = settings, coder.uniform, Sketch(settings)
-        self.symbol = partial(Symbol, coder, read_tables(revision))
+        self.tables = read_tables(revision)
+        self.symbol = partial(Symbol, coder, self.tables)
 
     def read_kernels(self):
         levels = range(self.s.coarsest, self.s.finest - 1, -1)

@@ -45,19 +45,27 @@ def weights_of(settings, k, places, vx, vy, vt):
     return (t * t * t) * (t * t * t)
 
 
-def render(settings, kernels, *view, texture=0):
-    places = f32(np.indices((settings.height, settings.width)) + 0.5)
-    weights = np.full((3, settings.height, settings.width), 0.375, f32)
+def planes_at(settings, kernels, places, *view):
+    weights = np.full((3, *places.shape[1:]), 0.375, f32)
     sums = weights * f32(settings.background)[:, None, None]
     for k in kernels:
         w = weights_of(settings, k, places, *view)
         for plane in range(3 if k.chroma else 1):
             weights[plane] += w
             sums[plane] += w * f32(k.colour[plane] * k.level.step / 256)
-    planes = sums / weights
-    planes[0] += texture
+    return sums / weights
+
+
+def to_pixels(planes, count):
     channels = [
         sum((m * plane for m, plane in zip(row[:-1], planes, strict=False)), row[-1])
-        for row in MATRICES[settings.planes]
+        for row in MATRICES[count]
     ]
     return np.uint8(np.dstack(channels).clip(0, 255) + f32(0.5))
+
+
+def render(settings, kernels, *view, texture=0):
+    places = f32(np.indices((settings.height, settings.width)) + 0.5)
+    planes = planes_at(settings, kernels, places, *view)
+    planes[0] += texture
+    return to_pixels(planes, settings.planes)

@@ -27,9 +27,9 @@ POINTS = np.linspace(-2, 2, 9)
 GREY_RAMP = np.arange(0, 240, 5, dtype=np.uint8).reshape(6, 8)
 
 
-def public_objects():
+def public_objects(modules=(pysmoe, pysmoe.batch)):
     """Each public function, class, method and property, by its dotted name."""
-    for module in pysmoe, pysmoe.batch:
+    for module in modules:
         for name in module.__all__:
             yield (path := f"{module.__name__}.{name}"), (found := getattr(module, name))
             for member, value in vars(found).items() if inspect.isclass(found) else ():

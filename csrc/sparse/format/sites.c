@@ -207,8 +207,9 @@ SPECIALISED int skip_empty_sites(bool writing, sparse_sites *s, smoe_coder *code
 // Returns the run's first site that holds a kernel, or its count.
 static int code_run(sparse_sites *s, smoe_coder *coder, const site_run *run, int occupied) {
   for (int site = 0; coder->status == SMOE_OK; site++) {
-    site = coder->direction == SMOE_READING ? skip_empty_sites(false, s, coder, run, site, occupied)
-                                            : skip_empty_sites(true, s, coder, run, site, occupied);
+    site = smoe_direction_of(coder) == SMOE_READING
+               ? skip_empty_sites(false, s, coder, run, site, occupied)
+               : skip_empty_sites(true, s, coder, run, site, occupied);
     if (site == run->count || code_bit(s, coder, FIRST_KERNEL, site == occupied)) return site;
   }
   return run->count;

@@ -116,7 +116,7 @@ smoe_status sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, sparse_ker
               lattice,
               {.coder = coder, .tables = &walk->tables},
               kernels,
-              coder->direction == SMOE_READING,
+              smoe_direction_of(coder) == SMOE_READING,
               .kernels_left = sparse_max_kernels(s),
               .work_left = ((int64_t)walk->sketch.columns * walk->sketch.rows + SPARE_SAMPLES) *
                            MAX_OVERDRAW * s->frames};

@@ -52,7 +52,7 @@ SURPLUS_BYTES = 2  # that steering aims above the budget
 SETTLED = 0.7  # from this part of the anneal on, the step is fixed and any surplus is pruned
 
 ASPECT_TOLERANCE = 1.02  # within which a usual ratio, which is cheaper, stands for the true one
-ALPHA_SHARE = 0.4  # of the bytes, at most
+ALPHA_BYTES, ALPHA_SHARE = 5, 0.3  # alpha gets so many, and this share of all, at most
 ALPHA_LEAST_LAM = 2000  # alpha is kept roughly: a simple outline leaves its bytes to the colour
 HIDDEN_IMPORTANCE = 0.01  # of the colour under clear pixels
 
@@ -108,12 +108,17 @@ def _target_for(pixels: Array, weights: Array | None, shape: Shape, style: Style
 class _Search:
     """An anneal that keeps the best picture that fits the budget.
 
-    One kernel is a tenth of a small code, so the size never settles as a file's does. Steering keeps
-    it crossing the budget instead, and each crossing is a candidate.
+    One kernel is a tenth of a small code, so the size never settles as a file's does. Steering
+    keeps it crossing the budget instead, and each crossing is a candidate.
     """
 
     def __init__(
-        self, target: Target, size_of: Callable[[KernelPicture], int], budget: int, least_lam: float, job: Job
+        self,
+        target: Target,
+        size_of: Callable[[KernelPicture], int],
+        budget: int,
+        least_lam: float,
+        job: Job,
     ) -> None:
         assert target.emphasis is not None
         self.size_of, self.budget, self.least_lam, self.job = size_of, budget, least_lam, job
@@ -132,7 +137,9 @@ class _Search:
         for time in np.arange(rounds + COLD_ROUNDS) / rounds:
             factor = FIRST_LAM_FACTOR ** max(1 - time / WARM_UP, 0)
             heat = (style.heat + (LAST_HEAT - style.heat) * time) / factor if time < 1 else 0
-            self.annealer.round(Round(self.lam * factor, heat, 1, births, style.trials, RESOLUTION), self.job)
+            self.annealer.round(
+                Round(self.lam * factor, heat, 1, births, style.trials, RESOLUTION), self.job
+            )
             if time < SETTLED and (step := self._wanted_step()) != self.settings.step:
                 self.annealer.set_step(step)
                 self.settings = self.settings._replace(step=step)
@@ -166,17 +173,23 @@ def encode(
 ) -> bytes:
     shape, layers = Shape.nearest(*pixels.shape[1::-1]), list[KernelPicture]()
 
-    def add_layer(values: Array, weights: Array | None, size: int, least_lam: float) -> None:
+    def add_layer(values: Array, weights: Array | None, size: int, is_alpha: bool) -> None:
         def size_of(layer: KernelPicture) -> int:
             return len(core.write(shape, [layer, *layers], job))
 
         style = next(style for style in STYLES if size >= style.least_bytes)
-        search = _Search(_target_for(values, weights, shape, style), size_of, size, least_lam, job)
+        target = _target_for(values, weights, shape, style)
+        if is_alpha:  # its mean would leave a haze on what is clear
+            luma = target.planes[0, 0]
+            rim = np.median([*luma[0], *luma[-1], *luma[:, 0], *luma[:, -1]])
+            background = _nearest(core.LUMAS, float(rim)), 0, 0
+            target = target._replace(settings=target.settings._replace(background=background))
+        search = _Search(target, size_of, size, ALPHA_LEAST_LAM if is_alpha else LEAST_LAM, job)
         layers.insert(0, search.run(style, effort))
 
     if alpha is not None and alpha.min() < 255:
-        add_layer(alpha[..., None], importance, int(ALPHA_SHARE * budget), ALPHA_LEAST_LAM)
+        add_layer(alpha[..., None], importance, ALPHA_BYTES + int(ALPHA_SHARE * budget), True)
         seen = alpha / np.float32(255) + np.float32(HIDDEN_IMPORTANCE)
         importance = seen if importance is None else seen * importance
-    add_layer(pixels, importance, budget, LEAST_LAM)
+    add_layer(pixels, importance, budget, False)
     return core.write(shape, layers, job)
