@@ -10,16 +10,13 @@
 #define CANVAS_UNITS 384
 #define LEAST_UNITS 4  // on a side
 #define COARSEST 6
-#define GREATEST_SKETCH_SHIFT 4
 #define FARTHER_CHROMA (SMOE_CERTAIN / 2)
 
-// The smallest codes have a lattice of rounder kernels, which blend where others would cover.
-// Their kernels are denser, longer and more often coloured than the weights expect, by these odds.
+// A soft layer's kernels blend more where they overlap. They are denser and more often coloured
+// than the weights expect, by these odds.
 #define SOFT_COARSEST 7
-#define SOFT_STRETCH 10
-#define SOFT_PEAK_SLOPE 13
+#define SOFT_PEAK_SLOPE 20
 #define SOFT_SITE_ODDS 32
-#define SOFT_SHAPE_ODDS 32
 #define SOFT_CHROMA_ODDS 16
 
 static void ratio_of(int aspect, int64_t *longer, int64_t *shorter) {
@@ -57,26 +54,23 @@ sparse_settings placeholder_settings(placeholder_shape shape, int channels, int 
                        .frames = 1,
                        .finest = finest,
                        .coarsest = COARSEST,
-                       .sketch_shift = smoe_min(finest + 1, GREATEST_SKETCH_SHIFT)};
+                       .sketch_shift = finest + 1};
   fit_sides(shape, CANVAS_UNITS, LEAST_UNITS, CANVAS_UNITS / LEAST_UNITS, &s.width, &s.height);
   s.width *= CANVAS_UNIT;
   s.height *= CANVAS_UNIT;
   sparse_use_usual_lattice(&s);
-  if (finest < PLACEHOLDER_FIRST_SOFT_LEVEL) return s;
+  if (finest < PLACEHOLDER_SOFT_LEVEL) return s;
   s.coarsest = SOFT_COARSEST;
-  s.stretch = SOFT_STRETCH;
   s.peak_slope = SOFT_PEAK_SLOPE;
   return s;
 }
 
 static void start_weights(sparse_weights *weights, int finest) {
   sparse_start_weights(weights, 0);
-  if (finest < PLACEHOLDER_FIRST_SOFT_LEVEL) return;
+  if (finest < PLACEHOLDER_SOFT_LEVEL) return;
   for (int level = 0; level < SPARSE_MAX_LEVELS; level++) {
     weights->site.level[level][0] += SOFT_SITE_ODDS << SPARSE_WEIGHT_SHIFT;
-    for (int node = 0; node < SPARSE_SHAPES; node++)
-      weights->form.level[level][node] += (node ? SOFT_SHAPE_ODDS : SOFT_CHROMA_ODDS)
-                                          << SPARSE_WEIGHT_SHIFT;
+    weights->form.level[level][0] += SOFT_CHROMA_ODDS << SPARSE_WEIGHT_SHIFT;
   }
 }
 
@@ -104,7 +98,7 @@ static void code_settings(smoe_coder *coder, placeholder_shape shape, int channe
                           sparse_settings *s) {
   const sparse_settings given = *s;
   *s = placeholder_settings(shape, channels,
-                            smoe_code_choice(coder, 0, PLACEHOLDER_FINEST_LEVELS, given.finest));
+                            smoe_code_choice(coder, 0, PLACEHOLDER_SOFT_LEVEL + 1, given.finest));
   s->step = PLACEHOLDER_STEP_SPACING *
             smoe_code_choice(coder, PLACEHOLDER_LEAST_STEP / PLACEHOLDER_STEP_SPACING,
                              PLACEHOLDER_STEPS, given.step / PLACEHOLDER_STEP_SPACING);

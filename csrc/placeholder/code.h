@@ -8,9 +8,8 @@
 #define PLACEHOLDER_MAX_BYTES 1000
 #define PLACEHOLDER_USUAL_ASPECTS 4
 #define PLACEHOLDER_ASPECTS (PLACEHOLDER_USUAL_ASPECTS + 256)
-#define PLACEHOLDER_FINEST_LEVELS 5
-#define PLACEHOLDER_FIRST_SOFT_LEVEL 3  // of those
-#define PLACEHOLDER_LEAST_STEP 280      // these two are of the settings' `step`
+#define PLACEHOLDER_SOFT_LEVEL 3    // the highest `finest`; such a layer is drawn blurred
+#define PLACEHOLDER_LEAST_STEP 280  // these two are of the settings' `step`
 #define PLACEHOLDER_STEP_SPACING 20
 #define PLACEHOLDER_STEPS 10
 _Static_assert(PLACEHOLDER_LEAST_STEP % PLACEHOLDER_STEP_SPACING == 0,

@@ -3,17 +3,23 @@
 
 #define STRIP_ROWS 16  // of the result, rendered at once
 
-// A pixel is the mean of so many samples along an axis, lest the finest kernels fall between them.
-static int samples_a_pixel(const sparse_settings *s, int length, int count) {
-  return smoe_ceil_div(smoe_ceil_div(length, 1 << s->finest), count);
-}
+typedef struct {
+  const sparse_settings *settings;
+  sparse_scene scene;
+  bool is_alpha;
+  const sparse_image *image;
+  int width, height;  // of the image
+  smoe_arena *arena;
+  smoe_job *job;
+} drawing;
 
-// Writes one row of a layer's planes: colour, or with `is_alpha` the last channel alone.
-static void pack_row(const float *const planes[3], int channels, bool is_alpha, int count,
-                     uint8_t *out, int out_channels, smoe_simd simd) {
-  if (!is_alpha) sparse_pack_pixels(out, out_channels, planes, channels, count, simd);
-  for (int x = 0; is_alpha && x < count; x++)
-    out[4 * (size_t)x + 3] = (uint8_t)(smoe_clampf(planes[0][x] - INT8_MIN, 0, UINT8_MAX) + 0.5f);
+// A row of the layer's planes gives colour, or the last channel alone.
+static void pack_row(const drawing *d, int y, const float *const planes[3]) {
+  uint8_t *out = d->image->pixels + y * d->image->stride;
+  if (!d->is_alpha)
+    sparse_pack_pixels(out, d->image->channels, planes, d->scene.channels, d->width, d->job->simd);
+  for (size_t x = 0; d->is_alpha && x < (size_t)d->width; x++)
+    out[4 * x + 3] = (uint8_t)(smoe_clampf(planes[0][x] - INT8_MIN, 0, UINT8_MAX) + 0.5f);
 }
 
 // Averages `across` x `down` samples for each of a row's pixels, in place.
@@ -26,36 +32,79 @@ static void average(float *samples, int count, int across, int down) {
   }
 }
 
+// A pixel is the mean of enough samples that the finest kernels can't fall between them.
+static smoe_status draw_sharp(const drawing *d) {
+  const sparse_settings *s = d->settings;
+  const int across = smoe_ceil_div(s->width >> s->finest, d->width);
+  const int down = smoe_ceil_div(s->height >> s->finest, d->height);
+  const smoe_axis x = {d->width * across, 0, (double)s->width / (d->width * across)};
+  const double step = (double)s->height / (d->height * down);
+  float *strip = smoe_arena_take_unset(d->arena, (size_t)x.count,
+                                       sizeof(float) * 3 * smoe_min(STRIP_ROWS, d->height) * down);
+  smoe_status status = strip ? SMOE_OK : SMOE_OUT_OF_MEMORY;
+  for (int top = 0; top < d->height && status == SMOE_OK; top += STRIP_ROWS) {
+    const int rows = smoe_min(STRIP_ROWS, d->height - top);
+    status = sparse_render(&d->scene, &(smoe_grid){x, {rows * down, top * down * step, step}},
+                           strip, d->job);
+    for (int row = 0; row < rows && status == SMOE_OK; row++) {
+      const float *planes[3] = {0};
+      for (int c = 0; c < s->channels; c++) {
+        float *samples = strip + (size_t)(c * rows + row) * down * x.count;
+        average(samples, d->width, across, down);
+        planes[c] = samples;
+      }
+      pack_row(d, top + row, planes);
+    }
+  }
+  return status;
+}
+
+// The cubic B-spline over `count` samples that lie `stride` apart. The ends are repeated.
+static float spline_at(const float *samples, int count, int stride, float at) {
+  const int whole = smoe_floor(at);
+  const float f = at - (float)whole, g = 1 - f;
+  const float weights[] = {g * g * g, 4 - f * f * (6 - 3 * f), 4 - g * g * (6 - 3 * g), f * f * f};
+  float sum = 0;
+  for (int i = 0; i < 4; i++)
+    sum += weights[i] * samples[smoe_clamp(whole - 1 + i, 0, count - 1) * stride];
+  return sum / 6;
+}
+
+// A few kernels would show as dots and sticks, so they are sampled coarsely and then smoothed.
+static smoe_status draw_soft(const drawing *d) {
+  const int pitch = 1 << PLACEHOLDER_SOFT_LEVEL;
+  const int columns = d->settings->width / pitch, rows = d->settings->height / pitch;
+  float *samples = SMOE_NEW(d->arena, float, (size_t)(3 * rows + 1) * columns);
+  float *pixels = SMOE_NEW(d->arena, float, (size_t)3 * d->width);
+  if (d->arena->failed) return SMOE_OUT_OF_MEMORY;
+  float *line = samples + 3 * rows * columns;
+  const smoe_status status = sparse_render(
+      &d->scene, &(smoe_grid){{columns, 0, pitch}, {rows, 0, pitch}}, samples, d->job);
+  const smoe_grid within = {{d->width, -0.5, (double)columns / d->width},
+                            {d->height, -0.5, (double)rows / d->height}};
+  for (int y = 0; y < d->height && status == SMOE_OK; y++) {
+    for (int c = 0; c < d->scene.channels; c++) {
+      for (int i = 0; i < columns; i++)
+        line[i] =
+            spline_at(samples + c * rows * columns + i, rows, columns, smoe_axis_at(&within.y, y));
+      for (int x = 0; x < d->width; x++)
+        pixels[c * d->width + x] = spline_at(line, columns, 1, smoe_axis_at(&within.x, x));
+    }
+    pack_row(d, y, (const float *[]){pixels, pixels + d->width, pixels + 2 * d->width});
+  }
+  return status;
+}
+
 static smoe_status draw_layer(const placeholder_layer *layer, bool is_alpha,
                               const sparse_image *image, const int size[2], smoe_arena *arena,
                               smoe_job *job) {
   const sparse_settings *s = &layer->settings;
-  const int across = samples_a_pixel(s, s->width, size[0]),
-            down = samples_a_pixel(s, s->height, size[1]);
-  const smoe_axis x = {size[0] * across, 0, (double)s->width / (size[0] * across)};
-  const double step = (double)s->height / (size[1] * down);
   sparse_window *windows = SMOE_NEW(arena, sparse_window, (size_t)layer->kernels.count);
-  float *strip = smoe_arena_take_unset(arena, (size_t)x.count,
-                                       sizeof(float) * 3 * smoe_min(STRIP_ROWS, size[1]) * down);
-  if (arena->failed) return SMOE_OUT_OF_MEMORY;
-  const sparse_scene scene = sparse_scene_of(s, &layer->kernels, windows);
-  for (int top = 0; top < size[1]; top += STRIP_ROWS) {
-    const int rows = smoe_min(STRIP_ROWS, size[1] - top);
-    const smoe_status status =
-        sparse_render(&scene, &(smoe_grid){x, {rows * down, top * down * step, step}}, strip, job);
-    if (status != SMOE_OK) return status;
-    for (int row = 0; row < rows; row++) {
-      const float *planes[3] = {0};
-      for (int c = 0; c < s->channels; c++) {
-        float *samples = strip + (size_t)(c * rows + row) * down * x.count;
-        average(samples, size[0], across, down);
-        planes[c] = samples;
-      }
-      pack_row(planes, s->channels, is_alpha, size[0], image->pixels + (top + row) * image->stride,
-               image->channels, job->simd);
-    }
-  }
-  return SMOE_OK;
+  if (!windows) return SMOE_OUT_OF_MEMORY;
+  const drawing d = {
+      s,  sparse_scene_of(s, &layer->kernels, windows), is_alpha, image, size[0], size[1], arena,
+      job};
+  return s->finest == PLACEHOLDER_SOFT_LEVEL ? draw_soft(&d) : draw_sharp(&d);
 }
 
 smoe_status placeholder_decode(const uint8_t *code, size_t length, smoe_info *info,

@@ -33,22 +33,37 @@ def read_shape(coder):
 
 def read_layer(coder, canvas, planes):
     s = SimpleNamespace(width=canvas[0], height=canvas[1], planes=planes, kind=0, frames=1, spans=1)
-    s.finest, s.base_step, s.base_motion = coder.uniform(5), 280 + 20 * coder.uniform(10), 0
-    s.radius, s.growth, s.fineness, s.step_slope, s.shift = 42, 32, 74, 27, min(s.finest + 1, 4)
-    s.coarsest, s.stretch, s.peak_slope = (7, 10, 13) if s.finest >= 3 else (6, 16, 35)
+    s.finest, s.base_step, s.base_motion = coder.uniform(4), 280 + 20 * coder.uniform(10), 0
+    s.radius, s.growth, s.fineness, s.step_slope, s.shift = 42, 32, 74, 27, s.finest + 1
+    s.coarsest, s.stretch, s.peak_slope = (7, 16, 20) if s.finest == 3 else (6, 16, 35)
     s.background = [17 * coder.uniform(16) - 128, 0, 0]
     for plane in range(1, planes):
         size = count(coder, 32768, 12)
         s.background[plane] = 10 * (-size if size and coder.uniform(2) else size)
     walk = Walk(coder, s, 0)
-    for level in range(16 * (s.finest >= 3)):
+    for level in range(16 * (s.finest == 3)):
         walk.tables["site"][0][level][0] += 32 * 32768
-        for node in range(6):
-            walk.tables["form"][0][level][node] += (32 if node else 16) * 32768
+        walk.tables["form"][0][level][0] += 16 * 32768
     return s, walk.read_kernels()
 
 
+def spline(samples, count):
+    """Along the last axis."""
+    length = samples.shape[-1]
+    t = f32((np.arange(count) + 0.5) * (length / count) - 0.5)
+    f = t - np.floor(t)
+    g = 1 - f
+    weights = g * g * g, 4 - f * f * (6 - 3 * f), 4 - g * g * (6 - 3 * g), f * f * f
+    places = (np.int32(np.floor(t) - 1 + n).clip(0, length - 1) for n in range(4))
+    return sum(w * samples[..., at] for w, at in zip(weights, places, strict=True)) / 6
+
+
 def draw(s, kernels, width, height):
+    if s.finest == 3:
+        planes = planes_at(s, kernels, f32(np.mgrid[4 : s.height : 8, 4 : s.width : 8]), 0, 0, 0)
+        return to_pixels(
+            spline(spline(planes.swapaxes(1, 2), height).swapaxes(1, 2), width), s.planes
+        )
     down, across = (
         ceil(ceil(s.height, 2**s.finest), height),
         ceil(ceil(s.width, 2**s.finest), width),

@@ -25,13 +25,13 @@ class Style(NamedTuple):
     """How a code of `least_bytes` or more is fitted."""
 
     least_bytes: int
-    finest: int  # level; from 3 on, the format's lattice is a soft one
+    finest: int  # level; the format draws a code soft if this is 3
     shift: int  # how often the canvas is halved for the fit
     patience: float  # a factor on the rounds
     trials: int
     heat: float  # the first temperature, in bits
-    softness: float = 0  # the part of the target that is blurred: PSNR for fewer dots and sticks
-    chroma_importance: float = 1  # likewise, for keeping the colours
+    sharpening: float = 0  # of the target, to make up some of the blur of a soft code
+    chroma_importance: float = 1  # above 1, it gives up PSNR to keep the colours
 
 
 # The constants are from training/placeholder.py.
@@ -39,9 +39,8 @@ STYLES = (
     Style(300, 0, 0, 2, 32, 5),
     Style(150, 1, 1, 10, 36, 4.5),
     Style(80, 1, 1, 6, 36, 5),
-    Style(50, 2, 1, 3, 30, 4, 0.3, 1.4),
-    Style(30, 3, 3, 1, 20, 3, 0.4, 2),
-    Style(0, 4, 2, 1.4, 20, 3, 0.7, 1.5),
+    Style(50, 2, 1, 3, 30, 4, 0, 1.4),
+    Style(0, 3, 3, 1, 20, 3, 0.5, 1.8),
 )
 ROUNDS = (6, 9, 13, 19, 28, 40, 70, 120, 220, 400)  # by effort
 LEAST_BIRTHS, BIRTHS_PER_KERNEL = 16, 0.5
@@ -93,7 +92,7 @@ def _target_for(pixels: Array, weights: Array | None, shape: Shape, style: Style
         importance = resized(weights)
         small = np.dstack([resized(channel * weights) / importance for channel in channels])
     planes = SPACES[settings.channels].split(small)
-    planes += style.softness * (np.array([blur(plane, 1) for plane in planes]) - planes)
+    planes += style.sharpening * (planes - [blur(plane, 1) for plane in planes])
     luma, *chroma = np.average(planes.reshape(len(planes), -1), 1, importance.ravel())
     background = _nearest(core.LUMAS, luma), *(_nearest(core.CHROMAS, c) for c in chroma), 0, 0
     return Target(
