@@ -84,9 +84,10 @@ def test_sizes_and_regions(tool, name, size, region):
     expected = np.atleast_3d(pysmoe.decode(STREAMS[name], size=size, region=region))
     apart = np.abs(found.astype(int) - expected)
     shrunk = size is not None and size[0] < region[2] - region[0]
-    if shrunk and found.shape[-1] == 4:
-        apart[..., :3] = apart[..., :3] * found[..., 3:] // 255  # as it shows
-    assert apart[..., :3].max() <= shrunk
+    colour = apart[..., : 1 if found.shape[-1] < 3 else 3]
+    if shrunk and found.shape[-1] % 2 == 0:
+        colour[...] = colour * found[..., -1:] // 255  # as it shows
+    assert colour.max() <= shrunk
     assert apart.max() <= (size is not None)
 
 

@@ -35,11 +35,11 @@ smoe_simd smoe_best_simd(void);
     return &name##_scalar;                          \
   }
 #elif defined(__wasm__)  // where each byte is downloaded
-#define SMOE_ROUTINE_TABLES(type, name) \
-  extern const type name##_portable; \
+#define SMOE_ROUTINE_TABLES(type, name)             \
+  extern const type name##_portable;                \
   static inline const type *name(smoe_simd level) { \
-    (void)level; \
-    return &name##_portable; \
+    (void)level;                                    \
+    return &name##_portable;                        \
   }
 #else
 #define SMOE_ROUTINE_TABLES(type, name)                                   \

@@ -160,7 +160,8 @@ smoe_status smoe_parallax(smoe_decoder *d, double row, double column, double x, 
   const bool inside = x >= 0 && x <= info->width && y >= 0 && y <= info->height;
   if (info->kind != SMOE_LIGHT_FIELD || !inside || !has_position(info, &request))
     return SMOE_BAD_ARGUMENT;
-  sparse_scene scene = {d->model.scene.windows, d->model.scene.count, 1, .view = view_of_field(d, &request)};
+  sparse_scene scene = {d->model.scene.windows, d->model.scene.count, 1,
+                        .view = view_of_field(d, &request)};
   scene.view.depth_gain = -1;
   const smoe_grid point = {{1, x - 0.5, 1}, {1, y - 0.5, 1}};
   const smoe_status status = sparse_render(&scene, &point, shift, &d->job);

@@ -111,8 +111,8 @@ SMOE_API void smoe_close(smoe_decoder *decoder);
 // Gives a default size that has the original's shape, and 3 or 4 channels.
 SMOE_API smoe_status smoe_read_placeholder(const uint8_t *code, size_t size, smoe_info *info);
 // Draws RGBA at any size: `pixels` must hold width * height * 4 bytes.
-SMOE_API smoe_status smoe_decode_placeholder(const uint8_t *code, size_t size, int width, int height,
-                                             uint8_t *pixels, size_t capacity);
+SMOE_API smoe_status smoe_decode_placeholder(const uint8_t *code, size_t size, int width,
+                                             int height, uint8_t *pixels, size_t capacity);
 
 typedef enum { SMOE_ICC_PROFILE = 1, SMOE_EXIF } smoe_metadata;
 

@@ -59,7 +59,7 @@ static void decode_sparse(trial *t) {
   CHECK(found.count > 10);
   sparse_window *windows = SMOE_NEW(&t->arena, sparse_window, (size_t)found.count);
   sparse_windows_of(&s, found.kernels, found.count, windows);
-  const sparse_scene scene = {windows, found.count, 3, {20, -3, 5}, {3, 3, 3, 0}};
+  const sparse_scene scene = {windows, found.count, 3, {20, -3, 5}, .view = {3, 3, 3, 0}};
   CHECK(sparse_render(&scene, &grid, t->planes, &t->job) == SMOE_OK);
   smoe_arena_free(&found.arena);
 }

@@ -11,9 +11,9 @@ from pysmoe._core.sparse cimport (borrow, settings_of, smoe_arena_free, sparse_k
 
 cdef extern from "sparse/texture/texture.h" nogil:
     enum:
-        SPARSE_TEXTURE_SHIFTS, SPARSE_TEXTURE_CELL, SPARSE_MAX_NODES, SPARSE_TRAIT_GRADES, SPARSE_LEAF
+        SPARSE_TEXTURE_SHIFTS, SPARSE_TEXTURE_CELL, SPARSE_MAX_NODES, SPARSE_TRAIT_GRADES
         SPARSE_LEAST_STRENGTH, SPARSE_STRENGTHS, SPARSE_VISIBLE_STRENGTH, SPARSE_STREAKS
-        SPARSE_ALONG_KERNEL, SPARSE_NO_DIRECTION
+        SPARSE_LEAF, SPARSE_ALONG_KERNEL, SPARSE_NO_DIRECTION
     ctypedef struct sparse_lattice:
         pass
     ctypedef struct sparse_node:

@@ -153,7 +153,7 @@ static float error_of_tile(const sparse_tile error, const float discounts[2]) {
          discounts[1] * (quarter_squares - sum * sum / SPARSE_TILE_PIXELS);
 }
 
-static double error_of_row(const sparse_annealer *a, const sparse_canvas *c, int row) {
+static double error_of_row(const sparse_canvas *c, int row) {
   const float *discounts = c->detail ? (const float[2]){0} : c->discounts;
   double sum = 0;
   for (size_t tile = (size_t)row * c->columns; tile < (size_t)(row + 1) * c->columns; tile++) {
@@ -168,7 +168,7 @@ static double error_of_row(const sparse_annealer *a, const sparse_canvas *c, int
 static double error_of(const sparse_annealer *a, const sparse_scale *scale) {
   double sum = 0;
   for (const sparse_canvas *c = scale->views; c < scale->views + a->target.count; c++)
-    for (int row = 0; row < c->rows; row++) sum += error_of_row(a, c, row);
+    for (int row = 0; row < c->rows; row++) sum += error_of_row(c, row);
   return sum;
 }
 

@@ -7,7 +7,7 @@
 #define SPARSE_TEXTURE_SHIFTS 8
 #define SPARSE_TEXTURE_CELL 4  // in samples of the texture, which are 2^shift pixels apart
 #define SPARSE_MAX_NODES 1024
-#define SPARSE_TRAIT_GRADES 32            // of a trait
+#define SPARSE_TRAIT_GRADES 32      // of a trait
 #define SPARSE_LEAST_STRENGTH (-2)  // below 0, it cancels what other kernels' gates let through
 #define SPARSE_STRENGTHS 14
 #define SPARSE_VISIBLE_STRENGTH 2  // a weaker texture has no coarseness or direction of its own
