@@ -22,6 +22,8 @@ if not get_option('simd')
   if get_option('optimization') == '3'
     core_args += '-Os'  # -O3 would unroll and vectorise, at twice the size
   endif
+  # Leaves out the code that only an encoder calls, and the tables that only a debugger reads.
+  core_args += cc.get_supported_arguments('-ffunction-sections', '-fno-asynchronous-unwind-tables')
 elif host_machine.cpu_family() == 'x86_64'
   levels += {'portable': [], 'avx2': ['-mavx2', '-mfma'], 'avx512': ['-mavx512f', '-mfma']}
 else

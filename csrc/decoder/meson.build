@@ -10,6 +10,7 @@ libsmoe = both_libraries(
   'scaler.c',
   c_args: core_args + ['-DSMOE_BUILDING'],
   link_whole: halves['decoding'],
+  link_args: get_option('simd') ? [] : cc.get_supported_link_arguments('-Wl,--gc-sections'),
   dependencies: core_links,
   version: meson.project_version(),
   install: true,

@@ -41,9 +41,14 @@ def _through_profile(colour: Array, icc_profile: bytes) -> Array:
     mode = PROFILE_MODES.get(icc_profile[16:20])
 
     def convert(pixels: Array) -> Array:
-        image = as_image(pixels).convert(mode)
-        srgb = ImageCms.createProfile("sRGB")
-        return np.asarray(ImageCms.profileToProfile(image, profile, srgb, outputMode="RGB"))
+        transform = ImageCms.buildTransform(
+            profile, ImageCms.createProfile("sRGB"), mode or "", "RGB"
+        )
+        result = np.empty((*pixels.shape[:2], 3), np.uint8)
+        for top in range(0, len(pixels), BAND_ROWS):  # whole, it would be copied four times
+            band = np.s_[top : top + BAND_ROWS]
+            result[band] = ImageCms.applyTransform(as_image(pixels[band]).convert(mode), transform)
+        return result
 
     if colour.ndim == 3:
         return convert(colour) if mode == _mode_of(colour) else colour
