@@ -47,7 +47,8 @@ def _through_profile(colour: Array, icc_profile: bytes) -> Array:
         result = np.empty((*pixels.shape[:2], 3), np.uint8)
         for top in range(0, len(pixels), BAND_ROWS):  # whole, it would be copied four times
             band = np.s_[top : top + BAND_ROWS]
-            result[band] = ImageCms.applyTransform(as_image(pixels[band]).convert(mode), transform)
+            image = as_image(pixels[band]).convert(mode)
+            result[band] = np.asarray(ImageCms.applyTransform(image, transform))
         return result
 
     if colour.ndim == 3:
