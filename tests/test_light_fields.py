@@ -45,7 +45,8 @@ def test_a_view_between_or_outside_beats_the_nearest_coded_one(method, at, neare
 
 @pytest.mark.parametrize("upwards", [False, True])
 def test_disparity_is_positive_nearer_whichever_way_the_rows_run(method, upwards):
-    model = pysmoe.load(encode(VIEWS[::-1], method=method)) if upwards else model_by(method)
+    effort = 3 if method == "sparse" else 1  # a shorter anneal's depth varies too much by chance
+    model = pysmoe.load(encode(VIEWS[:: -1 if upwards else 1], method=method, effort=effort))
     # On five views, the finest step of a kernel's disparity is about 0.35.
     disparity, tolerance = model.disparity(), 0.4 if method == "sparse" else 0.6
     assert np.median(disparity[DISC]) == pytest.approx(drawn.NEAR, abs=tolerance)

@@ -126,8 +126,9 @@ def test_shrinking_does_not_alias_and_enlarging_shows_no_blocks(data):
 
 def test_a_large_picture_has_texture_at_the_size_that_it_is_seen():
     large = Image.fromarray(MEADOW).resize((1024, 768), Image.Resampling.BICUBIC)
-    texture = texture_of(encode(large, effort=0, max_bytes=1000), size=(512, 384))
-    assert texture[200:].std() > 2
+    data = encode(large, effort=0, max_bytes=1000)
+    whole, halved = (texture_of(data, size=size).std() for size in ((1024, 768), (512, 384)))
+    assert halved > 0.75 * whole > 0.5
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 300), (3, 2, 3), (41, 67, 4)])
