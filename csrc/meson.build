@@ -68,13 +68,17 @@ decoding_lanes = files(
 # The search and the other methods, which the Python package alone links.
 package_sources = files(
   'ams/block.c',
-  'ams/closed_loop.c',
-  'ams/experts.c',
   'ams/fit.c',
-  'ams/grow.c',
-  'ams/local_search.c',
+  'ams/layered/borders.c',
+  'ams/layered/experts.c',
+  'ams/layered/grow.c',
+  'ams/layered/lattice.c',
+  'ams/layered/local_search.c',
+  'ams/layered/refine.c',
+  'ams/layered/render.c',
+  'ams/layered/search.c',
+  'ams/layered/syntax.c',
   'ams/predictor.c',
-  'ams/refine.c',
   'ams/render.c',
   'ams/syntax.c',
   'mixture/em.c',
@@ -92,6 +96,7 @@ package_sources = files(
   'sparse/search/visit.c',
 )
 package_lanes = files(
+  'ams/layered/routines_lanes.c',
   'ams/routines_lanes.c',
   'mixture/routines_lanes.c',
   'sparse/search/routines_lanes.c',

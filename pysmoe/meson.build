@@ -1,6 +1,17 @@
 python = import('python').find_installation(pure: false)
 
-foreach name : ['ams', 'annealer', 'coder', 'job', 'mixture', 'pixels', 'placeholder', 'sparse', 'texture']
+foreach name : [
+  'ams',
+  'annealer',
+  'coder',
+  'job',
+  'layered',
+  'mixture',
+  'pixels',
+  'placeholder',
+  'sparse',
+  'texture',
+]
   python.extension_module(
     name,
     '_core' / name + '.pyx',

@@ -1,4 +1,5 @@
-// The blocks of adaptive mode selection (Liu 2021): fitting, coding and reconstructing one plane.
+// The blocks of adaptive mode selection (Liu 2021): fitting, coding and reconstructing one plane of
+// revision 0. It is in the published form, or in a compact one that release 1.0 wrote.
 #ifndef SMOE_AMS_H
 #define SMOE_AMS_H
 
@@ -72,13 +73,6 @@ typedef struct {
   uint64_t seed;
 } ams_problem;
 
-// How hard the closed loop tries. All trade time for bytes.
-typedef struct {
-  int trials;    // windows tried in one local search around a kernel
-  int patience;  // kernels added in vain before a block stops growing
-  int rounds;    // of births, deaths and annealing in a refinement
-} ams_effort;
-
 // The best mode of each block of one level, in raster order.
 typedef struct {
   int level;
@@ -91,13 +85,6 @@ typedef struct {
 // indices for the caller to quantise from values[block][AMS_MAX_KERNELS][AMS_PARAMETERS].
 smoe_status ams_fit_level(const ams_problem *problem, const ams_candidates *candidates,
                           float *values, smoe_job *job);
-
-// The closed loop, on the compact form.
-smoe_status ams_search_level(const ams_problem *problem, const ams_models *models,
-                             const ams_effort *effort, const ams_candidates *candidates,
-                             smoe_job *job);
-smoe_status ams_refine(const ams_problem *problem, const ams_models *models,
-                       const ams_effort *effort, ams_block *blocks, int count, smoe_job *job);
 
 // Blocks are in coding order. Reading needs room for one per 16 x 16 pixels, and sets *count.
 smoe_status ams_code_plane(smoe_coder *coder, const ams_plane *plane, ams_models *models,

@@ -59,8 +59,8 @@ static ams_kernel centre_and_expert(const ams_plane *plane, const ams_block *blo
   return kernel;
 }
 
-ams_kernel ams_compact_kernel(const ams_plane *plane, const ams_block *block,
-                              const int16_t *indices) {
+static ams_kernel compact_kernel(const ams_plane *plane, const ams_block *block,
+                                 const int16_t *indices) {
   ams_kernel kernel = centre_and_expert(plane, block, indices);
   if (block->count == 1) return kernel;
   const double log2_size = value_of(plane, block, indices, AMS_SIZE);
@@ -93,7 +93,7 @@ static void published_windows(const ams_plane *plane, const ams_block *block, am
 void ams_dequantise(const ams_plane *plane, const ams_block *block, ams_kernel *kernels) {
   if (plane->compact) {
     for (int k = 0; k < block->count; k++)
-      kernels[k] = ams_compact_kernel(plane, block, block->indices[k]);
+      kernels[k] = compact_kernel(plane, block, block->indices[k]);
     return;
   }
   for (int k = 0; k < block->count; k++)

@@ -88,9 +88,6 @@ int32_t ams_expert_step(const ams_plane *plane, const ams_block *block, int para
 // In the compact form, longer kernels have more angles and round ones have one.
 int ams_angle_count(const ams_plane *plane, int level, int shape);
 
-// In the compact form alone, a kernel's window does not depend on the others.
-ams_kernel ams_compact_kernel(const ams_plane *plane, const ams_block *block,
-                              const int16_t *indices);
 void ams_dequantise(const ams_plane *plane, const ams_block *block, ams_kernel *kernels);
 
 #endif

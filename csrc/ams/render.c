@@ -37,7 +37,7 @@ static void add_block(const rendering *r, const ams_block *block, range band, fl
 
   ams_kernel kernels[AMS_MAX_KERNELS];
   ams_dequantise(r->plane, block, kernels);
-  const ams_mixture mixture = {kernels, block->count, block->kind, true};
+  const ams_mixture mixture = {kernels, block->count, block->kind};
   for (int row = down.from; row < down.to; row++) {
     const float y = smoe_axis_at(&r->grid->y, row);
     r->routines->add_row(&mixture, x, (float)block->x, y - (float)block->y, shares,

@@ -1,7 +1,11 @@
-// The syntax of a plane's blocks, for writing, reading and pricing.
+// The syntax of a plane's blocks in revision 0, for writing and reading.
 #include "ams/syntax.h"
 
 #include <stdlib.h>
+
+#include "ams/predictor.h"
+
+#define MAX_INDEX 2047  // of a compact mean or slope, either way
 
 typedef struct {
   smoe_coder *coder;
@@ -42,8 +46,7 @@ static void code_published_kernel(plane_coder *pc, const ams_block *block, int16
   }
 }
 
-// Kernels are sorted by row, so this is the least of `remaining` rows drawn evenly from `row` on.
-static int code_row(smoe_coder *coder, int row, int rows, int remaining, int value) {
+int ams_code_row(smoe_coder *coder, int row, int rows, int remaining, int value) {
   for (; row + 1 < rows; row++) {
     uint32_t later = SMOE_CERTAIN;
     for (int i = 0; i < remaining; i++)
@@ -58,7 +61,7 @@ static void code_window(plane_coder *pc, ams_level_models *models, ams_block *bl
   int16_t *i = block->indices[k];
   smoe_coder *coder = pc->coder;
   const int from = k ? block->indices[k - 1][AMS_Y] : 0;
-  i[AMS_Y] = (int16_t)code_row(coder, from, q[AMS_Y].levels, block->count - k, i[AMS_Y]);
+  i[AMS_Y] = (int16_t)ams_code_row(coder, from, q[AMS_Y].levels, block->count - k, i[AMS_Y]);
   i[AMS_X] = (int16_t)smoe_code_uniform(coder, q[AMS_X].levels, i[AMS_X]);
   i[AMS_SIZE] =
       (int16_t)smoe_code_tree(coder, models->size[block->kind], AMS_WINDOW_BITS, i[AMS_SIZE]);
@@ -70,7 +73,7 @@ static void code_window(plane_coder *pc, ams_level_models *models, ams_block *bl
 
 static int16_t code_index(smoe_coder *coder, smoe_bit_model *models, int predicted, int index) {
   index = predicted + smoe_code_signed(coder, models, AMS_UNARY, index - predicted);
-  if (abs(index) <= AMS_MAX_INDEX) return (int16_t)index;
+  if (abs(index) <= MAX_INDEX) return (int16_t)index;
   smoe_coder_fail(coder, SMOE_CORRUPT);
   return 0;
 }
@@ -124,73 +127,4 @@ smoe_status ams_code_plane(smoe_coder *coder, const ams_plane *plane, ams_models
   *count = pc.count;
   smoe_arena_free(&arena);
   return coder->status;
-}
-
-static float take_bits(smoe_coder *counter) {
-  const double bits = counter->bits;
-  counter->bits = 0;
-  return (float)bits;
-}
-
-// The block's own flag, and its share of those that split its ancestors.
-static float quadtree_bits(ams_models *models, int level) {
-  smoe_coder counter = {0};
-  float bits = 0;
-  for (int above = smoe_max(level, 1); above < AMS_LEVELS; above++) {
-    smoe_code_bit(&counter, &models->levels[above].split, above > level);
-    bits += take_bits(&counter) / (float)(1 << 2 * (above - level));
-  }
-  return bits;
-}
-
-static void price_modes(const ams_plane *plane, ams_models *models, int level, int kind,
-                        float *prices) {
-  const float rows = (float)plane->quantisers[level][AMS_Y].levels;
-  const float columns = (float)plane->quantisers[level][AMS_X].levels;
-  smoe_coder counter = {0};
-  float positions = 0;
-  for (int count = 1; count <= ams_max_kernels(plane, level); count++) {
-    ams_block block = {.level = (int16_t)level, .kind = (int16_t)kind, .count = (int16_t)count};
-    code_mode(&counter, plane, &models->levels[level], &block);
-    positions += log2f(columns * (rows + (float)count - 1) / (float)count);  // rows are a multiset
-    prices[count] =
-        take_bits(&counter) + quadtree_bits(models, level) + (count > 1 ? positions : 0);
-  }
-}
-
-static void price_windows(const ams_plane *plane, ams_level_models *models, int level, int kind,
-                          ams_prices *prices) {
-  smoe_coder counter = {0};
-  for (int i = 0; i < AMS_WINDOW_LEVELS; i++) {
-    smoe_code_tree(&counter, models->size[kind], AMS_WINDOW_BITS, i);
-    prices->size[kind][i] = take_bits(&counter);
-    smoe_code_tree(&counter, models->shape[kind], AMS_WINDOW_BITS, i);
-    smoe_code_uniform(&counter, ams_angle_count(plane, level, i), 0);
-    prices->shape[kind][i] = take_bits(&counter);
-  }
-}
-
-static void price_magnitudes(smoe_bit_model *models, float *prices) {
-  smoe_coder counter = {0};
-  for (int i = 0; i < AMS_PRICED; i++) {
-    code_index(&counter, models, 0, i);
-    prices[i] = take_bits(&counter);
-  }
-}
-
-void ams_price_symbols(const ams_plane *plane, const ams_models *models, int level,
-                       ams_prices *prices) {
-  ams_models copy = *models;  // counting changes no model, but the coder's calls are not const
-  ams_level_models *own = &copy.levels[level];
-  *prices = (ams_prices){0};
-  for (int kind = 0; kind < AMS_KINDS; kind++) {
-    price_modes(plane, &copy, level, kind, prices->block[kind]);
-    price_windows(plane, own, level, kind, prices);
-  }
-  for (int many = false; many <= true; many++) {
-    for (int context = 0; context < AMS_MEAN_CONTEXTS; context++)
-      price_magnitudes(own->mean[many][context], prices->mean[many][context]);
-    for (int axis = 0; axis < 2 && !plane->chroma; axis++)
-      price_magnitudes(own->slope[many][axis], prices->slope[many][axis]);
-  }
 }

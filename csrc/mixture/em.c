@@ -158,7 +158,7 @@ smoe_status smoe_mixture_fit(smoe_mixture *mixture, const smoe_samples *samples,
     if (p.update) maximise(&current, p.moments, options);
   }
   smoe_arena_free(&arena);
-  return status;
+  return status == SMOE_OK && !isfinite(*error) ? SMOE_NOT_FINITE : status;
 }
 
 static smoe_status predict_run(void *shared, const smoe_prepared *m, size_t start, size_t end) {

@@ -53,7 +53,8 @@ typedef struct {
 smoe_status smoe_mixture_seed(smoe_mixture *mixture, const smoe_samples *samples,
                               const double *variance_floor, smoe_random *random);
 
-// Improves a mixture by EM, and gives the squared error of the one that it leaves.
+// Improves a mixture by EM, and gives the squared error of the one that it leaves. If no
+// error that it scored is finite, it leaves the start and returns SMOE_NOT_FINITE.
 smoe_status smoe_mixture_fit(smoe_mixture *mixture, const smoe_samples *samples,
                              const smoe_em_options *options, smoe_job *job, double *error);
 

@@ -33,27 +33,6 @@ class Plane:
     def fit(
         self, pixels: Array, level: int, ceilings: Array, lam: float, seed: int, job: Job
     ) -> tuple[Array, Array, Array]: ...
-    def search(
-        self,
-        pixels: Array,
-        level: int,
-        ceilings: Array,
-        lam: float,
-        seed: int,
-        models: Array,
-        effort: object,
-        job: Job,
-    ) -> tuple[Array, Array]: ...
-    def refine(
-        self,
-        pixels: Array,
-        blocks: Array,
-        lam: float,
-        seed: int,
-        models: Array,
-        effort: object,
-        job: Job,
-    ) -> None: ...
     def code(self, coder: Coder, models: Array, blocks: Array | None = None) -> Array: ...
     def dequantise(self, blocks: Array) -> Array: ...
     def render(self, blocks: Array, grid: Grid, out: Array, job: Job) -> None: ...

@@ -1,4 +1,4 @@
-"""The blocks of one AMS plane: fitting, coding and reconstruction."""
+"""The blocks of one AMS plane of revision 0: fitting, coding and reconstruction."""
 
 from libc.stdint cimport int16_t, int32_t, uint64_t
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from pysmoe._core.coder cimport Coder, smoe_coder
 from pysmoe._core.job cimport Job, c_bool, grid_of, raise_for, smoe_grid, smoe_job, smoe_status
+from pysmoe._core.records cimport (
+    dtype_of, float_field, int16_array, int16_field, int32_field, records_in)
 
 cdef extern from "ams/block.h" nogil:
     """
@@ -37,8 +39,6 @@ cdef extern from "ams/block.h" nogil:
         const float *pixels
         double lam
         uint64_t seed
-    ctypedef struct ams_effort:
-        int trials, patience, rounds
     ctypedef struct ams_candidates:
         int level
         const double *ceilings
@@ -51,11 +51,6 @@ cdef extern from "ams/block.h" nogil:
     void ams_dequantise(const ams_plane *, const ams_block *, ams_kernel *)
     int ams_blocks_in_level(const ams_plane *, int level)
     smoe_status ams_fit_level(const ams_problem *, const ams_candidates *, float *, smoe_job *)
-    smoe_status ams_search_level(
-        const ams_problem *, const ams_models *, const ams_effort *, const ams_candidates *,
-        smoe_job *)
-    smoe_status ams_refine(
-        const ams_problem *, const ams_models *, const ams_effort *, ams_block *, int, smoe_job *)
     smoe_status ams_code_plane(smoe_coder *, const ams_plane *, ams_models *, ams_block *, int *)
     smoe_status ams_render(
         const ams_plane *, const ams_block *, int, const smoe_grid *, float *, smoe_job *)
@@ -67,29 +62,6 @@ SLOPE_U, SLOPE_V, PARAMETERS = AMS_SLOPE_U, AMS_SLOPE_V, AMS_PARAMETERS
 MODEL_COUNT = sizeof(ams_models) // sizeof(smoe_bit_model)
 
 
-cdef dtype_of(const void *record, size_t size, dict fields):
-    """A struct's dtype. `fields` has each one's address in `record`, and its format."""
-    return np.dtype({
-        "names": list(fields),
-        "formats": [form for _, form in fields.values()],
-        "offsets": [address - <size_t>record for address, _ in fields.values()],
-        "itemsize": size,
-    })
-
-
-# The C compiler gives the offsets, and checks the types where it passes these their pointers.
-cdef tuple int16_field(const int16_t *first, tuple shape=()):
-    return <size_t>first, (np.int16, shape)
-
-
-cdef tuple int32_field(const int32_t *field):
-    return <size_t>field, np.int32
-
-
-cdef tuple float_field(const float *field):
-    return <size_t>field, np.float32
-
-
 cdef ams_block a_block
 cdef ams_kernel a_kernel
 BLOCK = dtype_of(&a_block, sizeof(ams_block), {
@@ -99,7 +71,7 @@ BLOCK = dtype_of(&a_block, sizeof(ams_block), {
     "kind": int16_field(&a_block.kind),
     "count": int16_field(&a_block.count),
     "padding": int16_field(&a_block.padding),
-    "indices": int16_field(&a_block.indices[0][0], (AMS_MAX_KERNELS, AMS_PARAMETERS)),
+    "indices": int16_array(&a_block.indices[0][0], (AMS_MAX_KERNELS, AMS_PARAMETERS)),
 })
 KERNEL = dtype_of(&a_kernel, sizeof(ams_kernel), {
     "x": float_field(&a_kernel.x),
@@ -113,14 +85,6 @@ KERNEL = dtype_of(&a_kernel, sizeof(ams_kernel), {
     "slope_u": float_field(&a_kernel.slope_u),
     "slope_v": float_field(&a_kernel.slope_v),
 })
-
-
-cdef void *records_in(array, dtype) except NULL:
-    """The memory of a contiguous array of structs, which the caller keeps alive."""
-    if array.dtype != dtype:
-        raise TypeError(f"the array has dtype {array.dtype}, and the core needs {dtype}")
-    cdef unsigned char[::1] memory = array.view(np.uint8)
-    return &memory[0]
 
 
 cdef ams_models *models_in(int32_t[:, ::1] models) except NULL:
@@ -161,33 +125,6 @@ cdef class Plane:
             status = ams_fit_level(&problem, &candidates, &view[0, 0, 0], c_job)
         job.finish(status)
         return costs, blocks, values
-
-    def search(self, const float[:, ::1] pixels, int level, const double[:, ::1] ceilings,
-               double lam, uint64_t seed, models, effort, Job job):
-        """The closed-loop fit of each block of a level: J and the blocks."""
-        costs, blocks = np.empty_like(ceilings), np.zeros(ceilings.size, BLOCK)
-        cdef ams_problem problem = ams_problem(&self.c, &pixels[0, 0], lam, seed)
-        cdef ams_candidates candidates = candidates_of(level, ceilings, costs, blocks)
-        cdef ams_effort c_effort = ams_effort(effort.trials, effort.patience, effort.rounds)
-        cdef ams_models *c_models = models_in(models)
-        cdef smoe_job *c_job = job.begin()
-        with nogil:
-            status = ams_search_level(&problem, c_models, &c_effort, &candidates, c_job)
-        job.finish(status)
-        return costs, blocks
-
-    def refine(self, const float[:, ::1] pixels, blocks, double lam, uint64_t seed, models,
-               effort, Job job):
-        """Improve the blocks in place, against the error of the blended picture."""
-        cdef ams_problem problem = ams_problem(&self.c, &pixels[0, 0], lam, seed)
-        cdef ams_effort c_effort = ams_effort(effort.trials, effort.patience, effort.rounds)
-        cdef ams_models *c_models = models_in(models)
-        cdef ams_block *c_blocks = <ams_block *>records_in(blocks, BLOCK)
-        cdef int count = len(blocks)
-        cdef smoe_job *c_job = job.begin()
-        with nogil:
-            status = ams_refine(&problem, c_models, &c_effort, c_blocks, count, c_job)
-        job.finish(status)
 
     def code(self, Coder coder, models, blocks=None):
         """Write the blocks, or read and return them. The models adapt in place."""

@@ -12,7 +12,7 @@ from pysmoe.errors import DecodeError
 cdef extern from "common/job.h" nogil:
     enum:
         SMOE_OK, SMOE_TOO_SHORT, SMOE_TOO_LARGE, SMOE_OUT_OF_MEMORY
-        SMOE_BAD_ARGUMENT, SMOE_MAX_THREADS
+        SMOE_BAD_ARGUMENT, SMOE_NOT_FINITE, SMOE_MAX_THREADS
     smoe_simd smoe_best_simd()
 
 SIMD_LEVELS = ("scalar", "portable", "avx2", "avx512")[: smoe_best_simd() + 1]
@@ -112,6 +112,8 @@ cdef int raise_for(smoe_status status) except -1:
         raise DecodeError("the stream ends before its picture does")
     if status == SMOE_TOO_LARGE:
         raise DecodeError("the stream asks for more kernels or more work than the format allows")
+    if status == SMOE_NOT_FINITE:
+        raise ValueError("the fit's error is not finite: the samples or the variances are too large")
     if status == SMOE_BAD_ARGUMENT:
         raise ValueError("the format can't hold these settings")
     raise DecodeError("the stream is corrupt")

@@ -43,10 +43,13 @@ def check_takes_importance(method: str) -> None:
     check_choice("with an importance map, method", method, able)
 
 
-def header_for(method: str, shape: tuple[int, ...], chunks: dict[int, bytes]) -> Header:
+def header_for(
+    method: str, shape: tuple[int, ...], chunks: dict[int, bytes], effort: int
+) -> Header:
     *leading, height, width, channels = shape
-    number, revision = methods.METHODS[method].number, methods.named(method).REVISION
-    return Header(number, revision, width, height, channels, tuple(leading), chunks)
+    entry = methods.METHODS[method]
+    revision = 0 if entry.published and effort == 0 else methods.named(method).REVISION
+    return Header(entry.number, revision, width, height, channels, tuple(leading), chunks)
 
 
 def write_stream(
@@ -129,7 +132,7 @@ def encode(
     if importance is not None:
         check_takes_importance(method)
         options = replace(options, importance=take_importance(importance, source.pixels.shape[:2]))
-    header = header_for(method, source.pixels.shape, source.layout.chunks() | source.chunks)
+    header = header_for(method, source.pixels.shape, source.layout.chunks() | source.chunks, effort)
     codec = methods.named(method)
 
     def encode_payload(options: Options) -> bytes:

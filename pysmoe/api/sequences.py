@@ -92,7 +92,8 @@ def encode_light_field(
         given, pixels = pixels, np.zeros(pixels.shape, np.float32)
         for row, column in np.argwhere(present):
             pixels[row, column] = to_grey_levels("views", given[row, column])
-    header, codec = header_for(method, pixels.shape, layout.chunks()), methods.named(method)
+    header = header_for(method, pixels.shape, layout.chunks(), effort)
+    codec = methods.named(method)
     return write_stream(
         header,
         lambda options: Coded(codec.encode_views(Views(pixels, present), options, job)),
@@ -178,7 +179,7 @@ def encode_video(
     )
     pixels, layout = take_stack("frames", clip.template, ("frames",))
     chunks = {} if frame_rate is None else metadata.frame_rate_chunk(_check_frame_rate(frame_rate))
-    header = header_for(method, pixels.shape, layout.chunks() | chunks)
+    header = header_for(method, pixels.shape, layout.chunks() | chunks, effort)
     codec = methods.named(method)
     return write_stream(
         header,

@@ -13,13 +13,14 @@ class Entry(NamedTuple):
     kinds: tuple[Kind, ...] = (Kind.IMAGE,)
     tunes: tuple[str, ...] = ("psnr",)
     takes_importance: bool = False
+    published: bool = False  # effort 0 is a paper's codec, which revision 0 holds
 
 
 METHODS = {
-    "ams": Entry(0),
+    "ams": Entry(0, published=True),
     "sparse": Entry(1, kinds=tuple(Kind), tunes=TUNES, takes_importance=True),
-    "gmm": Entry(2, kinds=tuple(Kind)),
-    "chroma": Entry(3),
+    "gmm": Entry(2, kinds=tuple(Kind), published=True),
+    "chroma": Entry(3, published=True),
     "hybrid": Entry(4),
 }
 

@@ -53,6 +53,17 @@ YCBCR = ColourSpace(
     ),
 )
 
+# Orthogonal axes about mid-grey, scaled so that their squared errors add up to the mean of RGB's.
+# By the count of channels.
+_A, _B = 1.224744871391589, 0.7071067811865476
+CENTRED = {
+    1: ColourSpace(np.array([[1.0, -128]]), np.array([[1.0, 128]])),
+    3: ColourSpace(
+        np.array([[1, 1, 1, -384], [_A, 0, -_A, 0], [_B, -2 * _B, _B, 0]]) / 3,
+        np.array([[1, _A, _B, 128], [1, 0, -2 * _B, 128], [1, -_A, _B, 128]]),
+    ),
+}
+
 
 def luma_chroma(channels: int) -> ColourSpace:
     return YCBCR if channels == 3 else GREY

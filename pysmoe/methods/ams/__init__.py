@@ -2,6 +2,7 @@
 
 from pysmoe.methods.ams.decoder import read
 from pysmoe.methods.ams.encoder import encode
-from pysmoe.methods.ams.priors import REVISION
+
+REVISION = 1
 
 __all__ = ["REVISION", "encode", "read"]

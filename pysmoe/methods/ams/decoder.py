@@ -1,5 +1,6 @@
-"""From a payload to planes of blocks, and from those to pixels."""
+"""From a payload to a picture, and from the planes of revision 0 to pixels."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +11,15 @@ from pysmoe._core.job import Job
 from pysmoe.methods.ams import describe
 from pysmoe.methods.ams.deblock import deblock
 from pysmoe.methods.ams.header import PlaneHeader, code_header
-from pysmoe.methods.ams.priors import starting_models, trained_priors
-from pysmoe.mixture.kernels import AXES, Kernels
+from pysmoe.methods.ams.layered import picture as layered
+from pysmoe.methods.ams.priors import starting_models
+from pysmoe.mixture.kernels import Kernels
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import Planes, double, luma_chroma
 from pysmoe.picture.grid import Grid
 from pysmoe.stream.container import Header
-from pysmoe.stream.payload import Position
+from pysmoe.stream.payload import Picture, Position
+from pysmoe.stream.revisions import for_revision
 
 
 @dataclass(frozen=True)
@@ -59,20 +62,17 @@ class BlockPicture:
         return Planes(values, luma_chroma(len(values)))
 
     def describe(self) -> Kernels:
-        count = len(self.planes)
         parts = [
-            describe.plane_arrays(plane.blocks, plane.core.dequantise(plane.blocks), number, count)
-            for number, plane in enumerate(self.planes)
+            describe.arrays_of(plane.blocks, plane.core.dequantise(plane.blocks), plane.chroma)
+            for plane in self.planes
         ]
-        arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-        return Kernels(AXES[2], to_rgb=luma_chroma(count).to_rgb.copy(), **arrays)
+        return describe.join_planes(parts, luma_chroma(len(parts)))
 
     def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:
         return describe.segment(self.describe(), self.planes[0].blocks, grid, job)
 
 
-def read(payload: bytes, header: Header, job: Job) -> BlockPicture:
-    priors = trained_priors(header.revision)
+def _read_revision_0(payload: bytes, header: Header) -> BlockPicture:
     coder = Coder(payload)
     planes = []
     for chroma in (False, True, True)[: header.channels]:
@@ -81,7 +81,14 @@ def read(payload: bytes, header: Header, job: Job) -> BlockPicture:
         )
         plane_header = code_header(coder)
         core = plane_header.plane(height, width, chroma)
-        blocks = core.code(coder, starting_models(priors, chroma, plane_header.compact))
+        blocks = core.code(coder, starting_models(chroma, plane_header.compact))
         planes.append(BlockPlane(plane_header, core, blocks, width, height, chroma))
     coder.finish()
     return BlockPicture(planes)
+
+
+READERS: dict[int, Callable[[bytes, Header], Picture]] = {0: _read_revision_0, 1: layered.read}
+
+
+def read(payload: bytes, header: Header, job: Job) -> Picture:
+    return for_revision("ams", header.revision, READERS)(payload, header)

@@ -1,43 +1,78 @@
 """The kernels of AMS planes, in the picture's coordinates."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 
 from pysmoe._core.ams import BLOCK_SIZES
 from pysmoe._core.job import Job
 from pysmoe._core.mixture import KINDS
-from pysmoe.mixture.kernels import Kernels
+from pysmoe.mixture.kernels import AXES, Kernels
 from pysmoe.mixture.model import Mixture
 from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import ColourSpace
 from pysmoe.picture.grid import Grid
 
 
-def _columns(kernels: Array, *names: str) -> Array:
-    return np.column_stack([kernels[name] for name in names]).astype(float)
+class PlaneKernels(NamedTuple):
+    """Those of one plane of either revision, in its own pixels."""
+
+    squares: Array  # (blocks, 3): left, top and size
+    counts: Array  # (blocks,)
+    scale: int  # the picture's pixels to one of the plane's
+    kinds: Array  # indices of KINDS
+    centres: Array  # from the block's corner
+    whitening: Array  # (K, 2, 2): from an offset to deviations
+    peaks: Array  # the priors, before they are multiplied by the deviations
+    values: Array
+    slopes: Array
 
 
-def plane_arrays(blocks: Array, kernels: Array, number: int, planes: int) -> dict[str, Array]:
-    """The arrays of `Kernels` for plane `number`, from its blocks and their dequantised kernels."""
-    owners = blocks.repeat(blocks["count"])
-    scale = 2 if number else 1  # chroma planes are half the size
-    corners = np.column_stack([owners["x"], owners["y"]])
-    whitening = _columns(kernels, "ux", "uy", "vx", "vy").reshape(-1, 2, 2) / scale
-    values = np.full((len(kernels), planes), np.nan)
-    values[:, number] = kernels["mean"]
-    slopes = np.zeros((len(kernels), planes, 2))
-    slopes[:, number] = (_columns(kernels, "slope_u", "slope_v")[:, None] @ whitening)[:, 0]
-    amplitudes = kernels["amplitude"].astype(float)
-    peaks = np.where(owners["kind"] == KINDS.index("gaussian"), 2**amplitudes, amplitudes)
-    priors = peaks / np.abs(np.linalg.det(whitening))
-    totals = np.add.reduceat(priors, blocks["count"].cumsum() - blocks["count"])
+def columns_of(records: Array, *names: str) -> Array:
+    return np.column_stack([records[name] for name in names]).astype(float)
+
+
+def _in_picture(plane: PlaneKernels, number: int, planes: int) -> dict[str, Array]:
+    squares, whitening = plane.squares.repeat(plane.counts, axis=0), plane.whitening / plane.scale
+    values = np.full((len(squares), planes), np.nan)
+    values[:, number] = plane.values
+    slopes = np.zeros((len(squares), planes, 2))
+    slopes[:, number] = plane.slopes / plane.scale
+    priors = plane.peaks / np.abs(np.linalg.det(whitening))
+    totals = np.add.reduceat(priors, plane.counts.cumsum() - plane.counts)
     return {
-        "kinds": np.array(KINDS)[owners["kind"]],
-        "centres": scale * (corners + _columns(kernels, "x", "y")),
+        "kinds": np.array(KINDS)[plane.kinds],
+        "centres": plane.scale * (squares[:, :2] + plane.centres),
         "covariances": np.linalg.inv(whitening.swapaxes(1, 2) @ whitening),
-        "priors": priors / totals.repeat(blocks["count"]),
+        "priors": priors / totals.repeat(plane.counts),
         "values": values,
         "slopes": slopes,
-        "blocks": scale * np.column_stack([corners, np.array(BLOCK_SIZES)[owners["level"]]]),
+        "blocks": plane.scale * squares.astype(int),
     }
+
+
+def join_planes(planes: Iterable[PlaneKernels], space: ColourSpace) -> Kernels:
+    parts = [_in_picture(plane, number, len(space.to_rgb)) for number, plane in enumerate(planes)]
+    arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return Kernels(AXES[2], to_rgb=space.to_rgb.copy(), **arrays)
+
+
+def arrays_of(blocks: Array, kernels: Array, chroma: bool) -> PlaneKernels:
+    """For revision 0, from a plane's blocks and their dequantised kernels."""
+    kinds, amplitudes = blocks["kind"].repeat(blocks["count"]), kernels["amplitude"].astype(float)
+    whitening = columns_of(kernels, "ux", "uy", "vx", "vy").reshape(-1, 2, 2)
+    return PlaneKernels(
+        squares=np.column_stack([blocks["x"], blocks["y"], np.take(BLOCK_SIZES, blocks["level"])]),
+        counts=blocks["count"],
+        scale=2 if chroma else 1,
+        kinds=kinds,
+        centres=columns_of(kernels, "x", "y"),
+        whitening=whitening,
+        peaks=np.where(kinds == KINDS.index("gaussian"), 2**amplitudes, amplitudes),
+        values=kernels["mean"],
+        slopes=(columns_of(kernels, "slope_u", "slope_v")[:, None] @ whitening)[:, 0],
+    )
 
 
 def segment(kernels: Kernels, luma_blocks: Array, grid: Grid, job: Job) -> Array:

@@ -1,4 +1,4 @@
-"""A plane's header, in its two forms: the published marks, or a compact lattice."""
+"""A plane's header in revision 0: the published marks, or the compact lattice of release 1.0."""
 
 from dataclasses import dataclass
 from functools import cache

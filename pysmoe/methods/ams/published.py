@@ -5,10 +5,14 @@ import math
 import numpy as np
 
 from pysmoe._core.ams import ANGLE, BLOCK_SIZES, MAX_BITS, MEAN, PARAMETERS, SLOPE_U, SLOPE_V, UNIT
+from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
+from pysmoe.control.options import Options
 from pysmoe.methods.ams import tree
-from pysmoe.methods.ams.header import LAST_MARK, Marks, PlaneHeader, mark_scales
+from pysmoe.methods.ams.header import LAST_MARK, Marks, PlaneHeader, code_header, mark_scales
+from pysmoe.methods.ams.priors import starting_models
 from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import split_420
 
 # Table 2, by level: x, y, mean, angle, two eigenvalues, two covariances.
 LUMA_BITS = ((3, 3, 5, 4, 4, 4, 4, 4), (4, 4, 5, 4, 5, 5, 4, 4), (5, 5, 5, 4, 6, 6, 4, 4))
@@ -19,6 +23,7 @@ LEAST_PUBLISHED_LAM, LAM_FALL_PER_BIT = 100, 5
 TURN_TO_GAIN_A_BIT = np.array([3, 4, 0, 5, 6, 7, 1, 2])
 ROUNDING_MARGIN = 1e-9  # so that an exact fivefold fall takes no turn too many
 LEVEL_SHARES = (0, 0.05, 0.5, 1)  # of the time
+PLANE_SHARES = {1: (0, 1), 3: (0, 0.8, 0.9, 1)}  # of the time, by the number of planes
 
 
 def bit_table(lam: float, chroma: bool) -> Array:
@@ -74,6 +79,11 @@ def _quantise(blocks: Array, values: Array, marks: Marks) -> None:
     blocks["indices"] = np.where(_sent(blocks), indices.clip(0, np.maximum(levels - 1, 0)), 0)
 
 
+def _gather(chosen: list[Array], by_level: list[Array]) -> Array:
+    """The entries of the chosen blocks, from an array for each level in raster order."""
+    return np.concatenate([each[mask.ravel()] for each, mask in zip(by_level, chosen, strict=True)])
+
+
 def fit_plane(
     pixels: Array, chroma: bool, lam: float, seed: int, job: Job
 ) -> tuple[PlaneHeader, Array]:
@@ -90,8 +100,21 @@ def fit_plane(
         level_values.append(values)
         return costs
 
-    chosen = tree.choose_blocks(height, width, fit)
-    blocks, values = tree.gather(chosen, level_blocks), tree.gather(chosen, level_values)
+    chosen = tree.choose_blocks(pixels.shape, BLOCK_SIZES, fit)
+    blocks, values = _gather(chosen, level_blocks), _gather(chosen, level_values)
     marks = _measure_marks(blocks, values, bits)
     _quantise(blocks, values, marks)
-    return PlaneHeader(*widths, marks), blocks[tree.coding_order(blocks)]
+    return PlaneHeader(*widths, marks), blocks[tree.coding_order(blocks, BLOCK_SIZES)]
+
+
+def encode(pixels: Array, options: Options, job: Job) -> bytes:
+    """The 4:2:0 pipeline: each plane is fitted and coded on its own."""
+    planes, coder = split_420(pixels), Coder()
+    for number, plane in enumerate(planes):
+        chroma = number > 0
+        with job.part(*PLANE_SHARES[len(planes)][number : number + 2]):
+            header, blocks = fit_plane(plane, chroma, options.lam, options.seed, job)
+        code_header(coder, header)
+        core = header.plane(plane.shape[0], plane.shape[1], chroma)
+        core.code(coder, starting_models(chroma, compact=False), blocks)
+    return coder.finish()

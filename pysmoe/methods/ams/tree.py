@@ -1,45 +1,49 @@
-"""The decision between blocks of 64, 32 and 16 (Liu 2021, algorithm 2)."""
+"""The decision between a block and its quarters (Liu 2021, algorithm 2)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pysmoe._core.ams import BLOCK_SIZES
 from pysmoe.picture.arrays import Array
 
 
-def _sum_quarters(costs: Array) -> Array:
-    padded = np.pad(costs, [(0, length % 2) for length in costs.shape])
-    return np.asarray(padded.reshape(-1, 2, padded.shape[1] // 2, 2).sum(axis=(1, 3)))
+def sum_quarters(values: Array) -> Array:
+    """From a value for each block, one for each parent. Quarters beyond the edge count as 0."""
+    padded = np.pad(values, [(0, length % 2) for length in values.shape])
+    rows = padded[::2] + padded[1::2]
+    return np.asarray(rows[:, ::2] + rows[:, 1::2])
 
 
-def choose_blocks(height: int, width: int, fit: Callable[[int, Array], Array]) -> list[Array]:
+def quarters_of(parents: Array, like: Array) -> Array:
+    """From a value for each parent, one for each of the blocks that `like` has."""
+    return parents.repeat(2, 0).repeat(2, 1)[: like.shape[0], : like.shape[1]]
+
+
+def choose_blocks(
+    shape: Sequence[int], sizes: Sequence[int], fit: Callable[[int, Array], Array]
+) -> list[Array]:
     """For each level, a mask (rows, columns) of the blocks in the partition of least J.
 
     `fit(level, ceilings)` gives the J of a level's blocks. It is called from the smallest up,
     and a J above its ceiling need not be exact.
     """
-    split = np.full([-(-side // BLOCK_SIZES[0]) for side in (height, width)], np.inf)
+    split = np.full([-(-side // sizes[0]) for side in shape], np.inf)
     whole = []
-    for level in range(len(BLOCK_SIZES)):
+    for level in range(len(sizes)):
         costs = fit(level, split)
         whole.append(costs <= split)
-        split = _sum_quarters(np.minimum(costs, split))
+        split = sum_quarters(np.minimum(costs, split))
     chosen: list[Array] = []
     undecided = np.ones(split.shape, bool)
     for mask in reversed(whole):
-        undecided = undecided.repeat(2, 0).repeat(2, 1)[: mask.shape[0], : mask.shape[1]]
+        undecided = quarters_of(undecided, mask)
         chosen.insert(0, undecided & mask)
         undecided &= ~mask
     return chosen
 
 
-def gather(chosen: list[Array], by_level: list[Array]) -> Array:
-    """The entries of the chosen blocks, from an array for each level in raster order."""
-    return np.concatenate([each[mask.ravel()] for each, mask in zip(by_level, chosen, strict=True)])
-
-
-def coding_order(blocks: Array) -> Array:
-    """Indices that put blocks in raster order of their 64 x 64 trees, and Z order within."""
-    x, y = blocks["x"], blocks["y"]
-    return np.lexsort([axis // size for size in BLOCK_SIZES for axis in (x, y)])
+def coding_order(blocks: Array, sizes: Sequence[int]) -> Array:
+    """Indices that put blocks in raster order of their trees, and Z order within."""
+    x, y = blocks["x"].astype(np.int32), blocks["y"].astype(np.int32)
+    within = sum(((x & size) + 2 * (y & size)) * size for size in sizes[:-1])
+    return np.lexsort([within, x // sizes[-1], y // sizes[-1]])

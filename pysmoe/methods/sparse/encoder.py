@@ -15,10 +15,9 @@ from pysmoe.methods.sparse.perceptual import PerceptualAim, viewing_shift
 from pysmoe.methods.sparse.schedule import Aim, Anneal, Plan, step_for
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.methods.sparse.ssim import SsimAim
-from pysmoe.methods.sparse.stream import SPACES
 from pysmoe.methods.sparse.target import Target, sequence_target, still_target
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import Planes, reduce
+from pysmoe.picture.colour import CENTRED, Planes, reduce
 from pysmoe.stream.payload import Views
 
 FINEST_RADIUS_PER_ROOT_LAM = 0.085  # smaller kernels could hardly ever pay for their bits
@@ -90,7 +89,7 @@ def _target_for(
     if views.pixels.ndim == 3:
         return _still_target(views.pixels, options)
     target = sequence_target(views, options.effort, job)
-    first = Planes(target.planes[0], SPACES[target.settings.channels]).to_rgb()
+    first = Planes(target.planes[0], CENTRED[target.settings.channels]).to_rgb()
     return target, SizeEstimate(first), None
 
 

@@ -9,9 +9,8 @@ from itertools import chain, repeat
 import numpy as np
 
 from pysmoe.control.options import GREATEST_LAM, LEAST_LAM
-from pysmoe.methods.sparse.stream import SPACES
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import halve, reduce
+from pysmoe.picture.colour import CENTRED, halve, reduce
 
 # The size is near this many bytes for each coefficient whose square is above THRESHOLD * lam
 # (training/sparse_estimate.py). The first is a sixth below the fit, since an anneal sheds kernels
@@ -54,7 +53,7 @@ class SizeEstimate:
         self, pixels: Array, weight: Array | None = None, discounts: Sequence[float] = ()
     ) -> None:
         (height, width, channels), side = pixels.shape, 1 << FINE_SCALES
-        split = SPACES[channels].split
+        split = CENTRED[channels].split
         every = min(max(height * width // SAMPLED_PIXELS, 1), max(height // (4 * side), 1))
         rows = np.arange(height) // side % every == every // 2
         fine = _haar_counts(

@@ -10,10 +10,10 @@ import numpy as np
 
 from pysmoe._core.job import Job
 from pysmoe._core.texture import SHIFTS
-from pysmoe.methods.sparse.stream import SPACES, KernelPicture
+from pysmoe.methods.sparse.stream import KernelPicture
 from pysmoe.methods.sparse.target import Target
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import halve, luma_chroma
+from pysmoe.picture.colour import CENTRED, halve, luma_chroma
 from pysmoe.picture.grid import Axis, Grid
 from pysmoe.picture.metrics import local_mean, local_variance
 
@@ -46,7 +46,7 @@ def _enlarge(plane: Array, factor: int, shape: tuple[int, ...]) -> Array:
 
 def _brightness(planes: Array) -> Array:
     """Of each cell, as the eye blends it: by the mean of its light, in which green counts most."""
-    mix = luma_chroma(len(planes)).from_rgb[0, :-1] @ SPACES[len(planes)].to_rgb[:, :-1]
+    mix = luma_chroma(len(planes)).from_rgb[0, :-1] @ CENTRED[len(planes)].to_rgb[:, :-1]
     grey = np.einsum("c,c...", mix.astype(np.float32), planes).clip(-128, 127) + (128 + VEILING)
     return np.asarray(halve(halve(grey**GAMMA)) ** (1 / GAMMA))
 

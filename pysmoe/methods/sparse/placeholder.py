@@ -15,10 +15,10 @@ from pysmoe.control.options import GREATEST_LAM, LEAST_LAM
 from pysmoe.methods.sparse.estimate import SizeEstimate
 from pysmoe.methods.sparse.schedule import BYTES_PER_KERNEL, RESOLUTION, Round, step_for
 from pysmoe.methods.sparse.settings import Settings
-from pysmoe.methods.sparse.stream import SPACES, KernelPicture
+from pysmoe.methods.sparse.stream import KernelPicture
 from pysmoe.methods.sparse.target import Target
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import Planes, blur
+from pysmoe.picture.colour import CENTRED, Planes, blur
 
 
 class Style(NamedTuple):
@@ -91,7 +91,7 @@ def _target_for(pixels: Array, weights: Array | None, shape: Shape, style: Style
     else:
         importance = resized(weights)
         small = np.dstack([resized(channel * weights) / importance for channel in channels])
-    planes = SPACES[settings.channels].split(small)
+    planes = CENTRED[settings.channels].split(small)
     planes += style.sharpening * (planes - [blur(plane, 1) for plane in planes])
     luma, *chroma = np.average(planes.reshape(len(planes), -1), 1, importance.ravel())
     background = _nearest(core.LUMAS, luma), *(_nearest(core.CHROMAS, c) for c in chroma), 0, 0
@@ -121,7 +121,7 @@ class _Search:
     ) -> None:
         assert target.emphasis is not None
         self.size_of, self.budget, self.least_lam, self.job = size_of, budget, least_lam, job
-        pixels = Planes(target.planes[0], SPACES[target.settings.channels]).to_rgb()
+        pixels = Planes(target.planes[0], CENTRED[target.settings.channels]).to_rgb()
         estimate = SizeEstimate(pixels, 4**target.shift * target.emphasis[0] ** 2)
         self.lam = max(estimate.lam_for(budget), least_lam)
         self.settings = target.settings._replace(step=self._wanted_step())

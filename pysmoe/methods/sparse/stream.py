@@ -15,20 +15,10 @@ from pysmoe.methods.sparse import describe
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.mixture.kernels import Kernels
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import ColourSpace, Planes
+from pysmoe.picture.colour import CENTRED, Planes
 from pysmoe.picture.grid import Grid
 from pysmoe.stream.container import Header, needs_upgrade
 from pysmoe.stream.payload import Position
-
-# Orthogonal axes about mid-grey, scaled so that their squared errors add up to the mean of RGB's.
-_A, _B = 1.224744871391589, 0.7071067811865476
-SPACES = {
-    1: ColourSpace(np.array([[1.0, -128]]), np.array([[1.0, 128]])),
-    3: ColourSpace(
-        np.array([[1, 1, 1, -384], [_A, 0, -_A, 0], [_B, -2 * _B, _B, 0]]) / 3,
-        np.array([[1, _A, _B, 128], [1, 0, -2 * _B, 128], [1, -_A, _B, 128]]),
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -51,13 +41,13 @@ class KernelPicture:
 
     def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
         values = core.render(*self._scene(at), grid, job, self.texture)
-        return Planes(values, SPACES[self.settings.channels])
+        return Planes(values, CENTRED[self.settings.channels])
 
     def render_pixels(self, grid: Grid, job: Job, at: Position = ()) -> Array:
         return core.render_pixels(*self._scene(at), grid, job, self.texture)
 
     def describe(self) -> Kernels:
-        return describe.kernels_of(self.windows, self.settings, SPACES[self.settings.channels])
+        return describe.kernels_of(self.windows, self.settings, CENTRED[self.settings.channels])
 
     def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:
         return core.segment(self.windows, self.settings.view_at(at), grid, job)

@@ -8,9 +8,8 @@ import numpy as np
 from pysmoe._core.job import Job
 from pysmoe.methods.sparse import guide
 from pysmoe.methods.sparse.settings import Settings
-from pysmoe.methods.sparse.stream import SPACES
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import double, halve, reduce
+from pysmoe.picture.colour import CENTRED, double, halve, reduce
 from pysmoe.stream.container import Kind
 from pysmoe.stream.payload import Views
 
@@ -73,7 +72,7 @@ def _planes_of(views: Views, places: list[tuple[int, ...]], spare: int = 0) -> A
     height, width, channels = views.pixels.shape[-3:]
     planes = np.zeros((len(places) + spare, channels, height, width), np.float32)
     for place, out in zip(places, planes, strict=False):
-        SPACES[channels].split(views.pixels[place], out)
+        CENTRED[channels].split(views.pixels[place], out)
     return planes
 
 
@@ -95,7 +94,7 @@ def _light_field_target(views: Views, settings: Settings, effort: int, job: Job)
 def still_target(pixels: Array, shift: int) -> Target:
     """A large picture never becomes full-size planes, unless they are to be fitted."""
     settings = Settings.of_shape(*pixels.shape)
-    planes = SPACES[settings.channels].split(reduce(pixels, shift) if shift else pixels)
+    planes = CENTRED[settings.channels].split(reduce(pixels, shift) if shift else pixels)
     return Target(settings, planes[None], np.zeros((1, 4), np.float32), shift=shift)
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from pysmoe._core import texture as core
 from pysmoe._core.job import Job
 from pysmoe.methods.sparse.perceptual import viewing_shift
-from pysmoe.methods.sparse.stream import SPACES, KernelPicture
+from pysmoe.methods.sparse.stream import KernelPicture
 from pysmoe.methods.sparse.texture.measure import Grain, drawn_cells, missing_grain, own_strength
 from pysmoe.methods.sparse.texture.tree import Branch, grow
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import reduce
+from pysmoe.picture.colour import CENTRED, reduce
 from pysmoe.picture.grid import Axis, Grid
 
 if TYPE_CHECKING:
@@ -50,7 +50,9 @@ class Node(NamedTuple):
 
 
 def _luma(pixels: Array, shift: int) -> Array:
-    return np.asarray(SPACES[pixels.shape[-1]].split(reduce(pixels, shift) if shift else pixels)[0])
+    return np.asarray(
+        CENTRED[pixels.shape[-1]].split(reduce(pixels, shift) if shift else pixels)[0]
+    )
 
 
 def texture_bytes(pixels: Array, size: int) -> int:

@@ -1,0 +1,1 @@
+"""Revision 1: a block is a base expert and the kernels on it, and may be as small as a pixel."""

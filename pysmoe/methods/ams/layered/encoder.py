@@ -1,0 +1,71 @@
+"""Efforts 1 to 9: the planes of a picture, with chroma at half size unless J says otherwise."""
+
+import math
+
+import numpy as np
+
+from pysmoe._core.coder import Coder
+from pysmoe._core.job import Job
+from pysmoe.control.options import Options
+from pysmoe.methods.ams import tree
+from pysmoe.methods.ams.layered.header import HUES, colour_space
+from pysmoe.methods.ams.layered.plane import LayeredPlane
+from pysmoe.methods.ams.layered.search import fit_plane
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import CENTRED, reduce
+
+PLANE_SHARES = (0, 0.8, 0.92, 1)  # of the time, in colour
+HUE_HALVINGS = 3  # the hue is that of the changes between squares of 8 pixels
+# Chroma is also fitted at full size if the detail within its 2 x 2 pixels, at about so many bits
+# for each such square, could lower J by this part. Lower values try that in vain more often.
+DETAIL_BITS, LEAST_DETAIL_GAIN = 5, 0.02
+
+
+def main_hue(pixels: Array) -> int:
+    """The direction along which chroma changes most, so that the other plane has little to say."""
+    chroma = CENTRED[3].split(reduce(pixels, HUE_HALVINGS))[1:].astype(float)
+    first, second = np.hstack([np.diff(chroma, axis=axis).reshape(2, -1) for axis in (1, 2)])
+    doubled = math.atan2(2 * np.sum(first * second), np.sum(first**2 - second**2))
+    return round(HUES * doubled / (2 * math.pi)) % HUES
+
+
+def _detail_gain(whole: Array, lam: float) -> float:
+    even = np.pad(whole, [(0, length % 2) for length in whole.shape], mode="edge")
+    details = tree.sum_quarters(np.square(even)) - np.square(tree.sum_quarters(even)) / 4
+    return float(np.maximum(details - DETAIL_BITS * lam, 0).sum(dtype=float))
+
+
+def _fit_chroma(whole: Array, options: Options, job: Job) -> LayeredPlane:
+    def cost(plane: LayeredPlane) -> float:
+        return plane.error(whole, job) + options.lam * plane.bits()
+
+    with job.part(0, 0.5):
+        halved = fit_plane(whole, True, True, options, job)
+    if _detail_gain(whole, options.lam) < LEAST_DETAIL_GAIN * (halved_cost := cost(halved)):
+        return halved
+    with job.part(0.5, 1):
+        full = fit_plane(whole, True, False, options, job)
+    return full if cost(full) < halved_cost else halved
+
+
+def fit_picture(pixels: Array, options: Options, job: Job) -> tuple[int, list[LayeredPlane]]:
+    """The hue, and the planes."""
+    channels = pixels.shape[-1]
+    hue = main_hue(pixels) if channels == 3 else 0
+    luma, *chromas = colour_space(channels, hue).split(pixels)
+    with job.part(0, PLANE_SHARES[1] if chromas else 1):
+        planes = [fit_plane(luma, False, False, options, job)]
+    for number, chroma in enumerate(chromas, 1):
+        with job.part(*PLANE_SHARES[number : number + 2]):
+            planes.append(_fit_chroma(chroma, options, job))
+    return hue, planes
+
+
+def encode(pixels: Array, options: Options, job: Job) -> bytes:
+    hue, planes = fit_picture(pixels, options, job)
+    coder = Coder()
+    if len(planes) == 3:
+        coder.uniform(HUES, hue)
+    for plane in planes:
+        plane.write(coder)
+    return coder.finish()

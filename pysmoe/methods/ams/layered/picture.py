@@ -1,0 +1,44 @@
+"""From a payload of revision 1 to planes, and from those to pixels and kernels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pysmoe._core.coder import Coder
+from pysmoe._core.job import Job
+from pysmoe.methods.ams.describe import join_planes
+from pysmoe.methods.ams.layered import describe
+from pysmoe.methods.ams.layered.header import HUES, colour_space
+from pysmoe.methods.ams.layered.plane import LayeredPlane
+from pysmoe.mixture.kernels import Kernels
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import ColourSpace, Planes
+from pysmoe.picture.grid import Grid
+from pysmoe.stream.container import Header
+from pysmoe.stream.payload import Position
+
+
+@dataclass(frozen=True)
+class LayeredPicture:
+    planes: list[LayeredPlane]
+    space: ColourSpace
+
+    def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
+        values = np.empty((len(self.planes), *grid.shape), np.float32)
+        for plane, out in zip(self.planes, values, strict=True):
+            plane.render(grid, out, job)
+        return Planes(values, self.space)
+
+    def describe(self) -> Kernels:
+        return describe.from_black(join_planes(map(describe.arrays_of, self.planes), self.space))
+
+    def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:
+        return describe.segment(self.planes[0], grid)
+
+
+def read(payload: bytes, header: Header) -> LayeredPicture:
+    coder, shape = Coder(payload), (header.height, header.width)
+    hue = coder.uniform(HUES) if header.channels == 3 else 0
+    planes = [LayeredPlane.read(coder, number > 0, shape) for number in range(header.channels)]
+    coder.finish()
+    return LayeredPicture(planes, colour_space(header.channels, hue))
