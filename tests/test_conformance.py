@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import reference
+import reference.layered
 import reference.placeholder
 from PIL import Image
 
@@ -15,6 +16,7 @@ import pysmoe
 import pysmoe.placeholder
 from pysmoe._core.job import SIMD_LEVELS
 from pysmoe.methods import METHODS, named
+from pysmoe.stream import container
 
 FOLDER = Path(__file__).parent / "conformance"
 PIXELS = json.loads((FOLDER / "pixels.json").read_text())
@@ -59,6 +61,13 @@ def test_the_metadata_is_the_released_one():
 )
 def test_a_decoder_that_follows_the_specification_agrees(name):
     assert np.array_equal(reference.decode(stream(name)), pysmoe.decode(stream(name)))
+
+
+@pytest.mark.parametrize("name", ["grey", "colour", "coarse", "pixels"])
+def test_a_decoder_of_layered_ams_that_follows_the_specification_agrees(name):
+    header, payload = container.unpack(data := stream(f"ams-layered-{name}"))
+    values = reference.layered.decode(payload, header.width, header.height, header.channels)
+    assert np.abs(np.atleast_3d(pysmoe.decode(data)) - values).max() < 0.52
 
 
 @pytest.mark.parametrize(("label", "size"), [("default", None), ("13 x 10", (13, 10))])

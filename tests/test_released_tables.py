@@ -2,7 +2,6 @@
 
 import hashlib
 import importlib
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +15,8 @@ from pysmoe._core.ams import BLOCK_SIZES, MEAN, SIZE, SLOPE_U, X
 from pysmoe._core.job import Job
 from pysmoe.methods.ams import header as ams_header
 from pysmoe.methods.ams import priors
+from pysmoe.methods.ams.layered import header as layered_header
+from pysmoe.methods.ams.layered import priors as layered_priors
 from pysmoe.methods.chroma import stream as chroma
 from pysmoe.methods.gmm import codebook
 from pysmoe.methods.hybrid import dictionary, prediction
@@ -27,11 +28,14 @@ LEVELS = range(len(BLOCK_SIZES))
 # By method, revision and table. Add a line for a new revision, and never edit one: streams that
 # are out in the world would decode wrongly.
 TABLES = {
-    "ams 0 priors": lambda: priors.trained_priors(0),
+    "ams 0 priors": lambda: priors.trained_priors(),
     "ams 0 marks": lambda: [
         ams_header.mark_scales(level, p) for level in LEVELS for p in (X, MEAN, SIZE, SLOPE_U)
     ],
     "ams 0 steps": lambda: [ams_header.expert_step(i) for i in range(ams_header.STEP_INDICES)],
+    "ams 1 priors": layered_priors.trained_chances,
+    "ams 1 steps": lambda: [layered_header.step_of(i) for i in range(layered_header.STEP_INDICES)],
+    "ams 1 ramps": lambda: layered_header.RAMPS,
     "sparse 0 weights": lambda: sparse.starting_weights(0),
     "gmm 0 powers": lambda: codebook.power(np.arange(-codebook.MAX_LOG, codebook.MAX_LOG + 1)),
     "chroma 0 ranges": lambda: [
@@ -67,7 +71,7 @@ def test_a_released_table_is_unchanged(name):
 
 
 def test_every_revision_of_the_trained_tables_is_pinned():
-    assert {f"ams {revision} priors" for revision in priors.PRIOR_FILES} <= HASHES.keys()
+    assert {f"ams {n} priors" for n in range(methods.named("ams").REVISION + 1)} <= HASHES.keys()
     assert {f"sparse {n} weights" for n in range(sparse.NEWEST_REVISION + 1)} <= HASHES.keys()
 
 
@@ -81,26 +85,16 @@ def test_a_reader_refuses_a_revision_that_it_does_not_know(name):
         method.read(payload, replace(header, revision=newer), Job())
 
 
-def test_trained_ams_priors_are_a_new_revision(tmp_path, monkeypatch, photograph):
+def test_training_makes_ams_priors_that_pay_and_overwrites_none(tmp_path, monkeypatch, photograph):
     monkeypatch.syspath_prepend(ROOT / "training")
-    training = importlib.import_module("ams")
-    monkeypatch.setattr(training, "PACKAGE", tmp_path)
-    folder = tmp_path / "methods/ams"
-    folder.mkdir(parents=True)
-    training.train_priors([photograph[:32, :32]])
-    (written,) = folder.iterdir()
-    assert written.name not in priors.PRIOR_FILES.values()
-    with pytest.raises(SystemExit, match="exists"):
-        training.train_priors([photograph[:32, :32]])
-
-    header, payload = conformance_stream("ams-colour")
-    newer, read = priors.REVISION + 1, methods.named("ams").read
-    shutil.copy(ROOT / "pysmoe/methods/ams" / priors.PRIOR_FILES[header.revision], folder)
-    monkeypatch.setattr(priors, "files", lambda package: folder)
-    monkeypatch.setitem(priors.PRIOR_FILES, newer, written.name)
+    training, path = importlib.import_module("ams"), tmp_path / "priors.txt"
+    pixels = photograph[:48, :48]
+    before = len(pysmoe.encode(pixels, 1, effort=1))
     try:
-        read(payload, header, Job())
-        with pytest.raises(pysmoe.DecodeError, match=r"corrupt|truncated"):
-            read(payload, replace(header, revision=newer), Job())
+        training.train_priors([pixels] * len(training.LAMS), path)
+        assert np.array_equal(np.loadtxt(path), layered_priors.trained_chances())
+        assert len(pysmoe.encode(pixels, 1, effort=1)) < before
+        with pytest.raises(FileExistsError):
+            training.train_priors([pixels], path)
     finally:
-        priors.trained_priors.cache_clear()
+        layered_priors.trained_chances.cache_clear()

@@ -9,6 +9,7 @@ from PIL import Image
 from pysmoe import methods
 from pysmoe._core.job import Job
 from pysmoe.api.importance import take_importance
+from pysmoe.api.shortfall import watching
 from pysmoe.api.source import take_image
 from pysmoe.control.options import (
     Options,
@@ -119,6 +120,9 @@ def encode(
             `max_bytes`, and the message gives the smallest size.
         ImportError: Method "hybrid" needs the extra `hevc`.
 
+    Warns:
+        UserWarning: The method stops far short of what `lam` or `max_bytes` asks for.
+
     Example:
         >>> ramp = np.tile(np.arange(0, 256, 8, dtype=np.uint8), (24, 1))
         >>> data = pysmoe.encode(ramp, method="sparse", effort=1, max_bytes=60)
@@ -133,7 +137,6 @@ def encode(
         check_takes_importance(method)
         options = replace(options, importance=take_importance(importance, source.pixels.shape[:2]))
     header = header_for(method, source.pixels.shape, source.layout.chunks() | source.chunks, effort)
-    codec = methods.named(method)
 
     def encode_payload(options: Options) -> bytes:
         if source.alpha is None:
@@ -143,7 +146,8 @@ def encode(
     def encode_layers(options: Options) -> Coded:
         if tune != "perceptual":
             return Coded(encode_payload(options))
-        textured = cast(TexturedMethod, codec)
+        textured = cast(TexturedMethod, methods.named(method))
         return texture.encode(textured, encode_payload, source.pixels, header, options, job)
 
-    return write_stream(header, encode_layers, options, max_bytes, job)
+    with watching(method, header) as codec:
+        return write_stream(header, encode_layers, options, max_bytes, job)

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from pysmoe import methods
 from pysmoe.api.encoding import check_method, header_for, write_stream
+from pysmoe.api.shortfall import watching
 from pysmoe.api.source import as_stack, stack_alike, take_stack, to_grey_levels
 from pysmoe.control.options import Progress, check_number, check_options, start_job
 from pysmoe.picture.arrays import Array
@@ -78,6 +78,9 @@ def encode_light_field(
         ValueError: The views' shape or values, or an option, are out of range; or no file fits
             `max_bytes`, and the message gives the smallest size.
 
+    Warns:
+        UserWarning: The method stops far short of what `lam` or `max_bytes` asks for.
+
     Example:
         >>> views = np.zeros((3, 3, 12, 16), np.uint8)
         >>> data = pysmoe.encode_light_field(views, lam=9 * 400, effort=0)
@@ -93,14 +96,14 @@ def encode_light_field(
         for row, column in np.argwhere(present):
             pixels[row, column] = to_grey_levels("views", given[row, column])
     header = header_for(method, pixels.shape, layout.chunks(), effort)
-    codec = methods.named(method)
-    return write_stream(
-        header,
-        lambda options: Coded(codec.encode_views(Views(pixels, present), options, job)),
-        options,
-        max_bytes,
-        job,
-    )
+    with watching(method, header) as codec:
+        return write_stream(
+            header,
+            lambda options: Coded(codec.encode_views(Views(pixels, present), options, job)),
+            options,
+            max_bytes,
+            job,
+        )
 
 
 @dataclass(frozen=True)
@@ -163,6 +166,9 @@ def encode_video(
         ValueError: The frames' shape or values, or an option, are out of range; or no file fits
             `max_bytes`, and the message gives the smallest size.
 
+    Warns:
+        UserWarning: The method stops far short of what `lam` or `max_bytes` asks for.
+
     Example:
         >>> frames = np.zeros((4, 12, 16), np.uint8)
         >>> data = pysmoe.encode_video(frames, lam=4 * 400, effort=0, frame_rate=30)
@@ -180,11 +186,11 @@ def encode_video(
     pixels, layout = take_stack("frames", clip.template, ("frames",))
     chunks = {} if frame_rate is None else metadata.frame_rate_chunk(_check_frame_rate(frame_rate))
     header = header_for(method, pixels.shape, layout.chunks() | chunks, effort)
-    codec = methods.named(method)
-    return write_stream(
-        header,
-        lambda options: Coded(groups.encode(codec, clip.grey_levels(), header, options, job)),
-        options,
-        max_bytes,
-        job,
-    )
+    with watching(method, header) as codec:
+        return write_stream(
+            header,
+            lambda options: Coded(groups.encode(codec, clip.grey_levels(), header, options, job)),
+            options,
+            max_bytes,
+            job,
+        )

@@ -1,7 +1,11 @@
 """A model's kernels as arrays, whichever method wrote them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+
+from pysmoe.mixture import steering
 from pysmoe.picture.arrays import Array
 
 
@@ -18,7 +22,13 @@ class Kernels:
         values: (K, C), the experts at the centres; NaN for a plane that a kernel leaves alone.
         slopes: (K, C, D).
         to_rgb: (C, C + 1), the affine map from the planes to RGB or grey, on the 0-255 scale.
-        blocks: (K, 3) for method "ams": the left, top and size of each kernel's block.
+        blocks: (K, 3) for method "ams": the left, top and size of each kernel's block. Above
+            effort 0, a block's first kernel is its base, whose window is flat over all of it.
+        orientations: (K,), of the edge at each kernel, in radians from 0 to pi, from the x axis
+            towards y. It comes from the kernel's slope and window, and its neighbours.
+        strengths: (K,), of that edge: roughly the grey levels per pixel across it.
+        histogram: (16,), the share of the luma's edges that lies at i * pi / 16. All 0 in a flat
+            picture. It changes little when a picture is rescaled or coded again.
 
     Example:
         >>> kernels = pysmoe.load(pysmoe.encode(np.zeros((24, 32), np.uint8))).kernels
@@ -38,6 +48,30 @@ class Kernels:
 
     def __len__(self) -> int:
         return len(self.centres)
+
+    @cached_property
+    def _tensors(self) -> Array:
+        """Each kernel is judged in the first plane that it has a value for."""
+        planes, tensors = np.isfinite(self.values).argmax(axis=1), np.zeros_like(self.covariances)
+        for plane in np.unique(planes):
+            own = planes == plane
+            windows = self.centres[own], self.covariances[own]
+            experts = self.values[own, plane], self.slopes[own, plane]
+            tensors[own] = steering.structure_tensors(*windows, *experts)
+        return tensors
+
+    @property
+    def orientations(self) -> Array:
+        return steering.orientations_of(self._tensors)
+
+    @property
+    def strengths(self) -> Array:
+        return steering.strengths_of(self._tensors)
+
+    @property
+    def histogram(self) -> Array:
+        areas = np.sqrt(np.linalg.det(self.covariances[:, :2, :2])) * np.isfinite(self.values[:, 0])
+        return steering.histogram(self.orientations, self.strengths * areas)
 
 
 AXES = {2: ("x", "y"), 3: ("x", "y", "t"), 4: ("x", "y", "column", "row")}

@@ -12,7 +12,7 @@ from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import GREY, Planes, double, halve
 from pysmoe.picture.grid import Grid
 from pysmoe.stream import container
-from pysmoe.stream.payload import Method, Picture
+from pysmoe.stream.payload import Encoder, Method, Picture
 
 CLEAR, TRANSLUCENT, OPAQUE = range(3)
 BUDGET_SHARE = 0.25  # the most that translucent values take
@@ -30,7 +30,7 @@ def inpaint(plane: Array, visible: Array) -> Array:
     return np.where(visible, plane, upsampled[: len(plane), : plane.shape[1]])
 
 
-def _smallest(method: Method, pixels: Array, options: Options, job: Job) -> int:
+def _smallest(method: Encoder, pixels: Array, options: Options, job: Job) -> int:
     try:
         with job.part(0, 0):
             return len(method.encode(pixels, replace(options, budget=-1), job))
@@ -38,7 +38,7 @@ def _smallest(method: Method, pixels: Array, options: Options, job: Job) -> int:
         return error.smallest
 
 
-def encode(method: Method, pixels: Array, alpha: Array, options: Options, job: Job) -> bytes:
+def encode(method: Encoder, pixels: Array, alpha: Array, options: Options, job: Job) -> bytes:
     """The payload of a picture with alpha: the stencil, the translucent values, the colour."""
     classes = (alpha > 0).astype(np.uint8) + (alpha == 255)
     if not classes.all():

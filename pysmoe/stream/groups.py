@@ -12,7 +12,7 @@ from pysmoe.errors import BudgetError, DecodeError
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import container
 from pysmoe.stream.container import Header
-from pysmoe.stream.payload import Method, Picture, Views
+from pysmoe.stream.payload import Encoder, Method, Picture, Views
 
 MAX_FRAMES = 64  # in a group that a decoder takes
 ENCODER_MAX_FRAMES, ENCODER_MAX_PIXELS = 32, 1 << 24  # in a group
@@ -23,7 +23,7 @@ def _lengths(frames: int, group_length: int) -> list[int]:
 
 
 def encode(
-    method: Method, frames: Iterator[Array], header: Header, options: Options, job: Job
+    method: Encoder, frames: Iterator[Array], header: Header, options: Options, job: Job
 ) -> bytes:
     """`frames` are (H, W, C) on the 0-255 scale. A group's unspent budget goes to the next."""
     (total,) = header.leading

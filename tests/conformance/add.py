@@ -84,6 +84,13 @@ STREAMS = {
     "sparse-lattice": on_another_lattice,
     "sparse-upwards": partial(pysmoe.encode_light_field, VIEWS[::-1, ..., 1], 100),
 }
+STREAMS |= {
+    "ams-layered-grey": partial(pysmoe.encode, GREY, 30),
+    "ams-layered-colour": partial(pysmoe.encode, COLOUR, 10),
+    "ams-layered-coarse": partial(pysmoe.encode, drawn.meadow((150, 201)), 1000),
+    "ams-layered-pixels": partial(pysmoe.encode, drawn.sprite((21, 27)), 1),
+    "ams-layered-alpha": partial(pysmoe.encode, np.dstack([COLOUR, ALPHA]), 200),
+}
 for name in METHODS:
     STREAMS[f"{name}-grey"] = partial(pysmoe.encode, GREY, 30, method=name)
     STREAMS[f"{name}-colour"] = partial(pysmoe.encode, COLOUR, 10, method=name)
