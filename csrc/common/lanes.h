@@ -106,20 +106,33 @@ SPECIALISED vf vexchange(vf a, int distance) {
 // a * b + c, fused only where the result need not be `exact` across levels.
 SPECIALISED vf vmuladd(bool exact, vf a, vf b, vf c) { return exact ? a * b + c : vfma(a, b, c); }
 
+// value * 2^n, where `shifted` is n + 0x1.8p23, which has n in its low bits.
+SPECIALISED vf vscale_by_rounded(vf value, vf shifted) {
+  vu mantissa, exponent;
+  memcpy(&mantissa, &value, sizeof value);
+  memcpy(&exponent, &shifted, sizeof value);
+  mantissa += exponent << 23;
+  memcpy(&value, &mantissa, sizeof value);
+  return value;
+}
+
+SPECIALISED bool vany_less(vf a, vf b) {
+#if LANES == 8
+  return _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ));
+#else
+  return vsum(vif_less(a, b, vset(1), vset(0))) > 0;
+#endif
+}
+
 // 2^x to a relative error of 4e-6, for |x| up to 120.
 SPECIALISED vf vexp2(bool exact, vf x) {
-  const vf shifted = x + 0x1.8p23f;  // leaves round(x) in the low bits
+  const vf shifted = x + 0x1.8p23f;
   const vf f = x - (shifted - 0x1.8p23f);
   vf p = vmuladd(exact, f, vset(0.00967077f), vset(0.05587551f));
   p = vmuladd(exact, p, f, vset(0.24022212f));
   p = vmuladd(exact, p, f, vset(0.69312726f));
   p = vmuladd(exact, p, f, vset(1.0f));
-  vu mantissa, exponent;
-  memcpy(&mantissa, &p, sizeof p);
-  memcpy(&exponent, &shifted, sizeof p);
-  mantissa += exponent << 23;
-  memcpy(&p, &mantissa, sizeof p);
-  return p;
+  return vscale_by_rounded(p, shifted);
 }
 
 #endif

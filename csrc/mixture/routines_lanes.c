@@ -1,6 +1,6 @@
 // The mixture's inner loops: densities, gates, conditional means and the E-step.
 #include "common/lanes.h"
-#include "mixture/routines.h"
+#include "mixture/grey_lanes.h"
 
 #define LEAST_LOG2_WEIGHT -60.0f  // relative to the strongest kernel; keeps clear of denormals
 #define NEAREST_WEIGHT 0x1p-80f   // gives a point outside every support to the nearest kernel
@@ -150,10 +150,30 @@ SPECIALISED void add_moments(variant f, const float *kernel, points at, int coun
   }
 }
 
+// Fills `joint` with weights, and returns their sum.
+SPECIALISED vf joint_weights(variant f, const smoe_prepared *m, points at, float *joint) {
+  vf least[2];
+  store_distances(f, m, at, NULL, joint, least);
+  return distances_to_weights(f, m, SMOE_JOINT, joint, least[SMOE_JOINT]);
+}
+
+SPECIALISED vf squared_error(variant f, const smoe_prepared *m, points at, float *gates) {
+  vf least[2], error = vset(0);
+  store_distances(f, m, at, gates, NULL, least);
+  const vf total = distances_to_weights(f, m, SMOE_MARGINAL, gates, least[SMOE_MARGINAL]);
+  for (int output = 0; output < f.dims - f.inputs; output++) {
+    const vf residual = weighted_experts(f, m, at, gates, output) / total -
+                        vload(at.values + (f.inputs + output) * at.stride);
+    error = vfma(residual, residual, error);
+  }
+  return error;
+}
+
 SPECIALISED double expect_as(variant f, const smoe_prepared *m, const smoe_samples *samples,
                              size_t start, size_t end, bool score, double *moments,
                              float *scratch) {
   const size_t count = (size_t)m->count, each = (size_t)smoe_moment_count(f.dims);
+  const bool grey = f.fixed && f.dims == GREY_DIMS && score;
   float *joint = scratch, *gates = joint + count * SMOE_CHUNK;
   vf *sums = (vf *)(gates + count * SMOE_MAX_LANES);
   vf error = vset(0);
@@ -161,27 +181,30 @@ SPECIALISED double expect_as(variant f, const smoe_prepared *m, const smoe_sampl
 
   for (; start < end; start += SMOE_CHUNK) {
     const int length = end - start < SMOE_CHUNK ? (int)(end - start) : SMOE_CHUNK;
+    const float *values = samples->values + start;
     float scale[SMOE_CHUNK];
+    grey_totals totals;
+    if (grey && moments)
+      weigh_grey(f.gaussian, true, m, values, samples->stride, length, joint, &totals);
+    else if (grey)
+      weigh_grey(f.gaussian, false, m, values, samples->stride, length, joint, &totals);
     for (int n = 0; n < length; n += LANES) {
-      const points at = {samples->values + start + n, samples->stride};
-      vf least[2];
-      store_distances(f, m, at, score ? gates : NULL, moments ? joint + n : NULL, least);
+      const points at = {values + n, samples->stride};
       if (moments) {
-        const vf total = distances_to_weights(f, m, SMOE_JOINT, joint + n, least[SMOE_JOINT]);
+        const vf total = grey && are_near(totals.joint + n) ? vload(totals.joint + n)
+                                                            : joint_weights(f, m, at, joint + n);
         vstore(scale + n, vload(samples->weights + start + n) / total);
       }
       if (!score) continue;
-      const vf total = distances_to_weights(f, m, SMOE_MARGINAL, gates, least[SMOE_MARGINAL]);
-      for (int output = 0; output < f.dims - f.inputs; output++) {
-        const vf residual = weighted_experts(f, m, at, gates, output) / total -
-                            vload(at.values + (f.inputs + output) * at.stride);
-        error = vfma(residual * vload(samples->error_weights + start + n), residual, error);
-      }
+      const vf squares = grey && are_near(totals.gates + n)
+                             ? grey_error(&totals, n, at.values + GREY_Z * at.stride)
+                             : squared_error(f, m, at, gates);
+      error = vfma(squares, vload(samples->error_weights + start + n), error);
     }
     for (size_t k = 0; moments && k < count; k++)
       add_moments(f, m->kernels + k * smoe_kernel_floats(f.dims, f.inputs),
-                  (points){samples->values + start, samples->stride}, length,
-                  joint + k * SMOE_CHUNK, scale, sums + k * each);
+                  (points){values, samples->stride}, length, joint + k * SMOE_CHUNK, scale,
+                  sums + k * each);
   }
   for (size_t i = 0; moments && i < count * each; i++) moments[i] = vsum(sums[i]);
   return vsum(error);

@@ -24,10 +24,10 @@ HALVED_WEIGHT = 4
 # From training/ams.py.
 STEP_PER_ROOT_LAM = 3.2  # of one pixel's mean
 SPLIT_BITS = 8.0  # a block with less error about its mean than so many bits are worth is not split
-HEAT = 0.5  # in bits, at the start of each stage
+HEAT = 4.0  # in bits, at the start of each stage
 # Blending pays more once the blocks are refined for it, so a softer one may have this much more
 # error before that, for each step of softness.
-SOFTNESS_CREDIT = 0.004
+SOFTNESS_CREDIT = 0.023
 
 USUAL_SOFTNESS = 4
 LEVEL_SHARES = (0, 0.01, 0.03, 0.05, 0.17, 0.35, 0.5, 0.6)  # of the time; refining takes the rest
@@ -42,12 +42,12 @@ class Effort(NamedTuple):
 EFFORTS = {
     1: Effort(5, 2, 1),
     2: Effort(8, 2, 2),
-    3: Effort(12, 3, 2),
-    4: Effort(16, 3, 4),
-    5: Effort(22, 4, 5),
-    6: Effort(32, 5, 7),
-    7: Effort(48, 6, 10),
-    8: Effort(72, 8, 14),
+    3: Effort(11, 2, 3),
+    4: Effort(14, 3, 3),
+    5: Effort(18, 3, 4),
+    6: Effort(26, 4, 6),
+    7: Effort(40, 6, 9),
+    8: Effort(64, 8, 14),
     9: Effort(100, 12, 22),
 }
 ROUNDS_IN_A_PASS = 2
