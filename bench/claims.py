@@ -1,4 +1,7 @@
-"""Measure one claim of the papers on a picture, or for `colour-model` on a .y4m clip."""
+"""Measure one claim of the papers on a picture, or for `colour-model` on a .y4m clip.
+
+`retrieval` takes a folder of PNG pictures.
+"""
 
 import argparse
 import time
@@ -13,6 +16,8 @@ from pysmoe.files import y4m
 from pysmoe.methods.hybrid import hevc
 from pysmoe.methods.hybrid.dictionary import HIGHS, LOWS
 from pysmoe.methods.hybrid.prediction import Prediction, plane_shapes
+from pysmoe.mixture import descriptors
+from pysmoe.mixture.steering import histogram
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import YCBCR, Planes
 from pysmoe.picture.metrics import luma, psnr, ssim
@@ -82,8 +87,31 @@ def bm3d(path: Path) -> None:
         print("effort {}: {:+.2f} dB, SSIM {:+.4f}, {:.0f} s".format(effort, *gains, seconds))
 
 
+def _histogram_of_pixels(model: pysmoe.Model) -> Array:
+    down, across = np.gradient(luma(model.render()))
+    strength, orientation = descriptors.edges(np.dstack([across, down]), [])
+    return histogram(orientation, strength)
+
+
+def retrieval(folder: Path) -> None:
+    """Each picture is coded; its decoded copy is shrunk to 0.6, coded again, and looked up."""
+    for method in "ams", "gmm", "sparse":
+        pairs = []
+        for path in sorted(folder.glob("*.png")):
+            first = pysmoe.load(pysmoe.encode(read(path), 400, method=method))
+            copy = Image.fromarray(first.render())
+            copy = copy.resize([round(0.6 * side) for side in copy.size], Image.Resampling.LANCZOS)
+            models = first, pysmoe.load(pysmoe.encode(copy, 200, method=method))
+            pairs.append([(m.kernels.histogram, _histogram_of_pixels(m)) for m in models])
+        by_source = np.sqrt(pairs).transpose(2, 1, 0, 3)  # roots, for Hellinger's distance
+        for source, (originals, copies) in zip(("kernels", "pixels"), by_source, strict=True):
+            found = np.sum((copies @ originals.T).argmax(axis=1) == np.arange(len(pairs)))
+            print(f"{method}, from {source}: the nearest is right for {found} of {len(pairs)}")
+
+
 if __name__ == "__main__":
-    claims = {f.__name__.replace("_", "-"): f for f in (gmm, chroma, colour_model, hybrid, bm3d)}
+    functions = gmm, chroma, colour_model, hybrid, bm3d, retrieval
+    claims = {f.__name__.replace("_", "-"): f for f in functions}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("claim", choices=claims)
     parser.add_argument("file", type=Path)

@@ -49,3 +49,8 @@ def meadow(shape=(192, 256)):
     ground = [90, 120, 60] + texture(x, y, 3) / 2 + grain[..., None]
     sky = [150, 180, 230] + y[..., None] / 4
     return np.uint8(np.where((y < shape[0] / 3)[..., None], sky, ground).clip(0, 255))
+
+
+def sprite(shape=(32, 32)):
+    """Single pixels of eight saturated colours."""
+    return np.uint8(255 * np.random.default_rng(0).integers(0, 2, (*shape, 3)))

@@ -1,20 +1,28 @@
 """What is particular to the `ams` method."""
 
 import itertools
+from dataclasses import replace
+from pathlib import Path
 
+import drawn
 import numpy as np
 import pytest
+from PIL import Image, ImageDraw
 
 import pysmoe
-from pysmoe._core.ams import MEAN, SLOPE_U, SLOPE_V, untrained_models
+from pysmoe._core.ams import BLOCK_SIZES, SLOPE_U, SLOPE_V, untrained_models
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.methods import ams
-from pysmoe.methods.ams import closed_loop, published, tree
+from pysmoe.methods.ams import published, tree
 from pysmoe.methods.ams.deblock import deblock
 from pysmoe.methods.ams.header import Marks, PlaneHeader
+from pysmoe.methods.ams.layered.header import RAMPS
+from pysmoe.picture.grid import Grid
 from pysmoe.picture.metrics import psnr
 from pysmoe.stream import container
+
+COMPACT = (Path(__file__).parent / "conformance/ams-grey.smoe").read_bytes()
 
 
 def planes_of(data):
@@ -40,7 +48,7 @@ def test_the_tree_with_early_stops_equals_brute_force(photograph, lam):
     def fit(level, ceilings):
         return plane.fit(pixels, level, ceilings, lam, 0, Job())[0]
 
-    chosen = tree.choose_blocks(90, 100, fit)
+    chosen = tree.choose_blocks(pixels.shape, BLOCK_SIZES, fit)
     costs = [fit(level, np.full(mask.shape, np.inf)) for level, mask in enumerate(chosen)]
     least = sum(min(partitions(costs, 2, *at)) for at in np.ndindex(costs[2].shape))
     assert sum(c[mask].sum() for c, mask in zip(costs, chosen, strict=True)) == pytest.approx(least)
@@ -56,21 +64,60 @@ def test_effort_0_follows_the_papers_tables(photograph):
     assert (published.bit_table(20, False) == published.bit_table(100, False) + 1).all()
 
 
-def test_the_closed_loop_is_smaller_and_better_than_the_published_encoder(photograph):
+def test_the_default_is_smaller_and_better_than_the_published_encoder(photograph):
     first = pysmoe.encode(photograph, 100, effort=0)
     closed = pysmoe.encode(photograph, max_bytes=len(first) * 2 // 3)
     assert psnr(photograph, pysmoe.decode(closed)) > psnr(photograph, pysmoe.decode(first))
 
 
-@pytest.mark.parametrize("overlap", [0, 3, 8])
-def test_blending_keeps_a_flat_picture_flat(overlap, photograph, monkeypatch):
-    monkeypatch.setattr(closed_loop, "LUMA", closed_loop.LUMA._replace(overlap=overlap))
-    (plane,) = planes_of(pysmoe.encode(photograph[:67, :99, 1], 50, effort=1))
-    assert len(set(plane.blocks["level"])) > 1
-    plane.blocks["indices"][..., [MEAN, SLOPE_U, SLOPE_V]] = 0
-    out = np.zeros((67, 99), np.float32)
-    plane.render(pysmoe.picture.grid.Grid.whole(99, 67), out, Job())
-    assert out == pytest.approx(128, abs=1e-3)
+def text():
+    page = Image.new("RGB", (90, 40), "ivory")
+    ImageDraw.Draw(page).multiline_text((1, 1), "Sphinx of black\nquartz, 31415", "crimson")
+    return np.asarray(page)
+
+
+NOISE = np.random.default_rng(0).integers(0, 256, (33, 47, 3), np.uint8)
+
+
+@pytest.mark.parametrize("effort", [1, 5])
+@pytest.mark.parametrize(
+    "pixels",
+    [text(), drawn.sprite(), NOISE, NOISE[:1, :1], NOISE[:, :1, 0], drawn.meadow((70, 66))],
+    ids=["text", "sprite", "noise", "a pixel", "a column", "meadow"],
+)
+def test_quality_has_no_ceiling(pixels, effort):
+    qualities = [
+        psnr(pixels, pysmoe.decode(pysmoe.encode(pixels, lam, effort=effort)))
+        for lam in (100, 1, 0.01)
+    ]
+    assert qualities == sorted(qualities)
+    assert qualities[1] > 40
+    assert qualities[2] > 55
+
+
+def test_chroma_is_halved_unless_it_has_detail(photograph):
+    assert [p.header.halved for p in planes_of(pysmoe.encode(photograph, 300))] == [0, 1, 1]
+    assert not any(p.header.halved for p in planes_of(pysmoe.encode(drawn.sprite(), 300)))
+
+
+@pytest.mark.parametrize("softness", range(len(RAMPS)))
+def test_blending_keeps_a_flat_picture_flat(softness):
+    (plane,) = planes_of(pysmoe.encode(np.tile(text()[..., 1], (2, 1)), 50, effort=1))
+    plane = replace(plane, header=plane.header._replace(softness=softness))
+    blocks, _ = plane.content
+    assert len(set(blocks["level"])) > 3
+    blocks["count"], blocks["terms"] = 0, [1, 0, 0]
+    blocks["terms"][:, 0] = np.rint(100 / plane.core.dequantise(plane.content)["mean"])
+    means, out = plane.core.dequantise(plane.content)["mean"], np.zeros(plane.shape, np.float32)
+    plane.render(Grid.whole(*plane.shape[::-1]), out, Job())
+    assert means.min() - 1e-3 < out.min() <= out.max() < means.max() + 1e-3
+
+
+def test_a_short_payload_cannot_declare_many_blocks():
+    header, _ = container.unpack(pysmoe.encode(NOISE[..., 0], effort=1))
+    hostile = container.pack(replace(header, width=2000, height=2000), b"\x80" + b"\xff" * 40)
+    with pytest.raises(pysmoe.DecodeError, match=r"corrupt|truncated"):
+        pysmoe.decode(hostile)
 
 
 def test_deblocking_ramps_across_borders_alone():
@@ -80,8 +127,8 @@ def test_deblocking_ramps_across_borders_alone():
     assert plane[5].tolist() == [0] * 16 + [8] * 14 + [18, 38, 58, 78] + [88] * 30
 
 
-def test_the_core_refuses_arrays_of_another_layout(photograph):
-    (plane,) = planes_of(pysmoe.encode(photograph[:40, :40, 1], 50, effort=1))
+def test_the_core_refuses_arrays_of_another_layout():
+    (plane,) = planes_of(COMPACT)
     with pytest.raises(TypeError, match="dtype"):
         plane.core.dequantise(plane.blocks[["x", "y", "count"]])
     with pytest.raises(ValueError, match="models"):

@@ -1,11 +1,14 @@
 """What a model says of drawn shapes."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.ndimage import distance_transform_edt
 
 import pysmoe
 
+CONFORMANCE = Path(__file__).parent / "conformance"
 Y, X = np.indices((64, 64)) + 0.5 - 32
 RADIUS, INNER = np.hypot(X, Y), np.s_[8:-8, 8:-8]
 
@@ -35,6 +38,37 @@ def test_a_straight_edge(model_of, angle):
     on = (np.abs(across) < 0.6) & (RADIUS < 26)
     assert degrees_apart(edges.orientation[on], angle, np.pi).mean() < 5
     assert edges.strength[on].mean() > 10 * edges.strength[np.abs(across) > 5].mean()
+
+
+@pytest.mark.parametrize("angle", np.radians([0, 20, 55, 105, 150]))
+def test_the_kernels_on_an_edge_lie_along_it(model_of, angle):
+    across = Y * np.cos(angle) - X * np.sin(angle) - 3
+    model = model_of(60 + 130 * np.clip(across + 0.5, 0, 1))
+    kernels, on = model.kernels, model.segmentation()[np.abs(across) < 1]
+    errors = degrees_apart(kernels.orientations, angle, np.pi)
+    assert errors[on[on >= 0]].mean() < 5
+    assert np.average(errors, weights=kernels.strengths) < 5
+    assert degrees_apart(kernels.histogram.argmax() * np.pi / 16, angle, np.pi) < 180 / 16
+    assert kernels.histogram.sum() == pytest.approx(1)
+
+
+def test_a_kernels_strength_follows_the_contrast(model_of):
+    faint, strong = (model_of(100 + step * (X > 0.3 * Y), step**2 / 500) for step in (20, 120))
+    assert 3 < strong.kernels.strengths.max() / faint.kernels.strengths.max() < 12
+
+
+def test_a_flat_picture_has_no_strength(model_of):
+    kernels = model_of(np.full((40, 40), 128)).kernels
+    assert kernels.strengths.shape == kernels.orientations.shape == (len(kernels),)
+    assert kernels.strengths.max(initial=0) < 0.1
+    assert np.isfinite(kernels.histogram).all()
+
+
+@pytest.mark.parametrize("name", ["ams-colour", "gmm-video", "sparse-video", "sparse-light-field"])
+def test_every_kind_of_model_has_descriptors(name):
+    kernels = pysmoe.load((CONFORMANCE / f"{name}.smoe").read_bytes()).kernels
+    assert ((kernels.orientations >= 0) & (kernels.orientations <= np.pi)).all()
+    assert 1 < kernels.strengths.max() < 255
 
 
 def test_segment_borders_follow_a_disc(model_of):

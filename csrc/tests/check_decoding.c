@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "ams/block.h"
+#include "ams/layered/layered.h"
 #include "check.h"
 #include "common/pixels.h"
 #include "common/stencil.h"
@@ -82,6 +83,20 @@ static void decode_ams(trial *t) {
   CHECK(ams_render(&plane, blocks, count, &grid, t->planes, &t->job) == SMOE_OK);
 }
 
+static void decode_layered(trial *t) {
+  layered_plane plane = {WIDTH, HEIGHT, draw(t, 64, 4000), {0}};
+  for (int level = 0; level < LAYERED_LEVELS; level++)
+    plane.ramps[level] = draw(t, 1, LAYERED_MAX_RAMP + 1);
+  smoe_bit_model *models = SMOE_NEW(&t->arena, smoe_bit_model, (size_t)layered_model_count());
+  smoe_reset_models(models, (size_t)layered_model_count());
+  layered_content content = {SMOE_NEW(&t->arena, layered_block, PIXELS),
+                             SMOE_NEW(&t->arena, layered_kernel, PIXELS), PIXELS, PIXELS};
+  const smoe_status status = layered_code(&t->coder, &plane, models, &content);
+  absorb(t, &(int){status == SMOE_OK}, 4);
+  if (status == SMOE_OK)
+    CHECK(layered_render(&plane, &content, &grid, t->planes, NULL, &t->job) == SMOE_OK);
+}
+
 static void decode_mixture(trial *t) {
   enum { COUNT = 40, MOST_DIMS = 7 };
   const int inputs = draw(t, 2, 5), dims = inputs + draw(t, 1, 4);
@@ -130,6 +145,7 @@ int main(void) {
   } released[] = {{decode_symbols, 0x1a4b3d01a827f4f8u},
                   {decode_sparse, 0x5641ae66f53e1724u},
                   {decode_ams, 0x50ceef56cb5665d5u},
+                  {decode_layered, 0},
                   {decode_mixture, 0x32b3a83e61491e04u}};
   int wrong = 0;
   for (size_t i = 0; i < sizeof released / sizeof *released; i++)

@@ -2,6 +2,7 @@
 // must give the same bits, and what only encoders use must come close.
 #include <string.h>
 
+#include "ams/layered/routines.h"
 #include "ams/routines.h"
 #include "check.h"
 #include "common/pixels.h"
@@ -80,41 +81,86 @@ static void run_mixture(smoe_simd level, smoe_random *random, results *r) {
 }
 
 static void run_ams(smoe_simd level, smoe_random *random, results *r) {
-  ams_kernel kernels[AMS_MAX_KERNELS + 1];
+  ams_kernel kernels[AMS_MAX_KERNELS];
   ams_mixture m = {kernels, 1 + smoe_random_below(random, AMS_MAX_KERNELS),
-                   smoe_random_below(random, 2), smoe_random_below(random, 2)};
-  for (ams_kernel *k = kernels; k <= kernels + m.count; k++) {
+                   smoe_random_below(random, 2)};
+  for (ams_kernel *k = kernels; k < kernels + m.count; k++) {
     const float tight = exp2f(between(random, -6, 0));
     *k = (ams_kernel){.ux = tight, .uy = tight / 3, .vx = -tight / 2, .vy = tight};
     float *drawn[] = {&k->x, &k->y, &k->mean, &k->slope_u, &k->slope_v, &k->amplitude};
     for (int i = 0; i < 6; i++) *drawn[i] = between(random, 0.01f, i < 3 ? 64 : 1);
   }
-  static float a[7][LENGTH];
-  for (int i = 0; i < 4; i++) fill(a[i], LENGTH, random, 0, i < 3 ? 64 : 1);
+  static float x[LENGTH], shares[LENGTH];
+  fill(x, LENGTH, random, 0, 64);
+  fill(shares, LENGTH, random, 0, 1);
   const int count = 1 + smoe_random_below(random, LENGTH);
-  memset(a[3] + count, 0, sizeof(float) * (size_t)(LENGTH - count));
-  const ams_samples samples = {count, a[0], a[1], a[2], a[3]};
-  const ams_background background = {a[4], a[5], a[6]};
-  const ams_routine_table *routines = ams_routines(level);
+  ams_routines(level)->add_row(&m, x, 3, 20, shares, 0.5f, count, r->exact[0]);
+}
 
-  routines->add_row(&m, a[0], 3, 20, a[2], 0.5f, count, r->exact[0]);
-  const float error = routines->survey(&m, &samples, &background);
-  expect_close(r, error, error);
-  static ams_normal_equations equations;
-  routines->normal_equations(&m, &samples, &equations);
-  for (int i = 0; i < m.count * (m.sloped ? AMS_TERMS : 1); i++) {
-    expect_close(r, equations.linear[i], sqrt(error * equations.square[i][i]) + 1);
-    expect_close(r, equations.square[i][0], equations.square[i][i] + count);
+static layered_window random_window(const layered_lattice *lattice, int level,
+                                    smoe_random *random) {
+  layered_kernel k = {.size = (uint8_t)smoe_random_below(random, lattice->sizes[level])};
+  k.column = (uint8_t)smoe_random_below(random, lattice->positions[level][k.size]);
+  k.row = (uint8_t)smoe_random_below(random, lattice->positions[level][k.size]);
+  k.kind = (uint8_t)smoe_random_below(random, LAYERED_KINDS);
+  k.shape = (uint8_t)smoe_random_below(random, LAYERED_SHAPES);
+  k.angle = (uint8_t)smoe_random_below(random, layered_angles[k.shape]);
+  for (int i = 0; i < LAYERED_KERNEL_TERMS; i++)
+    k.terms[i] = (int16_t)(smoe_random_below(random, 19) - 9);
+  return layered_window_of(lattice, level, &k);
+}
+
+static void run_layered(smoe_simd level, smoe_random *random, results *r) {
+  enum {
+    LEVEL = 5,
+    SIDE = 1 << LEVEL,
+    TILES = SIDE / LAYERED_TILE,
+    SAMPLES = SIDE * SIDE,
+    COUNT = 5
+  };
+  const layered_routine_table *routines = layered_routines(level);
+  smoe_arena arena = {0};
+  const layered_lattice *lattice =
+      layered_new_lattice(&(layered_plane){SIDE, SIDE, 4000, {0}}, &arena);
+  const layered_expert base =
+      layered_base_of(lattice, &(layered_block){.level = LEVEL, .terms = {9, -4, 7}});
+  static float a[7][SAMPLES];
+  const layered_canvas canvas = {TILES, TILES, 0.5f, 0.5f, 1,    a[0],
+                                 a[1],  a[2],  a[3], a[4], a[5], a[6]};
+  for (int n = 0; n < SAMPLES; n++) {
+    const int tile = n / LAYERED_TILE_SAMPLES, within = n % LAYERED_TILE_SAMPLES;
+    canvas.x[n] = (float)(tile % TILES * LAYERED_TILE + within % LAYERED_TILE) + 0.5f;
+    canvas.y[n] = (float)(tile / TILES * LAYERED_TILE + within / LAYERED_TILE) + 0.5f;
   }
-  ams_trial trial;
-  m.kernels += m.count;
-  routines->try_kernel(&m, &samples, &background, &trial);
-  expect_close(r, trial.constant, trial.constant);
-  for (int i = 0; i < AMS_TERMS; i++) {
-    expect_close(r, trial.linear[i], sqrt(trial.constant * trial.square[i][i]) + 1);
-    for (int j = i; j < AMS_TERMS; j++)
-      expect_close(r, trial.square[i][j], trial.square[i][i] + trial.square[j][j] + 1);
+  fill(canvas.scale, SAMPLES, random, 0, 1);
+  fill(canvas.target, SAMPLES, random, -100, 100);
+  routines->clear(&canvas, &base);
+  layered_window windows[COUNT];
+  const layered_window *reaching[COUNT];
+  for (int k = 0; k < COUNT; k++) {
+    windows[k] = random_window(lattice, LEVEL, random);
+    reaching[k] = &windows[k];
+    layered_trial trial;
+    routines->try_window(&canvas, &windows[k], &trial);
+    const float before = routines->error(&canvas),
+                terms[] = {windows[k].expert.mean, windows[k].expert.slope_v};
+    routines->draw(&canvas, &windows[k], 1);
+    // The trial foretells what drawing does.
+    float change = trial.constant + 2 * terms[0] * terms[1] * trial.square[0][1];
+    for (int i = 0; i < LAYERED_KERNEL_TERMS; i++)
+      change += terms[i] * (terms[i] * trial.square[i][i] - 2 * trial.linear[i]);
+    CHECK(fabsf(before + change - routines->error(&canvas)) < 1e-5f * before);
+    expect_close(r, change, 1e-2 * before);
   }
+  static layered_equations equations;
+  routines->equations(&canvas, &base, windows, COUNT, &equations);
+  for (int i = 0; i < LAYERED_FIRST_UNKNOWN(COUNT); i++) {
+    expect_close(r, equations.linear[i], sqrt(routines->error(&canvas) * equations.square[i][i]));
+    expect_close(r, equations.square[i][0], equations.square[i][i] + equations.square[0][0]);
+  }
+  const layered_row row = {&base, reaching, COUNT, LENGTH, canvas.x, canvas.scale, 11.5f, 0.5f};
+  routines->add_row(&row, r->exact[0], r->exact[1]);
+  smoe_arena_free(&arena);
 }
 
 static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
@@ -197,8 +243,8 @@ static void run_pixels(smoe_simd level, smoe_random *random, results *r) {
 }
 
 int main(void) {
-  void (*const cases[])(smoe_simd, smoe_random *, results *) = {run_mixture, run_ams, run_sparse,
-                                                                run_pixels};
+  void (*const cases[])(smoe_simd, smoe_random *, results *) = {run_mixture, run_ams, run_layered,
+                                                                run_sparse, run_pixels};
   static results reference, found;
   for (size_t which = 0; which < sizeof cases / sizeof *cases; which++)
     for (uint64_t seed = 0; seed < CASES; seed++)

@@ -11,9 +11,11 @@ from pysmoe.mixture.kernels import Kernels
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.pillow_output import to_depth
 
-COLUMNS, PANEL_INCHES = 3, 5
+COLUMNS, PANEL_INCHES, HISTOGRAM_CELL = 3, 5, 4
 EPIPOLAR_STEPS = 4  # between one view and the next
+LEAST_STROKE = 1.5  # half its length, in pixels
 GREY = {"cmap": "gray", "vmin": 0, "vmax": 255}
+STRENGTH = {"cmap": "magma"}, "grey levels per pixel"
 
 
 class Panel(NamedTuple):
@@ -47,7 +49,7 @@ def _descriptor_panels(model: Model, at: At) -> Iterator[Panel]:
     yield Panel(
         "intensity flow", _as_hue_and_value(np.arctan2(dy, dx) / (2 * np.pi), np.hypot(dx, dy)), {}
     )
-    yield Panel("edge strength", edges.strength, {"cmap": "magma"}, "grey levels per pixel")
+    yield Panel("edge strength", edges.strength, *STRENGTH)
     yield Panel(
         "edge orientation", _as_hue_and_value(edges.orientation / np.pi, edges.strength), {}
     )
@@ -56,7 +58,7 @@ def _descriptor_panels(model: Model, at: At) -> Iterator[Panel]:
 def _block_panels(kernels: Kernels, blocks: Array, labels: Array) -> Iterator[Panel]:
     luma = np.isfinite(kernels.values[:, 0])
     _, owners, counts = np.unique(blocks[luma], axis=0, return_inverse=True, return_counts=True)
-    yield Panel("block size", blocks[labels, 2], {"vmin": 16, "vmax": 64}, "pixels")
+    yield Panel("block size", blocks[labels, 2], {"vmin": 1, "vmax": 64}, "pixels")
     gaussian = 255 * (kernels.kinds[labels] == "gaussian")
     yield Panel("Gaussian (white) or Epanechnikov (black)", gaussian, GREY)
     yield Panel("kernels in the block", counts[owners.ravel()][labels], {"vmin": 1}, "kernels")
@@ -89,6 +91,25 @@ def _draw_ellipses(axes: Any, kernels: Kernels, shown: Array) -> None:
     axes.add_collection(ellipses, autolim=False)
 
 
+def _draw_strokes(axes: Any, kernels: Kernels, shown: Array) -> None:
+    """Along each kernel's orientation, and more opaque the stronger it is."""
+    turns, strengths = kernels.orientations[shown], kernels.strengths[shown]
+    reaches = np.maximum(np.linalg.det(kernels.covariances[shown, :2, :2]) ** 0.25, LEAST_STROKE)
+    halves = reaches[:, None] * np.column_stack([np.cos(turns), np.sin(turns)])
+    middles = kernels.centres[shown, :2] - 0.5
+    colours = np.tile([1.0, 1, 0, 0], (len(shown), 1))
+    colours[:, 3] = np.sqrt(strengths / strengths.max(initial=1))
+    lines = np.stack([middles - halves, middles + halves], axis=1)
+    strokes = _module("collections").LineCollection(lines, colors=colours, linewidths=0.6)
+    axes.add_collection(strokes, autolim=False)
+
+
+def _draw_histogram(axes: Any, histogram: Array) -> None:
+    degrees = np.linspace(0, 180, len(histogram), endpoint=False)
+    axes.bar(degrees, histogram, 0.8 * degrees[1])
+    axes.set(title="kernels by orientation", xlabel="degrees", xticks=range(0, 180, 45))
+
+
 def draw_model(model: Model, at: At) -> Array:
     """The sheet, as RGB."""
     figures, kernels, labels = _module("figure"), model.kernels, model.segmentation(at)
@@ -99,6 +120,8 @@ def draw_model(model: Model, at: At) -> Array:
     panels = [
         Panel(model.info.method, picture, GREY),
         Panel(f"{len(kernels)} kernels", picture // 2, GREY),
+        Panel("kernel orientation", picture // 2, GREY),
+        Panel("kernel strength", np.append(kernels.strengths, 0)[labels], *STRENGTH),
     ]
     panels += _descriptor_panels(model, at)
     if kernels.blocks is not None:
@@ -106,17 +129,22 @@ def draw_model(model: Model, at: At) -> Array:
     if isinstance(at, tuple):
         panels += _light_field_panels(model, at)
 
-    rows, shape = len(panels) // COLUMNS, np.clip(model.info.height / model.info.width, 0.3, 2)
+    rows, shape = (
+        (len(panels) + 1) // COLUMNS,
+        np.clip(model.info.height / model.info.width, 0.3, 2),
+    )
     figure = figures.Figure(
         (COLUMNS * PANEL_INCHES, rows * PANEL_INCHES * shape), layout="constrained"
     )
-    cells = figure.subplots(rows, COLUMNS).ravel()
+    cells = figure.subplots(rows, COLUMNS).ravel().tolist()
+    _draw_histogram(cells.pop(HISTOGRAM_CELL), kernels.histogram)
     for axes, panel in zip(cells, panels, strict=True):
         image = axes.imshow(panel.values, interpolation="nearest", **panel.style)
         axes.set(title=panel.title, xticks=[], yticks=[])
         if panel.unit:
             figure.colorbar(image, label=panel.unit, shrink=0.8)
-    _draw_ellipses(cells[1], kernels, np.unique(labels[labels >= 0]))
+    _draw_ellipses(cells[1], kernels, shown := np.unique(labels[labels >= 0]))
+    _draw_strokes(cells[2], kernels, shown)
     canvas = _module("backends.backend_agg").FigureCanvasAgg(figure)
     canvas.draw()
     return np.asarray(canvas.buffer_rgba())[..., :3]

@@ -24,11 +24,6 @@ class Kernels:
         to_rgb: (C, C + 1), the affine map from the planes to RGB or grey, on the 0-255 scale.
         blocks: (K, 3) for method "ams": the left, top and size of each kernel's block. Above
             effort 0, a block's first kernel is its base, whose window is flat over all of it.
-        orientations: (K,), of the edge at each kernel, in radians from 0 to pi, from the x axis
-            towards y. It comes from the kernel's slope and window, and its neighbours.
-        strengths: (K,), of that edge: roughly the grey levels per pixel across it.
-        histogram: (16,), the share of the luma's edges that lies at i * pi / 16. All 0 in a flat
-            picture. It changes little when a picture is rescaled or coded again.
 
     Example:
         >>> kernels = pysmoe.load(pysmoe.encode(np.zeros((24, 32), np.uint8))).kernels
@@ -62,16 +57,57 @@ class Kernels:
 
     @property
     def orientations(self) -> Array:
+        """The direction of the edge at each kernel, from its slope, its window and its neighbours.
+
+        Returns:
+            (K,), in radians from 0 to pi, from the x axis towards y.
+
+        Raises:
+            MemoryError: There is no room for the kernels' neighbours.
+
+        Example:
+            >>> ramp = np.tile(np.arange(0, 256, 8, dtype=np.uint8), (32, 1))
+            >>> kernels = pysmoe.load(pysmoe.encode(ramp)).kernels
+            >>> round(float(kernels.orientations[0]), 1)  # lines of equal grey are vertical
+            1.6
+        """
         return steering.orientations_of(self._tensors)
 
     @property
     def strengths(self) -> Array:
+        """How strong the edge at each kernel is. Where it is near 0, the orientation is arbitrary.
+
+        Returns:
+            (K,), in grey levels per pixel, over the kernel's window and a few pixels more.
+
+        Raises:
+            MemoryError: There is no room for the kernels' neighbours.
+
+        Example:
+            >>> ramp = np.tile(np.arange(0, 256, 8, dtype=np.uint8), (32, 1))
+            >>> round(float(pysmoe.load(pysmoe.encode(ramp)).kernels.strengths[0]))
+            8
+        """
         return steering.strengths_of(self._tensors)
 
     @property
     def histogram(self) -> Array:
-        areas = np.sqrt(np.linalg.det(self.covariances[:, :2, :2])) * np.isfinite(self.values[:, 0])
-        return steering.histogram(self.orientations, self.strengths * areas)
+        """How the luma's edges lie, as a signature that outlasts rescaling and coding again.
+
+        Returns:
+            (16,): entry i is the share of strength times size at the orientation i * pi / 16.
+            A flat picture has zeros.
+
+        Raises:
+            MemoryError: There is no room for the kernels' neighbours.
+
+        Example:
+            >>> ramp = np.tile(np.arange(0, 256, 8, dtype=np.uint8), (32, 1))
+            >>> int(pysmoe.load(pysmoe.encode(ramp)).kernels.histogram.argmax())
+            8
+        """
+        sizes = np.linalg.det(self.covariances[:, :2, :2]) ** 0.25 * np.isfinite(self.values[:, 0])
+        return steering.histogram(self.orientations, self.strengths * sizes)
 
 
 AXES = {2: ("x", "y"), 3: ("x", "y", "t"), 4: ("x", "y", "column", "row")}

@@ -1,14 +1,29 @@
 """Each kernel's orientation and strength, from the parameters alone."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from pysmoe.picture.arrays import Array
 
-NEIGHBOURS = 16
-PIXEL_BLUR = 0.5  # added to each variance, since no edge is sharper than the pixels
-STEEPEST_GATE = 0.25  # the slope of a gate between two kernels, over that of their log ratio
+NEIGHBOURS = 32  # with the kernel itself
+PIXEL_BLUR = 1.0  # added to each variance, since no edge is sharper than the pixels
+POOLING_BLUR = 8.0  # a variance that spans the stairs which small blocks make of a slanted edge
+RIDGE_WEIGHT = 0.02  # small, since a neighbour's window is weaker evidence than its place
 BATCH = 4096  # kernels at a time, which bounds the memory
 BINS = 16
+
+
+class Pairs(NamedTuple):
+    """Some kernels (n, 1), and each with its neighbours (n, NEIGHBOURS)."""
+
+    own: Array
+    other: Array
+    apart: Array  # from the own centre to the other's
+    precisions: Array  # of the two covariances' sum
+    normals: Array  # to the border between the two gates
+    shares: Array  # by overlap. A kernel's add up to 1.
 
 
 def _outer(vectors: Array) -> Array:
@@ -16,39 +31,52 @@ def _outer(vectors: Array) -> Array:
 
 
 def _times(matrices: Array, vectors: Array) -> Array:
-    return np.asarray((matrices @ vectors[..., None])[..., 0])
+    return np.asarray(np.einsum("...ij,...j->...i", matrices, vectors))
+
+
+def _pairs(centres: Array, covariances: Array, masses: Array) -> Iterator[Pairs]:
+    from scipy.spatial import KDTree
+
+    tree, ranks = KDTree(centres), list(range(1, min(NEIGHBOURS, len(centres)) + 1))
+    for own in np.split(np.arange(len(centres))[:, None], range(BATCH, len(centres), BATCH)):
+        other = tree.query(centres[own[:, 0]], ranks)[1]
+        apart = centres[other] - centres[own]
+        precisions = np.linalg.inv(covariances[own] + covariances[other])
+        normals = _times(precisions, apart)
+        overlaps = np.exp(-np.sum(apart * normals, axis=-1) / 2) * masses[other]
+        overlaps *= np.sqrt(np.linalg.det(precisions))
+        yield Pairs(own, other, apart, precisions, normals, overlaps / overlaps.sum(1)[:, None])
+
+
+def _own_tensors(
+    pairs: Pairs, covariances: Array, inverses: Array, values: Array, slopes: Array
+) -> Array:
+    own, other, apart, precisions, normals, shares = pairs
+    meeting = _times(covariances[own], normals)  # the centre of the two windows' product
+    contrasts = values[other] + np.sum(slopes[other] * (meeting - apart), axis=-1)
+    contrasts -= values[own] + np.sum(slopes[own] * meeting, axis=-1)
+    steps = shares * (contrasts - np.sum(shares * contrasts, axis=1, keepdims=True))
+    gradients = slopes[own[:, 0]] + 2 * np.sum(steps[..., None] * normals, axis=1)
+    # A line has no gradient at its middle. There the gates part across the narrower window.
+    ridges = inverses[own] + inverses[other] - 4 * precisions
+    weights = RIDGE_WEIGHT * shares * contrasts**2
+    return np.asarray(_outer(gradients) + np.sum(weights[..., None, None] * ridges, axis=1))
 
 
 def structure_tensors(centres: Array, covariances: Array, values: Array, slopes: Array) -> Array:
-    """(K, D, D): the mean of gradient times gradient about each kernel of one plane.
+    """(K, D, D): gradient times gradient, about each kernel of one plane.
 
     The picture changes along a kernel's own slope, and where its gate gives way to a neighbour
     with another value. Windows count as Gaussian, so the second has a closed form.
     """
-    from scipy.spatial import KDTree
-
-    tensors, tree = _outer(slopes), KDTree(centres)
-    covariances = covariances + PIXEL_BLUR * np.eye(centres.shape[1])
-    precisions = np.linalg.inv(covariances)
-    for own in np.split(np.arange(len(centres))[:, None], range(BATCH, len(centres), BATCH)):
-        ranks = range(1, min(NEIGHBOURS + 1, len(centres)) + 1)
-        other = tree.query(centres[own[:, 0]], list(ranks))[1]
-        apart, joint = centres[other] - centres[own], covariances[own] + covariances[other]
-        normals = _times(inverse := np.linalg.inv(joint), apart)
-        # The product of two windows lies where they meet.
-        meeting = _times(covariances[own], normals)
-        contrasts = values[other] + np.sum(slopes[other] * (meeting - apart), axis=-1)
-        contrasts -= values[own] + np.sum(slopes[own] * meeting, axis=-1)
-        # The gates part across the line between the centres, and across the narrower window.
-        narrower = precisions[own] - precisions[other]
-        spread = covariances[own] @ inverse @ covariances[other]
-        partings = _outer(2 * normals) + narrower @ spread @ narrower
-        overlaps = np.exp(-np.sum(apart * normals, axis=-1) / 2) / np.sqrt(np.linalg.det(joint))
-        overlaps[other == own] = 0
-        shares = overlaps / np.maximum(overlaps.sum(axis=1, keepdims=True), np.finfo(float).tiny)
-        weights = shares * (STEEPEST_GATE * contrasts) ** 2
-        tensors[own[:, 0]] += np.sum(weights[..., None, None] * partings, axis=1)
-    return tensors
+    areas, unit = np.sqrt(np.linalg.det(covariances)), np.eye(centres.shape[1])
+    blurred = covariances + PIXEL_BLUR * unit
+    # By the root, since most of a broad kernel is hidden under narrow ones.
+    batches = _pairs(centres, blurred, np.sqrt(areas))
+    inverses = np.linalg.inv(blurred)
+    tensors = np.concatenate([_own_tensors(p, blurred, inverses, values, slopes) for p in batches])
+    batches = _pairs(centres, blurred + POOLING_BLUR / 2 * unit, areas)
+    return np.concatenate([np.einsum("kn,knij->kij", p.shares, tensors[p.other]) for p in batches])
 
 
 def orientations_of(tensors: Array) -> Array:

@@ -29,6 +29,7 @@ def trial(data):
             model.render(size=(13, 9))
         if len(data) % 4 == 1 and model.info.method not in ("chroma", "hybrid"):
             assert model.segmentation().max() < len(model.kernels)
+            assert model.kernels.strengths.shape == (len(model.kernels),)
             assert model.edges().strength.shape == (model.info.height, model.info.width)
             if model.info.kind == "light_field":
                 model.disparity()

@@ -20,7 +20,7 @@ TABLES = {
     "mean": (5, 4, 8),
     "slope": (5, 8),
 }
-RAMPS = "1111111 1111222 1112234 1122346 1123468 123468c 12468cg 2248cgg".split()
+RAMPS = ["1111111", "1111222", "1112234", "1122346", "1123468", "123468c", "12468cg", "2248cgg"]
 AMPLITUDES = (201, 124, 76, 47, 29), (284, 175, 108, 66, 41)
 ANGLES = 1, 10, 18, 32
 
@@ -177,7 +177,10 @@ class Plane:
 
     def read_base(self, block, mixed):
         level, (mean, *expected, disagreement) = block.level, self.outlook(block)
-        step, models = self.step_of((1024, 558, 304, 166, 91, 49, 27)[level]), ("base", level, mixed)
+        step, models = (
+            self.step_of((1024, 558, 304, 166, 91, 49, 27)[level]),
+            ("base", level, mixed),
+        )
         slopes = [level and sign(e) * self.offset(*models, 1, hint(e, step)) for e in expected]
         mean += div(sum(slopes) * step * 3 * (2**level + 1), 4 << level)
         guess = sign(mean) * min((abs(mean) + step // 2) // step, 16383)
