@@ -76,14 +76,36 @@ def text():
     return np.asarray(page)
 
 
+def tiles(side):
+    return drawn.sprite((32 // side, 32 // side)).repeat(side, 0).repeat(side, 1)
+
+
 NOISE = np.random.default_rng(0).integers(0, 256, (33, 47, 3), np.uint8)
 
 
 @pytest.mark.parametrize("effort", [1, 5])
 @pytest.mark.parametrize(
     "pixels",
-    [text(), drawn.sprite(), NOISE, NOISE[:1, :1], NOISE[:, :1, 0], drawn.meadow((70, 66))],
-    ids=["text", "sprite", "noise", "a pixel", "a column", "meadow"],
+    [
+        text(),
+        drawn.sprite(),
+        *map(tiles, (2, 4, 8)),
+        NOISE,
+        NOISE[:1, :1],
+        NOISE[:, :1, 0],
+        drawn.meadow((70, 66)),
+    ],
+    ids=[
+        "text",
+        "sprite",
+        "tiles of 2",
+        "tiles of 4",
+        "tiles of 8",
+        "noise",
+        "a pixel",
+        "a column",
+        "meadow",
+    ],
 )
 def test_quality_has_no_ceiling(pixels, effort):
     qualities = [

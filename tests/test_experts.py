@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from pysmoe._core.mixture import Samples
 from pysmoe.control.options import start_job
 from pysmoe.mixture import experts
 from pysmoe.mixture.model import Mixture
@@ -21,3 +22,11 @@ def test_kernels_with_hardly_any_points_do_not_stop_the_others(seed):
 
     predicted = Mixture.of_experts(centres, factors, *found).predict(positions, job)
     assert np.mean((predicted - colours) ** 2) < 2
+
+
+def test_em_says_when_its_error_is_not_finite():
+    mixture = Mixture.blank("gaussian", 1, inputs=2, outputs=1)
+    mixture.priors[:], mixture.covariances[:] = 1, np.eye(3)
+    samples = Samples(np.float32([[0, 0, 1e30], [1, 0, -1e30], [0, 1, -1e30], [1, 1, 1e30]]))
+    with pytest.raises(ValueError, match="error is not finite"):
+        mixture.fit(samples, np.ones(3), 2, start_job(1))

@@ -145,7 +145,7 @@ int main(void) {
   } released[] = {{decode_symbols, 0x1a4b3d01a827f4f8u},
                   {decode_sparse, 0x5641ae66f53e1724u},
                   {decode_ams, 0x50ceef56cb5665d5u},
-                  {decode_layered, 0},
+                  {decode_layered, 0xb5b5e2000fb62ce2u},
                   {decode_mixture, 0x32b3a83e61491e04u}};
   int wrong = 0;
   for (size_t i = 0; i < sizeof released / sizeof *released; i++)

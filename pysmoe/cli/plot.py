@@ -14,6 +14,7 @@ from pysmoe.picture.pillow_output import to_depth
 COLUMNS, PANEL_INCHES, HISTOGRAM_CELL = 3, 5, 4
 EPIPOLAR_STEPS = 4  # between one view and the next
 LEAST_STROKE = 1.5  # half its length, in pixels
+HALF_SHOWN_STRENGTH = 3
 GREY = {"cmap": "gray", "vmin": 0, "vmax": 255}
 STRENGTH = {"cmap": "magma"}, "grey levels per pixel"
 
@@ -98,7 +99,7 @@ def _draw_strokes(axes: Any, kernels: Kernels, shown: Array) -> None:
     halves = reaches[:, None] * np.column_stack([np.cos(turns), np.sin(turns)])
     middles = kernels.centres[shown, :2] - 0.5
     colours = np.tile([1.0, 1, 0, 0], (len(shown), 1))
-    colours[:, 3] = np.sqrt(strengths / strengths.max(initial=1))
+    colours[:, 3] = strengths / (strengths + HALF_SHOWN_STRENGTH)
     lines = np.stack([middles - halves, middles + halves], axis=1)
     strokes = _module("collections").LineCollection(lines, colors=colours, linewidths=0.6)
     axes.add_collection(strokes, autolim=False)

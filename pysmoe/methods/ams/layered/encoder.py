@@ -16,9 +16,9 @@ from pysmoe.picture.colour import CENTRED, reduce
 
 PLANE_SHARES = (0, 0.8, 0.92, 1)  # of the time, in colour
 HUE_HALVINGS = 3  # the hue is that of the changes between squares of 8 pixels
-# Chroma is also fitted at full size if the detail within its 2 x 2 pixels, at about so many bits
-# for each such square, could lower J by this part. Lower values try that in vain more often.
-DETAIL_BITS, LEAST_DETAIL_GAIN = 5, 0.02
+# Chroma is also fitted at full size if mending the error left in squares of 2 x 2 pixels, at about
+# so many bits for each, could lower J by this part. Lower values try that in vain more often.
+DETAIL_BITS, LEAST_DETAIL_GAIN = 8, 0.02
 
 
 def main_hue(pixels: Array) -> int:
@@ -29,23 +29,17 @@ def main_hue(pixels: Array) -> int:
     return round(HUES * doubled / (2 * math.pi)) % HUES
 
 
-def _detail_gain(whole: Array, lam: float) -> float:
-    even = np.pad(whole, [(0, length % 2) for length in whole.shape], mode="edge")
-    details = tree.sum_quarters(np.square(even)) - np.square(tree.sum_quarters(even)) / 4
-    return float(np.maximum(details - DETAIL_BITS * lam, 0).sum(dtype=float))
-
-
 def _fit_chroma(whole: Array, options: Options, job: Job) -> LayeredPlane:
-    def cost(plane: LayeredPlane) -> float:
-        return plane.error(whole, job) + options.lam * plane.bits()
-
     with job.part(0, 0.5):
         halved = fit_plane(whole, True, True, options, job)
-    if _detail_gain(whole, options.lam) < LEAST_DETAIL_GAIN * (halved_cost := cost(halved)):
+    errors = tree.sum_quarters(halved.squared_errors(whole, job))
+    cost = errors.sum(dtype=float) + options.lam * halved.bits()
+    gain = np.maximum(errors - DETAIL_BITS * options.lam, 0).sum(dtype=float)
+    if gain < LEAST_DETAIL_GAIN * cost:
         return halved
     with job.part(0.5, 1):
         full = fit_plane(whole, True, False, options, job)
-    return full if cost(full) < halved_cost else halved
+    return full if full.error(whole, job) + options.lam * full.bits() < cost else halved
 
 
 def fit_picture(pixels: Array, options: Options, job: Job) -> tuple[int, list[LayeredPlane]]:

@@ -49,8 +49,8 @@ class LayeredPlane:
         """The grid is in the picture's coordinates."""
         self.core.render(self.content, grid.halved() if self.header.halved else grid, out, job)
 
-    def error(self, pixels: Array, job: Job) -> float:
-        """The squared error against the plane at the picture's size, or at its own."""
+    def squared_errors(self, pixels: Array, job: Job) -> Array:
+        """Against the plane at the picture's size, or at its own."""
         out, grid = np.empty_like(pixels), Grid.whole(*pixels.shape[::-1])
         with job.part(0, 0):
             if pixels.shape == self.shape:
@@ -58,7 +58,10 @@ class LayeredPlane:
             else:
                 self.core.render(self.content, grid, out, job)
         out -= pixels
-        return float(np.square(out, out=out).sum(dtype=float))
+        return np.square(out, out=out)
+
+    def error(self, pixels: Array, job: Job) -> float:
+        return float(self.squared_errors(pixels, job).sum(dtype=float))
 
     def bits(self) -> int:
         self.write(coder := Coder())

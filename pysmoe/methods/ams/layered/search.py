@@ -124,7 +124,8 @@ def _choose_softness(plane: LayeredPlane, pixels: Array, job: Job) -> LayeredPla
     def error(softness: int) -> float:
         return with_softness(softness).error(pixels, job) * (1 - SOFTNESS_CREDIT * softness)
 
-    best = plane.header.softness
+    # Both starts, since neighbouring softnesses can be alike for the levels that a drawing uses.
+    best = min(0, USUAL_SOFTNESS, key=error)
     for way in -1, 1:
         while 0 <= best + way < len(RAMPS) and error(best + way) < error(best):
             best += way
