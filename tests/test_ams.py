@@ -138,7 +138,7 @@ def test_blending_keeps_a_flat_picture_flat(softness):
 def test_a_short_payload_cannot_declare_many_blocks():
     header, _ = container.unpack(pysmoe.encode(NOISE[..., 0], effort=1))
     hostile = container.pack(replace(header, width=2000, height=2000), b"\x80" + b"\xff" * 40)
-    with pytest.raises(pysmoe.DecodeError, match=r"corrupt|truncated"):
+    with pytest.raises(pysmoe.DecodeError, match="ends before"):
         pysmoe.decode(hostile)
 
 

@@ -160,7 +160,7 @@ def test_a_grey_video_through_pipes():
 
 @pytest.mark.parametrize(
     ("name", "rows"),
-    [("ams-colour", 3), ("sparse-grey", 2), ("gmm-video", 2), ("sparse-light-field", 3)],
+    [("ams-layered-colour", 4), ("sparse-grey", 3), ("gmm-video", 3), ("sparse-light-field", 4)],
 )
 def test_inspect_draws_a_sheet(cli, name, rows):
     source = Path(__file__).parent / "conformance" / f"{name}.smoe"

@@ -1,31 +1,32 @@
-"""A method that stops far short of `lam` or `max_bytes` says so. Other warnings fail a test."""
+"""A method that stops far short of `lam` or `max_bytes` says so."""
 
-import drawn
 import numpy as np
 import pytest
 
 import pysmoe
 from pysmoe.picture.metrics import psnr
 
-SPRITE = drawn.sprite((48, 48))
+pytestmark = pytest.mark.filterwarnings("error")
+
+NOISE = np.random.default_rng(0).integers(0, 256, (48, 48, 3), np.uint8)
 CEILINGS = [("ams", 0), ("gmm", 0), ("chroma", 5), ("hybrid", 5), ("sparse", 0)]
 
 
 @pytest.mark.parametrize(("method", "effort"), CEILINGS)
 def test_an_unmet_lam_gives_the_quality_and_a_method_that_meets_it(method, effort):
     with pytest.warns(UserWarning, match=f"'{method}'.*lam=1 .*'ams' at effort 1") as caught:
-        data = pysmoe.encode(SPRITE, 1, method=method, effort=effort)
+        data = pysmoe.encode(NOISE, 1, method=method, effort=effort)
     (warning,) = caught
     assert warning.filename == __file__
-    assert f"{psnr(SPRITE, pysmoe.decode(data)):.1f} dB" in str(warning.message)
-    assert psnr(SPRITE, pysmoe.decode(pysmoe.encode(SPRITE, 1, effort=1))) > 40
+    assert f"{psnr(NOISE, pysmoe.decode(data)):.1f} dB" in str(warning.message)
+    assert psnr(NOISE, pysmoe.decode(pysmoe.encode(NOISE, 1, effort=1))) > 40
 
 
 def test_an_unspent_budget_warns_unless_the_picture_is_good():
     with pytest.warns(UserWarning, match="what max_bytes asks for"):
-        pysmoe.encode(SPRITE, effort=0, max_bytes=100_000)
-    pysmoe.encode(SPRITE * 0, effort=0, max_bytes=100_000)
-    pysmoe.encode(SPRITE, effort=0, max_bytes=150)
+        pysmoe.encode(NOISE, effort=0, max_bytes=100_000)
+    pysmoe.encode(NOISE * 0, effort=0, max_bytes=100_000)
+    pysmoe.encode(NOISE, effort=0, max_bytes=150)
 
 
 @pytest.mark.parametrize("method", ["ams", "gmm", "chroma", "hybrid", "sparse"])
@@ -34,7 +35,7 @@ def test_a_photograph_at_the_default_lam_gives_no_warning(method, photograph):
 
 
 def test_sequences_warn_once_and_name_their_own_remedy():
-    frames = np.array([np.roll(SPRITE[:16, :16], t * t, 0) for t in range(40)])
+    frames = np.array([np.roll(NOISE[:16, :16], t * t, 0) for t in range(40)])
     with pytest.warns(UserWarning, match="'sparse' goes further.*each frame") as caught:
         pysmoe.encode_video(frames, 1, method="gmm", effort=0)
     assert [warning.filename for warning in caught] == [__file__]

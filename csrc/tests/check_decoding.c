@@ -91,10 +91,8 @@ static void decode_layered(trial *t) {
   smoe_reset_models(models, (size_t)layered_model_count());
   layered_content content = {SMOE_NEW(&t->arena, layered_block, PIXELS),
                              SMOE_NEW(&t->arena, layered_kernel, PIXELS), PIXELS, PIXELS};
-  const smoe_status status = layered_code(&t->coder, &plane, models, &content);
-  absorb(t, &(int){status == SMOE_OK}, 4);
-  if (status == SMOE_OK)
-    CHECK(layered_render(&plane, &content, &grid, t->planes, NULL, &t->job) == SMOE_OK);
+  CHECK(layered_code(&t->coder, &plane, models, &content) == SMOE_OK);
+  CHECK(layered_render(&plane, &content, &grid, t->planes, NULL, &t->job) == SMOE_OK);
 }
 
 static void decode_mixture(trial *t) {
@@ -145,7 +143,7 @@ int main(void) {
   } released[] = {{decode_symbols, 0x1a4b3d01a827f4f8u},
                   {decode_sparse, 0x5641ae66f53e1724u},
                   {decode_ams, 0x50ceef56cb5665d5u},
-                  {decode_layered, 0xb5b5e2000fb62ce2u},
+                  {decode_layered, 0x9bd93ef4ab0037b2u},
                   {decode_mixture, 0x32b3a83e61491e04u}};
   int wrong = 0;
   for (size_t i = 0; i < sizeof released / sizeof *released; i++)

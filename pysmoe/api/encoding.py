@@ -100,7 +100,8 @@ def encode(
             [0, 1]. With 2 or 4 channels, the last is alpha.
         lam: The squared error that one bit is worth: the encoder minimises J = D + lam * R, with
             D on the 0-255 scale and R in bits. Larger gives smaller files.
-        method: "ams" is quick, "sparse" gives the smallest files; also "gmm", "chroma", "hybrid".
+        method: "ams" is quick and has no ceiling, "sparse" gives the smallest files at low
+            rates; also "gmm", "chroma", "hybrid".
         effort: From 0, the quickest, to 9, the smallest.
         max_bytes: The file's size at most. Overrides `lam`.
         tune: "psnr". Method "sparse" also has "ssim", and "perceptual", which looks best.

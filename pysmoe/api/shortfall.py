@@ -52,7 +52,8 @@ def _advice(name: str, kind: Kind) -> str:
     if kind == Kind.IMAGE:
         return "method 'ams' at effort 1 or more has no such ceiling"
     each = f"'ams' on each {'frame' if kind == Kind.VIDEO else 'view'} has no such ceiling"
-    return f"method {each}" if name == "sparse" else f"method 'sparse' goes further, and {each}"
+    nearer = "a higher effort may go" if name == "sparse" else "method 'sparse' goes"
+    return f"{nearer} further, and {each}"
 
 
 @dataclass

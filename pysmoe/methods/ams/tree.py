@@ -46,4 +46,4 @@ def coding_order(blocks: Array, sizes: Sequence[int]) -> Array:
     """Indices that put blocks in raster order of their trees, and Z order within."""
     x, y = blocks["x"].astype(np.int32), blocks["y"].astype(np.int32)
     within = sum(((x & size) + 2 * (y & size)) * size for size in sizes[:-1])
-    return np.lexsort([within, x // sizes[-1], y // sizes[-1]])
+    return np.lexsort([np.asarray(within), x // sizes[-1], y // sizes[-1]])
