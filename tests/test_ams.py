@@ -46,7 +46,7 @@ def test_the_tree_with_early_stops_equals_brute_force(photograph, lam):
     plane = PlaneHeader(2, (0, 0, 0), Marks(bits, 0 * bits, 0 * bits)).plane(90, 100, False)
 
     def fit(level, ceilings):
-        return plane.fit(pixels, level, ceilings, lam, 0, Job())[0]
+        return plane.fit(pixels, level, ceilings.astype(float), lam, 0, Job())[0]
 
     chosen = tree.choose_blocks(pixels.shape, BLOCK_SIZES, fit)
     costs = [fit(level, np.full(mask.shape, np.inf)) for level, mask in enumerate(chosen)]

@@ -113,7 +113,7 @@ cdef int raise_for(smoe_status status) except -1:
     if status == SMOE_TOO_LARGE:
         raise DecodeError("the stream asks for more kernels or more work than the format allows")
     if status == SMOE_NOT_FINITE:
-        raise ValueError("the fit's error is not finite: the samples or the variances are too large")
+        raise ValueError("the fit's error is not finite: samples or variances are too large")
     if status == SMOE_BAD_ARGUMENT:
         raise ValueError("the format can't hold these settings")
     raise DecodeError("the stream is corrupt")

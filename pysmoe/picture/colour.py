@@ -18,11 +18,18 @@ class ColourSpace(NamedTuple):
         planes = (
             np.empty((pixels.shape[-1], *pixels.shape[:-1]), np.float32) if out is None else out
         )
-        for plane, row in zip(planes, self.from_rgb.astype(np.float32), strict=True):
-            plane[...] = row[-1]
-            for channel, weight in enumerate(row[:-1]):
-                plane += weight * pixels[..., channel]
+        for number, plane in enumerate(planes):
+            self.plane(pixels, number, plane)
         return planes
+
+    def plane(self, pixels: Array, number: int, out: Array | None = None) -> Array:
+        """One of those of `split`."""
+        *weights, offset = self.from_rgb[number].astype(np.float32)
+        plane = np.empty(pixels.shape[:-1], np.float32) if out is None else out
+        plane[...] = offset
+        for channel, weight in enumerate(weights):
+            plane += weight * pixels[..., channel]
+        return plane
 
 
 class Planes(NamedTuple):

@@ -95,7 +95,7 @@ def fit_plane(
 
     def fit(level: int, ceilings: Array) -> Array:
         with job.part(*LEVEL_SHARES[level : level + 2]):
-            costs, blocks, values = plane.fit(pixels, level, ceilings, lam, seed, job)
+            costs, blocks, values = plane.fit(pixels, level, ceilings.astype(float), lam, seed, job)
         level_blocks.append(blocks)
         level_values.append(values)
         return costs

@@ -9,9 +9,10 @@ from pysmoe.picture.arrays import Array
 
 def sum_quarters(values: Array) -> Array:
     """From a value for each block, one for each parent. Quarters beyond the edge count as 0."""
-    padded = np.pad(values, [(0, length % 2) for length in values.shape])
-    rows = padded[::2] + padded[1::2]
-    return np.asarray(rows[:, ::2] + rows[:, 1::2])
+    sums = values[::2, ::2].copy()
+    for quarter in values[::2, 1::2], values[1::2, ::2], values[1::2, 1::2]:
+        sums[: quarter.shape[0], : quarter.shape[1]] += quarter
+    return sums
 
 
 def quarters_of(parents: Array, like: Array) -> Array:
@@ -27,7 +28,7 @@ def choose_blocks(
     `fit(level, ceilings)` gives the J of a level's blocks. It is called from the smallest up,
     and a J above its ceiling need not be exact.
     """
-    split = np.full([-(-side // sizes[0]) for side in shape], np.inf)
+    split = np.broadcast_to(np.float32(np.inf), [-(-side // sizes[0]) for side in shape])
     whole = []
     for level in range(len(sizes)):
         costs = fit(level, split)

@@ -46,12 +46,12 @@ def fit_picture(pixels: Array, options: Options, job: Job) -> tuple[int, list[La
     """The hue, and the planes."""
     channels = pixels.shape[-1]
     hue = main_hue(pixels) if channels == 3 else 0
-    luma, *chromas = colour_space(channels, hue).split(pixels)
-    with job.part(0, PLANE_SHARES[1] if chromas else 1):
-        planes = [fit_plane(luma, False, False, options, job)]
-    for number, chroma in enumerate(chromas, 1):
+    space = colour_space(channels, hue)
+    with job.part(0, PLANE_SHARES[1] if channels == 3 else 1):
+        planes = [fit_plane(space.plane(pixels, 0), False, False, options, job)]
+    for number in range(1, channels):
         with job.part(*PLANE_SHARES[number : number + 2]):
-            planes.append(_fit_chroma(chroma, options, job))
+            planes.append(_fit_chroma(space.plane(pixels, number), options, job))
     return hue, planes
 
 

@@ -95,11 +95,11 @@ def _grow(plane: core.Plane, pixels: Array, models: Array, search: Search, job: 
         is_largest = level == len(splittable)
         wanted = ceilings > -np.inf if is_largest else tree.quarters_of(splittable[level], ceilings)
         levels.append((wanted, candidates := _candidates(level, wanted)))
-        costs = np.full_like(ceilings, np.inf)
+        costs = np.full(ceilings.shape, np.inf, np.float32)
         if wanted.any():
             with job.part(*LEVEL_SHARES[level : level + 2]):
                 costs[wanted] = plane.grow(
-                    pixels, candidates, ceilings[wanted], models, search, job
+                    pixels, candidates, ceilings[wanted].astype(float), models, search, job
                 )
         return costs
 
