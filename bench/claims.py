@@ -98,10 +98,10 @@ def retrieval(folder: Path) -> None:
     for method in "ams", "gmm", "sparse":
         pairs = []
         for path in sorted(folder.glob("*.png")):
-            first = pysmoe.load(pysmoe.encode(read(path), 400, method=method))
+            first = pysmoe.load(pysmoe.encode(read(path), 400, method=method, effort=1))
             copy = Image.fromarray(first.render())
             copy = copy.resize([round(0.6 * side) for side in copy.size], Image.Resampling.LANCZOS)
-            models = first, pysmoe.load(pysmoe.encode(copy, 200, method=method))
+            models = first, pysmoe.load(pysmoe.encode(copy, 200, method=method, effort=1))
             pairs.append([(m.kernels.histogram, _histogram_of_pixels(m)) for m in models])
         by_source = np.sqrt(pairs).transpose(2, 1, 0, 3)  # roots, for Hellinger's distance
         for source, (originals, copies) in zip(("kernels", "pixels"), by_source, strict=True):
