@@ -85,11 +85,12 @@ static smoe_status fit_block(void *shared, int index, int worker) {
   smoe_job serial = smoe_serial_job(f->job);
   double priors[AMS_MAX_KERNELS], means[AMS_MAX_KERNELS * DIMS];
   double covariances[AMS_MAX_KERNELS * DIMS * DIMS];
+  const double ceiling = f->candidates->ceilings[index];
   double best = INFINITY;
 
   for (int count = 1; count <= ams_max_kernels(plane, level); count++) {
     const double rate = f->problem->lam * published_bits(plane, level, count);
-    if (count > 1 && rate >= fmin(best, f->candidates->ceilings[index])) break;
+    if (count > 1 && rate >= fmin(best, ceiling)) break;
     for (int kind = SMOE_GAUSSIAN; kind <= SMOE_EPANECHNIKOV; kind++) {
       if (count == 1 ? kind != ams_default_kind(level) : !ams_kind_allowed(level, kind)) continue;
       // A lone kernel's estimate is the same for both kinds.
@@ -103,7 +104,8 @@ static smoe_status fit_block(void *shared, int index, int worker) {
                               .covariances = covariances};
       const smoe_em_options options = {.iterations = count == 1 ? 1 : EM_ITERATIONS,
                                        .keep_best = count > 1,
-                                       .variance_floor = variance_floor};
+                                       .variance_floor = variance_floor,
+                                       .error_ceiling = fmax(fmin(best, ceiling) - rate, 0)};
       smoe_random random = smoe_random_stream(
           f->problem->seed, ((uint64_t)index * AMS_LEVELS + level) * AMS_MAX_KERNELS + count);
       double error = INFINITY;

@@ -33,7 +33,8 @@ struct pass {
   int batches;
   worker *workers;
   smoe_run_visitor visit;
-  bool score, update;
+  bool update;
+  double ceiling;            // of the error; negative in a pass that is not scored
   double *errors, *moments;  // of each batch
   const smoe_prediction *prediction;
 };
@@ -74,7 +75,7 @@ static smoe_status visit_batch(void *shared, int batch, int number) {
 static smoe_status expect_run(void *shared, const smoe_prepared *m, size_t start, size_t end) {
   const worker *w = shared;
   const pass *p = w->pass;
-  p->errors[w->batch] += p->routines->expect(m, p->samples, start, end, p->score,
+  p->errors[w->batch] += p->routines->expect(m, p->samples, start, end, p->ceiling,
                                              p->update ? w->run_moments : NULL, w->scratch);
   const size_t each = (size_t)smoe_moment_count(m->dims);
   for (int k = 0; p->update && k < m->count; k++) {
@@ -144,14 +145,15 @@ smoe_status smoe_mixture_fit(smoe_mixture *mixture, const smoe_samples *samples,
   *error = INFINITY;
   for (int iteration = 0; status == SMOE_OK && iteration <= options->iterations; iteration++) {
     p.update = iteration < options->iterations;
-    p.score = options->keep_best || !p.update;
+    const bool score = options->keep_best || !p.update;
+    p.ceiling = score ? fmin(*error, options->error_ceiling) : -1;
     smoe_prepare(&p.prepared, &current);
     smoe_job_step(job, from, to, iteration, options->iterations + 1);
     memset(p.errors, 0, sizeof(double) * (size_t)p.batches);
     memset(p.moments, 0, sizeof(double) * all_moments);
     status = smoe_parallel_for(job, p.batches, visit_batch, &p);
     sum_batches(&p);
-    if (p.score && p.errors[0] < *error) {
+    if (score && p.errors[0] < *error) {
       *error = p.errors[0];
       copy_parameters(mixture, &current);
     }

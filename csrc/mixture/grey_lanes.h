@@ -31,38 +31,55 @@ typedef struct {
   float marginal, joint, x, y, z, ux, vx, vy, tx, ty, tz, slope_x, slope_y, variance;
 } grey_kernel;
 
-// Fills joint[count][SMOE_CHUNK] if `update`.
-SPECIALISED void weigh_grey(bool gaussian, bool update, const smoe_prepared *m, const float *values,
-                            size_t stride, int length, float *joint, grey_totals *totals) {
-  const float *x = values, *y = x + stride, *z = y + stride;
+typedef struct {
+  const float *values;
+  size_t stride;
+  int length;
+} grey_chunk;
+
+SPECIALISED void weigh_as(bool gaussian, bool score, bool update, const smoe_prepared *m,
+                          grey_chunk chunk, float *joint, grey_totals *totals) {
+  const float *x = chunk.values, *y = x + chunk.stride, *z = y + chunk.stride;
   memset(totals, 0, sizeof *totals);
-  for (int number = 0; number < m->count; number++, joint += SMOE_CHUNK) {
+  for (int number = 0; number < m->count; number++) {
     const grey_kernel k = ((const grey_kernel *)m->kernels)[number];
-    // A Gaussian's log2 or else 1 - q, of the gate; `joint` first holds the same.
-    float gates[SMOE_CHUNK], experts[SMOE_CHUNK];
-    for (int n = 0; n < length; n += LANES) {
+    // First each weight's argument, which is a Gaussian's log2, or else 1 - q.
+    float gates[SMOE_CHUNK], experts[SMOE_CHUNK], weights[SMOE_CHUNK];
+    for (int n = 0; n < chunk.length; n += LANES) {
       const vf dx = vload(x + n) - k.x, dy = vload(y + n) - k.y;
       const vf u = dx * k.ux, v = vfma(dx, vset(k.vx), dy * k.vy);
-      const vf left = vfma(-v, v, vfma(-u, u, vset(gaussian ? k.marginal : 1)));
-      vstore(gates + n, left);
-      vstore(experts + n, vfma(dx, vset(k.slope_x), vfma(dy, vset(k.slope_y), vset(k.z))));
-      if (!update) continue;
       const vf t = vfma(dx, vset(k.tx), vfma(dy, vset(k.ty), (vload(z + n) - k.z) * k.tz));
-      vstore(joint + n, vfma(-t, t, gaussian ? left + (k.joint - k.marginal) : left));
+      const vf left = vfma(-v, v, vfma(-u, u, vset(gaussian ? k.joint : 1)));
+      if (update) vstore(weights + n, vfma(-t, t, left));
+      if (!score) continue;
+      vstore(gates + n, gaussian ? left + (k.marginal - k.joint) : left);
+      vstore(experts + n, vfma(dx, vset(k.slope_x), vfma(dy, vset(k.slope_y), vset(k.z))));
     }
-    for (int n = 0; n < length; n += LANES) {
+    for (int n = 0; score && n < chunk.length; n += LANES) {
       const vf left = vload(gates + n), inside = vmax(left, vset(0));
       const vf gate = gaussian ? rough_exp2(left) : inside * k.marginal * vsqrt(inside);
       vstore(totals->gates + n, vload(totals->gates + n) + gate);
       vstore(totals->gated_experts + n,
              vfma(gate, vload(experts + n), vload(totals->gated_experts + n)));
-      if (!update) continue;
-      const vf weight =
-          gaussian ? rough_exp2(vload(joint + n)) : vmax(vload(joint + n), vset(0)) * k.joint;
-      vstore(joint + n, weight);
+    }
+    for (int n = 0; update && n < chunk.length; n += LANES) {
+      const vf left = vload(weights + n);
+      const vf weight = gaussian ? rough_exp2(left) : vmax(left, vset(0)) * k.joint;
+      vstore(joint + number * SMOE_CHUNK + n, weight);
       vstore(totals->joint + n, vload(totals->joint + n) + weight);
     }
   }
+}
+
+// Sums the gates if `score`, and fills joint[count][SMOE_CHUNK] unless that is NULL.
+SPECIALISED void weigh_grey(bool gaussian, const smoe_prepared *m, grey_chunk chunk, bool score,
+                            float *joint, grey_totals *totals) {
+  if (!joint)
+    weigh_as(gaussian, true, false, m, chunk, joint, totals);
+  else if (score)
+    weigh_as(gaussian, true, true, m, chunk, joint, totals);
+  else
+    weigh_as(gaussian, false, true, m, chunk, joint, totals);
 }
 
 static inline bool are_near(const float *totals) {

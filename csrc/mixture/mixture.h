@@ -36,6 +36,7 @@ typedef struct {
   bool keep_best;  // return the iteration of least squared error (Liu 2021, algorithm 1)
   bool fixed_priors;
   const double *variance_floor;  // [dims], added to each covariance's diagonal
+  double error_ceiling;          // an error above this need not be exact
 } smoe_em_options;
 
 // What smoe_mixture_predict fills, with the samples' stride. Each may be NULL.

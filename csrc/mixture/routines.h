@@ -59,9 +59,10 @@ static inline size_t smoe_scratch_floats(const smoe_mixture *m) {
 
 typedef struct {
   // The E-step over samples from `start` to `end`: fills moments[count][moment count] unless that
-  // is NULL, and returns the regression's squared error if `score`.
+  // is NULL, and returns the regression's squared error. That is summed only until it passes
+  // `ceiling`, so not at all if the ceiling is negative.
   double (*expect)(const smoe_prepared *mixture, const smoe_samples *samples, size_t start,
-                   size_t end, bool score, double *moments, float *scratch);
+                   size_t end, double ceiling, double *moments, float *scratch);
   void (*predict)(const smoe_prepared *mixture, const smoe_samples *points, size_t start,
                   size_t end, const smoe_prediction *prediction, float *scratch);
 } smoe_mixture_routine_table;

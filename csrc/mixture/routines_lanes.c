@@ -170,10 +170,10 @@ SPECIALISED vf squared_error(variant f, const smoe_prepared *m, points at, float
 }
 
 SPECIALISED double expect_as(variant f, const smoe_prepared *m, const smoe_samples *samples,
-                             size_t start, size_t end, bool score, double *moments,
+                             size_t start, size_t end, double ceiling, double *moments,
                              float *scratch) {
   const size_t count = (size_t)m->count, each = (size_t)smoe_moment_count(f.dims);
-  const bool grey = f.fixed && f.dims == GREY_DIMS && score;
+  const bool grey = f.fixed && f.dims == GREY_DIMS;
   float *joint = scratch, *gates = joint + count * SMOE_CHUNK;
   vf *sums = (vf *)(gates + count * SMOE_MAX_LANES);
   vf error = vset(0);
@@ -181,13 +181,14 @@ SPECIALISED double expect_as(variant f, const smoe_prepared *m, const smoe_sampl
 
   for (; start < end; start += SMOE_CHUNK) {
     const int length = end - start < SMOE_CHUNK ? (int)(end - start) : SMOE_CHUNK;
+    const bool score = !(vsum(error) > ceiling);
+    if (!score && !moments) break;
     const float *values = samples->values + start;
     float scale[SMOE_CHUNK];
     grey_totals totals;
-    if (grey && moments)
-      weigh_grey(f.gaussian, true, m, values, samples->stride, length, joint, &totals);
-    else if (grey)
-      weigh_grey(f.gaussian, false, m, values, samples->stride, length, joint, &totals);
+    if (grey)
+      weigh_grey(f.gaussian, m, (grey_chunk){values, samples->stride, length}, score,
+                 moments ? joint : NULL, &totals);
     for (int n = 0; n < length; n += LANES) {
       const points at = {values + n, samples->stride};
       if (moments) {
@@ -214,10 +215,11 @@ SPECIALISED double expect_as(variant f, const smoe_prepared *m, const smoe_sampl
 #define FOR_USUAL_SHAPES(X) X(3, 2) X(5, 2) X(5, 3) X(5, 4) X(6, 3) X(7, 4)
 
 static double expect(const smoe_prepared *m, const smoe_samples *samples, size_t start, size_t end,
-                     bool score, double *moments, float *scratch) {
+                     double ceiling, double *moments, float *scratch) {
   const bool gaussian = m->kind == SMOE_GAUSSIAN;
-#define EXPECT(...) \
-  expect_as((variant){.exact = false, __VA_ARGS__}, m, samples, start, end, score, moments, scratch)
+#define EXPECT(...)                                                                           \
+  expect_as((variant){.exact = false, __VA_ARGS__}, m, samples, start, end, ceiling, moments, \
+            scratch)
 #define TRY(d, i)                                 \
   if (gaussian && m->dims == d && m->inputs == i) \
     return EXPECT(.gaussian = true, .dims = d, .inputs = i, .fixed = true);

@@ -73,7 +73,7 @@ static void run_mixture(smoe_simd level, smoe_random *random, results *r) {
                     scratch);
   double moments[MOST * 45];
   const double error =
-      routines->expect(&prepared, &samples, 0, (size_t)count, true, moments, scratch);
+      routines->expect(&prepared, &samples, 0, (size_t)count, INFINITY, moments, scratch);
   expect_close(r, error, error + 1);
   for (int i = 0; i < m.count * smoe_moment_count(dims); i++)
     expect_close(r, moments[i], 16.0 * count);

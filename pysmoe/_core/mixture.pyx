@@ -32,6 +32,7 @@ cdef extern from "mixture/mixture.h" nogil:
         int iterations
         c_bool keep_best, fixed_priors
         const double *variance_floor
+        double error_ceiling
     ctypedef struct smoe_prediction:
         float *means
         float *gates
@@ -103,7 +104,7 @@ def fit(mixture, Samples samples, const double[::1] variance_floor, int iteratio
     """Run EM, and return the squared error of the regression."""
     cdef smoe_mixture c = writable_mixture_of(mixture)
     cdef smoe_em_options options = smoe_em_options(
-        iterations, keep_best, fixed_priors, &variance_floor[0])
+        iterations, keep_best, fixed_priors, &variance_floor[0], np.inf)
     cdef smoe_job *c_job = job.begin()
     cdef double error = 0
     with nogil:

@@ -196,9 +196,9 @@ SPECIALISED void set_bases(const layered_canvas *c, const layered_expert *e,
     const whitened at = whiten(false, e, vload(c->x + n), vload(c->y + n));
     vf g = vload(c->scale + n);
     if (w) g *= weight_at(false, w->gaussian, e, at) / vload(c->total + n);
-    vstore(bases[LAYERED_MEAN].values + n - start, g);
-    vstore(bases[LAYERED_SLOPE_V].values + n - start, g * at.v);
-    if (!w) vstore(bases[LAYERED_SLOPE_U].values + n - start, g * at.u);
+    vstore(bases[LAYERED_MEAN].values + (n - start), g);
+    vstore(bases[LAYERED_SLOPE_V].values + (n - start), g * at.v);
+    if (!w) vstore(bases[LAYERED_SLOPE_U].values + (n - start), g * at.u);
   }
 }
 
