@@ -76,6 +76,15 @@ class Mixture:
             covariances=self.covariances.copy(),
         )
 
+    def take(self, kernels: Array) -> "Mixture":
+        """A copy of those that indices or a mask pick."""
+        return replace(
+            self,
+            priors=self.priors[kernels],
+            means=self.means[kernels],
+            covariances=self.covariances[kernels],
+        )
+
     def with_constants(self, values: Array) -> "Mixture":
         """The same gates over other experts: constants (kernels, outputs)."""
         centres, slopes = self.means[:, : self.inputs], np.zeros((len(values), 0, self.inputs))

@@ -13,6 +13,7 @@ ROOTS_OF_TWO = np.array([1, 1.189207115002721, 1.4142135623730951, 1.68179283050
 SHEAR_STEPS = 4
 MAX_LOG, MAX_SHEAR = 12 * STEPS_PER_OCTAVE, 256 * SHEAR_STEPS
 ITERATIONS = 8
+SHAPES_AT_ONCE = 1 << 13  # bounds the memory of their divergences
 
 
 def power(steps: Array) -> Array:
@@ -68,6 +69,11 @@ def _divergences(features: Array, codebook: Array) -> Array:
     return np.asarray(np.maximum(traces - 2 * codebook.shape[1], 0))
 
 
+def _nearest_entries(features: Array, codebook: Array) -> Array:
+    parts = np.split(features, range(SHAPES_AT_ONCE, len(features), SHAPES_AT_ONCE))
+    return np.concatenate([_divergences(part, codebook).argmin(1) for part in parts])
+
+
 def train(windows: Array, size: int, seed: int) -> tuple[Array, Array]:
     """At most `size` entries, the most used first, and the index of each window's."""
     shapes, random = _normalised(windows), np.random.default_rng(seed)
@@ -80,12 +86,12 @@ def train(windows: Array, size: int, seed: int) -> tuple[Array, Array]:
         )
         nearest = np.minimum(nearest, _divergences(features, codebook[-1:])[:, 0])
     for _ in range(ITERATIONS):
-        labels = _divergences(features, codebook).argmin(1)
+        labels = _nearest_entries(features, codebook)
         codebook = _normalised(
             np.array([shapes[labels == label].mean(0) for label in np.unique(labels)])
         )
     entries = _entries_of(codebook)
     factors = factors_of(entries, windows.shape[1])
-    labels = _divergences(features, factors @ factors.swapaxes(1, 2)).argmin(1)
+    labels = _nearest_entries(features, factors @ factors.swapaxes(1, 2))
     by_use = np.argsort(-np.bincount(labels, minlength=len(entries)), kind="stable")
     return entries[by_use[: len(np.unique(labels))]], np.argsort(by_use)[labels]

@@ -1,25 +1,22 @@
 """From blocks' fits to one quantised mixture."""
 
-import itertools
 import math
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from pysmoe._core.job import Job
-from pysmoe._core.mixture import Samples
 from pysmoe.control.options import Options
 from pysmoe.control.parallel import parallel_map
 from pysmoe.errors import BudgetError, DecodeError
 from pysmoe.methods.gmm import blocks, codebook, stream
 from pysmoe.methods.gmm.codebook import log_steps, power
-from pysmoe.methods.gmm.picture import picture_of
-from pysmoe.methods.gmm.sampling import draw_points
+from pysmoe.methods.gmm.picture import MixturePicture, picture_of
+from pysmoe.methods.gmm.refine import Refiner
 from pysmoe.methods.rate import FULL, encode_at_rate
 from pysmoe.mixture import experts
-from pysmoe.mixture.locality import tree_order
 from pysmoe.mixture.model import Mixture
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
@@ -29,7 +26,12 @@ from pysmoe.stream.payload import Views
 BLOCK_ITERATIONS = (10, 10, 10, 12, 14, 16, 20, 26, 34, 44)
 GLOBAL_ITERATIONS = (0, 2, 3, 4, 6, 8, 12, 18, 26, 40)
 EXPERT_STEPS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 14)
-GLOBAL_SAMPLES = 1 << 20
+
+LEAST_KERNEL_BYTES = 2  # a fit with more kernels than a budget holds at this size is cut no finer
+LEAST_COST_RISE = 1.1  # of a kernel's price, while there are too many
+THINNING = 0.7  # the share of kernels that is kept when they overlap more than a decoder accepts
+# Of the decoder's limit. A region, or a view between others, has other tiles than were checked.
+RELEVANT_SHARE = 0.8
 
 # Each trades bits for error (training/gmm.py).
 BITS_PER_DIMENSION = 4.0  # of a kernel
@@ -44,28 +46,45 @@ class Encoder:
         *leading, self.height, self.width, self.channels = views.pixels.shape
         self.inputs = len(leading) + 2
         self.pixels = int(views.present.sum()) * self.height * self.width
+        self.published = options.effort == 0
         self.blocks = blocks.split_into_blocks(
-            views, BLOCK_ITERATIONS[options.effort], options.seed
+            blocks.Search(views, BLOCK_ITERATIONS[options.effort], options.seed, self.published)
+        )
+        self.refiner, self.most_kernels = Refiner(views, job), stream.MAX_KERNELS
+
+    def _choose(self, rate_cost: float, splits: int) -> blocks.Fit:
+        return blocks.join(
+            parallel_map(
+                lambda block, job: block.choose(rate_cost, splits, job), self.blocks, self.job
+            )
         )
 
-    @cached_property
-    def points(self) -> Array:
-        max_samples = max(GLOBAL_SAMPLES, self.height * self.width // 4)
-        points, _ = draw_points(self.views, range(self.height), range(self.width), max_samples)
-        return np.asarray(points[tree_order(points[:, : self.inputs])])
+    def _fit_blocks(self, rate_cost: float) -> blocks.Fit:
+        """One size of block after another, so that no time goes into kernels that can't be sent."""
+        budget, sizes = self.options.budget, 1 if self.published else blocks.MOST_SPLITS + 1
+        affordable = math.inf if budget is None else budget / LEAST_KERNEL_BYTES
+        for splits in range(sizes):
+            with self.job.part(splits / sizes, (splits + 1) / sizes):
+                fit = self._choose(rate_cost, splits)
+            if fit.count > min(self.most_kernels, affordable):
+                break
+        while fit.count > max(self.most_kernels, len(self.blocks)):
+            rate_cost *= max(fit.count / self.most_kernels, LEAST_COST_RISE)
+            with self.job.part(1, 1):
+                fit = self._choose(rate_cost, splits)
+        return fit
 
     def fit(self, lam: float) -> Mixture:
         rate_cost = (
             lam * BITS_PER_DIMENSION * (self.inputs + 1 + (self.channels > 1) / 2) * self.channels
         )
         with self.job.part(0, 0.6):
-            mixture = blocks.join(
-                parallel_map(lambda block, job: block.choose(rate_cost, job), self.blocks, self.job)
-            )
+            mixture, error = self._fit_blocks(rate_cost)
         if iterations := GLOBAL_ITERATIONS[self.options.effort]:
-            floor = blocks.variance_floor(self.inputs, self.channels)
+            mean_error = error / (self.pixels * self.channels)
+            floor = blocks.variance_floor(self.inputs, self.channels, mean_error)
             with self.job.part(0.6, 0.8):
-                mixture.fit(Samples(self.points), floor, iterations, self.job, fixed_priors=True)
+                self.refiner.run_em(mixture, floor, iterations)
         return mixture
 
     def quantise_windows(self, mixture: Mixture, lam: float) -> stream.Quantised:
@@ -95,13 +114,13 @@ class Encoder:
         found = experts.experts_of(mixture, centres, factors)
         if steps := EXPERT_STEPS[self.options.effort]:
             with self.job.part(0.8, 1):
-                found = experts.improve(centres, factors, None, found, self.points, steps, self.job)
+                found = self.refiner.refit_experts(centres, factors, found, steps)
         colour_step, slope_step = power(model.steps[-2:])
         colours = np.rint((found.values.clip(-256, 512) - 128) / colour_step).astype(int)
         slopes = np.rint(found.slopes[:, 0].clip(-512, 512) / slope_step).astype(int)
         return stream.write(replace(model, colours=colours, slopes=slopes))
 
-    def run(self) -> bytes:
+    def _encode_at_rate(self) -> bytes:
         mixtures: dict[bytes, Mixture] = {}
 
         def fit_and_write(lam: float) -> bytes:
@@ -123,23 +142,32 @@ class Encoder:
                     payload = max(payload, closer, key=len)
         return payload
 
+    def run(self) -> bytes:
+        shape, payload = self.views.pixels.shape, self._encode_at_rate()
+        with self.job.part(1, 1):
+            while not _is_within_limit(picture := picture_of(payload, shape), shape, self.job):
+                if (count := len(picture.mixture.priors)) <= len(self.blocks):
+                    raise ValueError("the kernels overlap more than a decoder accepts")
+                self.most_kernels = math.floor(THINNING * count)
+                payload = self._encode_at_rate()
+        return payload
 
-def _check_decoder_limit(payload: bytes, shape: tuple[int, ...], job: Job) -> None:
-    picture = picture_of(payload, shape)
+
+def _is_within_limit(picture: MixturePicture, shape: tuple[int, ...], job: Job) -> bool:
+    """Whether a decoder would draw every view or frame."""
     if len(picture.mixture.priors) <= picture.max_relevant:
-        return
+        return True
+    strict = replace(picture, max_relevant=math.floor(RELEVANT_SHARE * picture.max_relevant))
     try:
-        for at in itertools.product(*({0, count // 2, count - 1} for count in shape[:-3])):
-            picture.render(Grid.whole(shape[-2], shape[-3]), job, at)
+        for at in np.ndindex(shape[:-3]):
+            strict.segment(Grid.whole(shape[-2], shape[-3]), job, at)
     except DecodeError:
-        raise ValueError("the kernels overlap more than a decoder accepts: raise lam") from None
+        return False
+    return True
 
 
 def encode_views(views: Views, options: Options, job: Job) -> bytes:
-    payload = Encoder(views, options, job).run()
-    with job.part(1, 1):
-        _check_decoder_limit(payload, views.pixels.shape, job)
-    return payload
+    return Encoder(views, options, job).run()
 
 
 def encode(pixels: Array, options: Options, job: Job) -> bytes:

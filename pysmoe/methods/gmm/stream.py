@@ -8,12 +8,12 @@ from pysmoe._core.coder import Coder
 from pysmoe.errors import DecodeError
 from pysmoe.methods.gmm import codebook
 from pysmoe.methods.gmm.codebook import MAX_LOG, power
+from pysmoe.methods.gmm.path import greedy_path
 from pysmoe.mixture.model import Mixture
 from pysmoe.picture.arrays import Array
 
 MAX_ENTRIES, MAX_KERNELS = 512, 1 << 20
 MAX_INDEX = 1 << 22
-NEIGHBOURS = 16  # that the path looks among, before it searches all
 
 
 @dataclass(frozen=True)
@@ -41,23 +41,6 @@ class Quantised:
         return Mixture.of_experts(
             self.positions(), self.factors(), 128 + self.colours * colour_step, slopes
         )
-
-
-def greedy_path(points: Array) -> list[int]:
-    """From the point nearest the origin, always on to the nearest that is left."""
-    from scipy.spatial import KDTree
-
-    nearby = KDTree(points).query(points, [*range(1, min(NEIGHBOURS, len(points)) + 1)])[1].tolist()
-    left = np.ones(len(points), bool)
-    path = [int((points**2).sum(1).argmin())]
-    for _ in range(len(points) - 1):
-        left[path[-1]] = False
-        following = next((index for index in nearby[path[-1]] if left[index]), None)
-        if following is None:
-            others = np.flatnonzero(left)
-            following = int(others[((points[others] - points[path[-1]]) ** 2).sum(1).argmin()])
-        path.append(following)
-    return path
 
 
 def max_kernels(payload_bytes: int) -> int:
