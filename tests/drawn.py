@@ -41,6 +41,24 @@ def light_field(grid=(5, 5), shape=(64, 80)):
     return np.reshape(views, (*grid, *shape, 3))
 
 
+def railings(grid=(5, 5), shape=(64, 80)):
+    """A light field of thin, slanted bars before a faint wall, and its central disparity."""
+
+    def bars(x, y):
+        return np.clip(2.5 - abs((x + y / 3) % 20 - 10), 0, 1)
+
+    def seen_from(row, col):
+        y, x = np.indices(shape) + 0.5
+        left, up = (grid[1] - 1) / 2 - col, (grid[0] - 1) / 2 - row
+        wall = 85 + texture(3 * (x - FAR * left), 3 * (y - FAR * up), 1) / 5
+        x, y = x - NEAR * left, y - NEAR * up
+        return wall + bars(x, y)[..., None] * (190 + texture(x, y, 2) / 2 - wall)
+
+    views = np.rint([seen_from(*at) for at in np.ndindex(grid)]).clip(0, 255).astype(np.uint8)
+    y, x = np.indices(shape) + 0.5
+    return views.reshape(*grid, *shape, 3), np.where(bars(x, y) > 0.5, NEAR, FAR)
+
+
 def meadow(shape=(192, 256)):
     """A clear sky in the top third, over upright stalks on the left and gravel on the right."""
     random, (y, x) = np.random.default_rng(0), np.indices(shape)

@@ -45,6 +45,8 @@ def test_a_pickle_gives_the_same_results(path, pickled_again):
     assert expected
     if "alpha" in path.stem:  # release 1 wrongly shrank colour without weighing it by alpha
         found["part"], expected["part"] = found["part"][..., 3], expected["part"][..., 3]
+    if "gmm-light-field" in path.stem:  # release 1 wrongly gave flat areas a disparity of 0
+        assert found["disparity"].shape == expected.pop("disparity").shape
     for what, value in expected.items():
         if value.dtype.kind == "f":  # regression rounds otherwise at another SIMD level
             np.testing.assert_allclose(found[what], value, 1e-4, 1e-5, err_msg=what)

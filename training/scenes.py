@@ -6,6 +6,7 @@ from scipy.ndimage import gaussian_filter, map_coordinates
 from pysmoe.picture.arrays import Array
 
 SIDE, MARGIN, NOISE = 256, 128, 1.0
+REFLECTION_DISPARITY = -4
 
 
 def _layers(pictures: list[Array], random: np.random.Generator) -> list[Array]:
@@ -20,6 +21,17 @@ def _layers(pictures: list[Array], random: np.random.Generator) -> list[Array]:
     return layers
 
 
+def _bars(shape: tuple[int, ...], count: int, random: np.random.Generator) -> Array:
+    """The opacity of bent bars from 2 to 10 pixels wide, like twigs or railings."""
+    (y, x), opacity = np.indices(shape) - np.divide(shape, 2)[:, None, None], np.zeros(shape)
+    for _ in range(count):
+        angle, place, bend = random.uniform([0, -SIDE / 2, -1 / SIDE], [np.pi, SIDE / 2, 1 / SIDE])
+        across, along = x * np.cos(angle) + y * np.sin(angle), y * np.cos(angle) - x * np.sin(angle)
+        distance = np.abs(across - place - bend * along**2)
+        opacity = np.maximum(opacity, (random.uniform(1, 5) + 0.5 - distance).clip(0, 1))
+    return opacity
+
+
 def _compose(layers: list[Array], shifts: list[Array], depths: list[Array]) -> Array:
     """Planes of RGB and of the front layer's `depths`."""
     out = np.zeros((4, SIDE, SIDE))
@@ -30,23 +42,75 @@ def _compose(layers: list[Array], shifts: list[Array], depths: list[Array]) -> A
     return out
 
 
-def _expose(planes: Array, random: np.random.Generator) -> Array:
+def _expose(planes: Array, random: np.random.Generator, noise: float = NOISE) -> Array:
     noisy = np.moveaxis(planes, -3, -1)[..., :3]
-    return np.asarray(np.rint(random.normal(noisy, NOISE)).clip(0, 255), np.uint8)
+    return np.asarray(np.rint(random.normal(noisy, noise)).clip(0, 255), np.uint8)
 
 
-def light_field(pictures: list[Array], seed: int) -> tuple[Array, Array]:
-    """7 x 7 views of slanted planes, each a little darker or lighter, and the central disparity."""
+def light_field(
+    pictures: list[Array],
+    seed: int,
+    bars: int = 0,
+    floor: bool = False,
+    noise: float = NOISE,
+    vignetting: float = 0,
+    gloss: float = 0,
+) -> tuple[Array, Array]:
+    """7 x 7 views of slanted planes, each a little darker or lighter, and the central disparity.
+
+    With `bars`, the front plane is so many thin occluders. With `floor`, the second plane runs from
+    the back to the front. `vignetting` is the share of the light that a corner view loses. `gloss`
+    is the deviation in grey levels of a blurred reflection, which lies behind every plane.
+    """
     random = np.random.default_rng(seed)
     layers, place = _layers(pictures, random), np.indices((SIDE, SIDE)) / SIDE - 0.5
-    depths = [
-        middle + np.tensordot(random.uniform(-0.7, 0.7, 2), place, 1)
-        for middle in np.linspace(-1.8, 1.8, len(layers))
+    middles, slants = (
+        np.linspace(-1.8, 1.8, len(layers)),
+        random.uniform(-0.7, 0.7, (len(layers), 2)),
+    )
+    if bars:
+        layers[-1][-1] = _bars(layers[-1].shape[1:], bars, random)
+    if floor:
+        horizon = random.uniform(0.1, 0.35)
+        slants[1] = slants[0] + [3 / (0.5 - horizon), 0]
+        middles[1] = middles[0] - 3 * horizon / (0.5 - horizon)
+        # At a grazing angle, little of its texture is left.
+        mean = layers[1].mean(axis=(1, 2), keepdims=True)
+        layers[1] = mean + 0.3 * (layers[1] - mean)
+        layers[1][-1] = np.indices(layers[1].shape[1:])[0] > MARGIN + SIDE * (0.5 + horizon)
+    depths = middles[:, None, None] + np.tensordot(slants, place, 1)
+    reflection = gaussian_filter(random.normal(size=layers[0].shape[1:]), 16)
+    reflection *= gloss / reflection.std()
+
+    def view(offset: Array) -> Array:
+        seen = depths / (1 - slants @ offset / SIDE)[:, None, None]
+        planes = _compose(layers, [depth * offset[:, None, None] for depth in seen], list(seen))
+        top, left = MARGIN + REFLECTION_DISPARITY * offset
+        planes[:3] += reflection[top : top + SIDE, left : left + SIDE]
+        off_axis = ((offset[:, None, None] + place) ** 2).sum(axis=0) / 18
+        planes[:3] *= random.normal(1, 0.005) - vignetting * off_axis
+        return planes
+
+    views = np.array([view(offset) for offset in np.indices((7, 7)).reshape(2, -1).T - 3])
+    return _expose(views, random, noise).reshape(7, 7, SIDE, SIDE, 3), views[len(views) // 2, 3]
+
+
+def light_fields(pictures: list[Array]) -> list[tuple[Array, Array]]:
+    """Every other one has thin occluders, and the later half a floor."""
+    lights = (
+        (1, 0, 0),
+        (1, 0, 0),
+        (3, 0.2, 0),
+        (0.5, 0, 3),
+        (0.5, 0, 3),
+        (2, 0.1, 0),
+        (1, 0, 6),
+        (1, 0, 0),
+    )
+    return [
+        light_field(pictures[3 * n : 3 * n + 3], n, 6 * (n % 2), n >= len(lights) / 2, *light)
+        for n, light in enumerate(lights)
     ]
-    offsets = np.indices((7, 7)).reshape(2, -1).T[:, :, None, None] - 3
-    views = np.array([_compose(layers, [d * o for d in depths], depths) for o in offsets])
-    gains = random.normal(1, 0.005, (len(views), 1, 1, 1))
-    return _expose(gains * views, random).reshape(7, 7, SIDE, SIDE, 3), views[len(views) // 2, 3]
 
 
 def clip(pictures: list[Array], seed: int, frames: int = 16) -> Array:

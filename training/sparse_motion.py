@@ -13,38 +13,43 @@ from common import descend_constants, mean_log_cost, read_pictures
 
 import pysmoe
 from pysmoe._core.job import Job
-from pysmoe.methods.sparse import encoder, guide, target
-from pysmoe.picture.colour import double
-from pysmoe.stream.payload import Views
+from pysmoe.methods.sparse import encoder, target
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.matching import costs, measure_disparity, smoothing
+
+FIELD_LAM = 49 * 100
+
+
+def fit_matching(fields: list[tuple[Array, Array]]) -> None:
+    def log_error() -> float:
+        errors = [
+            abs(measure_disparity(views, np.ones(views.shape[:2], bool), Job(1)).disparity - truth)
+            for views, truth in fields
+        ]
+        return float(np.log(np.mean(errors, axis=(1, 2))).mean())
+
+    prices = ["SLANT_PRICE", "FLOOR_PRICE", "JUMP_PRICE", "EDGE_SHARE", "SECOND_AXIS_WEIGHT"]
+    mismatch = ["COLOUR_WEIGHT", "COLOUR_CAP", "DETAIL_CAP", "DETAIL_CONTRAST", "ALL_VIEWS_SHARE"]
+    descend_constants(
+        log_error, {smoothing: [*prices, "EDGE_CONTRAST", "VOTE_CONTRAST"], costs: mismatch}
+    )
 
 
 def main(folder: Path) -> None:
     pictures = read_pictures(folder)
-    fields = [scenes.light_field(pictures[3 * i : 3 * i + 3], i) for i in range(4)]
+    fields = scenes.light_fields(pictures)
+    fit_matching(fields)
     clips = [(scenes.clip(pictures[12 + 2 * i : 14 + 2 * i], i), 6000) for i in range(3)]
-
-    def guide_error() -> float:
-        errors = []
-        for views, truth in fields:
-            found = target.sequence_target(
-                Views(views, np.ones(views.shape[:2], bool)), 3, Job()
-            ).guide
-            assert found is not None
-            errors.append(np.abs(double(double(found[0, ..., 0])) - truth).mean())
-        return float(np.mean(errors))
-
-    matching = ["JUMP_PRICE", "SLANT_PRICE", "MISMATCH_CAP", "FINE_SIGMA", "COARSE_SIGMA"]
-    descend_constants(guide_error, {guide: matching})
     video_cost = partial(mean_log_cost, partial(pysmoe.encode_video, effort=1), clips)
     descend_constants(video_cost, {encoder: ["MOTION_TRAVEL"]})
 
-    # A trade with no optimum: bytes against the truth of the disparity.
-    encode = partial(pysmoe.encode_light_field, lam=20_000, effort=1)
-    for target.DEPTH_GAIN in 0.01, 0.2, 0.4, 0.8:
-        streams = [(encode(views), truth) for views, truth in fields]
+    # A trade with no optimum: J against the truth of the disparity.
+    encode = partial(pysmoe.encode_light_field, effort=2)
+    for target.DEPTH_GAIN in 0.01, 0.3, 0.5, 0.8:
+        streams = [(encode(views, FIELD_LAM), truth) for views, truth in fields]
         error = np.mean([abs(pysmoe.load(data).disparity() - true) for data, true in streams])
-        size = sum(len(data) for data, _ in streams)
-        print(f"DEPTH_GAIN {target.DEPTH_GAIN}: {size} bytes, {error:.3f} pixels")
+        cost = mean_log_cost(encode, [(views, FIELD_LAM) for views, _ in fields])
+        print(f"DEPTH_GAIN {target.DEPTH_GAIN}: log J {cost:.4f}, {error:.3f} pixels")
 
 
 if __name__ == "__main__":

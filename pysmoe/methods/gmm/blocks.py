@@ -40,11 +40,11 @@ class Fit(NamedTuple):
     error: float
 
     @property
-    def count(self) -> int:
+    def kernels(self) -> int:
         return len(self.mixture.priors)
 
     def cost(self, rate_cost: float) -> float:
-        return self.error + rate_cost * self.count
+        return self.error + rate_cost * self.kernels
 
 
 class Search(NamedTuple):
@@ -83,7 +83,7 @@ class Block:
         """Of the best fit so far, for one value of one pixel."""
         views, (rows, columns) = self._search.views, self._rows_and_columns(0)
         values = int(views.present.sum()) * len(rows) * len(columns) * views.pixels.shape[-1]
-        return min((fit.error for fit in self._fits.values() if fit), default=0) / values
+        return float(min((fit.error for fit in self._fits.values() if fit), default=0) / values)
 
     def _seeded(self, count: int, points: Array, floor: Array, job: Job) -> Mixture:
         channels = self._search.views.pixels.shape[-1]
@@ -148,8 +148,10 @@ def split_into_blocks(search: Search) -> list[Block]:
 
 
 def join(fits: list[Fit]) -> Fit:
-    arrays = {
-        name: np.concatenate([getattr(fit.mixture, name) for fit in fits])
-        for name in ("priors", "means", "covariances")
-    }
-    return Fit(replace(fits[0].mixture, **arrays), sum(fit.error for fit in fits))
+    mixture = replace(
+        fits[0].mixture,
+        priors=np.concatenate([fit.mixture.priors for fit in fits]),
+        means=np.concatenate([fit.mixture.means for fit in fits]),
+        covariances=np.concatenate([fit.mixture.covariances for fit in fits]),
+    )
+    return Fit(mixture, sum(fit.error for fit in fits))

@@ -15,11 +15,13 @@ from pysmoe.methods.gmm import blocks, codebook, stream
 from pysmoe.methods.gmm.codebook import log_steps, power
 from pysmoe.methods.gmm.picture import MixturePicture, picture_of
 from pysmoe.methods.gmm.refine import Refiner
+from pysmoe.methods.gmm.steering import steer
 from pysmoe.methods.rate import FULL, encode_at_rate
 from pysmoe.mixture import experts
 from pysmoe.mixture.model import Mixture
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
+from pysmoe.picture.matching import measure_disparity
 from pysmoe.stream.payload import Views
 
 # By effort. Effort 0 is the published encoder, which has no steps over the whole mixture.
@@ -51,6 +53,9 @@ class Encoder:
             blocks.Search(views, BLOCK_ITERATIONS[options.effort], options.seed, self.published)
         )
         self.refiner, self.most_kernels = Refiner(views, job), stream.MAX_KERNELS
+        self.measured = None
+        if len(leading) == 2 and not self.published:
+            self.measured = measure_disparity(views.pixels, views.present, job)
 
     def _choose(self, rate_cost: float, splits: int) -> blocks.Fit:
         return blocks.join(
@@ -66,13 +71,17 @@ class Encoder:
         for splits in range(sizes):
             with self.job.part(splits / sizes, (splits + 1) / sizes):
                 fit = self._choose(rate_cost, splits)
-            if fit.count > min(self.most_kernels, affordable):
+            if fit.kernels > min(self.most_kernels, affordable):
                 break
-        while fit.count > max(self.most_kernels, len(self.blocks)):
-            rate_cost *= max(fit.count / self.most_kernels, LEAST_COST_RISE)
+        while fit.kernels > max(self.most_kernels, len(self.blocks)):
+            rate_cost *= max(fit.kernels / self.most_kernels, LEAST_COST_RISE)
             with self.job.part(1, 1):
                 fit = self._choose(rate_cost, splits)
         return fit
+
+    def _steer(self, mixture: Mixture) -> None:
+        if self.measured is not None:
+            steer(mixture, self.measured, np.subtract(self.views.present.shape, 1) / 2)
 
     def fit(self, lam: float) -> Mixture:
         rate_cost = (
@@ -84,15 +93,16 @@ class Encoder:
             mean_error = error / (self.pixels * self.channels)
             floor = blocks.variance_floor(self.inputs, self.channels, mean_error)
             with self.job.part(0.6, 0.8):
+                self._steer(mixture)
                 self.refiner.run_em(mixture, floor, iterations)
+                self._steer(mixture)
         return mixture
 
     def quantise_windows(self, mixture: Mixture, lam: float) -> stream.Quantised:
         count = len(mixture.priors)
         size = math.ceil(ENTRIES_PER_ROOT_KERNEL * math.sqrt(count) * (self.inputs - 1))
-        entries, shapes = codebook.train(
-            mixture.windows, min(size, 1 + count // 4, stream.MAX_ENTRIES), self.options.seed
-        )
+        size = min(size, 1 + count // 4, stream.MAX_ENTRIES)
+        entries, shapes = codebook.train(mixture.windows, size, self.options.seed)
         factors = np.linalg.cholesky(mixture.windows)
         deviations = np.diagonal(factors, axis1=1, axis2=2)
         expert_steps = np.array([COLOUR_STEP, SLOPE_STEP]) * math.sqrt(lam * count / self.pixels)

@@ -8,6 +8,7 @@ import numpy as np
 
 from pysmoe._core.job import Job
 from pysmoe.methods.gmm import stream
+from pysmoe.methods.gmm.depth import kernel_disparities
 from pysmoe.mixture.kernels import AXES, Kernels
 from pysmoe.mixture.locality import on_grid
 from pysmoe.mixture.model import Mixture
@@ -67,12 +68,13 @@ class MixturePicture:
         slopes, weights = _epipolar_slopes(self.mixture.windows)
         return bool(np.sum(slopes.prod(axis=0) * weights.min(axis=0)) < 0)
 
+    @cached_property
+    def _depths(self) -> Mixture:
+        disparities = kernel_disparities(self.mixture, self.rows_upwards)
+        return self.mixture.with_constants(disparities[:, None])
+
     def disparity(self, grid: Grid, job: Job, at: Position) -> Array:
-        slopes, weights = _epipolar_slopes(self.mixture.windows)
-        slopes[0] *= -1 if self.rows_upwards else 1
-        disparities = -np.average(slopes, axis=0, weights=weights)
-        depths = self.mixture.with_constants(disparities[:, None])
-        return np.asarray(self._on_grid(depths, grid, job, at, "means")[0])
+        return np.asarray(self._on_grid(self._depths, grid, job, at, "means")[0])
 
 
 def picture_of(payload: bytes, shape: tuple[int, ...]) -> MixturePicture:

@@ -9,11 +9,12 @@ from pysmoe._core.job import Job
 from pysmoe.methods.sparse import guide
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.colour import CENTRED, double, halve, reduce
+from pysmoe.picture.colour import CENTRED, halve, reduce
+from pysmoe.picture.matching import choose_views, measure_disparity
 from pysmoe.stream.container import Kind
 from pysmoe.stream.payload import Views
 
-# By effort. More views average more noise away; fewer than 3 a side match poorly.
+# By effort. More views average more noise away.
 VIEWS_A_SIDE = (3, 3, 3, 3, 3, 3, 4, 4, 4, 5)
 # Flat areas would take whatever disparity is cheapest, so the measured one is fitted as one more
 # view. A pixel's shift from one end of the grid to the other counts as so many grey levels.
@@ -52,22 +53,6 @@ class Target(NamedTuple):
         return self.planes[: -1 if self.settings.kind == Kind.LIGHT_FIELD else None]
 
 
-def choose_views(present: Array, side: int) -> list[tuple[int, ...]]:
-    """Those nearest to a tilted grid, whose points share no row or column. Central ones first."""
-    places, chosen = np.argwhere(present), []
-    low, size = places.min(0), np.ptp(places, axis=0) + 1
-    for a, b in np.ndindex(side, side):
-        wanted = (
-            low - 0.5 + size * np.array([a + (b + 0.5) / side, b + 1 - (a + 0.5) / side]) / side
-        )
-        if len(places):
-            nearest = ((places - wanted) ** 2).sum(1).argmin()
-            chosen.append(tuple(places[nearest]))
-            places = np.delete(places, nearest, 0)
-    middle = np.subtract(present.shape, 1) / 2
-    return sorted(chosen, key=lambda place: ((place - middle) ** 2).sum())
-
-
 def _planes_of(views: Views, places: list[tuple[int, ...]], spare: int = 0) -> Array:
     height, width, channels = views.pixels.shape[-3:]
     planes = np.zeros((len(places) + spare, channels, height, width), np.float32)
@@ -78,17 +63,13 @@ def _planes_of(views: Views, places: list[tuple[int, ...]], spare: int = 0) -> A
 
 def _light_field_target(views: Views, settings: Settings, effort: int, job: Job) -> Target:
     places = choose_views(views.present, VIEWS_A_SIDE[effort])
-    planes = _planes_of(views, places, spare=1)
-    lumas, offsets = planes[:-1, 0], np.array([settings.view_at(at)[:2] for at in places])
-    upwards = guide.rows_run_upwards(lumas, offsets, job)
+    disparity, upwards = measure_disparity(views.pixels, views.present, job)
     settings = settings._replace(rows_upwards=upwards)
-    disparities = guide.disparities(lumas, offsets * [1, -1 if upwards else 1], job)
     gain = DEPTH_GAIN * max(settings.leading) * math.sqrt(len(places))
-    planes[-1, 0] = (
-        gain * double(double(disparities[0, ..., 0]))[: settings.height, : settings.width]
-    )
+    planes = _planes_of(views, places, spare=1)
+    planes[-1, 0] = gain * disparity
     seen_from = [*map(settings.view_at, places), (0, 0, 0, gain)]
-    return Target(settings, planes, np.array(seen_from, np.float32), disparities)
+    return Target(settings, planes, np.array(seen_from, np.float32), guide.disparities(disparity))
 
 
 def still_target(pixels: Array, shift: int) -> Target:
