@@ -11,7 +11,7 @@ import scenes
 from common import descend_constants, mean_log_cost, read_pictures
 
 import pysmoe
-from pysmoe.methods.gmm import depth, steering, tilt
+from pysmoe.methods.gmm import depth, steering
 from pysmoe.picture.arrays import Array
 
 LAM = 49 * 300
@@ -30,7 +30,7 @@ def fit_reading(fields: list[tuple[Array, Array]]) -> None:
     """One reading serves effort 0, whose kernels are not steered, and the higher efforts."""
     streams = [(encode(views, LAM, effort), truth) for views, truth in fields for effort in (0, 1)]
     names = ["COUPLING", "COLOUR_CONTRAST", "UPRIGHT_SHARE", "TELLING_DISPARITY"]
-    descend_constants(lambda: log_error(streams), {depth: names, tilt: ["LEAST_SPREAD"]})
+    descend_constants(lambda: log_error(streams), {depth: names})
 
 
 def main(folder: Path) -> None:

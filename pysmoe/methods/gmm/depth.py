@@ -8,11 +8,11 @@ from pysmoe.picture.arrays import Array
 
 NEIGHBOURS = 8
 # These are from training/gmm_depth.py.
-COUPLING = 0.05  # between neighbours of one colour, against a kernel's precision
-COLOUR_CONTRAST = 12.0  # in grey levels: across this much, the coupling falls to a quarter
+COUPLING = 0.012  # between neighbours of one colour, against a kernel's precision
+COLOUR_CONTRAST = 8.5  # in grey levels: across this much, the coupling falls to a quarter
 # EM leaves a window upright where nothing tilts it. So one of no disparity keeps a share of its
 # weight, and one of this disparity about half.
-UPRIGHT_SHARE, TELLING_DISPARITY = 0.05, 1.0
+UPRIGHT_SHARE, TELLING_DISPARITY = 0.012, 1.4
 MOST_SOLVER_STEPS = 300
 
 

@@ -8,12 +8,13 @@ from pysmoe.picture.arrays import Array
 from pysmoe.picture.matching import Measured
 
 # In squared pixels. Along a much narrower axis, a window follows an edge and keeps its own tilt.
+# It trades J for the truth of the disparity (training/gmm_depth.py).
 FREE_SPREAD = 8.0
 STENCIL = np.indices((3, 3)).reshape(2, -1) - 1.0  # in a window's standard deviations
 
 
 def _disparities_under(tilts: Tilts, places: Array, disparity: Array) -> Array:
-    at = places[..., None] + np.linalg.cholesky(tilts.spreads) @ STENCIL
+    at = places[..., None] + tilts.spreads @ STENCIL
     y, x = (at[:, axis].clip(0, side - 1).astype(int) for axis, side in enumerate(disparity.shape))
     return np.asarray(np.median(disparity[y, x], axis=1))
 
@@ -23,7 +24,8 @@ def steer(mixture: Mixture, measured: Measured, central_view: Array) -> None:
     tilts = Tilts.of(mixture.windows)
     found = _disparities_under(tilts, tilts.places(mixture.means, central_view), measured.disparity)
     wanted = found[:, None, None] * unit_slopes(measured.rows_upwards)
-    freedom = tilts.spreads @ np.linalg.inv(tilts.spreads + FREE_SPREAD * np.eye(2))
+    spreads = tilts.spreads @ tilts.spreads.swapaxes(1, 2)
+    freedom = spreads @ np.linalg.inv(spreads + FREE_SPREAD * np.eye(2))
     shears = np.tile(np.eye(mixture.means.shape[1]), (len(found), 1, 1))
     shears[:, 2:4, :2] = freedom @ (wanted - tilts.slopes)
     mixture.covariances[:] = shears @ mixture.covariances @ shears.swapaxes(1, 2)

@@ -9,31 +9,28 @@ import numpy as np
 
 from pysmoe.picture.arrays import Array
 
-# In squared pixels per view step. Along a narrower axis, a window tells its disparity no better.
-LEAST_SPREAD = 0.4
-
 
 class Tilts(NamedTuple):
     """Each is (K, 2, 2)."""
 
-    angles: Array  # the covariance over rows and columns
+    angles: Array  # the Cholesky factor of the covariance over rows and columns
     slopes: Array  # pixels along y and x for each row and column
-    spreads: Array  # the covariance over y and x within one view
+    spreads: Array  # the Cholesky factor of the covariance over y and x within one view
 
     @classmethod
     def of(cls, windows: Array) -> "Tilts":
-        angles, cross = windows[:, :2, :2], windows[:, 2:, :2]
-        slopes = cross @ np.linalg.pinv(angles, hermitian=True)
-        return cls(angles, slopes, windows[:, 2:, 2:] - slopes @ cross.swapaxes(1, 2))
+        factors = np.linalg.cholesky(windows)
+        slopes = factors[:, 2:, :2] @ np.linalg.inv(factors[:, :2, :2])
+        return cls(factors[:, :2, :2], slopes, factors[:, 2:, 2:])
 
     def disparities(self, rows_upwards: bool) -> tuple[Array, Array]:
         """By least squares, and the precision of each. An edge fixes only the move across it."""
-        unit = unit_slopes(rows_upwards)
-        least = LEAST_SPREAD * np.trace(self.angles, axis1=1, axis2=2)[:, None, None] * np.eye(2)
-        narrowness = np.linalg.pinv(self.spreads + least, hermitian=True)
-        weights = narrowness @ unit @ self.angles
-        precisions = np.maximum((weights * unit).sum(axis=(1, 2)), np.finfo(np.float32).tiny)
-        return (weights * self.slopes).sum(axis=(1, 2)) / precisions, precisions
+        whiten = np.linalg.inv(self.spreads)
+        unit, seen = (
+            whiten @ slopes @ self.angles for slopes in (unit_slopes(rows_upwards), self.slopes)
+        )
+        precisions = (unit**2).sum(axis=(1, 2))
+        return (unit * seen).sum(axis=(1, 2)) / precisions, precisions
 
     def places(self, centres: Array, view: Array) -> Array:
         """Where the kernels lie (K, 2) in a view."""

@@ -19,6 +19,7 @@ VIEWS_A_SIDE = (3, 3, 3, 3, 3, 3, 4, 4, 4, 5)
 # Flat areas would take whatever disparity is cheapest, so the measured one is fitted as one more
 # view. A pixel's shift from one end of the grid to the other counts as so many grey levels.
 DEPTH_GAIN = 0.3
+LEAST_GRID = 9  # views a side: a smaller grid counts as this, since its pictures fix depth less
 
 
 class Target(NamedTuple):
@@ -65,7 +66,7 @@ def _light_field_target(views: Views, settings: Settings, effort: int, job: Job)
     places = choose_views(views.present, VIEWS_A_SIDE[effort])
     disparity, upwards = measure_disparity(views.pixels, views.present, job)
     settings = settings._replace(rows_upwards=upwards)
-    gain = DEPTH_GAIN * max(settings.leading) * math.sqrt(len(places))
+    gain = DEPTH_GAIN * max(*settings.leading, LEAST_GRID) * math.sqrt(len(places))
     planes = _planes_of(views, places, spare=1)
     planes[-1, 0] = gain * disparity
     seen_from = [*map(settings.view_at, places), (0, 0, 0, gain)]
