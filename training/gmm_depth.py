@@ -11,7 +11,7 @@ import scenes
 from common import descend_constants, mean_log_cost, read_pictures
 
 import pysmoe
-from pysmoe.methods.gmm import depth, steering
+from pysmoe.methods.gmm import depth, encoder
 from pysmoe.picture.arrays import Array
 
 LAM = 49 * 300
@@ -38,10 +38,11 @@ def main(folder: Path) -> None:
     fit_reading(fields)
 
     # A trade with no optimum: J against the truth of the disparity.
-    for steering.FREE_SPREAD in 4, 8, 16, 64:
+    for spreads in (8, 8), (8, 32), (8, 100), (32, 32):
+        encoder.FIRST_FREE_SPREAD, encoder.LAST_FREE_SPREAD = spreads
         cost = mean_log_cost(encode, [(views, LAM) for views, _ in fields])
         error = np.exp(log_error([(encode(views, LAM), truth) for views, truth in fields]))
-        print(f"FREE_SPREAD {steering.FREE_SPREAD}: log J {cost:.4f}, {error:.3f} pixels")
+        print(f"free spreads {spreads}: log J {cost:.4f}, {error:.3f} pixels")
 
 
 if __name__ == "__main__":

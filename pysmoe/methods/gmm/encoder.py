@@ -40,6 +40,9 @@ BITS_PER_DIMENSION = 4.0  # of a kernel
 CENTRE_STEP = 0.57  # in a usual window's standard deviations
 COLOUR_STEP, SLOPE_STEP = 4.0, 5.7  # in sqrt(lam / a kernel's pixels)
 ENTRIES_PER_ROOT_KERNEL = 1.5  # for windows in two dimensions
+# In squared pixels, for steering before EM and after it, when nothing mends the picture. Each
+# trades J for the truth of the disparity (training/gmm_depth.py).
+FIRST_FREE_SPREAD, LAST_FREE_SPREAD = 8.0, 32.0
 
 
 class Encoder:
@@ -79,9 +82,10 @@ class Encoder:
                 fit = self._choose(rate_cost, splits)
         return fit
 
-    def _steer(self, mixture: Mixture) -> None:
+    def _steer(self, mixture: Mixture, free_spread: float) -> None:
         if self.measured is not None:
-            steer(mixture, self.measured, np.subtract(self.views.present.shape, 1) / 2)
+            central_view = np.subtract(self.views.present.shape, 1) / 2
+            steer(mixture, self.measured, central_view, free_spread)
 
     def fit(self, lam: float) -> Mixture:
         rate_cost = (
@@ -93,9 +97,9 @@ class Encoder:
             mean_error = error / (self.pixels * self.channels)
             floor = blocks.variance_floor(self.inputs, self.channels, mean_error)
             with self.job.part(0.6, 0.8):
-                self._steer(mixture)
+                self._steer(mixture, FIRST_FREE_SPREAD)
                 self.refiner.run_em(mixture, floor, iterations)
-                self._steer(mixture)
+                self._steer(mixture, LAST_FREE_SPREAD)
         return mixture
 
     def quantise_windows(self, mixture: Mixture, lam: float) -> stream.Quantised:

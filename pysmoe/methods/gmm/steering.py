@@ -7,9 +7,6 @@ from pysmoe.mixture.model import Mixture
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.matching import Measured
 
-# In squared pixels. Along a much narrower axis, a window follows an edge and keeps its own tilt.
-# It trades J for the truth of the disparity (training/gmm_depth.py).
-FREE_SPREAD = 8.0
 STENCIL = np.indices((3, 3)).reshape(2, -1) - 1.0  # in a window's standard deviations
 
 
@@ -19,13 +16,13 @@ def _disparities_under(tilts: Tilts, places: Array, disparity: Array) -> Array:
     return np.asarray(np.median(disparity[y, x], axis=1))
 
 
-def steer(mixture: Mixture, measured: Measured, central_view: Array) -> None:
-    """In place."""
+def steer(mixture: Mixture, measured: Measured, central_view: Array, free_spread: float) -> None:
+    """In place. Along an axis of much less variance than `free_spread`, a window keeps its tilt."""
     tilts = Tilts.of(mixture.windows)
     found = _disparities_under(tilts, tilts.places(mixture.means, central_view), measured.disparity)
     wanted = found[:, None, None] * unit_slopes(measured.rows_upwards)
     spreads = tilts.spreads @ tilts.spreads.swapaxes(1, 2)
-    freedom = spreads @ np.linalg.inv(spreads + FREE_SPREAD * np.eye(2))
+    freedom = spreads @ np.linalg.inv(spreads + free_spread * np.eye(2))
     shears = np.tile(np.eye(mixture.means.shape[1]), (len(found), 1, 1))
     shears[:, 2:4, :2] = freedom @ (wanted - tilts.slopes)
     mixture.covariances[:] = shears @ mixture.covariances @ shears.swapaxes(1, 2)
