@@ -24,7 +24,7 @@ def main(folder: Path) -> None:
     descend_constants(
         lambda: mean_log_cost(lambda crop, lam: pysmoe.encode(crop, lam, method="gmm"), cases),
         {
-            blocks: ["COLOUR_FLOOR", "POSITION_FLOOR", "FLOOR_PER_ERROR", "SEED_COLOUR_WEIGHT"],
+            blocks: ["COLOUR_FLOOR", "POSITION_FLOOR", "FLOOR_PER_ERROR"],
             encoder: [*names, "ENTRIES_PER_ROOT_KERNEL"],
         },
     )

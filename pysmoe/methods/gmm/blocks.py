@@ -26,8 +26,8 @@ PLATEAU_COST_RATIO = 30
 # A floor on the colours' variance lets the windows, not only the colours, shape the clusters.
 POSITION_FLOOR, COLOUR_FLOOR = 0.09, 16.0
 # Gates can't tell apart clusters that differ in colour alone, as those of a texture would. So the
-# floor rises with the mean squared error, and in k-means a grey level counts as so many sides.
-FLOOR_PER_ERROR, SEED_COLOUR_WEIGHT = 0.7, 0.004
+# floor rises with the mean squared error.
+FLOOR_PER_ERROR = 0.7
 
 
 def variance_floor(inputs: int, channels: int, mean_error: float) -> Array:
@@ -88,8 +88,7 @@ class Block:
     def _seeded(self, count: int, points: Array, floor: Array, job: Job) -> Mixture:
         channels = self._search.views.pixels.shape[-1]
         inputs, scales = len(floor) - channels, np.ones(len(floor), np.float32)
-        if not self._search.published:
-            scales[inputs:] = SEED_COLOUR_WEIGHT * self._side
+        scales[inputs:] = self._side / BLOCK  # or colour alone would sort a small block's points
         mixture = replace(Mixture.blank("gaussian", count, inputs, channels), sloped_outputs=1)
         mixture.seed(Samples(points * scales), floor * scales**2, self._search.seed, job)
         mixture.means[:] /= scales
