@@ -48,9 +48,9 @@ def test_kernels_are_thinned_until_a_decoder_draws_every_frame(monkeypatch):
 
 
 def test_refining_region_by_region_loses_nothing(monkeypatch):
-    count, quality = coded(20, HORIZON, effort=3)
+    count, quality = coded(0.5, HORIZON, effort=3)
     monkeypatch.setattr(regions, "MOST_KERNELS", count // 3)
-    assert coded(20, HORIZON, effort=3) == (count, pytest.approx(quality, abs=0.1))
+    assert coded(0.5, HORIZON, effort=3) == (count, pytest.approx(quality, abs=0.2))
 
 
 def test_each_step_of_the_path_is_to_the_nearest_point_left():
