@@ -106,7 +106,7 @@ def disparity(paths: list[Path]) -> None:
     """A light field with the central view's true disparity.npy."""
     views, truth = sequences.read(paths[0]), np.load(paths[0] / "disparity.npy")
     for method in "sparse", "gmm":
-        for size in 2500, 10_000:
+        for size in 2500, 8000:
             data = pysmoe.encode_light_field(views, method=method, max_bytes=size)
             error = np.abs(pysmoe.load(data).disparity() - truth).mean()
             print(f"{method}, {len(data)} bytes: mean error {error:.2f} px", flush=True)
