@@ -71,7 +71,7 @@ def large(paths: list[Path]) -> None:
     """Pictures: the time for each pixel of the last one, over that of the others."""
     _, seconds = timed(partial(pysmoe.encode, read(paths[-1]), method="sparse", max_bytes=4000))
     print(f"sparse in 4000 bytes: {seconds:.1f} s, {peak_megabytes()} MB")
-    for method, effort in ("sparse", 1), ("ams", 5):
+    for method, effort in ("ams", 5), ("sparse", 1):  # by their memory, since the peak only rises
         times = []
         for picture in map(read, paths):
             rate = {"max_bytes": budget(picture, 0.05)} if method == "sparse" else {"lam": 800}
