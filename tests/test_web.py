@@ -118,7 +118,7 @@ def visit(browser, site):
     """Opens a file of the site, or a body with the module. No script may throw."""
     opened = SimpleNamespace(contexts=[], errors=[])
 
-    def go(name="index.html", body=None, **options):
+    def go(name="index.html", body=None, never_sent=None, **options):
         if body is not None:
             Path(name).write_text(
                 f"<!doctype html><body>{body}<script type=module src=smoe.js></script>"
@@ -128,7 +128,9 @@ def visit(browser, site):
         )
         page = opened.contexts[-1].new_page()
         page.on("pageerror", opened.errors.append)
-        page.goto(site + name)
+        if never_sent:
+            page.route(never_sent, lambda route: None)
+        page.goto(site + name, wait_until="domcontentloaded" if never_sent else "load")
         return page
 
     yield go
@@ -288,11 +290,9 @@ def test_the_steps_of_the_manual(visit, photograph):
         if "http.server" not in line:  # the test's own server stands in for it
             subprocess.run(line, shell=True, check=True, cwd="site")
 
-    page = visit("site/index.html", java_script_enabled=False)
-    Path("site/photos/portrait.jpg").unlink()
-    page.goto(page.url + "?again", wait_until="load")
-    preview = np.asarray(Image.open(io.BytesIO(page.locator("img").screenshot())).convert("RGB"))
-    assert psnr(photograph[24:], preview[24:96]) > 14
+    page = visit("site/index.html", never_sent="**/*.jpg", java_script_enabled=False)
+    shot = Image.open(io.BytesIO(page.screenshot(clip=page.locator("img").bounding_box())))
+    assert 14 < psnr(photograph, np.asarray(shot.convert("RGB"))) < 25  # the preview, not the photo
 
     page = visit("site/small.html")
     expect(page.locator("smoe-image canvas")).to_have_attribute("width", "128")
