@@ -7,6 +7,7 @@ import subprocess
 import zlib
 from dataclasses import replace
 
+import drawn
 import libsmoe
 import numpy as np
 import pytest
@@ -209,15 +210,32 @@ def test_the_header_has_the_packages_version():
     assert line in (ROOT / "csrc/include/smoe.h").read_text()
 
 
-@pytest.mark.parametrize("headers", [TESTS / "csrc/release2", ROOT / "csrc/include"])
+@pytest.fixture(params=["with its own headers", "rebuilt with today's"])
+def run_program_of(request, installed, tmp_path):
+    """Builds a release's program, links it with today's library, and gives its output."""
+
+    def run(release, data):
+        library, folder = next(installed.rglob("libsmoe.so")), TESTS / "releases" / str(release)
+        headers = ROOT / "csrc/include" if request.param.startswith("rebuilt") else folder
+        shutil.copy(folder / "program.c", tmp_path)  # away from the old headers
+        command = ["cc", "-Wall", "-Werror", "-I", headers, "program.c", library, "-o", "program"]
+        subprocess.run([*command, f"-Wl,-rpath,{library.parent}"], cwd=tmp_path, check=True)
+        return subprocess.check_output([tmp_path / "program"], input=data)
+
+    return run
+
+
 @pytest.mark.parametrize("name", ["sparse-alpha", "ams-layered-alpha"])
-def test_a_program_of_release_2_runs_as_built_and_when_rebuilt(installed, tmp_path, headers, name):
-    library, source = next(installed.rglob("libsmoe.so")), TESTS / "csrc/release2/program.c"
-    shutil.copy(source, tmp_path)  # away from the old header
-    command = ["cc", "-Wall", "-Werror", "-I", headers, "program.c", library, "-o", "program"]
-    subprocess.run([*command, f"-Wl,-rpath,{library.parent}"], cwd=tmp_path, check=True)
-    written = subprocess.check_output([tmp_path / "program"], input=STREAMS[name])
-    assert written == 2 * pysmoe.decode(STREAMS[name]).tobytes()
+def test_a_program_of_release_2_runs(run_program_of, name):
+    assert run_program_of(2, STREAMS[name]) == 2 * pysmoe.decode(STREAMS[name]).tobytes()
+
+
+def test_a_program_of_release_3_runs(run_program_of):
+    picture = np.dstack(
+        [drawn.scene((48, 64)), np.tile(np.uint8(128 + 2 * np.arange(64)), (48, 1))]
+    )
+    results = np.frombuffer(run_program_of(3, picture.tobytes()), np.uint8).reshape(4, 48, 64, 4)
+    assert min(psnr(picture, decoded) for decoded in results) > 24
 
 
 @pytest.mark.skipif(not shutil.which("pkg-config"), reason="needs pkg-config")

@@ -1,4 +1,4 @@
-"""Record what a release promised: its interface, its conformance files, and its pickles.
+"""Record what a release promised: its interface, its conformance files, its pickles and its headers.
 
 Run it once for each release, with a Python that has that release and PyAV installed. Give it the
 release's number and a checkout of its source:
@@ -6,7 +6,7 @@ release's number and a checkout of its source:
     python tests/releases/record.py 2 path/to/release-2
 
 It writes the folder tests/releases/2. The tests call `interface`, `conformance` and `results` on
-today's package, and compare.
+today's package, and compare. Then add a program.c there, which calls what is new in the C headers.
 """
 
 import argparse
@@ -17,6 +17,7 @@ import inspect
 import json
 import pickle
 import re
+import shutil
 import sys
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -29,8 +30,8 @@ import pysmoe.batch
 import pysmoe.cli
 
 HERE = Path(__file__).parent
-VERSIONS = {1: "1.0.0", 2: "1.1.0"}  # by release: the commits ddebe4a and 7897fc2
-PUBLIC_MODULES = "pysmoe", "pysmoe.batch", "pysmoe.placeholder"
+VERSIONS = {1: "1.0.0", 2: "1.1.0", 3: "1.2.0"}  # by release: commits ddebe4a, 7897fc2 and 9b9a228
+PUBLIC_MODULES = "pysmoe", "pysmoe.batch", "pysmoe.packets", "pysmoe.placeholder"
 SHRUNK = "part"  # the one result that is smaller than what it shows of the coded picture
 SHAPE = 12, 16
 POINTS = np.linspace(-2, 2, 9)
@@ -74,8 +75,8 @@ def _flags(parser):
 
 
 def _javascript_names():
-    """What the browser's module and its type declarations export, and the element it defines."""
-    for path in sorted(Path(pysmoe.__file__).parent.glob("web/smoe.*[jt]s")):
+    """What the browser's modules and their types export, and the elements that they define."""
+    for path in sorted(Path(pysmoe.__file__).parent.glob("web/smoe*.[jt]s")):
         text = path.read_text("utf-8")
         names = re.findall(r"^export (?:async )?\w+ (\w+)", text, re.MULTILINE)
         for listed in re.findall(r"^export (?:const )?\{(.*?)\}", text, re.MULTILINE | re.DOTALL):
@@ -97,7 +98,7 @@ def interface():
 
 
 def conformance(checkout):
-    """Each conformance file's hash, each stream's pixels, and each placeholder with its pixels."""
+    """Each conformance file's hash, and the pixels of each stream, placeholder and packet set."""
     folder, found = checkout / "tests/conformance", {}
     for path in sorted([*folder.glob("*.smoe"), *folder.glob("*.png")]):
         found[path.name] = hashlib.sha256(path.read_bytes()).hexdigest()
@@ -153,6 +154,16 @@ def _streams(release, checkout, picture, views):
         # The encoder gives no texture to a picture as small as the others.
         textured = checkout / "tests/conformance/sparse-texture-tree.smoe"
         streams["sparse-texture"] = textured.read_bytes()
+    if release > 2:
+        streams["sparse-soft"] = pysmoe.encode(
+            picture, method="sparse", tune="perceptual", max_bytes=40
+        )
+        streams["sparse-layers"] = pysmoe.encode(
+            translucent, method="sparse", max_bytes=400, progressive=True
+        )
+        streams["sparse-camera"] = (checkout / "tests/conformance/sparse-camera.smoe").read_bytes()
+        for dtype in "float16", "float32":
+            streams[dtype] = pysmoe.encode((translucent / 255).astype(dtype))
     return streams
 
 
@@ -171,6 +182,11 @@ def _objects(release, checkout):
         labelled = pysmoe.load(pysmoe.encode(picture), max_pixels=None)
         labelled.label = "a disc"
         yield "model-labelled", labelled
+    if release > 2:
+        from pysmoe import packets
+
+        first_packet, *_ = packets.encode(picture, packet_size=40, count=4)
+        yield "model-partial", pysmoe.load(packets.join([first_packet]), partial=True)
 
     samples = np.linspace(-3, 3, 200)
     yield "regression", pysmoe.MixtureRegression(4).fit(samples, np.sin(samples))
@@ -189,6 +205,8 @@ def main(release, checkout):
     folder.mkdir()  # fails if the release is recorded already, since promises don't change
     (folder / "interface.json").write_text(json.dumps(interface(), indent=0) + "\n")
     (folder / "conformance.json").write_text(json.dumps(conformance(checkout), indent=2) + "\n")
+    for header in checkout.glob("csrc/include/*.h"):
+        shutil.copy(header, folder)
     expected = {}
     for name, thing in _objects(release, checkout):
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(thing))

@@ -15,6 +15,7 @@ from releases import record
 
 import pysmoe
 from pysmoe.methods import METHODS
+from pysmoe.picture.arrays import white_of
 
 PICKLES = sorted(record.HERE.glob("*/*.pickle"))
 PICTURE = drawn.scene(record.SHAPE)
@@ -70,8 +71,8 @@ def test_a_pickle_gives_the_same_results(path, pickled_again):
         leave_out_the_faults_of_release_1(path.stem, found, expected)
     for what, value in expected.items():
         if what == record.SHRUNK:  # the filter that shrinks may round differently
-            assert (found[what].shape, found[what].dtype) == (value.shape, np.uint8)
-            assert np.abs(found[what].astype(int) - value).max() <= 1
+            assert (found[what].shape, found[what].dtype) == (value.shape, value.dtype)
+            assert np.abs(found[what].astype(float) - value).max() <= white_of(value) / 255
         elif value.dtype.kind == "f":  # regression rounds differently with another instruction set
             np.testing.assert_allclose(found[what], value, 1e-4, 1e-5, err_msg=what)
         else:
