@@ -114,6 +114,8 @@ else
 endif
 
 encoding_sources = files(
+  'common/estimate.c',
+  'common/filters.c',
   'encoder/alpha.c',
   'encoder/container.c',
   'encoder/encoder.c',
@@ -134,8 +136,6 @@ encoding_sources = files(
   'sparse/search/annealer.c',
   'sparse/search/births.c',
   'sparse/search/canvas.c',
-  'sparse/search/estimate.c',
-  'sparse/search/filters.c',
   'sparse/search/moves.c',
   'sparse/search/ordered.c',
   'sparse/search/passes.c',

@@ -14,7 +14,7 @@ foreach name : [
   'drawing',
   'encoder',
   'job',
-  'layered',
+  'revised',
   'mixture',
   'packets',
   'placeholder',

@@ -1,4 +1,4 @@
-"""Fit the layered form of `ams` to a folder of pictures.
+"""Fit the revised form of `ams` to a folder of pictures.
 
 python training/ams.py FOLDER                  prints the constants of the search
 python training/ams.py FOLDER --priors FILE    writes priors, for a new revision
@@ -14,7 +14,7 @@ from common import descend_constants, mean_log_cost, read_pictures
 import pysmoe
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.methods.ams.layered import priors
+from pysmoe.methods.ams.revised import priors
 from pysmoe.methods.ams.search import blocks, planes
 from pysmoe.picture.arrays import Array
 

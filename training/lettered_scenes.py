@@ -90,7 +90,7 @@ class Scenes:
                 (np.add(box, [-size, -size / 3, size, size / 3])).tolist(), 255
             )
         angle = self.random.choice([0, 0, 0, 90, *self.random.normal(0, [4, 10, 30])])
-        ink, sign = (layer.rotate(angle, Image.Resampling.BICUBIC) for layer in (ink, sign))
+        ink, sign = (image.rotate(angle, Image.Resampling.BICUBIC) for image in (ink, sign))
         boxes = boxes.rotate(angle)
         if self.random.random() < 0.4:
             image.paste(self._grey(), mask=sign)

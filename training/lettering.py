@@ -23,15 +23,15 @@ LARGEST_WEIGHT = 127
 
 
 def network() -> nn.Sequential:
-    layers: list[nn.Module] = []
+    modules: list[nn.Module] = []
     for number, stride in enumerate(STRIDES):
         inputs = CHANNELS if number else 1
-        layers += [
+        modules += [
             nn.Conv2d(inputs, CHANNELS, 3, stride, 1, bias=False, padding_mode="replicate"),
             nn.BatchNorm2d(CHANNELS),
             nn.ReLU(),
         ]
-    return nn.Sequential(*layers, nn.Conv2d(CHANNELS, 1, 1))
+    return nn.Sequential(*modules, nn.Conv2d(CHANNELS, 1, 1))
 
 
 def examples(scenes: Scenes) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
@@ -70,12 +70,20 @@ def train(scenes: Scenes) -> nn.Sequential:
     return model.eval()
 
 
-def print_layer(layer: nn.Conv2d) -> None:
-    """As a lettering_layer: each output's scale and bias, then the weights by tap and input."""
-    assert layer.bias is not None
-    weights = layer.weight.detach().numpy().transpose(2, 3, 1, 0).reshape(-1, layer.out_channels)
+def print_convolution(convolution: nn.Conv2d) -> None:
+    """As a trained_convolution: each output's scale and bias, then the weights by tap and input."""
+    assert convolution.bias is not None
+    weights = (
+        convolution.weight.detach()
+        .numpy()
+        .transpose(2, 3, 1, 0)
+        .reshape(-1, convolution.out_channels)
+    )
     scales = np.abs(weights).max(axis=0) / LARGEST_WEIGHT
-    print("{", *("{" + ",".join(f"{v:.4e}f" for v in row) + "}," for row in (scales, layer.bias)))
+    print(
+        "{",
+        *("{" + ",".join(f"{v:.4e}f" for v in row) + "}," for row in (scales, convolution.bias)),
+    )
     rows = np.rint(weights / scales).astype(int)
     print("(const int8_t[]){", *(",".join(map(str, row)) + "," for row in rows), "}},", sep="\n")
 
@@ -90,8 +98,8 @@ def main() -> None:
     model = train(Scenes(photographs, fonts, np.random.default_rng(0)))
     print("// Written by training/lettering.py.")
     for convolution, norm in zip(model[:-1:3], model[1::3], strict=True):
-        print_layer(nn.utils.fusion.fuse_conv_bn_eval(convolution, norm))
-    print_layer(model[-1])
+        print_convolution(nn.utils.fusion.fuse_conv_bn_eval(convolution, norm))
+    print_convolution(model[-1])
 
 
 if __name__ == "__main__":

@@ -9,16 +9,16 @@ SIDE, MARGIN, NOISE = 256, 128, 1.0
 REFLECTION_DISPARITY = -4
 
 
-def _layers(pictures: list[Array], random: np.random.Generator) -> list[Array]:
+def _cut_outs(pictures: list[Array], random: np.random.Generator) -> list[Array]:
     """From back to front, as planes of RGB and opacity. Some have little contrast."""
-    layers = []
+    cut_outs = []
     for number, picture in enumerate(pictures):
         blobs = gaussian_filter(random.normal(size=picture.shape[:2]), 30)
         opacity = (blobs > 0.7 * blobs.std()) | (number == 0)
         mean = picture.mean(axis=(0, 1))
         faded = mean + random.choice([0.15, 0.5, 1]) * (picture - mean)
-        layers.append(np.array([*np.moveaxis(faded, -1, 0), opacity]))
-    return layers
+        cut_outs.append(np.array([*np.moveaxis(faded, -1, 0), opacity]))
+    return cut_outs
 
 
 def _bars(shape: tuple[int, ...], count: int, random: np.random.Generator) -> Array:
@@ -32,12 +32,14 @@ def _bars(shape: tuple[int, ...], count: int, random: np.random.Generator) -> Ar
     return opacity
 
 
-def _compose(layers: list[Array], shifts: list[Array], depths: list[Array]) -> Array:
-    """Planes of RGB and of the front layer's `depths`."""
+def _compose(cut_outs: list[Array], shifts: list[Array], depths: list[Array]) -> Array:
+    """Planes of RGB and of the front cut-out's `depths`."""
     out = np.zeros((4, SIDE, SIDE))
-    for layer, shift, depth in zip(layers, shifts, depths, strict=True):
+    for cut_out, shift, depth in zip(cut_outs, shifts, depths, strict=True):
         at = MARGIN + np.indices((SIDE, SIDE)) + shift
-        *colours, opacity = (map_coordinates(plane, at, order=1, mode="mirror") for plane in layer)
+        *colours, opacity = (
+            map_coordinates(plane, at, order=1, mode="mirror") for plane in cut_out
+        )
         out += opacity * (np.array([*colours, depth]) - out)
     return out
 
@@ -63,28 +65,28 @@ def light_field(
     is the deviation in grey levels of a blurred reflection, which lies behind every plane.
     """
     random = np.random.default_rng(seed)
-    layers, place = _layers(pictures, random), np.indices((SIDE, SIDE)) / SIDE - 0.5
+    cut_outs, place = _cut_outs(pictures, random), np.indices((SIDE, SIDE)) / SIDE - 0.5
     middles, slants = (
-        np.linspace(-1.8, 1.8, len(layers)),
-        random.uniform(-0.7, 0.7, (len(layers), 2)),
+        np.linspace(-1.8, 1.8, len(cut_outs)),
+        random.uniform(-0.7, 0.7, (len(cut_outs), 2)),
     )
     if bars:
-        layers[-1][-1] = _bars(layers[-1].shape[1:], bars, random)
+        cut_outs[-1][-1] = _bars(cut_outs[-1].shape[1:], bars, random)
     if floor:
         horizon = random.uniform(0.1, 0.35)
         slants[1] = slants[0] + [3 / (0.5 - horizon), 0]
         middles[1] = middles[0] - 3 * horizon / (0.5 - horizon)
         # At a grazing angle, little of its texture is left.
-        mean = layers[1].mean(axis=(1, 2), keepdims=True)
-        layers[1] = mean + 0.3 * (layers[1] - mean)
-        layers[1][-1] = np.indices(layers[1].shape[1:])[0] > MARGIN + SIDE * (0.5 + horizon)
+        mean = cut_outs[1].mean(axis=(1, 2), keepdims=True)
+        cut_outs[1] = mean + 0.3 * (cut_outs[1] - mean)
+        cut_outs[1][-1] = np.indices(cut_outs[1].shape[1:])[0] > MARGIN + SIDE * (0.5 + horizon)
     depths = middles[:, None, None] + np.tensordot(slants, place, 1)
-    reflection = gaussian_filter(random.normal(size=layers[0].shape[1:]), 16)
+    reflection = gaussian_filter(random.normal(size=cut_outs[0].shape[1:]), 16)
     reflection *= gloss / reflection.std()
 
     def view(offset: Array) -> Array:
         seen = depths / (1 - slants @ offset / SIDE)[:, None, None]
-        planes = _compose(layers, [depth * offset[:, None, None] for depth in seen], list(seen))
+        planes = _compose(cut_outs, [depth * offset[:, None, None] for depth in seen], list(seen))
         top, left = MARGIN + REFLECTION_DISPARITY * offset
         planes[:3] += reflection[top : top + SIDE, left : left + SIDE]
         off_axis = ((offset[:, None, None] + place) ** 2).sum(axis=0) / 18
@@ -118,12 +120,12 @@ def clip(
 ) -> Array:
     """Planes that drift, speed up and turn. The one at the back has `wall` times the pace."""
     random = np.random.default_rng(seed)
-    layers, (y, x) = _layers(pictures, random), np.indices((SIDE, SIDE)) / SIDE - 0.5
-    speeds, pushes = random.normal(0, [[[[[1.2]]]], [[[[0.06]]]]], (2, len(layers), 2, 1, 1))
-    turns = random.normal(0, 1, (len(layers), 1, 1, 1)) * np.array([x, -y])
-    paces = pace * np.array([wall] + [1] * (len(layers) - 1))[:, None, None, None]
+    cut_outs, (y, x) = _cut_outs(pictures, random), np.indices((SIDE, SIDE)) / SIDE - 0.5
+    speeds, pushes = random.normal(0, [[[[[1.2]]]], [[[[0.06]]]]], (2, len(cut_outs), 2, 1, 1))
+    turns = random.normal(0, 1, (len(cut_outs), 1, 1, 1)) * np.array([x, -y])
+    paces = pace * np.array([wall] + [1] * (len(cut_outs) - 1))[:, None, None, None]
     shifts = [paces * (speeds + turns + pushes * t) * t for t in range(frames)]
-    return _expose(np.array([_compose(layers, list(s), [x] * len(s)) for s in shifts]), random)
+    return _expose(np.array([_compose(cut_outs, list(s), [x] * len(s)) for s in shifts]), random)
 
 
 def handheld(frames: Array, seed: int, shake: float, pan: float = 0, zoom: float = 0) -> Array:

@@ -1,4 +1,4 @@
-"""Fit the constants of csrc/sparse/search/estimate.c, which guesses the size that a lam gives.
+"""Fit the constants of csrc/common/estimate.c, which guesses the size that a lam gives.
 
 python training/sparse_estimate.py FOLDER
 """

@@ -34,15 +34,15 @@ size_t smoe_stencil_size(const smoe_studied_alpha *alpha) {
 }
 
 double smoe_values_size_at(const smoe_studied_alpha *alpha, double lam) {
-  return alpha->has_translucent ? smoe_sparse_size_at(&alpha->values.estimate, lam) : 0;
+  return alpha->has_translucent ? smoe_size_at(&alpha->values.estimate, lam) : 0;
 }
 
 // `values` may be NULL.
 static smoe_status write_both(smoe_bytes stencil, const smoe_still *values, int revision,
                               sparse_wish wish, smoe_writer *out, smoe_job *job) {
   smoe_layers layers = smoe_no_layers(revision, (double)wish.budget, job);
-  if (values && wish.budget == SPARSE_NO_BUDGET)
-    layers.final_size = smoe_sparse_size_at(&values->estimate, wish.lam);
+  if (values && wish.budget == SMOE_NO_BUDGET)
+    layers.final_size = smoe_size_at(&values->estimate, wish.lam);
   const smoe_status status = values ? smoe_fit_layer(values, wish, &layers, job) : SMOE_OK;
   out->size = 0;
   smoe_put_sized(out, stencil);

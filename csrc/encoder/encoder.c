@@ -42,7 +42,7 @@ static bool is_good_metadata(const uint8_t *data, size_t size) {
 
 static bool are_good_options(const smoe_options *o) {
   return o->lam > 0 && isfinite(o->lam) && o->tune >= SMOE_TUNE_PSNR &&
-         o->tune <= SMOE_TUNE_PERCEPTUAL && o->effort >= 0 && o->effort < SPARSE_EFFORTS &&
+         o->tune <= SMOE_TUNE_PERCEPTUAL && o->effort >= 0 && o->effort < SMOE_EFFORTS &&
          o->max_side >= 0 && o->threads >= 0 && o->layout >= 0 && o->layout < 2 * SMOE_HAS_ALPHA &&
          (o->layout & SMOE_TYPE_BITS) < SMOE_TYPES &&
          is_good_metadata(o->icc_profile, o->icc_profile_size) &&
@@ -54,7 +54,7 @@ smoe_status smoe_make(smoe_product product, smoe_input input, const smoe_options
   if (!is_good_input(&input) || !are_good_options(given)) return SMOE_BAD_ARGUMENT;
   if (!input.stride) input.stride = (size_t)input.width * input.channels;
   smoe_options o = *given;
-  o.lam = fmin(fmax(o.lam, SPARSE_LEAST_LAM), SPARSE_GREATEST_LAM);
+  o.lam = fmin(fmax(o.lam, SMOE_LEAST_LAM), SMOE_GREATEST_LAM);
   if (o.max_bytes > MOST_BYTES) o.max_bytes = MOST_BYTES;
   if (!o.max_side) o.max_side = SMOE_MAX_SIDE;
   if (product == SMOE_MAKE_PLACEHOLDER) return smoe_write_placeholder(&input, &o, out, job);

@@ -71,7 +71,7 @@ static smoe_status study(encoding *e, const smoe_input *input, smoe_job *job) {
 static void share_budget(encoding *e, const smoe_layer_ends *fixed) {
   if (!e->budget) {
     const double lam = e->options->lam;
-    e->colour_size = smoe_sparse_size_at(&e->colour.estimate, smoe_lam_of(&e->colour, lam));
+    e->colour_size = smoe_size_at(&e->colour.estimate, smoe_lam_of(&e->colour, lam));
     e->values_size = smoe_values_size_at(&e->alpha, smoe_lam_of(&e->alpha.values, lam));
     return;
   }
@@ -81,11 +81,9 @@ static void share_budget(encoding *e, const smoe_layer_ends *fixed) {
   e->is_rough = fixed && e->has_alpha && stencil + BLANK_BYTES > MOST_STENCIL_SHARE * room;
   room -= e->is_rough ? EARLY_ALPHA_SHARE * room : stencil;
   if (e->alpha.has_translucent && !e->is_rough) {
-    const sparse_estimate both =
-        smoe_sparse_joint_estimate(&e->colour.estimate, &e->alpha.values.estimate);
-    const double lam = smoe_sparse_lam_for(&both, room),
-                 values = smoe_values_size_at(&e->alpha, lam);
-    const double share = values / (values + smoe_sparse_size_at(&e->colour.estimate, lam));
+    const smoe_estimate both = smoe_joint_estimate(&e->colour.estimate, &e->alpha.values.estimate);
+    const double lam = smoe_lam_for(&both, room), values = smoe_values_size_at(&e->alpha, lam);
+    const double share = values / (values + smoe_size_at(&e->colour.estimate, lam));
     e->values_size = fmin(BLANK_BYTES + share * (room - 2 * BLANK_BYTES), room - BLANK_BYTES);
   }
   // The exact alpha may have to wait for the last layer, and must not crowd out the first packet's.
@@ -134,7 +132,7 @@ static void choose_ends(encoding *e, const smoe_layer_ends *fixed) {
 static smoe_status fit_exact_alpha(encoding *e, double values_size, smoe_job *job) {
   return smoe_write_alpha(
       &e->alpha, e->header.revision,
-      wish_for(e, &e->alpha.values, e->budget ? (int64_t)values_size : SPARSE_NO_BUDGET),
+      wish_for(e, &e->alpha.values, e->budget ? (int64_t)values_size : SMOE_NO_BUDGET),
       &e->exact_alpha, job);
 }
 
@@ -158,7 +156,7 @@ static smoe_status add_colour(encoding *e, smoe_layer *layer, size_t start, size
                               smoe_job *job) {
   const bool textured = e->colour.tune == SMOE_TUNE_PERCEPTUAL;
   smoe_bytes *texture = &layer->chunks[SMOE_TAG_TEXTURE];
-  int64_t budget = SPARSE_NO_BUDGET;
+  int64_t budget = SMOE_NO_BUDGET;
   if (end) {
     budget = smoe_payload_room(&e->header, start, *layer, end);
     if (textured)

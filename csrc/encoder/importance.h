@@ -2,8 +2,8 @@
 #ifndef SMOE_IMPORTANCE_H
 #define SMOE_IMPORTANCE_H
 
+#include "common/filters.h"
 #include "smoe_encoder.h"
-#include "sparse/search/filters.h"
 
 typedef struct {
   smoe_plane map;      // the caller's own; it has no samples if all places count alike

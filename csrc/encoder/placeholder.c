@@ -31,7 +31,7 @@ static const style styles[] = {{300, 0, 0, 2, 32, 5, 0, 1},
                                {80, 1, 1, 6, 36, 5, 0, 1},
                                {50, 2, 1, 3, 30, 4, 0, 1.4f},
                                {0, 3, 3, 1.3f, 20, 3, 0.7f, 1.7f}};
-static const int rounds_by_effort[SPARSE_EFFORTS] = {6, 9, 13, 19, 28, 40, 70, 120, 220, 400};
+static const int rounds_by_effort[SMOE_EFFORTS] = {6, 9, 13, 19, 28, 40, 70, 120, 220, 400};
 #define LEAST_BIRTHS 16
 #define BIRTHS_PER_KERNEL 0.5
 #define LAST_HEAT 0.3f
@@ -53,7 +53,7 @@ static const int rounds_by_effort[SPARSE_EFFORTS] = {6, 9, 13, 19, 28, 40, 70, 1
 // The weight of the colour under clear pixels. Rough alpha lets some of it show.
 #define HIDDEN_WEIGHT 0.05f
 
-// One layer's search. While alpha is fitted, it is the code's only layer.
+// One part's search. While alpha is fitted, it is the code's only part.
 typedef struct {
   placeholder *code;
   const style *style;
@@ -62,7 +62,7 @@ typedef struct {
   sparse_annealer *annealer;
   smoe_job job;
   smoe_status status;  // after a failure, each step does nothing
-  placeholder_layer best;
+  placeholder_part best;
   double least_error;
 } search;
 
@@ -139,7 +139,7 @@ typedef struct {
 } subject;
 
 static smoe_status set_target(const subject *what, const style *style, sparse_settings *s,
-                              sparse_target *target, sparse_estimate *estimate, smoe_arena *arena,
+                              sparse_target *target, smoe_estimate *estimate, smoe_arena *arena,
                               smoe_job *job) {
   static const sparse_view only_view;
   // What a small picture doesn't show is not worth fitting.
@@ -170,9 +170,9 @@ static smoe_status set_target(const subject *what, const style *style, sparse_se
   *target = (sparse_target){
       1, &only_view, (float)(1 << shift), planes.samples, emphasis.samples, .guides = 1};
   const smoe_source source = smoe_planes_source(&planes);
-  return smoe_sparse_estimate(
-      &source, planes.columns, planes.rows,
-      &(sparse_weighting){target->pitch * target->pitch, weights, true, {0}}, estimate, job);
+  return smoe_make_estimate(&source, planes.columns, planes.rows,
+                            &(smoe_weighting){target->pitch * target->pitch, weights, true, {0}},
+                            estimate, job);
 }
 
 static int step_for(double lam) {
@@ -194,11 +194,11 @@ static smoe_status write_code(placeholder *p, smoe_writer *out, smoe_job *job) {
   return status == SMOE_OK ? smoe_writer_status(out) : status;
 }
 
-static void keep_as_best(search *s, const placeholder_layer *layer) {
+static void keep_as_best(search *s, const placeholder_part *part) {
   sparse_kernels *kept = &s->best.kernels;
-  s->best.settings = layer->settings;
-  kept->count = layer->kernels.count;
-  kept->kernels = smoe_arena_regrow(&kept->arena, layer->kernels.kernels, (size_t)kept->count,
+  s->best.settings = part->settings;
+  kept->count = part->kernels.count;
+  kept->kernels = smoe_arena_regrow(&kept->arena, part->kernels.kernels, (size_t)kept->count,
                                     (size_t)kept->count, sizeof *kept->kernels);
   if (!kept->kernels) s->status = SMOE_OUT_OF_MEMORY;
 }
@@ -210,15 +210,15 @@ static int consider(search *s) {
   smoe_coder_start_writing(&prices, s->job.allowance);
   s->status = smoe_sparse_annealer_code(s->annealer, &prices, SPARSE_BETWEEN_ROUNDS, &s->job);
   smoe_coder_free(&prices);
-  placeholder_layer *layer = s->code->layers;
-  *layer = (placeholder_layer){*smoe_sparse_annealer_settings(s->annealer),
-                               *smoe_sparse_annealer_kernels(s->annealer)};
+  placeholder_part *part = s->code->parts;
+  *part = (placeholder_part){*smoe_sparse_annealer_settings(s->annealer),
+                             *smoe_sparse_annealer_kernels(s->annealer)};
   smoe_writer size = {.only_counts = true};
   if (s->status == SMOE_OK) s->status = write_code(s->code, &size, &s->job);
-  if (s->status != SMOE_OK || (layer->kernels.count && size.size > (size_t)s->budget))
+  if (s->status != SMOE_OK || (part->kernels.count && size.size > (size_t)s->budget))
     return (int)size.size;
   const double error = smoe_sparse_annealer_error(s->annealer, &s->job);
-  if (error < s->least_error) keep_as_best(s, layer);
+  if (error < s->least_error) keep_as_best(s, part);
   s->least_error = fmin(error, s->least_error);
   return (int)size.size;
 }
@@ -241,9 +241,9 @@ static void anneal(search *s, int effort, const smoe_job *job) {
       smoe_sparse_annealer_set_step(s->annealer, step_for(s->lam));
     int size = consider(s);
     if (time >= WARM_UP)
-      s->lam = fmin(fmax(s->lam * size / (s->budget + SURPLUS_BYTES), s->least_lam),
-                    SPARSE_GREATEST_LAM);
-    while (time >= SETTLED && size > s->budget && s->code->layers->kernels.count &&
+      s->lam =
+          fmin(fmax(s->lam * size / (s->budget + SURPLUS_BYTES), s->least_lam), SMOE_GREATEST_LAM);
+    while (time >= SETTLED && size > s->budget && s->code->parts->kernels.count &&
            s->status == SMOE_OK) {
       smoe_sparse_annealer_prune(s->annealer,
                                  smoe_max((int)((size - s->budget) / SPARSE_BYTES_PER_KERNEL), 1));
@@ -252,13 +252,13 @@ static void anneal(search *s, int effort, const smoe_job *job) {
   }
 }
 
-// Fits the code's first layer, whose kernels then live in `arena`.
-static smoe_status fit_layer(const subject *what, int budget, const smoe_options *o,
-                             placeholder *code, smoe_arena *arena, smoe_job *job) {
+// Fits the code's first part, whose kernels then live in `arena`.
+static smoe_status fit_part(const subject *what, int budget, const smoe_options *o,
+                            placeholder *code, smoe_arena *arena, smoe_job *job) {
   search s = {code,
               styles,
               budget,
-              .least_lam = what->is_alpha ? ALPHA_LEAST_LAM : SPARSE_LEAST_LAM,
+              .least_lam = what->is_alpha ? ALPHA_LEAST_LAM : SMOE_LEAST_LAM,
               .job = smoe_job_part(job, 0, 0),
               .best.kernels.arena = smoe_job_arena(job),
               .least_error = INFINITY};
@@ -266,17 +266,17 @@ static smoe_status fit_layer(const subject *what, int budget, const smoe_options
   sparse_settings settings =
       smoe_placeholder_settings(code->shape, what->raster.planes, s.style->finest);
   sparse_target target;
-  sparse_estimate estimate;
+  smoe_estimate estimate;
   s.status = set_target(what, s.style, &settings, &target, &estimate, arena, &s.job);
   if (s.status != SMOE_OK) return s.status;
-  s.lam = fmax(smoe_sparse_lam_for(&estimate, budget), s.least_lam);
+  s.lam = fmax(smoe_lam_for(&estimate, budget), s.least_lam);
   settings.step = step_for(s.lam);
   s.status = smoe_sparse_annealer_new(&settings, NULL, o->seed, &s.annealer, &s.job);
   if (s.status == SMOE_OK) s.status = smoe_sparse_annealer_set_target(s.annealer, &target);
   anneal(&s, o->effort, job);
   smoe_sparse_annealer_free(s.annealer);
   smoe_arena_adopt(arena, &s.best.kernels.arena);
-  *code->layers = s.best;
+  *code->parts = s.best;
   return s.status;
 }
 
@@ -287,13 +287,13 @@ static smoe_status fit_code(const smoe_input *input, const smoe_options *o, int 
   const smoe_raster opacity = smoe_alpha_raster(input);
   subject colour = {smoe_colour_raster(input), .importance = &importance};
   if (status != SMOE_OK) return status;
-  if (smoe_is_opaque(&opacity)) return fit_layer(&colour, budget, o, code, arena, job);
+  if (smoe_is_opaque(&opacity)) return fit_part(&colour, budget, o, code, arena, job);
 
   smoe_job part = smoe_job_part(job, 0, ALPHA_SHARE);
-  status = fit_layer(&(subject){opacity, NULL, &importance, true},
-                     ALPHA_BYTES + (int)(ALPHA_SHARE * budget), o, code, arena, &part);
+  status = fit_part(&(subject){opacity, NULL, &importance, true},
+                    ALPHA_BYTES + (int)(ALPHA_SHARE * budget), o, code, arena, &part);
   if (status != SMOE_OK) return status;
-  code->layers[code->layer_count++] = *code->layers;
+  code->parts[code->part_count++] = *code->parts;
   // The alpha's blurred edge shows colour beyond the true one, so the visible colour is spread
   // there.
   const uint8_t *stencil = smoe_stencil_of(&opacity, arena);
@@ -301,7 +301,7 @@ static smoe_status fit_code(const smoe_input *input, const smoe_options *o, int 
   status = stencil ? smoe_inpaint(&colour.raster, stencil, 1 << SMOE_CLEAR, arena, &part)
                    : SMOE_OUT_OF_MEMORY;
   colour.opacity = &opacity;
-  return status == SMOE_OK ? fit_layer(&colour, budget, o, code, arena, &part) : status;
+  return status == SMOE_OK ? fit_part(&colour, budget, o, code, arena, &part) : status;
 }
 
 smoe_status smoe_write_placeholder(const smoe_input *input, const smoe_options *o, smoe_writer *out,
@@ -311,7 +311,7 @@ smoe_status smoe_write_placeholder(const smoe_input *input, const smoe_options *
   smoe_job job = *given;
   job.threads = 1;  // starting one would take longer than a round
   smoe_arena arena = smoe_job_arena(&job);
-  placeholder code = {nearest_shape(input->width, input->height), .layer_count = 1};
+  placeholder code = {nearest_shape(input->width, input->height), .part_count = 1};
   smoe_status status = fit_code(input, o, (int)budget, &code, &arena, &job);
   if (status == SMOE_OK) status = write_code(&code, out, &job);
   smoe_arena_free(&arena);

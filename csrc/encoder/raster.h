@@ -2,8 +2,8 @@
 #ifndef SMOE_RASTER_H
 #define SMOE_RASTER_H
 
+#include "common/filters.h"
 #include "smoe_encoder.h"
-#include "sparse/search/filters.h"
 
 // A picture's colour, or its alpha as a grey picture.
 typedef struct {

@@ -69,9 +69,9 @@ smoe_status smoe_study_still(smoe_still *still, smoe_arena *arena, smoe_job *job
   if (status == SMOE_OK) status = survey(still, job);
   if (status != SMOE_OK) return status;
   const smoe_source source = smoe_raster_source(&still->raster);
-  const sparse_weighting weighting = {still->importance.scale, .map = still->importance.map};
-  return smoe_sparse_estimate(&source, still->raster.width, still->raster.height, &weighting,
-                              &still->estimate, job);
+  const smoe_weighting weighting = {still->importance.scale, .map = still->importance.map};
+  return smoe_make_estimate(&source, still->raster.width, still->raster.height, &weighting,
+                            &still->estimate, job);
 }
 
 static bool shows(const smoe_still *still, int x, int y) {
@@ -87,7 +87,7 @@ static double wanted_sum(const smoe_still *still) {
 }
 
 double smoe_lam_of(const smoe_still *still, double lam) {
-  return still->wanted_error ? smoe_sparse_lam_for_error(&still->estimate, wanted_sum(still)) : lam;
+  return still->wanted_error ? smoe_lam_for_error(&still->estimate, wanted_sum(still)) : lam;
 }
 
 // The samples of `drawn` lie `stride` pixels apart, from the start of the row `top`.
@@ -170,12 +170,12 @@ smoe_status smoe_read_back(const smoe_still *still, smoe_layers *layers, smoe_jo
 static float pitch_for(const smoe_still *still, double size, int effort) {
   if (still->tune == SMOE_TUNE_PERCEPTUAL) return sparse_soft_pitch(smoe_softness_of(still, size));
   if (still->tune == SMOE_TUNE_SSIM) return 1;  // which looks at the finest scale
-  const double lam = smoe_sparse_lam_for(&still->estimate, size),
+  const double lam = smoe_lam_for(&still->estimate, size),
                least_share = effort < CAREFUL_EFFORT ? LEAST_SHARE : CAREFUL_SHARE;
   double samples = (double)still->raster.width * still->raster.height;
   int shift = 0;
-  for (; shift < SPARSE_FINE_SCALES && samples > LEAST_SAMPLES; shift++, samples /= 4) {
-    const double share = smoe_sparse_fine_share(&still->estimate, lam, shift + 1);
+  for (; shift < SMOE_FINE_SCALES && samples > LEAST_SAMPLES; shift++, samples /= 4) {
+    const double share = smoe_fine_share(&still->estimate, lam, shift + 1);
     if (share < least_share * fmin(samples / LARGE_SAMPLES, 1)) continue;
     if (samples > LARGE_SAMPLES && share < THINNED_SHARE && effort < CAREFUL_EFFORT)
       return THINNED_PITCH * (float)(1 << shift);
@@ -218,7 +218,7 @@ static smoe_status apply_importance(const smoe_still *still, float pitch,
 
 // Gives the problem its emphasis and its aim, and measures the picture as they weigh it.
 static smoe_status weigh(const smoe_still *still, const smoe_planes *planes,
-                         sparse_problem *problem, sparse_estimate *estimate, smoe_arena *arena,
+                         sparse_problem *problem, smoe_estimate *estimate, smoe_arena *arena,
                          smoe_job *job) {
   const float pitch = problem->target.pitch;
   const smoe_planes emphasis = smoe_new_planes(arena, 2, planes->rows, planes->columns);
@@ -236,10 +236,9 @@ static smoe_status weigh(const smoe_still *still, const smoe_planes *planes,
   if (status == SMOE_OK && (still->tune != SMOE_TUNE_PSNR || still->stencil)) {
     const smoe_source source = smoe_planes_source(planes);
     const float *discounts = problem->target.discounts;
-    const sparse_weighting weighting = {
+    const smoe_weighting weighting = {
         pitch * pitch, smoe_plane_of(&emphasis, 0), true, {discounts[0], discounts[1]}};
-    status =
-        smoe_sparse_estimate(&source, planes->columns, planes->rows, &weighting, estimate, job);
+    status = smoe_make_estimate(&source, planes->columns, planes->rows, &weighting, estimate, job);
   }
   return status == SMOE_OK && still->ground.found
              ? smoe_hold_ground(&still->ground, planes, &emphasis, &problem->aim, arena)
@@ -261,7 +260,7 @@ static smoe_status set_problem(const smoe_still *still, sparse_wish wish, const 
   static const sparse_view only_view;
   wish.spent = (double)layers->size;
   const double size =
-      wish.budget == SPARSE_NO_BUDGET ? layers->final_size : wish.spent + (double)wish.budget;
+      wish.budget == SMOE_NO_BUDGET ? layers->final_size : wish.spent + (double)wish.budget;
   const float pitch = pitch_for(still, size, wish.effort);
   sparse_settings *s = &problem->settings;
   *s = layers->count ? layers->mixture.settings[layers->count - 1]
@@ -277,9 +276,9 @@ static smoe_status set_problem(const smoe_still *still, sparse_wish wish, const 
   problem->target = (sparse_target){1, &only_view, pitch, planes.samples, .guides = 1};
   if (still->saturated) problem->target.overshoot = s->softness ? SOFT_OVERSHOOT : SHARP_OVERSHOOT;
   problem->earlier = layers->payloads;
-  if (still->wanted_error && wish.budget == SPARSE_NO_BUDGET)
+  if (still->wanted_error && wish.budget == SMOE_NO_BUDGET)
     problem->goal = (sparse_goal){wanted_sum(still), measure_error, still};
-  sparse_estimate estimate = still->estimate;
+  smoe_estimate estimate = still->estimate;
   const bool is_even = still->tune == SMOE_TUNE_PSNR && !still->importance.map.samples &&
                        !still->stencil && !still->ground.found;
   if (status == SMOE_OK && !is_even) status = weigh(still, &planes, problem, &estimate, arena, job);

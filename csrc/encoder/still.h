@@ -19,9 +19,9 @@ typedef struct {
 
   smoe_ground ground;
   int background[3];
-  bool saturated;            // a good part of it is black or white in some channel
-  sparse_estimate estimate;  // by importance alone
-  smoe_looks looks;          // for the perceptual tune
+  bool saturated;          // a good part of it is black or white in some channel
+  smoe_estimate estimate;  // by importance alone
+  smoe_looks looks;        // for the perceptual tune
 } smoe_still;
 
 // Fills in hidden pixels, and measures all but the looks. What is made lives in `arena`.

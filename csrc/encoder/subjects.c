@@ -1,14 +1,14 @@
 // The encoder's own measurements, from a caller's pixels.
 #include "encoder/subjects.h"
 
+#include "common/estimate.h"
 #include "encoder/raster.h"
-#include "sparse/search/estimate.h"
 
-smoe_status smoe_estimate_input(const smoe_input *input, sparse_estimate *estimate, smoe_job *job) {
+smoe_status smoe_estimate_input(const smoe_input *input, smoe_estimate *estimate, smoe_job *job) {
   const smoe_raster raster = smoe_colour_raster(input);
   const smoe_source source = smoe_raster_source(&raster);
-  return smoe_sparse_estimate(&source, raster.width, raster.height,
-                              &(sparse_weighting){.factor = 1}, estimate, job);
+  return smoe_make_estimate(&source, raster.width, raster.height, &(smoe_weighting){.factor = 1},
+                            estimate, job);
 }
 
 smoe_status smoe_find_lettering(const smoe_input *input, double size, float most,

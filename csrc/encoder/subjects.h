@@ -2,11 +2,11 @@
 #ifndef SMOE_SUBJECTS_H
 #define SMOE_SUBJECTS_H
 
+#include "common/estimate.h"
 #include "encoder/tunes/lettering.h"
 #include "smoe_encoder.h"
-#include "sparse/search/estimate.h"
 
-smoe_status smoe_estimate_input(const smoe_input *input, sparse_estimate *estimate, smoe_job *job);
+smoe_status smoe_estimate_input(const smoe_input *input, smoe_estimate *estimate, smoe_job *job);
 
 // As smoe_weigh_lettering, from the input's pixels.
 smoe_status smoe_find_lettering(const smoe_input *input, double size, float most,

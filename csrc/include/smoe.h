@@ -92,7 +92,7 @@ typedef struct {
   double frame, row, column;
   int channels;    // 4 gives RGBA for any stream, and 3 RGB without the alpha. 1 and 2 need grey.
   size_t stride;   // bytes from one row to the next; by default, width * channels
-  int no_texture;  // unless 0, the kernels alone are drawn, without any texture layer
+  int no_texture;  // unless 0, the kernels alone are drawn, without any texture
   int partial;     // for smoe_decode, as in smoe_limits
 } smoe_request;
 #define SMOE_REQUEST_SIZE SMOE_SIZE_UP_TO(smoe_request, partial)

@@ -12,7 +12,7 @@
 #define COARSEST 6
 #define FARTHER_CHROMA (SMOE_CERTAIN / 2)
 
-// A soft layer's kernels blend more where they overlap. They are denser and more often coloured
+// A soft part's kernels blend more where they overlap. They are denser and more often coloured
 // than the weights expect, by these odds.
 #define SOFT_COARSEST 7
 #define SOFT_PEAK_SLOPE 20
@@ -117,16 +117,16 @@ static void code_settings(smoe_coder *coder, placeholder_shape shape, int channe
 smoe_status smoe_placeholder_code(smoe_coder *coder, placeholder *p, smoe_job *job) {
   if (smoe_code_bit_at(coder, RARE, 0)) return SMOE_TOO_NEW;
   code_shape(coder, &p->shape);
-  const bool grey = smoe_code_bit_at(coder, RARE, p->layers[0].settings.channels == 1);
-  p->layer_count = 1 + smoe_code_bit_at(coder, RARE, p->layer_count == 2);
+  const bool grey = smoe_code_bit_at(coder, RARE, p->parts[0].settings.channels == 1);
+  p->part_count = 1 + smoe_code_bit_at(coder, RARE, p->part_count == 2);
   smoe_arena arena = smoe_job_arena(job);
   sparse_weights *weights = smoe_arena_take_unset(&arena, 1, sizeof *weights);
   smoe_status status = weights ? coder->status : SMOE_OUT_OF_MEMORY;
-  for (int i = 0; i < p->layer_count && status == SMOE_OK; i++) {
-    placeholder_layer *layer = &p->layers[i];
-    code_settings(coder, p->shape, i || grey ? 1 : 3, &layer->settings);
-    start_weights(weights, layer->settings.finest);
-    status = smoe_sparse_code_kernels(coder, &layer->settings, &layer->kernels, weights, job);
+  for (int i = 0; i < p->part_count && status == SMOE_OK; i++) {
+    placeholder_part *part = &p->parts[i];
+    code_settings(coder, p->shape, i || grey ? 1 : 3, &part->settings);
+    start_weights(weights, part->settings.finest);
+    status = smoe_sparse_code_kernels(coder, &part->settings, &part->kernels, weights, job);
   }
   smoe_arena_free(&arena);
   return status;

@@ -8,7 +8,7 @@
 #define PLACEHOLDER_MAX_BYTES 1000
 #define PLACEHOLDER_USUAL_ASPECTS 4
 #define PLACEHOLDER_ASPECTS (PLACEHOLDER_USUAL_ASPECTS + 256)
-#define PLACEHOLDER_SOFT_LEVEL 3    // the highest `finest`; such a layer is drawn blurred
+#define PLACEHOLDER_SOFT_LEVEL 3    // the highest `finest`; such a part is drawn blurred
 #define PLACEHOLDER_LEAST_STEP 280  // these two are of the settings' `step`
 #define PLACEHOLDER_STEP_SPACING 20
 #define PLACEHOLDER_STEPS 10
@@ -25,12 +25,12 @@ typedef struct {
 typedef struct {
   sparse_settings settings;
   sparse_kernels kernels;
-} placeholder_layer;
+} placeholder_part;
 
 typedef struct {
   placeholder_shape shape;
-  int layer_count;  // the colour, then any alpha
-  placeholder_layer layers[2];
+  int part_count;  // the colour, then any alpha
+  placeholder_part parts[2];
 } placeholder;
 
 // The longer side over the shorter.
@@ -40,7 +40,7 @@ void smoe_placeholder_size(placeholder_shape shape, int *width, int *height);
 // All but the step and the background. The kernels' canvas is stretched to any size that is drawn.
 sparse_settings smoe_placeholder_settings(placeholder_shape shape, int channels, int finest);
 
-// Writes or reads a whole code. The caller finishes the coder, and after reading frees each layer's
+// Writes or reads a whole code. The caller finishes the coder, and after reading frees each part's
 // kernels' arena.
 smoe_status smoe_placeholder_code(smoe_coder *coder, placeholder *p, smoe_job *job);
 

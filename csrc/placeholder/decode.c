@@ -14,7 +14,7 @@ typedef struct {
   smoe_job *job;
 } drawing;
 
-// A row of the layer's planes gives colour, or the last channel alone.
+// A row of the part's planes gives colour, or the last channel alone.
 static void pack_row(const drawing *d, int y, float *const planes[3]) {
   for (int x = 0; d->is_alpha && x < d->width; x++) planes[0][x] -= INT8_MIN;
   const smoe_sink sink = d->is_alpha ? smoe_alpha_sink(d->packer) : smoe_colour_sink(d->packer);
@@ -95,14 +95,13 @@ static smoe_status draw_soft(const drawing *d) {
   return status;
 }
 
-static smoe_status draw_layer(const placeholder_layer *layer, bool is_alpha,
-                              const smoe_image *image, const int size[2], smoe_arena *arena,
-                              smoe_job *job) {
-  const sparse_settings *s = &layer->settings;
-  sparse_window *windows = SMOE_NEW(arena, sparse_window, (size_t)layer->kernels.count);
+static smoe_status draw_part(const placeholder_part *part, bool is_alpha, const smoe_image *image,
+                             const int size[2], smoe_arena *arena, smoe_job *job) {
+  const sparse_settings *s = &part->settings;
+  sparse_window *windows = SMOE_NEW(arena, sparse_window, (size_t)part->kernels.count);
   if (!windows) return SMOE_OUT_OF_MEMORY;
-  smoe_sparse_windows_of(s, layer->kernels.kernels, layer->kernels.count, windows);
-  const sparse_scene scene = smoe_sparse_scene_of(s, windows, layer->kernels.count);
+  smoe_sparse_windows_of(s, part->kernels.kernels, part->kernels.count, windows);
+  const sparse_scene scene = smoe_sparse_scene_of(s, windows, part->kernels.count);
   const smoe_source source = smoe_sparse_source_of(&scene);
   smoe_packer packer = {*image, source.colours, job->simd};
   const drawing d = {s, source, is_alpha, &packer, size[0], size[1], arena, job};
@@ -119,15 +118,15 @@ smoe_status smoe_placeholder_decode(const uint8_t *code, size_t length, smoe_inf
   smoe_status status = smoe_placeholder_code(&coder, &p, job);
   if (status == SMOE_OK) status = smoe_coder_finish(&coder);
   if (status == SMOE_OK) {
-    *info = (smoe_info){SMOE_SPARSE, .channels = 2 + p.layer_count, .frames = 1, .rows = 1,
+    *info = (smoe_info){SMOE_SPARSE, .channels = 2 + p.part_count, .frames = 1, .rows = 1,
                         .columns = 1};
     smoe_placeholder_size(p.shape, &info->width, &info->height);
   }
   smoe_arena arena = smoe_job_arena(job);
-  for (int i = 0; i < p.layer_count; i++) {
+  for (int i = 0; i < p.part_count; i++) {
     if (status == SMOE_OK && image && 2 + i < image->channels)
-      status = draw_layer(&p.layers[i], i, image, size, &arena, job);
-    smoe_arena_free(&p.layers[i].kernels.arena);
+      status = draw_part(&p.parts[i], i, image, size, &arena, job);
+    smoe_arena_free(&p.parts[i].kernels.arena);
   }
   smoe_arena_free(&arena);
   return status;

@@ -85,16 +85,16 @@ static void decode_ams(trial *t) {
   CHECK(ams_render(&plane, blocks, count, &grid, t->planes, &t->job) == SMOE_OK);
 }
 
-static void decode_layered(trial *t) {
-  layered_plane plane = {WIDTH, HEIGHT, draw(t, 64, 4000), {0}};
-  for (int level = 0; level < LAYERED_LEVELS; level++)
-    plane.ramps[level] = draw(t, 1, LAYERED_MAX_RAMP + 1);
-  smoe_bit_model models[LAYERED_MODELS];
-  smoe_reset_models(models, LAYERED_MODELS);
-  layered_content content;
-  layered_store store = {0};
-  CHECK(smoe_layered_code(&t->coder, &plane, models, &content, &store, &t->job) == SMOE_OK);
-  CHECK(smoe_layered_render_plane(&plane, &content, &grid, t->planes, NULL, &t->job) == SMOE_OK);
+static void decode_revised(trial *t) {
+  revised_plane plane = {WIDTH, HEIGHT, draw(t, 64, 4000), {0}};
+  for (int level = 0; level < REVISED_LEVELS; level++)
+    plane.ramps[level] = draw(t, 1, REVISED_MAX_RAMP + 1);
+  smoe_bit_model models[REVISED_MODELS];
+  smoe_reset_models(models, REVISED_MODELS);
+  revised_content content;
+  revised_store store = {0};
+  CHECK(smoe_revised_code(&t->coder, &plane, models, &content, &store, &t->job) == SMOE_OK);
+  CHECK(smoe_revised_render_plane(&plane, &content, &grid, t->planes, NULL, &t->job) == SMOE_OK);
   smoe_arena_free(&store.blocks);
   smoe_arena_free(&store.kernels);
 }
@@ -145,7 +145,7 @@ int main(void) {
   } released[] = {{decode_symbols, 0x1a4b3d01a827f4f8u},
                   {decode_sparse, 0x5641ae66f53e1724u},
                   {decode_ams, 0x50ceef56cb5665d5u},
-                  {decode_layered, 0x9bd93ef4ab0037b2u},
+                  {decode_revised, 0x9bd93ef4ab0037b2u},
                   {decode_mixture, 0x32b3a83e61491e04u}};
   int wrong = 0;
   for (size_t i = 0; i < sizeof released / sizeof *released; i++)

@@ -98,53 +98,53 @@ static void run_ams(smoe_simd level, smoe_random *random, results *r) {
   ams_routines(level)->add_row(&m, x, 3, 20, shares, 0.5f, count, r->exact[0]);
 }
 
-static layered_window random_window(const layered_lattice *lattice, int level,
+static revised_window random_window(const revised_lattice *lattice, int level,
                                     smoe_random *random) {
-  layered_kernel k = {.size = (uint8_t)smoe_random_below(random, lattice->sizes[level])};
+  revised_kernel k = {.size = (uint8_t)smoe_random_below(random, lattice->sizes[level])};
   k.column = (uint8_t)smoe_random_below(random, lattice->positions[level][k.size]);
   k.row = (uint8_t)smoe_random_below(random, lattice->positions[level][k.size]);
-  k.kind = (uint8_t)smoe_random_below(random, LAYERED_KINDS);
-  k.shape = (uint8_t)smoe_random_below(random, LAYERED_SHAPES);
-  k.angle = (uint8_t)smoe_random_below(random, smoe_layered_angles[k.shape]);
-  for (int i = 0; i < LAYERED_KERNEL_TERMS; i++)
+  k.kind = (uint8_t)smoe_random_below(random, REVISED_KINDS);
+  k.shape = (uint8_t)smoe_random_below(random, REVISED_SHAPES);
+  k.angle = (uint8_t)smoe_random_below(random, smoe_revised_angles[k.shape]);
+  for (int i = 0; i < REVISED_KERNEL_TERMS; i++)
     k.terms[i] = (int16_t)(smoe_random_below(random, 19) - 9);
-  return smoe_layered_window_of(lattice, level, &k);
+  return smoe_revised_window_of(lattice, level, &k);
 }
 
-static void run_layered(smoe_simd level, smoe_random *random, results *r) {
+static void run_revised(smoe_simd level, smoe_random *random, results *r) {
   enum {
     LEVEL = 5,
     SIDE = 1 << LEVEL,
-    TILES = SIDE / LAYERED_TILE,
+    TILES = SIDE / REVISED_TILE,
     SAMPLES = SIDE * SIDE,
     COUNT = 5
   };
-  const layered_routine_table *routines = smoe_layered_routines(level);
+  const revised_routine_table *routines = smoe_revised_routines(level);
   smoe_arena arena = {0};
-  const layered_lattice *lattice =
-      smoe_layered_new_lattice(&(layered_plane){SIDE, SIDE, 4000, {0}}, &arena);
-  const layered_expert base =
-      layered_base_of(lattice, &(layered_block){.level = LEVEL, .terms = {9, -4, 7}});
+  const revised_lattice *lattice =
+      smoe_revised_new_lattice(&(revised_plane){SIDE, SIDE, 4000, {0}}, &arena);
+  const revised_expert base =
+      revised_base_of(lattice, &(revised_block){.level = LEVEL, .terms = {9, -4, 7}});
   static float a[7][SAMPLES];
-  const layered_canvas canvas = {TILES, TILES, 0.5f, 0.5f, 1,    a[0],
+  const revised_canvas canvas = {TILES, TILES, 0.5f, 0.5f, 1,    a[0],
                                  a[1],  a[2],  a[3], a[4], a[5], a[6]};
   for (int n = 0; n < SAMPLES; n++) {
-    const int tile = n / LAYERED_TILE_SAMPLES, within = n % LAYERED_TILE_SAMPLES;
-    canvas.x[n] = (float)(tile % TILES * LAYERED_TILE + within % LAYERED_TILE) + 0.5f;
-    canvas.y[n] = (float)(tile / TILES * LAYERED_TILE + within / LAYERED_TILE) + 0.5f;
+    const int tile = n / REVISED_TILE_SAMPLES, within = n % REVISED_TILE_SAMPLES;
+    canvas.x[n] = (float)(tile % TILES * REVISED_TILE + within % REVISED_TILE) + 0.5f;
+    canvas.y[n] = (float)(tile / TILES * REVISED_TILE + within / REVISED_TILE) + 0.5f;
   }
   fill(canvas.scale, SAMPLES, random, 0, 1);
   fill(canvas.target, SAMPLES, random, -100, 100);
   routines->clear(&canvas, &base);
-  layered_window windows[COUNT];
+  revised_window windows[COUNT];
   for (int k = 0; k < COUNT; k++) {
     windows[k] = random_window(lattice, LEVEL, random);
-    layered_trial trial;
-    layered_slack slack = {0};
+    revised_trial trial;
+    revised_slack slack = {0};
     routines->sum_base(&canvas, &slack.sums);
     routines->try_window(&canvas, &windows[k], &slack, &trial);
-    for (int i = 0; i < LAYERED_TERMS; i++) slack.ease[i] = 1 / slack.sums.square[i];
-    layered_trial eased;
+    for (int i = 0; i < REVISED_TERMS; i++) slack.ease[i] = 1 / slack.sums.square[i];
+    revised_trial eased;
     routines->try_window(&canvas, &windows[k], &slack, &eased);
     CHECK(eased.square[0][0] <= trial.square[0][0]);
     expect_close(r, eased.square[0][0], trial.square[0][0] + 1);
@@ -153,18 +153,18 @@ static void run_layered(smoe_simd level, smoe_random *random, results *r) {
     routines->draw(&canvas, &windows[k], 1);
     // The trial foretells what drawing does.
     float change = trial.constant + 2 * terms[0] * terms[1] * trial.square[0][1];
-    for (int i = 0; i < LAYERED_KERNEL_TERMS; i++)
+    for (int i = 0; i < REVISED_KERNEL_TERMS; i++)
       change += terms[i] * (terms[i] * trial.square[i][i] - 2 * trial.linear[i]);
     CHECK(fabsf(before + change - routines->error(&canvas)) < 2e-4f * before);
     expect_close(r, change, 0.1 * before);
   }
-  static layered_equations equations;
+  static revised_equations equations;
   routines->equations(&canvas, &base, windows, COUNT, &equations);
-  for (int i = 0; i < LAYERED_FIRST_UNKNOWN(COUNT); i++) {
+  for (int i = 0; i < REVISED_FIRST_UNKNOWN(COUNT); i++) {
     expect_close(r, equations.linear[i], sqrt(routines->error(&canvas) * equations.square[i][i]));
     expect_close(r, equations.square[i][0], equations.square[i][i] + equations.square[0][0]);
   }
-  const layered_strip strip = {.base = base,
+  const revised_strip strip = {.base = base,
                                .windows = windows,
                                .window_count = COUNT,
                                .across = {3, 37, 5, true, true, -9, 99},
@@ -174,7 +174,7 @@ static void run_layered(smoe_simd level, smoe_random *random, results *r) {
                                .rows = 1,
                                .y = (float[]){11.5f},
                                .shares = (float[]){0.5f}};
-  smoe_layered_render_routines(level)->add_strip(&strip, r->exact[0], r->exact[1]);
+  smoe_revised_render_routines(level)->add_strip(&strip, r->exact[0], r->exact[1]);
   smoe_arena_free(&arena);
 }
 
@@ -271,7 +271,7 @@ static void run_filters(smoe_simd level, smoe_random *random, results *r) {
 
 int main(void) {
   void (*const cases[])(smoe_simd, smoe_random *, results *) = {
-      run_mixture, run_ams, run_layered, run_sparse, run_pixels, run_filters};
+      run_mixture, run_ams, run_revised, run_sparse, run_pixels, run_filters};
   static results reference, found;
   for (size_t which = 0; which < sizeof cases / sizeof *cases; which++)
     for (uint64_t seed = 0; seed < CASES; seed++)

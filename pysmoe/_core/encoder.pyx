@@ -46,16 +46,16 @@ cdef extern from "encoder/subjects.h" nogil:
     ctypedef struct smoe_plane:
         float *samples
         int width, height
-    ctypedef struct sparse_estimate:
+    ctypedef struct smoe_estimate:
         pass
-    smoe_status smoe_estimate_input(const smoe_input *, sparse_estimate *, smoe_job *)
-    double smoe_sparse_size_at(const sparse_estimate *, double lam)
-    double smoe_sparse_lam_for_error(const sparse_estimate *, double error)
+    smoe_status smoe_estimate_input(const smoe_input *, smoe_estimate *, smoe_job *)
+    double smoe_size_at(const smoe_estimate *, double lam)
+    double smoe_lam_for_error(const smoe_estimate *, double error)
     smoe_status smoe_find_lettering(
         const smoe_input *, double size, float most, smoe_plane weights, smoe_job *)
 
 cdef extern from "sparse/search/views.h" nogil:
-    const int64_t SPARSE_NO_BUDGET
+    const int64_t SMOE_NO_BUDGET
     ctypedef struct sparse_target:
         int count, guides
         float pitch
@@ -122,9 +122,9 @@ def make(int product, const uint8_t[:, :, ::1] pixels, Job job, *, double lam, m
     return take_result(&out, status, job)
 
 
-cdef sparse_estimate estimate_of(const uint8_t[:, :, ::1] pixels, Job job) except *:
+cdef smoe_estimate estimate_of(const uint8_t[:, :, ::1] pixels, Job job) except *:
     cdef smoe_input given = input_of(pixels)
-    cdef sparse_estimate estimate
+    cdef smoe_estimate estimate
     cdef smoe_job *c_job = job.begin()
     with nogil:
         status = smoe_estimate_input(&given, &estimate, c_job)
@@ -134,14 +134,14 @@ cdef sparse_estimate estimate_of(const uint8_t[:, :, ::1] pixels, Job job) excep
 
 def expected_sizes(const uint8_t[:, :, ::1] pixels, lams, Job job):
     """About how many bytes the picture takes at each lam."""
-    cdef sparse_estimate estimate = estimate_of(pixels, job)
-    return np.array([smoe_sparse_size_at(&estimate, lam) for lam in lams])
+    cdef smoe_estimate estimate = estimate_of(pixels, job)
+    return np.array([smoe_size_at(&estimate, lam) for lam in lams])
 
 
 def lam_for_error(const uint8_t[:, :, ::1] pixels, double error, Job job):
     """About the lam that leaves this mean squared error."""
-    cdef sparse_estimate estimate = estimate_of(pixels, job)
-    return smoe_sparse_lam_for_error(&estimate, error * pixels.shape[0] * pixels.shape[1])
+    cdef smoe_estimate estimate = estimate_of(pixels, job)
+    return smoe_lam_for_error(&estimate, error * pixels.shape[0] * pixels.shape[1])
 
 
 def find_lettering(const uint8_t[:, :, ::1] pixels, double size, float most, Job job):
@@ -174,7 +174,7 @@ def fit_views(given, double lam, budget, int effort, uint64_t seed, Job job):
     target.count, target.planes, target.pitch = planes.shape[0], &planes[0, 0, 0, 0], 1
     target.guides, target.guide = guide.shape[0], &guide[0, 0, 0, 0]
     target.views = views
-    cdef sparse_wish wish = sparse_wish(lam, SPARSE_NO_BUDGET, effort, seed, 0)
+    cdef sparse_wish wish = sparse_wish(lam, SMOE_NO_BUDGET, effort, seed, 0)
     if budget is not None:
         wish.budget = min(budget, MOST_BYTES)
     cdef int extent = max(given.settings.leading)

@@ -59,7 +59,7 @@ class Model:
     """
 
     _data: bytes | None = None  # a model from a pickle of release 1 has no stream
-    _textured: Picture | None = None  # the source with any texture layer that it has
+    _textured: Picture | None = None  # the source with any texture that it has
 
     def __init__(
         self,

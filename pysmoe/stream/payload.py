@@ -52,7 +52,7 @@ class Native(Protocol):
 
 @runtime_checkable
 class Textured(Protocol):
-    """A picture that may have a texture layer."""
+    """A picture that may have texture."""
 
     def without_texture(self) -> Picture: ...
 

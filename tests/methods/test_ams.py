@@ -15,10 +15,10 @@ from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.methods import ams
 from pysmoe.methods.ams import tree
-from pysmoe.methods.ams.layered.header import RAMPS
 from pysmoe.methods.ams.published import encoder
 from pysmoe.methods.ams.published.deblock import deblock, level_map
 from pysmoe.methods.ams.published.header import Marks, PlaneHeader
+from pysmoe.methods.ams.revised.header import RAMPS
 from pysmoe.picture.grid import Grid
 from pysmoe.picture.metrics import psnr
 from pysmoe.stream import container

@@ -1,4 +1,4 @@
-"""tune="perceptual", and its texture layer."""
+"""tune="perceptual", and its texture."""
 
 import pickle
 from dataclasses import replace
@@ -88,7 +88,7 @@ def test_lost_highlights_leave_their_light():
     assert light[1] == pytest.approx(light[0], rel=0.25)
 
 
-def test_the_layer_is_a_small_part_of_a_full_budget(data):
+def test_the_texture_is_a_small_part_of_a_full_budget(data):
     assert 0.97 * BYTES <= len(data) <= BYTES
     assert 0 < len(chunk_of(data)) < 0.05 * BYTES
 
@@ -122,7 +122,7 @@ def page_of_text():
 @pytest.mark.parametrize(
     ("picture", "size"), [(page_of_text(), BYTES), (drawn.scene((192, 256)), BYTES), (MEADOW, 200)]
 )
-def test_text_smooth_pictures_and_tiny_files_have_no_layer(picture, size):
+def test_text_smooth_pictures_and_tiny_files_have_no_texture(picture, size):
     assert chunk_of(encode(picture, max_bytes=size)) is None
 
 

@@ -53,7 +53,7 @@ def imported_by(path):
     return [name.split(".")[1:] for name in names if name.split(".")[0] == "pysmoe"]
 
 
-def layer_of(name):
+def rank_of(name):
     part = name[0] if name and name[0] not in pysmoe.__all__ else "__init__"
     assert part in ORDER, f"give pysmoe.{part} a place in ORDER"
     return ORDER.index(part)
@@ -64,7 +64,7 @@ def test_imports_point_one_way():
         (str(path), name)
         for path in SOURCES
         for name in imported_by(path)
-        if layer_of(name) > layer_of(path.with_suffix("").parts[1:])
+        if rank_of(name) > rank_of(path.with_suffix("").parts[1:])
     ]
     assert SOURCES
     assert upwards == []

@@ -31,7 +31,7 @@ def read_shape(coder):
     return [8 * side for side in sides(384, 4, 96)], sides(24576, 1, 65535)
 
 
-def read_layer(coder, canvas, planes):
+def read_part(coder, canvas, planes):
     s = SimpleNamespace(width=canvas[0], height=canvas[1], planes=planes, kind=0, frames=1, spans=1)
     s.finest, s.base_step, s.base_motion = coder.uniform(4), 280 + 20 * coder.uniform(10), 0
     s.radius, s.growth, s.fineness, s.step_slope, s.shift = 42, 32, 74, 27, s.finest + 1
@@ -80,8 +80,8 @@ def decode(code, size=None):
     assert not coder.bit(4096)
     canvas, default = read_shape(coder)
     grey, alpha = coder.bit(4096), coder.bit(4096)
-    colour = draw(*read_layer(coder, canvas, 1 if grey else 3), *size or default)
-    layers = [colour] * (3 if grey else 1)
+    colour = draw(*read_part(coder, canvas, 1 if grey else 3), *size or default)
+    parts = [colour] * (3 if grey else 1)
     return np.dstack(
-        layers + [draw(*read_layer(coder, canvas, 1), *size or default) for _ in range(alpha)]
+        parts + [draw(*read_part(coder, canvas, 1), *size or default) for _ in range(alpha)]
     )

@@ -7,9 +7,9 @@ import json
 import numpy as np
 import pytest
 import reference
-import reference.layered
 import reference.packets
 import reference.placeholder
+import reference.revised
 from PIL import Image
 from places import CONFORMANCE
 
@@ -75,9 +75,9 @@ def test_a_decoder_that_follows_the_specification_agrees(name):
 
 
 @pytest.mark.parametrize("name", ["grey", "colour", "coarse", "pixels"])
-def test_a_decoder_of_layered_ams_that_follows_the_specification_agrees(name):
+def test_a_decoder_of_revised_ams_that_follows_the_specification_agrees(name):
     header, payload = container.unpack(data := stream(f"ams-layered-{name}"))
-    values = reference.layered.decode(payload, header.width, header.height, header.channels)
+    values = reference.revised.decode(payload, header.width, header.height, header.channels)
     assert np.abs(np.atleast_3d(pysmoe.decode(data)) - values).max() < 0.52
 
 

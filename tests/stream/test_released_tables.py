@@ -13,10 +13,10 @@ from pysmoe import methods
 from pysmoe._core import sparse
 from pysmoe._core.ams import BLOCK_SIZES, MEAN, SIZE, SLOPE_U, X
 from pysmoe._core.job import Job
-from pysmoe.methods.ams.layered import header as layered_header
-from pysmoe.methods.ams.layered import priors as layered_priors
 from pysmoe.methods.ams.published import header as ams_header
 from pysmoe.methods.ams.published import priors
+from pysmoe.methods.ams.revised import header as revised_header
+from pysmoe.methods.ams.revised import priors as revised_priors
 from pysmoe.methods.chroma import stream as chroma
 from pysmoe.methods.gmm import codebook
 from pysmoe.methods.hybrid import dictionary, prediction
@@ -32,9 +32,9 @@ TABLES = {
         ams_header.mark_scales(level, p) for level in LEVELS for p in (X, MEAN, SIZE, SLOPE_U)
     ],
     "ams 0 steps": lambda: [ams_header.expert_step(i) for i in range(ams_header.STEP_INDICES)],
-    "ams 1 priors": layered_priors.trained_chances,
-    "ams 1 steps": lambda: [layered_header.step_of(i) for i in range(layered_header.STEP_INDICES)],
-    "ams 1 ramps": lambda: layered_header.RAMPS,
+    "ams 1 priors": revised_priors.trained_chances,
+    "ams 1 steps": lambda: [revised_header.step_of(i) for i in range(revised_header.STEP_INDICES)],
+    "ams 1 ramps": lambda: revised_header.RAMPS,
     "sparse 0 weights": sparse.starting_weights,
     "sparse 1 weights": sparse.layers_shift,
     "gmm 0 powers": lambda: codebook.power(np.arange(-codebook.MAX_LOG, codebook.MAX_LOG + 1)),
@@ -98,10 +98,10 @@ def test_training_makes_ams_priors_that_pay_and_overwrites_none(tmp_path, monkey
         training.train_priors([pixels] * len(training.LAMS), path)
         assert np.array_equal(
             np.genfromtxt(path, delimiter=",", comments="//")[:, :-1],
-            layered_priors.trained_chances(),
+            revised_priors.trained_chances(),
         )
         assert len(pysmoe.encode(pixels, 1, effort=1)) < before
         with pytest.raises(FileExistsError):
             training.train_priors([pixels], path)
     finally:
-        layered_priors.trained_chances.cache_clear()
+        revised_priors.trained_chances.cache_clear()

@@ -1,4 +1,4 @@
-// The syntax of a layered plane, for writing and for reading.
+// The syntax of a revised plane, for writing and for reading.
 #include "ams/format/syntax.h"
 
 #include "ams/format/rows.h"
@@ -7,90 +7,90 @@
 #define SUREST_SPLIT (15 << 20)
 #define FIRST_ROOM 1024  // for blocks, and for kernels
 
-const uint8_t smoe_layered_priors[LAYERED_PRIOR_TABLES * LAYERED_MODELS] = {
+const uint8_t smoe_revised_priors[REVISED_PRIOR_TABLES * REVISED_MODELS] = {
 #include "ams/format/priors_1.inc"
 };
 
 typedef struct {
   smoe_coder *coder;
-  const layered_lattice *lattice;
-  layered_models *models;
-  layered_borders borders;
-  uint8_t *above, left[LAYERED_TREE];  // for each column and row, the level of its latest block
-  layered_content *content;
-  layered_store *store;  // NULL in a writer
+  const revised_lattice *lattice;
+  revised_models *models;
+  revised_borders borders;
+  uint8_t *above, left[REVISED_TREE];  // for each column and row, the level of its latest block
+  revised_content *content;
+  revised_store *store;  // NULL in a writer
   int blocks, kernels;   // done. The content's counts are the room in its arrays.
 } plane_coder;
 
-int16_t smoe_layered_code_index(smoe_coder *coder, layered_index_models *models,
-                                layered_prediction p, int index) {
+int16_t smoe_revised_code_index(smoe_coder *coder, revised_index_models *models,
+                                revised_prediction p, int index) {
   int value = (index - p.guess) * p.sign;
   if (smoe_code_bit(coder, &models->nonzero, value != 0)) {
     const int sign = smoe_code_bit(coder, &models->against, value < 0) ? -1 : 1;
-    value = sign * (1 + smoe_code_unsigned(coder, models->larger, LAYERED_UNARY, abs(value) - 1));
+    value = sign * (1 + smoe_code_unsigned(coder, models->larger, REVISED_UNARY, abs(value) - 1));
   } else {
     value = 0;
   }
   index = p.guess + p.sign * value;
-  if (abs(index) <= LAYERED_MAX_INDEX) return (int16_t)index;
+  if (abs(index) <= REVISED_MAX_INDEX) return (int16_t)index;
   smoe_coder_fail(coder, SMOE_CORRUPT);
   return 0;
 }
 
 // How many kernels have a size, where `larger` have a larger one.
-static int code_count(smoe_coder *coder, layered_models *models, int level, int size, int larger,
+static int code_count(smoe_coder *coder, revised_models *models, int level, int size, int larger,
                       int value) {
-  smoe_bit_model(*by_crowd)[LAYERED_CROWDS] = models->another[level - LAYERED_LEAST_MIXED][size];
+  smoe_bit_model(*by_crowd)[REVISED_CROWDS] = models->another[level - REVISED_LEAST_MIXED][size];
   int count = 0;
   while (
-      larger + count < LAYERED_MAX_KERNELS &&
-      smoe_code_bit(coder, &by_crowd[layered_crowd(count)][layered_crowd(larger)], value > count))
+      larger + count < REVISED_MAX_KERNELS &&
+      smoe_code_bit(coder, &by_crowd[revised_crowd(count)][revised_crowd(larger)], value > count))
     count++;
   return count;
 }
 
-void smoe_layered_code_window(smoe_coder *coder, layered_models *models, layered_kernel *k) {
+void smoe_revised_code_window(smoe_coder *coder, revised_models *models, revised_kernel *k) {
   k->kind = (uint8_t)smoe_code_bit(coder, &models->kind[k->size], k->kind);
   int shape = 0;
-  while (shape + 1 < LAYERED_SHAPES &&
+  while (shape + 1 < REVISED_SHAPES &&
          smoe_code_bit(coder, &models->longer[k->size][k->kind][shape], k->shape > shape))
     shape++;
   k->shape = (uint8_t)shape;
-  k->angle = (uint8_t)smoe_code_uniform(coder, smoe_layered_angles[shape], k->angle);
+  k->angle = (uint8_t)smoe_code_uniform(coder, smoe_revised_angles[shape], k->angle);
 }
 
-static void code_base(plane_coder *pc, layered_block *block) {
-  const layered_outlook outlook = smoe_layered_look(&pc->borders, pc->lattice, block);
-  for (int term = layered_base_terms(block->level) - 1; term >= 0; term--) {
-    const layered_prediction p = smoe_layered_predict_base(pc->lattice, &outlook, block, term);
-    layered_index_models *models = pc->models->base[block->level][block->count > 0][term > 0];
-    block->terms[term] = smoe_layered_code_index(pc->coder, &models[p.hint], p, block->terms[term]);
+static void code_base(plane_coder *pc, revised_block *block) {
+  const revised_outlook outlook = smoe_revised_look(&pc->borders, pc->lattice, block);
+  for (int term = revised_base_terms(block->level) - 1; term >= 0; term--) {
+    const revised_prediction p = smoe_revised_predict_base(pc->lattice, &outlook, block, term);
+    revised_index_models *models = pc->models->base[block->level][block->count > 0][term > 0];
+    block->terms[term] = smoe_revised_code_index(pc->coder, &models[p.hint], p, block->terms[term]);
   }
 }
 
-static void code_kernels(plane_coder *pc, const layered_block *block, int size, int count,
-                         layered_kernel *kernels) {
+static void code_kernels(plane_coder *pc, const revised_block *block, int size, int count,
+                         revised_kernel *kernels) {
   const int positions = pc->lattice->positions[block->level][size];
   int row = 0;
-  for (layered_kernel *k = kernels; k < kernels + count; k++) {
+  for (revised_kernel *k = kernels; k < kernels + count; k++) {
     row = ams_code_row(pc->coder, row, positions, (int)(kernels + count - k), k->row);
     k->size = (uint8_t)size;
     k->row = (uint8_t)row;
     k->column = (uint8_t)smoe_code_uniform(pc->coder, positions, k->column);
-    smoe_layered_code_window(pc->coder, pc->models, k);
-    const layered_prediction p = smoe_layered_predict_kernel(&pc->borders, pc->lattice, block, k);
-    k->terms[LAYERED_MEAN] = smoe_layered_code_index(pc->coder, &pc->models->means[size][p.hint], p,
-                                                     k->terms[LAYERED_MEAN]);
-    k->terms[LAYERED_SLOPE_V] =
-        smoe_layered_code_index(pc->coder, &pc->models->slopes[size],
-                                (layered_prediction){.sign = 1}, k->terms[LAYERED_SLOPE_V]);
+    smoe_revised_code_window(pc->coder, pc->models, k);
+    const revised_prediction p = smoe_revised_predict_kernel(&pc->borders, pc->lattice, block, k);
+    k->terms[REVISED_MEAN] = smoe_revised_code_index(pc->coder, &pc->models->means[size][p.hint], p,
+                                                     k->terms[REVISED_MEAN]);
+    k->terms[REVISED_SLOPE_V] =
+        smoe_revised_code_index(pc->coder, &pc->models->slopes[size],
+                                (revised_prediction){.sign = 1}, k->terms[REVISED_SLOPE_V]);
   }
 }
 
-static void code_block(plane_coder *pc, layered_block *block) {
+static void code_block(plane_coder *pc, revised_block *block) {
   const int level = block->level, least = pc->lattice->least_size[level];
-  layered_kernel *kernels = pc->content->kernels + block->first;
-  int counts[LAYERED_SIZES] = {0}, total = 0;
+  revised_kernel *kernels = pc->content->kernels + block->first;
+  int counts[REVISED_SIZES] = {0}, total = 0;
   for (int k = 0; k < block->count; k++) counts[kernels[k].size]++;
   for (int size = pc->lattice->sizes[level] - 1; size >= least; size--) {
     counts[size] = code_count(pc->coder, pc->models, level, size, total, counts[size]);
@@ -99,13 +99,13 @@ static void code_block(plane_coder *pc, layered_block *block) {
   block->count = (uint8_t)total;
   pc->kernels += total;
   code_base(pc, block);
-  for (int size = LAYERED_SIZES - 1, done = 0; done < total; done += counts[size--])
+  for (int size = REVISED_SIZES - 1, done = 0; done < total; done += counts[size--])
     code_kernels(pc, block, size, counts[size], kernels + done);
-  smoe_layered_add_borders(&pc->borders, pc->lattice, block, kernels);
+  smoe_revised_add_borders(&pc->borders, pc->lattice, block, kernels);
 }
 
 static bool code_split(plane_coder *pc, int x, int y, int level, bool split) {
-  const int smaller = (y && pc->above[x] < level) + (x && pc->left[y % LAYERED_TREE] < level);
+  const int smaller = (y && pc->above[x] < level) + (x && pc->left[y % REVISED_TREE] < level);
   smoe_bit_model *model = &pc->models->split[level][smaller];
   model->one = smoe_min(model->one, SUREST_SPLIT);
   return smoe_code_bit(pc->coder, model, split);
@@ -115,7 +115,7 @@ static bool code_split(plane_coder *pc, int x, int y, int level, bool split) {
 static void *with_room(smoe_coder *coder, smoe_arena *arena, void *items, int used, int more,
                        int *room, size_t size) {
   if (used + more <= *room) return items;
-  if (used > LAYERED_MAX_ITEMS) {
+  if (used > REVISED_MAX_ITEMS) {
     smoe_coder_fail(coder, SMOE_TOO_LARGE);
     return items;
   }
@@ -127,25 +127,25 @@ static void *with_room(smoe_coder *coder, smoe_arena *arena, void *items, int us
 
 // For one more block. The arrays grow as the stream fills them, so memory follows its bytes.
 static inline bool make_room(plane_coder *pc) {
-  layered_content *c = pc->content;
-  if (pc->blocks < c->block_count && pc->kernels + LAYERED_MAX_KERNELS <= c->kernel_count)
+  revised_content *c = pc->content;
+  if (pc->blocks < c->block_count && pc->kernels + REVISED_MAX_KERNELS <= c->kernel_count)
     return true;
   c->blocks = with_room(pc->coder, &pc->store->blocks, c->blocks, pc->blocks, 1, &c->block_count,
                         sizeof *c->blocks);
   c->kernels = with_room(pc->coder, &pc->store->kernels, c->kernels, pc->kernels,
-                         LAYERED_MAX_KERNELS, &c->kernel_count, sizeof *c->kernels);
+                         REVISED_MAX_KERNELS, &c->kernel_count, sizeof *c->kernels);
   return pc->coder->status == SMOE_OK;
 }
 
 static void code_quadtree(plane_coder *pc, int x, int y, int level) {
-  const layered_plane *plane = &pc->lattice->plane;
+  const revised_plane *plane = &pc->lattice->plane;
   if (x >= plane->width || y >= plane->height || pc->coder->status != SMOE_OK) return;
   if (pc->store && !make_room(pc)) return;
   if (pc->blocks == pc->content->block_count) {  // a writer's blocks don't cover the plane
     smoe_coder_fail(pc->coder, SMOE_BAD_ARGUMENT);
     return;
   }
-  layered_block *block = &pc->content->blocks[pc->blocks];
+  revised_block *block = &pc->content->blocks[pc->blocks];
   if (level && code_split(pc, x, y, level, block->level < level)) {
     const int half = 1 << (level - 1);
     for (int quarter = 0; quarter < 4; quarter++)
@@ -153,29 +153,29 @@ static void code_quadtree(plane_coder *pc, int x, int y, int level) {
     return;
   }
   if (pc->store)
-    *block = (layered_block){
+    *block = (revised_block){
         .x = (uint16_t)x, .y = (uint16_t)y, .level = (uint8_t)level, .first = pc->kernels};
   pc->blocks++;
   code_block(pc, block);
-  pc->above[x] = pc->left[y % LAYERED_TREE] = (uint8_t)level;
+  pc->above[x] = pc->left[y % REVISED_TREE] = (uint8_t)level;
   if (!level) return;  // which spares most blocks two calls
   memset(pc->above + x, level, (size_t)1 << level);
-  memset(pc->left + y % LAYERED_TREE, level, (size_t)1 << level);
+  memset(pc->left + y % REVISED_TREE, level, (size_t)1 << level);
 }
 
-smoe_status smoe_layered_code(smoe_coder *coder, const layered_plane *plane, smoe_bit_model *models,
-                              layered_content *content, layered_store *store, smoe_job *job) {
+smoe_status smoe_revised_code(smoe_coder *coder, const revised_plane *plane, smoe_bit_model *models,
+                              revised_content *content, revised_store *store, smoe_job *job) {
   smoe_arena arena = smoe_job_arena(job);
-  if (store) *content = (layered_content){0};
+  if (store) *content = (revised_content){0};
   plane_coder pc = {
-      .coder = coder, .models = (layered_models *)models, .content = content, .store = store};
-  pc.lattice = smoe_layered_new_lattice(plane, &arena);
-  pc.borders = smoe_layered_new_borders(plane, false, &arena);
-  pc.above = SMOE_NEW(&arena, uint8_t, (size_t)plane->width + LAYERED_TREE);
+      .coder = coder, .models = (revised_models *)models, .content = content, .store = store};
+  pc.lattice = smoe_revised_new_lattice(plane, &arena);
+  pc.borders = smoe_revised_new_borders(plane, false, &arena);
+  pc.above = SMOE_NEW(&arena, uint8_t, (size_t)plane->width + REVISED_TREE);
   if (arena.failed) smoe_coder_fail(coder, SMOE_OUT_OF_MEMORY);
-  for (int y = 0; coder->status == SMOE_OK && y < plane->height; y += LAYERED_TREE) {
-    for (int x = 0; x < plane->width; x += LAYERED_TREE)
-      code_quadtree(&pc, x, y, LAYERED_LEVELS - 1);
+  for (int y = 0; coder->status == SMOE_OK && y < plane->height; y += REVISED_TREE) {
+    for (int x = 0; x < plane->width; x += REVISED_TREE)
+      code_quadtree(&pc, x, y, REVISED_LEVELS - 1);
     if (!smoe_job_may_go_on(job, 0)) smoe_coder_fail(coder, SMOE_CANCELLED);
   }
   content->block_count = pc.blocks;

@@ -17,8 +17,8 @@ typedef struct {
 } plane_axis;
 
 typedef struct {
-  const layered_lattice *lattice;
-  const layered_content *content;
+  const revised_lattice *lattice;
+  const revised_content *content;
   plane_axis x, y;
   float *columns;  // where each lies
   bool on_pixels;  // the samples are the plane's own
@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
   plane_view views[3];
   int planes, width, height, band_rows;
-  const layered_render_routine_table *routines;
+  const revised_render_routine_table *routines;
   size_t stride;
   float *scratch;  // for each worker, a band of each plane and one of the shares' totals
   smoe_sink sink;
@@ -40,10 +40,10 @@ typedef struct {
 // Where samples lie further apart than a block's ramp is wide, the ramp is widened to that
 // distance. A block's share is then the part of a sample's own square that it covers, so that none
 // is missed.
-static inline layered_extent extent_of(int start, int side, int ramp, const plane_axis *axis) {
+static inline revised_extent extent_of(int start, int side, int ramp, const plane_axis *axis) {
   const int end = smoe_min(start + side, axis->length);
   const bool sparse = axis->samples.step > ramp;
-  return (layered_extent){(float)start,
+  return (revised_extent){(float)start,
                           (float)end,
                           sparse ? (float)axis->samples.step : (float)ramp,
                           start > 0,
@@ -58,12 +58,12 @@ static inline int first_sample_from(const plane_axis *axis, float position) {
 }
 
 // Blocks at the picture's edge also take the samples beyond it.
-static inline range samples_of(layered_extent e, const plane_axis *axis) {
+static inline range samples_of(revised_extent e, const plane_axis *axis) {
   return (range){e.fades_in ? first_sample_from(axis, e.start - e.ramp / 2) : 0,
                  e.fades_out ? first_sample_from(axis, e.end + e.ramp / 2) : axis->samples.count};
 }
 
-static inline float share_at(layered_extent e, float position) {
+static inline float share_at(revised_extent e, float position) {
   return (e.fades_in ? smoe_clampf((position - e.start) / e.ramp + 0.5f, 0, 1) : 1) -
          (e.fades_out ? smoe_clampf((position - e.end) / e.ramp + 0.5f, 0, 1) : 0);
 }
@@ -71,9 +71,9 @@ static inline float share_at(layered_extent e, float position) {
 // Most blocks of a detailed picture are tiny, and have hard borders. On the plane's own pixels,
 // their shares are all 1, and a plain loop is much quicker than setting up vectors.
 static inline void add_tiny_block(const rendering *r, const plane_view *v,
-                                  const layered_block *block, range band, float *sums,
+                                  const revised_block *block, range band, float *sums,
                                   float *totals) {
-  const layered_expert base = layered_base_of(v->lattice, block);
+  const revised_expert base = revised_base_of(v->lattice, block);
   const int left = block->x - (int)v->x.samples.start, top = block->y - (int)v->y.samples.start;
   const int right = smoe_min(left + (1 << block->level), r->width);
   const int bottom = smoe_min(top + (1 << block->level), band.to);
@@ -87,14 +87,14 @@ static inline void add_tiny_block(const rendering *r, const plane_view *v,
     }
 }
 
-static void add_block(const rendering *r, const plane_view *v, const layered_block *block,
+static void add_block(const rendering *r, const plane_view *v, const revised_block *block,
                       range band, float *sums, float *totals) {
   const int ramp = v->lattice->plane.ramps[block->level], side = 1 << block->level;
-  const layered_extent down = extent_of(block->y, side, ramp, &v->y);
+  const revised_extent down = extent_of(block->y, side, ramp, &v->y);
   range rows = samples_of(down, &v->y);
   rows = (range){smoe_max(rows.from, band.from), smoe_min(rows.to, band.to)};
   if (rows.from >= rows.to) return;
-  const layered_extent across = extent_of(block->x, side, ramp, &v->x);
+  const revised_extent across = extent_of(block->x, side, ramp, &v->x);
   const range columns = samples_of(across, &v->x);
   if (columns.from >= columns.to) return;
 
@@ -104,11 +104,11 @@ static void add_block(const rendering *r, const plane_view *v, const layered_blo
     y[row - rows.from] = smoe_clampf(position - down.start, down.least, down.greatest);
     shares[row - rows.from] = share_at(down, position);
   }
-  layered_window windows[LAYERED_MAX_KERNELS];
+  revised_window windows[REVISED_MAX_KERNELS];
   for (int k = 0; k < block->count; k++)
     windows[k] =
-        smoe_layered_window_of(v->lattice, block->level, &v->content->kernels[block->first + k]);
-  const layered_strip strip = {layered_base_of(v->lattice, block),
+        smoe_revised_window_of(v->lattice, block->level, &v->content->kernels[block->first + k]);
+  const revised_strip strip = {revised_base_of(v->lattice, block),
                                windows,
                                block->count,
                                across,
@@ -124,11 +124,11 @@ static void add_block(const rendering *r, const plane_view *v, const layered_blo
 }
 
 // The first block of a row of trees. For one beyond the last, it is the count of all blocks.
-static int first_block_of(const layered_content *content, int tree_row) {
+static int first_block_of(const revised_content *content, int tree_row) {
   int low = 0, high = content->block_count;
   while (low < high) {
     const int middle = low + (high - low) / 2;
-    if (content->blocks[middle].y / LAYERED_TREE < tree_row)
+    if (content->blocks[middle].y / REVISED_TREE < tree_row)
       low = middle + 1;
     else
       high = middle;
@@ -137,19 +137,19 @@ static int first_block_of(const layered_content *content, int tree_row) {
 }
 
 static int tree_row_at(const plane_view *v, float y) {
-  return (int)smoe_clampf(y, 0, (float)(v->y.length - 1)) / LAYERED_TREE;
+  return (int)smoe_clampf(y, 0, (float)(v->y.length - 1)) / REVISED_TREE;
 }
 
 static void add_blocks(const rendering *r, const plane_view *v, range band, float *sums,
                        float *totals) {
-  const float margin = smoe_maxf(LAYERED_MAX_RAMP, (float)v->y.samples.step) / 2;
+  const float margin = smoe_maxf(REVISED_MAX_RAMP, (float)v->y.samples.step) / 2;
   const float top = smoe_axis_at(&v->y.samples, band.from) - margin;
   const float bottom = smoe_axis_at(&v->y.samples, band.to - 1) + margin;
-  const layered_block *blocks = v->content->blocks;
-  const layered_block *end = blocks + first_block_of(v->content, tree_row_at(v, bottom) + 1);
+  const revised_block *blocks = v->content->blocks;
+  const revised_block *end = blocks + first_block_of(v->content, tree_row_at(v, bottom) + 1);
   const int reached = (int)smoe_minf(top, (float)(v->y.length - 1)),
             unreached = (int)smoe_maxf(bottom, 0) + 1;
-  for (const layered_block *b = blocks + first_block_of(v->content, tree_row_at(v, top)); b < end;
+  for (const revised_block *b = blocks + first_block_of(v->content, tree_row_at(v, top)); b < end;
        b++) {
     if (b->y + (1 << b->level) <= reached || b->y >= unreached) continue;
     if (b->level <= TINY_LEVEL && v->on_pixels && v->lattice->plane.ramps[b->level] == 1)
@@ -172,7 +172,7 @@ static smoe_status render_band(void *shared, int index, int worker) {
     r->routines->normalise(sums, totals, used);
     patch.planes[plane] = sums;
   }
-  if (r->planes == 1) patch.planes[1] = totals;  // for smoe_layered_render_plane
+  if (r->planes == 1) patch.planes[1] = totals;  // for smoe_revised_render_plane
   r->sink.take(r->sink.shared, &patch);
   return SMOE_OK;
 }
@@ -189,20 +189,20 @@ static bool is_on_pixels(const plane_axis *axis) {
 }
 
 static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink sink, smoe_job *job) {
-  const layered_picture *picture = model;
+  const revised_picture *picture = model;
   rendering r = {.planes = picture->colours.planes,
                  .width = grid->x.count,
                  .height = grid->y.count,
                  .band_rows = smoe_clamp(BAND_SAMPLES / grid->x.count, 1, BAND_ROWS),
-                 .routines = smoe_layered_render_routines(job->simd),
+                 .routines = smoe_revised_render_routines(job->simd),
                  .stride = smoe_padded((size_t)grid->x.count),
                  .sink = sink};
   smoe_arena arena = smoe_job_arena(job);
   for (int plane = 0; plane < r.planes; plane++) {
-    const layered_picture_plane *p = &picture->planes[plane];
+    const revised_picture_plane *p = &picture->planes[plane];
     plane_view *v = &r.views[plane];
     *v = (plane_view){
-        smoe_layered_new_lattice(&p->plane, &arena), &p->content,
+        smoe_revised_new_lattice(&p->plane, &arena), &p->content,
         axis_of(grid->x, p->plane.width, p->halved), axis_of(grid->y, p->plane.height, p->halved),
         SMOE_NEW(&arena, float, r.stride),           false};
     v->on_pixels = is_on_pixels(&v->x) && is_on_pixels(&v->y);
@@ -217,7 +217,7 @@ static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink si
   return status;
 }
 
-smoe_source smoe_layered_source_of(const layered_picture *picture) {
+smoe_source smoe_revised_source_of(const revised_picture *picture) {
   return (smoe_source){render, picture, picture->colours};
 }
 
@@ -230,10 +230,10 @@ static void keep_values_and_totals(void *shared, const smoe_patch *patch) {
   }
 }
 
-smoe_status smoe_layered_render_plane(const layered_plane *plane, const layered_content *content,
+smoe_status smoe_revised_render_plane(const revised_plane *plane, const revised_content *content,
                                       const smoe_grid *grid, float *out, float *totals,
                                       smoe_job *job) {
-  const layered_picture picture = {{.planes = 1}, {{*plane, *content, false}}};
+  const revised_picture picture = {{.planes = 1}, {{*plane, *content, false}}};
   smoe_planes outputs[] = {{out, 1, grid->y.count, grid->x.count},
                            {totals, 1, grid->y.count, grid->x.count}};
   return render(&picture, grid, (smoe_sink){keep_values_and_totals, outputs}, job);

@@ -1,4 +1,4 @@
-// The inner loop of the layered form's rendering.
+// The inner loop of the revised form's rendering.
 #include "ams/render/routines.h"
 #include "ams/render/window_lanes.h"
 
@@ -10,10 +10,10 @@ static inline vf rise(vf distance, float ramp) {
 }
 
 // Lists the windows that may weigh anything between two values of x, and returns their count.
-static inline int find_windows(const layered_strip *s, float left, float right,
-                               const layered_window **found) {
+static inline int find_windows(const revised_strip *s, float left, float right,
+                               const revised_window **found) {
   int count = 0;
-  for (const layered_window *w = s->windows; w < s->windows + s->window_count; w++) {
+  for (const revised_window *w = s->windows; w < s->windows + s->window_count; w++) {
     const float reach = REACH_MARGIN * w->reach_x;
     found[count] = w;
     count += (w->expert.x + reach > left) & (w->expert.x - reach < right);
@@ -22,10 +22,10 @@ static inline int find_windows(const layered_strip *s, float left, float right,
 }
 
 // What the kernels add to the base.
-static inline vf kernels_at(const layered_window *const *windows, int count, vf x, float y) {
+static inline vf kernels_at(const revised_window *const *windows, int count, vf x, float y) {
   vf total = vset(1), sum = vset(0);
   for (int k = 0; k < count; k++) {
-    const layered_window *w = windows[k];
+    const revised_window *w = windows[k];
     if (fabsf(y - w->expert.y) >= REACH_MARGIN * w->reach_y) continue;
     const whitened at = whiten(true, &w->expert, x, vset(y));
     const vf weight = weight_at(true, w->gaussian, &w->expert, at);
@@ -37,15 +37,15 @@ static inline vf kernels_at(const layered_window *const *windows, int count, vf 
 
 // Vectors start at whole multiples of their width, so that a small block loads just what its
 // neighbour stored. Lanes beyond the block have a share of 0.
-static void add_strip(const layered_strip *s, float *restrict sums, float *restrict totals) {
-  const layered_extent e = s->across;
-  const layered_expert base = s->base;
+static void add_strip(const revised_strip *s, float *restrict sums, float *restrict totals) {
+  const revised_extent e = s->across;
+  const revised_expert base = s->base;
   for (int column = s->from / LANES * LANES; column < s->to; column += LANES) {
     const vf from_start = vload(s->x + column) - e.start;
     const vf across = (e.fades_in ? rise(from_start, e.ramp) : vset(1)) -
                       (e.fades_out ? rise(vload(s->x + column) - e.end, e.ramp) : vset(0));
     const vf x = vmin(vmax(from_start, vset(e.least)), vset(e.greatest));
-    const layered_window *windows[LAYERED_MAX_KERNELS];
+    const revised_window *windows[REVISED_MAX_KERNELS];
     const int count = find_windows(s, smoe_minf(s->x[column] - e.start, e.greatest),
                                    smoe_maxf(s->x[column + LANES - 1] - e.start, e.least), windows);
     const vf base_across = (x - base.x) * base.ux * base.slope_u;
@@ -64,4 +64,4 @@ static void normalise(float *sums, const float *totals, size_t count) {
   for (size_t i = 0; i < count; i += LANES) vstore(sums + i, vload(sums + i) / vload(totals + i));
 }
 
-const layered_render_routine_table AT_LEVEL(smoe_layered_render_routines) = {add_strip, normalise};
+const revised_render_routine_table AT_LEVEL(smoe_revised_render_routines) = {add_strip, normalise};

@@ -12,19 +12,19 @@
 
 // Rounds to an index that is far enough from the limits to take one more step either way.
 static int nearest_index(float value) {
-  return smoe_round(smoe_clampf(value, 1 - LAYERED_MAX_INDEX, LAYERED_MAX_INDEX - 1));
+  return smoe_round(smoe_clampf(value, 1 - REVISED_MAX_INDEX, REVISED_MAX_INDEX - 1));
 }
 
 // A value t changes the error by t * (t * square - 2 * linear). Sets the index of least J, and
 // returns the cost of its bits.
-static float choose_index(const layered_search *s, layered_kernel *kernel, int term, float step,
+static float choose_index(const revised_search *s, revised_kernel *kernel, int term, float step,
                           float square, float linear) {
-  const layered_price_list prices = smoe_layered_term_prices(s, kernel, term);
+  const revised_price_list prices = smoe_revised_term_prices(s, kernel, term);
   const int below = nearest_index(linear / ((square + RIDGE) * step) - 0.5f);
-  float least = s->lam * layered_term_bits(prices, 0), least_rate = least;
+  float least = s->lam * revised_term_bits(prices, 0), least_rate = least;
   kernel->terms[term] = 0;
   for (int index = below; index <= below + 1; index++) {
-    const float t = (float)index * step, rate = s->lam * layered_term_bits(prices, index);
+    const float t = (float)index * step, rate = s->lam * revised_term_bits(prices, index);
     const float cost = t * (t * square - 2 * linear) + rate;
     if (cost < least) {
       least = cost;
@@ -36,7 +36,7 @@ static float choose_index(const layered_search *s, layered_kernel *kernel, int t
 }
 
 // Whether even unquantised terms would lower the error by less than this. Most windows end here.
-static bool cannot_gain(const layered_trial *t, float needed) {
+static bool cannot_gain(const revised_trial *t, float needed) {
   const float a = t->square[0][0] + RIDGE, b = t->square[0][1], c = t->square[1][1] + RIDGE;
   const float p = t->linear[0], q = t->linear[1];
   const float determinant = a * c - b * b;
@@ -45,16 +45,16 @@ static bool cannot_gain(const layered_trial *t, float needed) {
   return c * p * p - 2 * b * p * q + a * q * q < needed * determinant;
 }
 
-float smoe_layered_choose_expert(const layered_search *s, const layered_slack *slack, float limit,
-                                 layered_kernel *kernel) {
-  const layered_window window = smoe_layered_window_of(s->lattice, s->state.block.level, kernel);
-  layered_trial t;
+float smoe_revised_choose_expert(const revised_search *s, const revised_slack *slack, float limit,
+                                 revised_kernel *kernel) {
+  const revised_window window = smoe_revised_window_of(s->lattice, s->state.block.level, kernel);
+  revised_trial t;
   s->routines->try_window(&s->canvas, &window, slack, &t);
   float cost = t.constant + s->lam * s->prices->window[kernel->size][kernel->kind][kernel->shape];
   if (cannot_gain(&t, cost + LEAST_TERM_BITS * s->lam - limit)) return INFINITY;
-  const float step = (float)s->lattice->kernel_steps[kernel->size] / LAYERED_UNIT;
+  const float step = (float)s->lattice->kernel_steps[kernel->size] / REVISED_UNIT;
   // The slope is chosen first, as if the mean were then free.
-  for (int term = LAYERED_KERNEL_TERMS - 1; term >= 0; term--) {
+  for (int term = REVISED_KERNEL_TERMS - 1; term >= 0; term--) {
     const float with_mean = term ? t.square[0][term] / (t.square[0][0] + RIDGE) : 0;
     cost +=
         choose_index(s, kernel, term, step, t.square[term][term] - with_mean * t.square[0][term],
@@ -70,22 +70,22 @@ typedef struct {
   int number;  // in the equations
   float step;
   int16_t *index;
-  layered_price_list prices;  // of a kernel's term
+  revised_price_list prices;  // of a kernel's term
 } unknown;
 
-static float square_of(const layered_search *s, const unknown *a, const unknown *b) {
+static float square_of(const revised_search *s, const unknown *a, const unknown *b) {
   return s->equations.square[smoe_max(a->number, b->number)][smoe_min(a->number, b->number)];
 }
 
-static float bits_at(const layered_search *s, const unknown *u, int index) {
-  if (u->number >= LAYERED_TERMS) return layered_term_bits(u->prices, index);
-  layered_block block = s->state.block;
+static float bits_at(const revised_search *s, const unknown *u, int index) {
+  if (u->number >= REVISED_TERMS) return revised_term_bits(u->prices, index);
+  revised_block block = s->state.block;
   block.terms[u->number] = (int16_t)index;
-  return smoe_layered_base_bits(s, &block);
+  return smoe_revised_base_bits(s, &block);
 }
 
 // Returns the change in error.
-static float move_unknown(layered_search *s, const unknown *all, int count, const unknown *u,
+static float move_unknown(revised_search *s, const unknown *all, int count, const unknown *u,
                           int steps) {
   const float move = (float)steps * u->step;
   const float change = move * (move * square_of(s, u, u) - 2 * s->equations.linear[u->number]);
@@ -97,8 +97,8 @@ static float move_unknown(layered_search *s, const unknown *all, int count, cons
 
 // Back-substitution that rounds as it goes, so that later unknowns make up for the rounding.
 // Returns the change in J.
-static float round_least_squares(layered_search *s, const unknown *all, int n) {
-  double *lower = s->factor, solution[LAYERED_UNKNOWNS];
+static float round_least_squares(revised_search *s, const unknown *all, int n) {
+  double *lower = s->factor, solution[REVISED_UNKNOWNS];
   for (int i = 0; i < n; i++) {
     const float one_bit = STEPS_PER_BIT * all[i].step;
     for (int j = 0; j <= i; j++) lower[i * n + j] = square_of(s, &all[i], &all[j]);
@@ -126,7 +126,7 @@ static float round_least_squares(layered_search *s, const unknown *all, int n) {
 }
 
 // Returns the change in J.
-static float coordinate_descent(layered_search *s, const unknown *all, int count) {
+static float coordinate_descent(revised_search *s, const unknown *all, int count) {
   float total = 0, before = 1;
   for (int pass = 0; total < before && pass < MAX_DESCENT_PASSES; pass++) {
     before = total;
@@ -135,7 +135,7 @@ static float coordinate_descent(layered_search *s, const unknown *all, int count
       for (int steps = -1; steps <= 1; steps += 2) {
         const float move = (float)steps * u->step;
         const float error = move * (move * square_of(s, u, u) - 2 * s->equations.linear[u->number]);
-        if (error >= s->lam * bits || abs(*u->index + steps) >= LAYERED_MAX_INDEX) continue;
+        if (error >= s->lam * bits || abs(*u->index + steps) >= REVISED_MAX_INDEX) continue;
         const float change = error + s->lam * (bits_at(s, u, *u->index + steps) - bits);
         if (change >= 0) continue;
         move_unknown(s, all, count, u, steps);
@@ -147,32 +147,32 @@ static float coordinate_descent(layered_search *s, const unknown *all, int count
   return total;
 }
 
-static int list_unknowns(layered_search *s, unknown *all) {
-  layered_block *block = &s->state.block;
+static int list_unknowns(revised_search *s, unknown *all) {
+  revised_block *block = &s->state.block;
   int count = 0;
-  for (int term = 0; term < layered_base_terms(block->level); term++)
-    all[count++] = (unknown){term, (float)s->lattice->base_steps[block->level] / LAYERED_UNIT,
+  for (int term = 0; term < revised_base_terms(block->level); term++)
+    all[count++] = (unknown){term, (float)s->lattice->base_steps[block->level] / REVISED_UNIT,
                              .index = &block->terms[term]};
   for (int k = 0; k < block->count; k++) {
-    layered_kernel *kernel = &s->state.kernels[k];
-    for (int term = 0; term < LAYERED_KERNEL_TERMS; term++)
-      if (term == LAYERED_MEAN || kernel->terms[term])
-        all[count++] = (unknown){LAYERED_FIRST_UNKNOWN(k) + term,
-                                 (float)s->lattice->kernel_steps[kernel->size] / LAYERED_UNIT,
-                                 &kernel->terms[term], smoe_layered_term_prices(s, kernel, term)};
+    revised_kernel *kernel = &s->state.kernels[k];
+    for (int term = 0; term < REVISED_KERNEL_TERMS; term++)
+      if (term == REVISED_MEAN || kernel->terms[term])
+        all[count++] = (unknown){REVISED_FIRST_UNKNOWN(k) + term,
+                                 (float)s->lattice->kernel_steps[kernel->size] / REVISED_UNIT,
+                                 &kernel->terms[term], smoe_revised_term_prices(s, kernel, term)};
   }
   return count;
 }
 
-void smoe_layered_solve_experts(layered_search *s) {
-  const layered_block *block = &s->state.block;
-  const layered_expert base = layered_base_of(s->lattice, block);
-  layered_window windows[LAYERED_MAX_KERNELS];
+void smoe_revised_solve_experts(revised_search *s) {
+  const revised_block *block = &s->state.block;
+  const revised_expert base = revised_base_of(s->lattice, block);
+  revised_window windows[REVISED_MAX_KERNELS];
   for (int k = 0; k < block->count; k++)
-    windows[k] = smoe_layered_window_of(s->lattice, block->level, &s->state.kernels[k]);
+    windows[k] = smoe_revised_window_of(s->lattice, block->level, &s->state.kernels[k]);
   s->routines->equations(&s->canvas, &base, windows, block->count, &s->equations);
-  unknown all[LAYERED_UNKNOWNS];
-  int16_t before[LAYERED_UNKNOWNS];
+  unknown all[REVISED_UNKNOWNS];
+  int16_t before[REVISED_UNKNOWNS];
   const int count = list_unknowns(s, all);
   for (int i = 0; i < count; i++) before[i] = *all[i].index;
   const float rounding = round_least_squares(s, all, count);
@@ -183,5 +183,5 @@ void smoe_layered_solve_experts(layered_search *s) {
   }
   bool changed = false;
   for (int i = 0; i < count; i++) changed |= before[i] != *all[i].index;
-  if (changed) smoe_layered_redraw(s);
+  if (changed) smoe_revised_redraw(s);
 }

@@ -17,7 +17,7 @@
 
 // A window is judged as if the base then took this part of the error that it could. A slope takes
 // less than all, since it costs bits.
-static const float BASE_FOLLOWS[LAYERED_TERMS] = {1, 0.88f, 0.88f};
+static const float BASE_FOLLOWS[REVISED_TERMS] = {1, 0.88f, 0.88f};
 
 enum {
   MOVE_X,
@@ -32,46 +32,46 @@ enum {
 };
 
 typedef struct {
-  layered_kernel kernel;
+  revised_kernel kernel;
   float cost;  // the change in J, if it joins the state
 } candidate;
 
 // A place for one more kernel in the block. `size_costs` are what a kernel of each size would add
 // to the cost of coding the block's counts and positions.
 typedef struct {
-  layered_search *search;
-  const layered_lattice *lattice;
+  revised_search *search;
+  const revised_lattice *lattice;
   smoe_random *random;
   int level;
-  float size_costs[LAYERED_SIZES];
-  layered_slack slack;
+  float size_costs[REVISED_SIZES];
+  revised_slack slack;
 } vacancy;
 
-static layered_slack slack_of(const layered_search *s) {
-  layered_slack slack;
+static revised_slack slack_of(const revised_search *s) {
+  revised_slack slack;
   s->routines->sum_base(&s->canvas, &slack.sums);
-  for (int term = 0; term < LAYERED_TERMS; term++)
+  for (int term = 0; term < REVISED_TERMS; term++)
     slack.ease[term] = BASE_FOLLOWS[term] / (slack.sums.square[term] + 1);
   return slack;
 }
 
-static vacancy vacancy_in(layered_search *s) {
+static vacancy vacancy_in(revised_search *s) {
   vacancy v = {s, s->lattice, &s->random, .level = s->state.block.level, .slack = slack_of(s)};
-  int counts[LAYERED_SIZES] = {0};
+  int counts[REVISED_SIZES] = {0};
   for (int k = 0; k < s->state.block.count; k++) counts[s->state.kernels[k].size]++;
-  const float present = smoe_layered_count_bits(s, counts);
+  const float present = smoe_revised_count_bits(s, counts);
   for (int size = v.lattice->least_size[v.level]; size < v.lattice->sizes[v.level]; size++) {
     counts[size]++;
-    v.size_costs[size] = s->lam * (smoe_layered_count_bits(s, counts) - present);
+    v.size_costs[size] = s->lam * (smoe_revised_count_bits(s, counts) - present);
     counts[size]--;
   }
   return v;
 }
 
 // A cost that is not below the limit need not be exact.
-static candidate evaluate(const vacancy *v, layered_kernel kernel, float limit) {
+static candidate evaluate(const vacancy *v, revised_kernel kernel, float limit) {
   const float cost =
-      smoe_layered_choose_expert(v->search, &v->slack, limit - v->size_costs[kernel.size], &kernel);
+      smoe_revised_choose_expert(v->search, &v->slack, limit - v->size_costs[kernel.size], &kernel);
   return (candidate){kernel, cost + v->size_costs[kernel.size]};
 }
 
@@ -83,7 +83,7 @@ static uint8_t random_step(smoe_random *random, int index, int least, int limit)
 }
 
 // Puts the kernel near (x, y), in pixels.
-static void place(const vacancy *v, layered_kernel *k, float x, float y) {
+static void place(const vacancy *v, revised_kernel *k, float x, float y) {
   const int positions = v->lattice->positions[v->level][k->size];
   const float per_pixel = (float)positions / (float)(1 << v->level);
   k->column = (uint8_t)smoe_clamp((int)(x * per_pixel), 0, positions - 1);
@@ -91,35 +91,35 @@ static void place(const vacancy *v, layered_kernel *k, float x, float y) {
 }
 
 // The new shape has another count of angles. The angle stays, dithered within its old step.
-static void reshape(const vacancy *v, layered_kernel *k, int shape) {
-  const int angles = smoe_layered_angles[shape];
+static void reshape(const vacancy *v, revised_kernel *k, int shape) {
+  const int angles = smoe_revised_angles[shape];
   const float half_turns =
-      (k->angle + smoe_random_unit(v->random) - 0.5f) / (float)smoe_layered_angles[k->shape];
+      (k->angle + smoe_random_unit(v->random) - 0.5f) / (float)smoe_revised_angles[k->shape];
   k->shape = (uint8_t)shape;
   k->angle = (uint8_t)((smoe_round(half_turns * (float)angles) + angles) % angles);
 }
 
 // Moves to the next size. Half the time the shape changes too, so that the kernel grows or shrinks
 // mostly in length.
-static void resize(const vacancy *v, layered_kernel *k) {
-  const layered_expert old = smoe_layered_window_of(v->lattice, v->level, k).expert;
+static void resize(const vacancy *v, revised_kernel *k) {
+  const revised_expert old = smoe_revised_window_of(v->lattice, v->level, k).expert;
   const int size = k->size;
   k->size =
       random_step(v->random, size, v->lattice->least_size[v->level], v->lattice->sizes[v->level]);
   const int shape = k->shape + (k->size - size) * smoe_random_below(v->random, 2);
-  reshape(v, k, smoe_clamp(shape, 0, LAYERED_SHAPES - 1));
+  reshape(v, k, smoe_clamp(shape, 0, REVISED_SHAPES - 1));
   place(v, k, old.x, old.y);
 }
 
-static void slide(const vacancy *v, layered_kernel *k) {
-  const layered_expert e = smoe_layered_window_of(v->lattice, v->level, k).expert;
+static void slide(const vacancy *v, revised_kernel *k) {
+  const revised_expert e = smoe_revised_window_of(v->lattice, v->level, k).expert;
   const float along = SLIDE * smoe_random_centred(v->random) / (e.ux * e.ux + e.uy * e.uy);
   place(v, k, e.x + along * e.ux, e.y + along * e.uy);
 }
 
-static void propose_move(const vacancy *v, layered_kernel *k) {
+static void propose_move(const vacancy *v, revised_kernel *k) {
   const int positions = v->lattice->positions[v->level][k->size];
-  const int angles = smoe_layered_angles[k->shape];
+  const int angles = smoe_revised_angles[k->shape];
   int move = smoe_random_below(v->random, MOVES);
   if (move == MOVE_ANGLE && angles == 1) move = MOVE_SHAPE;
   if (move == MOVE_X || move == MOVE_DIAGONALLY)
@@ -130,18 +130,18 @@ static void propose_move(const vacancy *v, layered_kernel *k) {
   if (move == MOVE_SIZE) resize(v, k);
   if (move == MOVE_ANGLE)
     k->angle = (uint8_t)((k->angle + smoe_random_sign(v->random) + angles) % angles);
-  if (move == MOVE_SHAPE) reshape(v, k, random_step(v->random, k->shape, 0, LAYERED_SHAPES));
+  if (move == MOVE_SHAPE) reshape(v, k, random_step(v->random, k->shape, 0, REVISED_SHAPES));
   if (move == MOVE_KIND) k->kind = !k->kind;
 }
 
-static bool same_window(const layered_kernel *a, const layered_kernel *b) {
-  return !memcmp(a, b, offsetof(layered_kernel, terms));
+static bool same_window(const revised_kernel *a, const revised_kernel *b) {
+  return !memcmp(a, b, offsetof(revised_kernel, terms));
 }
 
 // Proposals are accepted by Metropolis's rule.
 static candidate local_search(const vacancy *v, candidate current, int trials, float heat) {
   for (int trial = 0; trial < trials; trial++) {
-    layered_kernel moved = current.kernel;
+    revised_kernel moved = current.kernel;
     do {
       propose_move(v, &moved);
     } while (same_window(&moved, &current.kernel) || smoe_random_unit(v->random) < FURTHER_MOVE);
@@ -153,8 +153,8 @@ static candidate local_search(const vacancy *v, candidate current, int trials, f
 }
 
 static int draw_sample_by_error(const vacancy *v) {
-  const layered_canvas *c = &v->search->canvas;
-  const int count = c->across * c->down * LAYERED_TILE_SAMPLES;
+  const revised_canvas *c = &v->search->canvas;
+  const int count = c->across * c->down * REVISED_TILE_SAMPLES;
   // One random number serves for all: a cheap generator goes on from it.
   uint32_t bits = (uint32_t)smoe_random_bits(v->random);
   uint64_t worst = 0;  // the bits of a positive float rise with it, so they can lead the index
@@ -169,14 +169,14 @@ static int draw_sample_by_error(const vacancy *v) {
 }
 
 // The direction of the residual's contours in a sample's tile, in half turns from -0.5 to 0.5.
-static float contour_direction(const layered_canvas *c, int sample) {
-  const float *r = c->residual + sample / LAYERED_TILE_SAMPLES * LAYERED_TILE_SAMPLES;
+static float contour_direction(const revised_canvas *c, int sample) {
+  const float *r = c->residual + sample / REVISED_TILE_SAMPLES * REVISED_TILE_SAMPLES;
   float cosine = 0, sine = 0;  // of twice the angle
-  for (int y = 0; y + 1 < LAYERED_TILE; y++)
-    for (int x = 0; x + 1 < LAYERED_TILE; x++) {
-      const float *corner = r + y * LAYERED_TILE + x;
-      const float falling = corner[LAYERED_TILE + 1] - corner[0];
-      const float rising = corner[1] - corner[LAYERED_TILE];
+  for (int y = 0; y + 1 < REVISED_TILE; y++)
+    for (int x = 0; x + 1 < REVISED_TILE; x++) {
+      const float *corner = r + y * REVISED_TILE + x;
+      const float falling = corner[REVISED_TILE + 1] - corner[0];
+      const float rising = corner[1] - corner[REVISED_TILE];
       cosine -= 2 * falling * rising;
       sine += rising * rising - falling * falling;
     }
@@ -185,16 +185,16 @@ static float contour_direction(const layered_canvas *c, int sample) {
   return copysignf(quarters / 4, sine);
 }
 
-static layered_kernel propose_birth(const vacancy *v) {
+static revised_kernel propose_birth(const vacancy *v) {
   const int n = draw_sample_by_error(v), least = v->lattice->least_size[v->level];
-  layered_kernel k = {0};
+  revised_kernel k = {0};
   // Small kernels are the more common, so the size is the lesser of two draws.
   const int sizes = v->lattice->sizes[v->level] - least,
             first = smoe_random_below(v->random, sizes);
   k.size = (uint8_t)(least + smoe_min(first, smoe_random_below(v->random, sizes)));
-  k.kind = (uint8_t)smoe_random_below(v->random, LAYERED_KINDS);
-  k.shape = (uint8_t)smoe_random_below(v->random, LAYERED_SHAPES);
-  const int angles = smoe_layered_angles[k.shape];
+  k.kind = (uint8_t)smoe_random_below(v->random, REVISED_KINDS);
+  k.shape = (uint8_t)smoe_random_below(v->random, REVISED_SHAPES);
+  const int angles = smoe_revised_angles[k.shape];
   const float half_turns =
       contour_direction(&v->search->canvas, n) + ANGLE_SPREAD * smoe_random_centred(v->random);
   k.angle = (uint8_t)(smoe_round((half_turns + 2) * (float)angles) % angles);
@@ -202,17 +202,17 @@ static layered_kernel propose_birth(const vacancy *v) {
   return k;
 }
 
-static void draw(layered_search *s, const layered_kernel *kernel, float sign) {
-  const layered_window window = smoe_layered_window_of(s->lattice, s->state.block.level, kernel);
+static void draw(revised_search *s, const revised_kernel *kernel, float sign) {
+  const revised_window window = smoe_revised_window_of(s->lattice, s->state.block.level, kernel);
   s->routines->draw(&s->canvas, &window, sign);
 }
 
-static void add_kernel(layered_search *s, const layered_kernel *kernel) {
+static void add_kernel(revised_search *s, const revised_kernel *kernel) {
   s->state.kernels[s->state.block.count++] = *kernel;
   draw(s, kernel, 1);
 }
 
-static bool try_birth(layered_search *s) {
+static bool try_birth(revised_search *s) {
   const vacancy v = vacancy_in(s);
   const int trials = s->problem->trials;
   candidate best = evaluate(&v, propose_birth(&v), HOPELESS_BITS * s->lam);
@@ -230,9 +230,9 @@ static bool try_birth(layered_search *s) {
 
 // Takes the first kernel out, and searches the windows near it. The best goes to the end of the
 // list. If none pays for its bits, the kernel stays out.
-static void visit_first(layered_search *s, float heat) {
-  layered_state *state = &s->state;
-  const layered_kernel kernel = state->kernels[0];
+static void visit_first(revised_search *s, float heat) {
+  revised_state *state = &s->state;
+  const revised_kernel kernel = state->kernels[0];
   draw(s, &kernel, -1);
   memmove(state->kernels, state->kernels + 1, sizeof kernel * --state->block.count);
   const vacancy v = vacancy_in(s);
@@ -240,13 +240,13 @@ static void visit_first(layered_search *s, float heat) {
   if (best.cost < 0) add_kernel(s, &best.kernel);
 }
 
-void smoe_layered_search_round(layered_search *s, float heat) {
-  const layered_block *block = &s->state.block;
-  const int room = smoe_layered_kernel_room(block->level), before = block->count;
+void smoe_revised_search_round(revised_search *s, float heat) {
+  const revised_block *block = &s->state.block;
+  const int room = smoe_revised_kernel_room(block->level), before = block->count;
   if (room && s->routines->error(&s->canvas) > LEAST_ERROR_BITS * s->lam)
     for (int births = 0; births < MOST_BIRTHS && block->count < room; births++)
       if (!try_birth(s)) break;
-  if (block->count > before) smoe_layered_solve_experts(s);
+  if (block->count > before) smoe_revised_solve_experts(s);
   for (int visits = block->count; visits > 0; visits--) visit_first(s, heat);
-  if (block->count || before) smoe_layered_solve_experts(s);
+  if (block->count || before) smoe_revised_solve_experts(s);
 }

@@ -8,36 +8,36 @@
 #define PHASES 4
 
 typedef struct {
-  layered_search *searches;
-  const layered_content *content;
+  revised_search *searches;
+  const revised_content *content;
   float *residual, *totals;  // [height][width]: of the blended picture, and of the blocks' shares
   int *first_blocks;         // of each tree, and then the count of all blocks
   int phase;
 } refinement;
 
 // Makes the block's error that of the blended picture, given its neighbours as they are.
-static smoe_box take_residual(const refinement *r, layered_search *s) {
-  const layered_plane *plane = &s->lattice->plane;
-  const layered_block *block = &s->state.block;
-  const layered_canvas *c = &s->canvas;
+static smoe_box take_residual(const refinement *r, revised_search *s) {
+  const revised_plane *plane = &s->lattice->plane;
+  const revised_block *block = &s->state.block;
+  const revised_canvas *c = &s->canvas;
   const int ramp = plane->ramps[block->level], side = 1 << block->level;
-  const smoe_box box = smoe_layered_lay_out(s, ramp / 2, 1);
-  float shares[LAYERED_TREE + LAYERED_MAX_RAMP];
+  const smoe_box box = smoe_revised_lay_out(s, ramp / 2, 1);
+  float shares[REVISED_TREE + REVISED_MAX_RAMP];
   for (int x = box.left; x < box.right; x++)
     shares[x - box.left] =
-        layered_share(block->x, block->x + side, plane->width, ramp, (float)x + 0.5f);
+        revised_share(block->x, block->x + side, plane->width, ramp, (float)x + 0.5f);
   for (int y = box.top; y < box.bottom; y++) {
     const float share =
-        layered_share(block->y, block->y + side, plane->height, ramp, (float)y + 0.5f);
+        revised_share(block->y, block->y + side, plane->height, ramp, (float)y + 0.5f);
     const float *totals = r->totals + (size_t)y * (size_t)plane->width + box.left;
     for (int i = 0; i < box.right - box.left; i++)
-      c->scale[layered_sample_at(c, i, y - box.top)] = share * shares[i] / totals[i];
+      c->scale[revised_sample_at(c, i, y - box.top)] = share * shares[i] / totals[i];
   }
-  smoe_layered_redraw(s);  // against a target of 0
+  smoe_revised_redraw(s);  // against a target of 0
   for (int y = box.top; y < box.bottom; y++) {
     const float *residual = r->residual + (size_t)y * (size_t)plane->width + box.left;
     for (int i = 0; i < box.right - box.left; i++) {
-      const int n = layered_sample_at(c, i, y - box.top);
+      const int n = revised_sample_at(c, i, y - box.top);
       c->target[n] = residual[i] - c->residual[n];
       c->residual[n] = residual[i];
     }
@@ -45,34 +45,34 @@ static smoe_box take_residual(const refinement *r, layered_search *s) {
   return box;
 }
 
-static void store_residual(const refinement *r, const layered_search *s, smoe_box box) {
+static void store_residual(const refinement *r, const revised_search *s, smoe_box box) {
   for (int y = box.top; y < box.bottom; y++) {
     float *residual = r->residual + (size_t)y * (size_t)s->lattice->plane.width + box.left;
     for (int i = 0; i < box.right - box.left; i++)
-      residual[i] = s->canvas.residual[layered_sample_at(&s->canvas, i, y - box.top)];
+      residual[i] = s->canvas.residual[revised_sample_at(&s->canvas, i, y - box.top)];
   }
 }
 
-static void refine_block(const refinement *r, layered_search *s, layered_block *block) {
-  layered_kernel *kernels = r->content->kernels;
+static void refine_block(const refinement *r, revised_search *s, revised_block *block) {
+  revised_kernel *kernels = r->content->kernels;
   const int rounds = s->problem->rounds;
-  smoe_layered_begin(s, block, kernels);
+  smoe_revised_begin(s, block, kernels);
   const smoe_box box = take_residual(r, s);
-  smoe_layered_solve_experts(s);
-  for (int round = 0; round < rounds && smoe_layered_kernel_room(block->level); round++) {
-    smoe_layered_search_round(s, s->problem->heat * (float)(rounds - round) / (float)rounds);
+  smoe_revised_solve_experts(s);
+  for (int round = 0; round < rounds && smoe_revised_kernel_room(block->level); round++) {
+    smoe_revised_search_round(s, s->problem->heat * (float)(rounds - round) / (float)rounds);
     if (!s->state.block.count) break;
   }
   store_residual(r, s, box);
-  smoe_layered_finish(s, block, kernels);
-  smoe_layered_add_borders(s->borders, s->lattice, block, kernels + block->first);
+  smoe_revised_finish(s, block, kernels);
+  smoe_revised_add_borders(s->borders, s->lattice, block, kernels + block->first);
 }
 
 static smoe_status refine_tree(void *shared, int tree, int worker) {
   const refinement *r = shared;
-  layered_block *blocks = r->content->blocks;
-  const layered_block *first = &blocks[r->first_blocks[tree]];
-  if (first->x / LAYERED_TREE % 2 + first->y / LAYERED_TREE % 2 * 2 != r->phase) return SMOE_OK;
+  revised_block *blocks = r->content->blocks;
+  const revised_block *first = &blocks[r->first_blocks[tree]];
+  if (first->x / REVISED_TREE % 2 + first->y / REVISED_TREE % 2 * 2 != r->phase) return SMOE_OK;
   for (int i = r->first_blocks[tree]; i < r->first_blocks[tree + 1]; i++)
     refine_block(r, &r->searches[worker], &blocks[i]);
   return SMOE_OK;
@@ -82,23 +82,23 @@ static smoe_status refine_tree(void *shared, int tree, int worker) {
 static void survey_blocks(const refinement *r) {
   int *first = r->first_blocks;
   for (int i = 0; i < r->content->block_count; i++) {
-    const layered_block *block = &r->content->blocks[i];
-    if (block->x % LAYERED_TREE == 0 && block->y % LAYERED_TREE == 0) *first++ = i;
-    smoe_layered_add_borders(r->searches->borders, r->searches->lattice, block,
+    const revised_block *block = &r->content->blocks[i];
+    if (block->x % REVISED_TREE == 0 && block->y % REVISED_TREE == 0) *first++ = i;
+    smoe_revised_add_borders(r->searches->borders, r->searches->lattice, block,
                              r->content->kernels + block->first);
   }
   *first = r->content->block_count;
 }
 
-smoe_status smoe_layered_refine(const layered_problem *problem, const layered_content *content,
+smoe_status smoe_revised_refine(const revised_problem *problem, const revised_content *content,
                                 smoe_job *job) {
-  const layered_plane *plane = problem->plane;
+  const revised_plane *plane = problem->plane;
   const int trees =
-      smoe_ceil_div(plane->width, LAYERED_TREE) * smoe_ceil_div(plane->height, LAYERED_TREE);
+      smoe_ceil_div(plane->width, REVISED_TREE) * smoe_ceil_div(plane->height, REVISED_TREE);
   const size_t pixels = (size_t)plane->width * (size_t)plane->height;
   const double from = job->from, to = job->to;
   smoe_arena arena = {0};
-  refinement r = {smoe_layered_new_searches(problem, content, job, &arena), .content = content};
+  refinement r = {smoe_revised_new_searches(problem, content, job, &arena), .content = content};
   r.residual = smoe_arena_take_unset(&arena, pixels, sizeof(float));
   r.totals = smoe_arena_take_unset(&arena, pixels, sizeof(float));
   r.first_blocks = SMOE_NEW(&arena, int, (size_t)trees + 1);
@@ -107,7 +107,7 @@ smoe_status smoe_layered_refine(const layered_problem *problem, const layered_co
     survey_blocks(&r);
     const smoe_grid grid = {{plane->width, 0, 1}, {plane->height, 0, 1}};
     job->to = from;  // the rendering is too short to count as progress
-    status = smoe_layered_render_plane(plane, content, &grid, r.residual, r.totals, job);
+    status = smoe_revised_render_plane(plane, content, &grid, r.residual, r.totals, job);
   }
   for (size_t i = 0; status == SMOE_OK && i < pixels; i++)
     r.residual[i] = problem->pixels[i] - r.residual[i];

@@ -1,15 +1,15 @@
-// The inner loops of the layered form's search.
-#ifndef SMOE_LAYERED_ROUTINES_H
-#define SMOE_LAYERED_ROUTINES_H
+// The inner loops of the revised form's search.
+#ifndef SMOE_REVISED_ROUTINES_H
+#define SMOE_REVISED_ROUTINES_H
 
 #include "ams/format/lattice.h"
 
-#define LAYERED_TILE 4  // samples lie in square tiles of this side, so small windows touch few
-#define LAYERED_TILE_SAMPLES (LAYERED_TILE * LAYERED_TILE)
-#define LAYERED_MAX_TILES ((LAYERED_TREE + LAYERED_MAX_RAMP) / LAYERED_TILE)
-#define LAYERED_MAX_SAMPLES (LAYERED_MAX_TILES * LAYERED_MAX_TILES * LAYERED_TILE_SAMPLES)
-#define LAYERED_FIRST_UNKNOWN(kernel) (LAYERED_TERMS + LAYERED_KERNEL_TERMS * (kernel))
-#define LAYERED_UNKNOWNS LAYERED_FIRST_UNKNOWN(LAYERED_MAX_KERNELS)
+#define REVISED_TILE 4  // samples lie in square tiles of this side, so small windows touch few
+#define REVISED_TILE_SAMPLES (REVISED_TILE * REVISED_TILE)
+#define REVISED_MAX_TILES ((REVISED_TREE + REVISED_MAX_RAMP) / REVISED_TILE)
+#define REVISED_MAX_SAMPLES (REVISED_MAX_TILES * REVISED_MAX_TILES * REVISED_TILE_SAMPLES)
+#define REVISED_FIRST_UNKNOWN(kernel) (REVISED_TERMS + REVISED_KERNEL_TERMS * (kernel))
+#define REVISED_UNKNOWNS REVISED_FIRST_UNKNOWN(REVISED_MAX_KERNELS)
 
 // One block at its samples. Its squared error is the sum of the squares of the residuals.
 typedef struct {
@@ -21,48 +21,48 @@ typedef struct {
   float *total;     // of the weights, with the base's 1
   float *value;     // what the kernels add to the base
   float *residual;  // target - scale * (base + value)
-} layered_canvas;
+} revised_canvas;
 
 // A change of error, as a function of a kernel's terms t: constant - 2 linear . t + t . square . t
 typedef struct {
-  float constant, linear[LAYERED_KERNEL_TERMS], square[LAYERED_KERNEL_TERMS][LAYERED_KERNEL_TERMS];
-} layered_trial;
+  float constant, linear[REVISED_KERNEL_TERMS], square[REVISED_KERNEL_TERMS][REVISED_KERNEL_TERMS];
+} revised_trial;
 
 // For each of the base's terms, in pixels from the block's middle: the sum of its products with the
 // residuals, and with itself.
 typedef struct {
   float x, y;  // the middle, by the samples' weights, about which the terms are orthogonal
-  float linear[LAYERED_TERMS], square[LAYERED_TERMS];
-} layered_base_sums;
+  float linear[REVISED_TERMS], square[REVISED_TERMS];
+} revised_base_sums;
 
 // How the base would give way to a new kernel. Least squares would have an `ease` of the inverse of
 // a term's square, and 0 holds the term as it is.
 typedef struct {
-  layered_base_sums sums;
-  float ease[LAYERED_TERMS];
-} layered_slack;
+  revised_base_sums sums;
+  float ease[REVISED_TERMS];
+} revised_slack;
 
 // The same, of a change to all terms: the base's, and then each kernel's. The lower triangle is
 // set.
 typedef struct {
-  float linear[LAYERED_UNKNOWNS], square[LAYERED_UNKNOWNS][LAYERED_UNKNOWNS];
-} layered_equations;
+  float linear[REVISED_UNKNOWNS], square[REVISED_UNKNOWNS][REVISED_UNKNOWNS];
+} revised_equations;
 
 typedef struct {
   // Leaves the base alone on the canvas.
-  void (*clear)(const layered_canvas *canvas, const layered_expert *base);
+  void (*clear)(const revised_canvas *canvas, const revised_expert *base);
   // A sign of -1 takes the kernel away again.
-  void (*draw)(const layered_canvas *canvas, const layered_window *window, float sign);
-  float (*error)(const layered_canvas *canvas);
-  void (*sum_base)(const layered_canvas *canvas, layered_base_sums *sums);
+  void (*draw)(const revised_canvas *canvas, const revised_window *window, float sign);
+  float (*error)(const revised_canvas *canvas);
+  void (*sum_base)(const revised_canvas *canvas, revised_base_sums *sums);
   // For one more kernel, whatever its terms. The base follows it, as far as it has slack.
-  void (*try_window)(const layered_canvas *canvas, const layered_window *window,
-                     const layered_slack *slack, layered_trial *trial);
+  void (*try_window)(const revised_canvas *canvas, const revised_window *window,
+                     const revised_slack *slack, revised_trial *trial);
   // For the windows that are on the canvas.
-  void (*equations)(const layered_canvas *canvas, const layered_expert *base,
-                    const layered_window *windows, int count, layered_equations *equations);
-} layered_routine_table;
+  void (*equations)(const revised_canvas *canvas, const revised_expert *base,
+                    const revised_window *windows, int count, revised_equations *equations);
+} revised_routine_table;
 
-SMOE_ROUTINE_TABLES(layered_routine_table, smoe_layered_routines)
+SMOE_ROUTINE_TABLES(revised_routine_table, smoe_revised_routines)
 
 #endif

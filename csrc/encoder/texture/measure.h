@@ -2,8 +2,8 @@
 #ifndef SMOE_TEXTURE_MEASURE_H
 #define SMOE_TEXTURE_MEASURE_H
 
+#include "common/filters.h"
 #include "sparse/format/texture_tree.h"
-#include "sparse/search/filters.h"
 
 // Fills `strengths` with those of the picture's own texture, as if the kernels showed none of it.
 // They are in the format's unit, twice the root of a deviation in grey levels. *blank gets the

@@ -4,7 +4,7 @@
 #include "encoder/tunes/lettering.h"
 
 #define CHANNELS 16
-#define LAYERS 6
+#define CONVOLUTIONS 6
 #define TAPS 9
 #define GREY_UNIT 64
 #define OUTPUT_CELL 8  // samples a side for each of the network's answers
@@ -25,11 +25,11 @@
 typedef struct {
   float scales[CHANNELS], biases[CHANNELS];
   const int8_t *weights;  // [tap][input][output]
-} lettering_layer;
+} trained_convolution;
 
-static const int strides[LAYERS] = {2, 2, 1, 2, 1, 1};
-// Those layers, and last the one that sums up the channels.
-static const lettering_layer layers[LAYERS + 1] = {
+static const int strides[CONVOLUTIONS] = {2, 2, 1, 2, 1, 1};
+// Those convolutions, and last the one that sums up the channels.
+static const trained_convolution convolutions[CONVOLUTIONS + 1] = {
 #include "encoder/tunes/lettering_weights.inc"
 };
 
@@ -74,21 +74,21 @@ static smoe_status find_text(smoe_plane luma, smoe_plane text, smoe_job *job) {
   smoe_arena arenas[2] = {smoe_job_arena(job), smoe_job_arena(job)};
   convolution c = {.out = {luma.samples, luma.width, luma.height, 1}};
   smoe_status status = SMOE_OK;
-  for (int n = 0; n < LAYERS && status == SMOE_OK; n++) {
+  for (int n = 0; n < CONVOLUTIONS && status == SMOE_OK; n++) {
     c.in = c.out;
     c.stride = strides[n];
     c.out = (features){NULL, smoe_ceil_div(c.in.width, c.stride),
                        smoe_ceil_div(c.in.height, c.stride), CHANNELS};
     smoe_arena_free(&arenas[n % 2]);
     c.out.values = smoe_new_planes(&arenas[n % 2], CHANNELS, c.out.height, c.out.width).samples;
-    memcpy(c.biases, layers[n].biases, sizeof c.biases);
+    memcpy(c.biases, convolutions[n].biases, sizeof c.biases);
     for (int i = 0; i < TAPS * c.in.channels * CHANNELS; i++)
       c.weights[i / CHANNELS][i % CHANNELS] =
-          layers[n].weights[i] * layers[n].scales[i % CHANNELS] / (n ? 1 : GREY_UNIT);
+          convolutions[n].weights[i] * convolutions[n].scales[i % CHANNELS] / (n ? 1 : GREY_UNIT);
     status =
         c.out.values ? smoe_parallel_for(job, c.out.height, convolve_row, &c) : SMOE_OUT_OF_MEMORY;
   }
-  const lettering_layer *last = &layers[LAYERS];
+  const trained_convolution *last = &convolutions[CONVOLUTIONS];
   for (size_t i = 0; status == SMOE_OK && i < smoe_area(text); i++) {
     float odds = *last->biases;
     for (int channel = 0; channel < CHANNELS; channel++)

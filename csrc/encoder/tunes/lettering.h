@@ -2,7 +2,7 @@
 #ifndef SMOE_LETTERING_H
 #define SMOE_LETTERING_H
 
-#include "sparse/search/filters.h"
+#include "common/filters.h"
 
 #define SMOE_LETTERING_CELL 4  // samples a side for each weight
 

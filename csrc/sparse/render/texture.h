@@ -1,4 +1,4 @@
-// The texture layer: noise in the luma, whose strength, coarseness and direction are gated sums.
+// The texture: noise in the luma, whose strength, coarseness and direction are gated sums.
 #ifndef SMOE_SPARSE_TEXTURE_H
 #define SMOE_SPARSE_TEXTURE_H
 

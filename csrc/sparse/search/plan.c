@@ -4,7 +4,7 @@
 #include "sparse/render/render.h"
 
 // From training/sparse_search.py.
-static const sparse_effort efforts[SPARSE_EFFORTS] = {
+static const sparse_effort efforts[SMOE_EFFORTS] = {
     {4, 22, 1.7f, 0.25f, 8, 6},   {10, 24, 1.6f, 0.2f, 8, 6},      {18, 24, 1.3f, 0.15f, 15, 6},
     {32, 26, 1.0f, 0.15f, 30, 7}, {56, 28, 0.8f, 0.12f, 30, 4.5f}, {98, 28, 0.7f, 0.1f, 30, 6},
     {160, 28, 0.7f, 0.1f, 30, 6}, {270, 28, 0.7f, 0.1f, 30, 6},    {460, 28, 0.7f, 0.1f, 30, 6},
@@ -99,13 +99,13 @@ void smoe_sparse_use_mean_background(const sparse_target *target, sparse_setting
   }
 }
 
-sparse_plan smoe_sparse_plan(sparse_wish wish, const sparse_estimate *estimate,
+sparse_plan smoe_sparse_plan(sparse_wish wish, const smoe_estimate *estimate,
                              const sparse_target *target, int extent, sparse_settings *s) {
-  if (wish.budget != SPARSE_NO_BUDGET)
-    wish.lam = smoe_sparse_lam_for(estimate, wish.spent + (double)wish.budget);
-  sparse_plan plan = {wish, fmax(smoe_sparse_size_at(estimate, wish.lam) - wish.spent, 1),
+  if (wish.budget != SMOE_NO_BUDGET)
+    wish.lam = smoe_lam_for(estimate, wish.spent + (double)wish.budget);
+  sparse_plan plan = {wish, fmax(smoe_size_at(estimate, wish.lam) - wish.spent, 1),
                       .pictures = count_pictures(target)};
-  if (wish.budget != SPARSE_NO_BUDGET) plan.wish.lam = wish.lam = fmax(wish.lam, LEAST_FIRST_LAM);
+  if (wish.budget != SMOE_NO_BUDGET) plan.wish.lam = wish.lam = fmax(wish.lam, LEAST_FIRST_LAM);
   plan.effort = effort_for(&plan, s);
   if (!s->layer) {
     smoe_sparse_use_usual_lattice(s);

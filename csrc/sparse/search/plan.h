@@ -2,12 +2,12 @@
 #ifndef SMOE_SPARSE_PLAN_H
 #define SMOE_SPARSE_PLAN_H
 
+#include "common/estimate.h"
 #include "sparse/search/annealer.h"
-#include "sparse/search/estimate.h"
 
-#define SPARSE_EFFORTS 10
+#define SMOE_EFFORTS 10
 #define SPARSE_BYTES_PER_KERNEL 2.3
-#define SPARSE_NO_BUDGET INT64_MAX
+#define SMOE_NO_BUDGET INT64_MAX
 // The samples that a kernel's minor half-axis spans on the canvas that judges it: fewer is quicker,
 // and less true.
 #define SPARSE_RESOLUTION 5
@@ -40,7 +40,7 @@ typedef struct {
 
 // `settings` comes with what the container gives and the background. A later layer's comes with all
 // of the layer before. `extent` counts the frames, or the views along the grid's longer side.
-sparse_plan smoe_sparse_plan(sparse_wish wish, const sparse_estimate *estimate,
+sparse_plan smoe_sparse_plan(sparse_wish wish, const smoe_estimate *estimate,
                              const sparse_target *target, int extent, sparse_settings *settings);
 
 // The setting `step` that suits a lam.

@@ -59,7 +59,7 @@ typedef struct {
   int updates;        // of the aim, so far
 } anneal;
 
-static bool has_budget(const anneal *a) { return a->plan->wish.budget != SPARSE_NO_BUDGET; }
+static bool has_budget(const anneal *a) { return a->plan->wish.budget != SMOE_NO_BUDGET; }
 static bool has_goal(const anneal *a) { return a->problem->goal.error > 0; }
 static double budget_of(const anneal *a) {
   const size_t *side_bytes = a->problem->aim.side_bytes;
@@ -131,7 +131,7 @@ static int births_for(const anneal *a, double size) {
 }
 
 static void scale_lam(anneal *a, double factor) {
-  a->lam = fmin(fmax(a->lam * fmin(fmax(factor, 0.25), 4), SPARSE_LEAST_LAM), SPARSE_GREATEST_LAM);
+  a->lam = fmin(fmax(a->lam * fmin(fmax(factor, 0.25), 4), SMOE_LEAST_LAM), SMOE_GREATEST_LAM);
 }
 
 // Gives the colours the step that suits lam, if theirs is further from it than the tolerance.
@@ -248,7 +248,7 @@ static void meet_budget(anneal *a, double budget, smoe_writer *best) {
     if (size <= budget) {
       if (!found || size >= (double)best->size) keep_payload(a, best);
       found = true;
-      if (size >= FULL * budget || a->lam <= SPARSE_LEAST_LAM) break;
+      if (size >= FULL * budget || a->lam <= SMOE_LEAST_LAM) break;
       scale_lam(a, powf((float)(size / budget), CORRECTION_GAIN));
     } else if (size < PRUNABLE * budget + 8 || correction > MAX_CORRECTIONS / 2) {
       prune_to(a, budget);
@@ -308,7 +308,7 @@ static void meet_goal(anneal *a, smoe_writer *best) {
 static smoe_status write_blank(const sparse_problem *problem, smoe_writer *payload, smoe_job *job) {
   sparse_settings s = problem->settings;
   s.finest = s.coarsest;
-  s.step = smoe_sparse_step_for(SPARSE_GREATEST_LAM);
+  s.step = smoe_sparse_step_for(SMOE_GREATEST_LAM);
   s.softness = 0;
   s.sketch_shift = smoe_sparse_least_sketch_shift(s.width, s.height) + SPARSE_SKETCH_SHIFTS - 1;
   smoe_coder coder;

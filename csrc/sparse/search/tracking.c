@@ -1,7 +1,7 @@
 // Each refinement is one step of Gauss and Newton for each frame, on its luma.
 #include "sparse/search/tracking.h"
 
-#include "sparse/search/filters.h"
+#include "common/filters.h"
 
 #define AXES SPARSE_CAMERA_AXES
 // The constants are from training/sparse_search.py.

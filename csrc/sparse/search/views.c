@@ -14,13 +14,12 @@ static smoe_status refine_path(void *state, const sparse_scene *scene, double la
   return smoe_sparse_track(&aim->tracker, *scene, aim->target, lam, job);
 }
 
-static smoe_status anneal_with_path(sparse_problem *problem, const sparse_estimate *estimate,
+static smoe_status anneal_with_path(sparse_problem *problem, const smoe_estimate *estimate,
                                     int extent, const float *path, sparse_wish wish,
                                     smoe_writer *payload, smoe_job *job) {
   camera_aim aim = {.target = &problem->target};
-  const double lam = wish.budget == SPARSE_NO_BUDGET
-                         ? wish.lam
-                         : smoe_sparse_lam_for(estimate, (double)wish.budget);
+  const double lam =
+      wish.budget == SMOE_NO_BUDGET ? wish.lam : smoe_lam_for(estimate, (double)wish.budget);
   smoe_status status = smoe_sparse_start_tracking(&aim.tracker, path, aim.target,
                                                   lam * aim.target->count, &problem->settings, job);
   if (status != SMOE_OK) return status;
@@ -41,9 +40,9 @@ smoe_status smoe_sparse_fit_views(sparse_settings shape, const sparse_target *ta
                                   smoe_job *job) {
   const smoe_planes first = {(float *)target->planes, shape.channels, shape.height, shape.width};
   const smoe_source source = smoe_planes_source(&first);
-  sparse_estimate estimate;
-  const smoe_status status = smoe_sparse_estimate(&source, shape.width, shape.height,
-                                                  &(sparse_weighting){.factor = 1}, &estimate, job);
+  smoe_estimate estimate;
+  const smoe_status status = smoe_make_estimate(&source, shape.width, shape.height,
+                                                &(smoe_weighting){.factor = 1}, &estimate, job);
   if (status != SMOE_OK) return status;
   sparse_problem problem = {shape, .target = *target};
   smoe_sparse_use_mean_background(target, &problem.settings);

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from pysmoe._core.job import Job
-from pysmoe.methods.ams.layered import picture as layered
 from pysmoe.methods.ams.published import picture as published
+from pysmoe.methods.ams.revised import picture as revised
 from pysmoe.stream.container import Header
 from pysmoe.stream.payload import Picture
 from pysmoe.stream.revisions import for_revision
 
-READERS: dict[int, Callable[[bytes, Header, Job], Picture]] = {0: published.read, 1: layered.read}
+READERS: dict[int, Callable[[bytes, Header, Job], Picture]] = {0: published.read, 1: revised.read}
 
 
 def read(payload: bytes, header: Header, job: Job) -> Picture:

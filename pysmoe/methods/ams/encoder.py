@@ -7,8 +7,8 @@ import numpy as np
 
 from pysmoe._core.job import Job
 from pysmoe.control.options import Options
-from pysmoe.methods.ams.layered import picture
 from pysmoe.methods.ams.published import encoder as published
+from pysmoe.methods.ams.revised import picture
 from pysmoe.methods.ams.search import planes
 from pysmoe.methods.ams.search.blocks import Wish
 from pysmoe.methods.rate import Search, encode_at_rate

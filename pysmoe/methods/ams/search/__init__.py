@@ -1,1 +1,1 @@
-"""The encoder of revision 1. What the stream means is in `layered`."""
+"""The encoder of revision 1. What the stream means is in `revised`."""

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysmoe._core import layered as core
+from pysmoe._core import revised as core
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.methods.ams import tree
-from pysmoe.methods.ams.layered.header import RAMPS, STEP_INDICES, PlaneHeader, step_of
-from pysmoe.methods.ams.layered.plane import BLOCK_SIZES, Content, LayeredPlane
-from pysmoe.methods.ams.layered.priors import starting_models
+from pysmoe.methods.ams.revised.header import RAMPS, STEP_INDICES, PlaneHeader, step_of
+from pysmoe.methods.ams.revised.plane import BLOCK_SIZES, Content, RevisedPlane
+from pysmoe.methods.ams.revised.priors import starting_models
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import halve
 
@@ -132,10 +132,10 @@ def _grow(plane: core.Plane, pixels: Array, models: Array, search: Search, job: 
     return Content(blocks[tree.coding_order(blocks, BLOCK_SIZES)], kernels)
 
 
-def _choose_softness(plane: LayeredPlane, pixels: Array, job: Job) -> LayeredPlane:
+def _choose_softness(plane: RevisedPlane, pixels: Array, job: Job) -> RevisedPlane:
     """The deblocking: how far blocks blend, from not at all for text to widely at low rates."""
 
-    def with_softness(softness: int) -> LayeredPlane:
+    def with_softness(softness: int) -> RevisedPlane:
         return replace(plane, header=plane.header._replace(softness=softness))
 
     @cache
@@ -151,7 +151,7 @@ def _choose_softness(plane: LayeredPlane, pixels: Array, job: Job) -> LayeredPla
     return with_softness(best)
 
 
-def fit_plane(whole: Array, chroma: bool, halved: bool, wish: Wish, job: Job) -> LayeredPlane:
+def fit_plane(whole: Array, chroma: bool, halved: bool, wish: Wish, job: Job) -> RevisedPlane:
     """Grow, blend and refine a plane's blocks. `whole` is at full size, with mid-grey at 0."""
     pixels, weight = (halve(whole), HALVED_WEIGHT) if halved else (whole, 1)
     lam = wish.lam / weight
@@ -160,7 +160,7 @@ def fit_plane(whole: Array, chroma: bool, halved: bool, wish: Wish, job: Job) ->
     search = Search(lam, wish.seed, effort.trials, effort.rounds, HEAT)
     models = starting_models(chroma, header.step_index)
     content = _grow(header.plane(*shape), pixels, models, search, job)
-    plane = _choose_softness(LayeredPlane(header, chroma, shape, content), pixels, job)
+    plane = _choose_softness(RevisedPlane(header, chroma, shape, content), pixels, job)
     shares = np.linspace(LEVEL_SHARES[-1], 1, effort.passes + 1)
     for number in range(effort.passes):
         heat = HEAT * (effort.passes - 1 - number) / effort.passes

@@ -7,8 +7,8 @@ import numpy as np
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.methods.ams import tree
-from pysmoe.methods.ams.layered.header import HUES, colour_space
-from pysmoe.methods.ams.layered.plane import LayeredPlane
+from pysmoe.methods.ams.revised.header import HUES, colour_space
+from pysmoe.methods.ams.revised.plane import RevisedPlane
 from pysmoe.methods.ams.search.blocks import Wish, fit_plane
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import CENTRED, reduce
@@ -29,7 +29,7 @@ def main_hue(pixels: Array) -> int:
     return round(HUES * doubled / (2 * math.pi)) % HUES
 
 
-def _fit_chroma(whole: Array, wish: Wish, job: Job) -> LayeredPlane:
+def _fit_chroma(whole: Array, wish: Wish, job: Job) -> RevisedPlane:
     with job.part(0, 0.5):
         halved = fit_plane(whole, True, True, wish, job)
     errors = tree.sum_quarters(halved.squared_errors(whole, job))
@@ -42,7 +42,7 @@ def _fit_chroma(whole: Array, wish: Wish, job: Job) -> LayeredPlane:
     return full if full.error(whole, job) + wish.lam * full.bits() < cost else halved
 
 
-def fit_picture(pixels: Array, wish: Wish, job: Job) -> tuple[int, list[LayeredPlane]]:
+def fit_picture(pixels: Array, wish: Wish, job: Job) -> tuple[int, list[RevisedPlane]]:
     """The hue, and the planes."""
     channels = pixels.shape[-1]
     hue = main_hue(pixels) if channels == 3 else 0

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysmoe._core import layered as core
+from pysmoe._core import revised as core
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
-from pysmoe.methods.ams.layered.header import PlaneHeader, code_header
-from pysmoe.methods.ams.layered.priors import starting_models
+from pysmoe.methods.ams.revised.header import PlaneHeader, code_header
+from pysmoe.methods.ams.revised.priors import starting_models
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
 
@@ -22,14 +22,14 @@ class Content(NamedTuple):
 
 
 @dataclass(frozen=True)
-class LayeredPlane:
+class RevisedPlane:
     header: PlaneHeader
     chroma: bool
     shape: tuple[int, int]  # of the picture
     content: Content
 
     @classmethod
-    def read(cls, coder: Coder, chroma: bool, shape: tuple[int, int], job: Job) -> "LayeredPlane":
+    def read(cls, coder: Coder, chroma: bool, shape: tuple[int, int], job: Job) -> "RevisedPlane":
         header = code_header(coder, chroma)
         content = header.plane(*shape).read(coder, starting_models(chroma, header.step_index), job)
         return cls(header, chroma, shape, Content(*content))

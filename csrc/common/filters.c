@@ -1,5 +1,5 @@
 // Simple filters on one plane of floats.
-#include "sparse/search/filters.h"
+#include "common/filters.h"
 
 #define RUN 256  // samples that an in-place filter keeps a copy of at once
 

@@ -1,14 +1,14 @@
-"""The kernels of layered planes. Each block's base counts as its first kernel."""
+"""The kernels of revised planes. Each block's base counts as its first kernel."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from pysmoe._core import layered as core
+from pysmoe._core import revised as core
 from pysmoe._core.mixture import KINDS
 from pysmoe.methods.ams.describe import PlaneKernels, columns_of
-from pysmoe.methods.ams.layered.header import MID_GREY
-from pysmoe.methods.ams.layered.plane import BLOCK_SIZES, LayeredPlane
+from pysmoe.methods.ams.revised.header import MID_GREY
+from pysmoe.methods.ams.revised.plane import BLOCK_SIZES, RevisedPlane
 from pysmoe.mixture.kernels import Kernels
 from pysmoe.picture.arithmetic import ceil_div
 from pysmoe.picture.arrays import Array
@@ -18,7 +18,7 @@ from pysmoe.picture.grid import Grid
 MASSES, BASE_MASS = np.array([2 * np.pi, 2.8 * np.pi]), 3.5**2
 
 
-def _bases_and_kinds(plane: LayeredPlane) -> tuple[Array, Array]:
+def _bases_and_kinds(plane: RevisedPlane) -> tuple[Array, Array]:
     """The number of each block's base among the plane's experts, and the kind of each expert."""
     blocks, kernels = plane.content
     counts = blocks["count"].astype(int) + 1
@@ -28,7 +28,7 @@ def _bases_and_kinds(plane: LayeredPlane) -> tuple[Array, Array]:
     return bases, kinds
 
 
-def arrays_of(plane: LayeredPlane) -> PlaneKernels:
+def arrays_of(plane: RevisedPlane) -> PlaneKernels:
     blocks, experts = plane.content.blocks, plane.core.dequantise(plane.content)
     (bases, kinds), counts = _bases_and_kinds(plane), blocks["count"].astype(int) + 1
     centres = columns_of(experts, "x", "y")
@@ -65,7 +65,7 @@ def _weights(experts: Array, kinds: Array, x: Array, y: Array) -> Array:
     return np.asarray(e["amplitude"] * np.where(gaussian, np.exp(-q / 2), cap))
 
 
-def segment(plane: LayeredPlane, grid: Grid) -> Array:
+def segment(plane: RevisedPlane, grid: Grid) -> Array:
     blocks, experts = plane.content.blocks, plane.core.dequantise(plane.content)
     bases, kinds = _bases_and_kinds(plane)
     height, width = plane.shape

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from pysmoe._core.layered import MODEL_COUNT, PRIORS
+from pysmoe._core.revised import MODEL_COUNT, PRIORS
 from pysmoe.picture.arrays import Array
 
 # These and csrc/ams/format/priors_1.inc are the format's: new priors are a new revision.

@@ -1,5 +1,5 @@
 // Counting Haar coefficients, a strip of the picture at a time.
-#include "sparse/search/estimate.h"
+#include "common/estimate.h"
 
 // The size is near this many bytes for each coefficient whose square is above THRESHOLD * lam
 // (training/sparse_estimate.py). The first is a sixth below the fit, since an anneal sheds kernels
@@ -10,13 +10,13 @@
 #define ERROR_SHARE 0.5
 #define ERROR_CAP 2.3
 #define FIRST_OCTAVE (-10)
-#define STRIP_ROWS (1 << SPARSE_FINE_SCALES)
+#define STRIP_ROWS (1 << SMOE_FINE_SCALES)
 // The fine scales are counted on strips with about so many pixels in all.
 #define SAMPLED_PIXELS (1 << 17)
 #define ROOT_HALF 0.70710678f
 
 typedef struct {
-  const sparse_weighting *weighting;
+  const smoe_weighting *weighting;
   int width, height;
   int top;             // of the strip, in the picture
   int side_x, side_y;  // in pixels, of a sample of the plane in hand
@@ -25,7 +25,7 @@ typedef struct {
 } counting;
 
 static inline void count(const counting *c, int x, int y, const float *coefficients, int n) {
-  const sparse_weighting *w = c->weighting;
+  const smoe_weighting *w = c->weighting;
   float weight = 1;
   if (w->map.samples)
     weight = smoe_sample(
@@ -37,7 +37,7 @@ static inline void count(const counting *c, int x, int y, const float *coefficie
     int32_t bits;
     memcpy(&bits, &square, sizeof bits);
     const int octave = (bits >> 23) - 127 - FIRST_OCTAVE;
-    if (octave >= 0) c->counts[smoe_min(octave, SPARSE_OCTAVES - 1)]++;
+    if (octave >= 0) c->counts[smoe_min(octave, SMOE_OCTAVES - 1)]++;
   }
 }
 
@@ -62,8 +62,8 @@ static smoe_plane haar_step(counting *c, smoe_plane p) {
 }
 
 // Leaves the strip's sums in a row of `coarse`. `estimate` is NULL for a strip that isn't counted.
-static void add_strip(counting c, smoe_plane strip, float *coarse, sparse_estimate *estimate) {
-  for (int scale = 0; scale < SPARSE_FINE_SCALES; scale++) {
+static void add_strip(counting c, smoe_plane strip, float *coarse, smoe_estimate *estimate) {
+  for (int scale = 0; scale < SMOE_FINE_SCALES; scale++) {
     c.counts = estimate ? estimate->above[scale] : NULL;
     c.discount = scale < 2 ? c.weighting->discounts[scale] : 0;
     strip = haar_step(&c, strip);
@@ -71,10 +71,10 @@ static void add_strip(counting c, smoe_plane strip, float *coarse, sparse_estima
   memcpy(coarse, strip.samples, sizeof(float) * (size_t)strip.width);
 }
 
-smoe_status smoe_sparse_estimate(const smoe_source *picture, int width, int height,
-                                 const sparse_weighting *weighting, sparse_estimate *estimate,
-                                 smoe_job *job) {
-  *estimate = (sparse_estimate){0};
+smoe_status smoe_make_estimate(const smoe_source *picture, int width, int height,
+                               const smoe_weighting *weighting, smoe_estimate *estimate,
+                               smoe_job *job) {
+  *estimate = (smoe_estimate){0};
   const int planes = picture->colours.planes, strips = smoe_ceil_div(height, STRIP_ROWS);
   const int every =
       smoe_max(smoe_min((int)((int64_t)width * height / SAMPLED_PIXELS), strips / 4), 1);
@@ -98,68 +98,65 @@ smoe_status smoe_sparse_estimate(const smoe_source *picture, int width, int heig
   }
   for (int plane = 0; plane < planes && status == SMOE_OK; plane++) {
     counting c = {
-        weighting, width, height, 0, STRIP_ROWS, STRIP_ROWS, estimate->above[SPARSE_FINE_SCALES],
-        0};
+        weighting, width, height, 0, STRIP_ROWS, STRIP_ROWS, estimate->above[SMOE_FINE_SCALES], 0};
     for (smoe_plane p = smoe_plane_of(&coarse, plane); smoe_area(p) > 1;) p = haar_step(&c, p);
   }
-  for (int scale = 0; scale <= SPARSE_FINE_SCALES && status == SMOE_OK; scale++) {
-    const double factor = scale < SPARSE_FINE_SCALES ? (double)strips / counted : 1;
+  for (int scale = 0; scale <= SMOE_FINE_SCALES && status == SMOE_OK; scale++) {
+    const double factor = scale < SMOE_FINE_SCALES ? (double)strips / counted : 1;
     double above = 0;
-    for (int octave = SPARSE_OCTAVES - 1; octave >= 0; octave--)
+    for (int octave = SMOE_OCTAVES - 1; octave >= 0; octave--)
       estimate->above[scale][octave] = above += factor * estimate->above[scale][octave];
   }
   smoe_arena_free(&arena);
   return status;
 }
 
-sparse_estimate smoe_sparse_joint_estimate(const sparse_estimate *a, const sparse_estimate *b) {
-  sparse_estimate sum = *a;
-  for (int scale = 0; scale <= SPARSE_FINE_SCALES; scale++)
-    for (int octave = 0; octave < SPARSE_OCTAVES; octave++)
+smoe_estimate smoe_joint_estimate(const smoe_estimate *a, const smoe_estimate *b) {
+  smoe_estimate sum = *a;
+  for (int scale = 0; scale <= SMOE_FINE_SCALES; scale++)
+    for (int octave = 0; octave < SMOE_OCTAVES; octave++)
       sum.above[scale][octave] += b->above[scale][octave];
   return sum;
 }
 
 // The logarithm of one more than the count in so many scales, between whole octaves too.
-static float log_count(const sparse_estimate *e, double lam, int scales) {
-  const double at =
-      fmin(fmax(log2f((float)(THRESHOLD * lam)) - FIRST_OCTAVE, 0), SPARSE_OCTAVES - 2);
+static float log_count(const smoe_estimate *e, double lam, int scales) {
+  const double at = fmin(fmax(log2f((float)(THRESHOLD * lam)) - FIRST_OCTAVE, 0), SMOE_OCTAVES - 2);
   double counts[2] = {1, 1};
   for (int scale = 0; scale < scales; scale++)
     for (int i = 0; i < 2; i++) counts[i] += e->above[scale][(int)at + i];
   return logf((float)counts[0]) + (float)(at - floor(at)) * logf((float)(counts[1] / counts[0]));
 }
 
-double smoe_sparse_size_at(const sparse_estimate *e, double lam) {
-  return BYTES_PER_COEFFICIENT * expf(log_count(e, lam, SPARSE_FINE_SCALES + 1));
+double smoe_size_at(const smoe_estimate *e, double lam) {
+  return BYTES_PER_COEFFICIENT * expf(log_count(e, lam, SMOE_FINE_SCALES + 1));
 }
 
-double smoe_sparse_lam_for(const sparse_estimate *e, double size) {
-  double low = SPARSE_LEAST_LAM, high = SPARSE_GREATEST_LAM;
+double smoe_lam_for(const smoe_estimate *e, double size) {
+  double low = SMOE_LEAST_LAM, high = SMOE_GREATEST_LAM;
   for (int i = 0; i < 16; i++) {
     const double middle = sqrt(low * high);
-    *(smoe_sparse_size_at(e, middle) > fmax(size, 2 * BYTES_PER_COEFFICIENT) ? &low : &high) =
-        middle;
+    *(smoe_size_at(e, middle) > fmax(size, 2 * BYTES_PER_COEFFICIENT) ? &low : &high) = middle;
   }
   return low;
 }
 
 // A sum of capped squares is the integral, up to the cap, of the count above each value.
-double smoe_sparse_lam_for_error(const sparse_estimate *e, double error) {
+double smoe_lam_for_error(const smoe_estimate *e, double error) {
   double sum = 0, cap = exp2(FIRST_OCTAVE);
-  for (int octave = 0; octave + 1 < SPARSE_OCTAVES; octave++, cap *= 2) {
+  for (int octave = 0; octave + 1 < SMOE_OCTAVES; octave++, cap *= 2) {
     double count = 0;
-    for (int scale = 0; scale <= SPARSE_FINE_SCALES; scale++)
+    for (int scale = 0; scale <= SMOE_FINE_SCALES; scale++)
       count += ERROR_SHARE * (e->above[scale][octave] + e->above[scale][octave + 1]) / 2;
     if (sum + count * cap > error)
-      return fmin(fmax((cap + (error - sum) / count) / ERROR_CAP, SPARSE_LEAST_LAM),
-                  SPARSE_GREATEST_LAM);
+      return fmin(fmax((cap + (error - sum) / count) / ERROR_CAP, SMOE_LEAST_LAM),
+                  SMOE_GREATEST_LAM);
     sum += count * cap;
   }
-  return SPARSE_GREATEST_LAM;
+  return SMOE_GREATEST_LAM;
 }
 
-double smoe_sparse_fine_share(const sparse_estimate *e, double lam, int scales) {
+double smoe_fine_share(const smoe_estimate *e, double lam, int scales) {
   return (expf(log_count(e, lam, scales)) - 1) /
-         fmax(expf(log_count(e, lam, SPARSE_FINE_SCALES + 1)) - 1, 1);
+         fmax(expf(log_count(e, lam, SMOE_FINE_SCALES + 1)) - 1, 1);
 }

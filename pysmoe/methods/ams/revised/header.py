@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysmoe._core import layered as core
+from pysmoe._core import revised as core
 from pysmoe._core.coder import Coder
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import CENTRED, ColourSpace

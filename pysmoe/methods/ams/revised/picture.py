@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from pysmoe._core import layered as core
+from pysmoe._core import revised as core
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.methods.ams.describe import join_planes
-from pysmoe.methods.ams.layered import describe
-from pysmoe.methods.ams.layered.header import HUES, colour_space
-from pysmoe.methods.ams.layered.plane import LayeredPlane
+from pysmoe.methods.ams.revised import describe
+from pysmoe.methods.ams.revised.header import HUES, colour_space
+from pysmoe.methods.ams.revised.plane import RevisedPlane
 from pysmoe.mixture.kernels import Kernels
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import ColourSpace, Planes
@@ -18,8 +18,8 @@ from pysmoe.stream.payload import Position
 
 
 @dataclass(frozen=True)
-class LayeredPicture:
-    planes: list[LayeredPlane]
+class RevisedPicture:
+    planes: list[RevisedPlane]
     space: ColourSpace
 
     def source(self, at: Position = ()) -> core.Planes:
@@ -36,9 +36,9 @@ class LayeredPicture:
         return describe.segment(self.planes[0], grid)
 
 
-def read(payload: bytes, header: Header, job: Job) -> LayeredPicture:
+def read(payload: bytes, header: Header, job: Job) -> RevisedPicture:
     coder, shape = Coder(payload), (header.height, header.width)
     hue = coder.uniform(HUES) if header.channels == 3 else 0
-    planes = [LayeredPlane.read(coder, number > 0, shape, job) for number in range(header.channels)]
+    planes = [RevisedPlane.read(coder, number > 0, shape, job) for number in range(header.channels)]
     coder.finish()
-    return LayeredPicture(planes, colour_space(header.channels, hue))
+    return RevisedPicture(planes, colour_space(header.channels, hue))
