@@ -23,6 +23,13 @@ class BudgetError(Exception):
         super().__init__(smallest)
         self.smallest = smallest
 
+    def about(self, max_bytes: int | None) -> ValueError:
+        """The error for the caller, once `smallest` is that of the whole file."""
+        return ValueError(
+            f"max_bytes is {max_bytes}, but the smallest file for this picture and these options "
+            f"has {self.smallest} bytes"
+        )
+
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""

@@ -14,11 +14,12 @@ foreach name : [
   'drawing',
   'encoder',
   'job',
-  'revised',
   'mixture',
   'packets',
   'placeholder',
+  'revised',
   'sparse',
+  'writer',
 ]
   python.extension_module(
     name,

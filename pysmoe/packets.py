@@ -4,16 +4,17 @@ The first packet alone gives a picture, and any `count` of them give the whole o
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from PIL import Image
 
 from pysmoe._core import encoder
 from pysmoe._core import packets as core
-from pysmoe.api import decoding, native
+from pysmoe.api import decoding
 from pysmoe.api.importance import Importance
-from pysmoe.api.shrinking import shrink
-from pysmoe.api.source import Source, take_image
+from pysmoe.api.making import make
+from pysmoe.api.source import Source, shrink, take_image
 from pysmoe.control.options import Progress, check_choice, check_integer, check_options, start_job
 from pysmoe.errors import BudgetError, DecodeError
 from pysmoe.picture.arrays import Array
@@ -26,7 +27,7 @@ MAX_SIDE = 1024
 
 def _check_first_packet(source: Source, size: int) -> None:
     """Decoders refuse a few bytes that declare a huge picture, so the first layer is padded."""
-    height, width, planes = source.pixels.shape
+    height, width, planes = source.samples.shape
     least = limits.least_size(container.Header(0, 0, width, height, planes))
     if size < (least := least + limits.PADDING_OVERHEAD + core.HEADER_BYTES):
         raise ValueError(
@@ -50,6 +51,7 @@ def encode(
     seed: int = 0,
     progress: Progress | None = None,
     keep_metadata: bool = False,
+    data_range: tuple[float, float] | None = None,
 ) -> list[bytes]:
     """Code a picture as packets.
 
@@ -67,6 +69,7 @@ def encode(
         seed: Of the search.
         progress: Called with the fraction done. An exception from it cancels.
         keep_metadata: As in `pysmoe.encode`. The metadata comes last.
+        data_range: As in `pysmoe.encode`.
 
     Returns:
         The `count` + `repair` packets in sending order, each of `packet_size` bytes.
@@ -87,18 +90,12 @@ def encode(
     repair = check_integer(f"with count={count}, repair", repair, 0, core.MAX_PACKETS - count)
     check_choice("for packets, method", method, ("sparse",))
     options, job = check_options(1, effort, tune, seed), start_job(threads, progress)
-    source = shrink(take_image(image, keep_metadata), max_side, job)
+    source = take_image(image, keep_metadata, has_option=True, data_range=data_range)
+    source = shrink(source, max_side, job)
     _check_first_packet(source, size)
+    options, plan = replace(options, budget=count * size), (size, count, repair)
     try:
-        data = native.make(
-            encoder.PACKETS,
-            source,
-            options,
-            job,
-            max_bytes=count * size,
-            importance=importance,
-            packets=(size, count, repair),
-        )
+        data = make(encoder.PACKETS, source, options, job, importance=importance, packets=plan).data
     except BudgetError as error:
         raise ValueError(
             f"count * packet_size is {count * size}, but this picture with its metadata needs "

@@ -6,14 +6,15 @@ A code has no signature or checksum, so the wrong bytes may give a wrong picture
 import base64
 import io
 import re
+from dataclasses import replace
 
 from PIL import Image, features
 
 from pysmoe._core import encoder
 from pysmoe._core import placeholder as core
 from pysmoe._core.job import Job
-from pysmoe.api import native
 from pysmoe.api.importance import Importance
+from pysmoe.api.making import make
 from pysmoe.api.source import take_image
 from pysmoe.control.options import Progress, check_integer, check_integers, check_options, start_job
 from pysmoe.errors import DecodeError
@@ -60,16 +61,9 @@ def encode(
         True
     """
     budget = check_integer("max_bytes", max_bytes, LEAST_BYTES, MOST_BYTES)
-    options = check_options(lam=1, effort=effort, tune="psnr", seed=0)
-    source = take_image(image, keep_metadata=False)
-    return native.make(
-        encoder.PLACEHOLDER,
-        source,
-        options,
-        start_job(1, progress),
-        max_bytes=budget,
-        importance=importance,
-    )
+    options = replace(check_options(lam=1, effort=effort, tune="psnr", seed=0), budget=budget)
+    source, job = take_image(image, keep_metadata=False), start_job(1, progress)
+    return make(encoder.PLACEHOLDER, source, options, job, importance=importance).data
 
 
 def _from_text(text: str) -> bytes:

@@ -12,6 +12,7 @@ from common import read_pictures
 import pysmoe
 from pysmoe._core.encoder import expected_sizes
 from pysmoe._core.job import Job
+from pysmoe.picture.units import PLAIN_BYTES
 
 LAMS = (100, 400, 1600, 6400, 25600)
 CROP = np.s_[128:384, 128:384]
@@ -23,7 +24,7 @@ def main(folder: Path) -> None:
     for number, picture in enumerate(read_pictures(folder)):
         crop, lam = np.ascontiguousarray(picture[CROP]), LAMS[number % len(LAMS)]
         size = len(pysmoe.encode(crop, lam, method="sparse", effort=1))
-        ratios.append(size / expected_sizes(crop, lam * np.array(FACTORS), Job()))
+        ratios.append(size / expected_sizes(crop, PLAIN_BYTES, lam * np.array(FACTORS), Job()))
     for factor, logs in zip(FACTORS, np.log(ratios).T, strict=True):
         print(
             f"{factor} times THRESHOLD: {np.exp(logs.mean()):.2f} times BYTES_PER_COEFFICIENT, "

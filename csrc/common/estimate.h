@@ -8,6 +8,8 @@
 // Beyond these, a file no longer changes.
 #define SMOE_LEAST_LAM 0.01
 #define SMOE_GREATEST_LAM 1e9
+#define SMOE_NO_BUDGET INT64_MAX
+#define SMOE_EFFORTS 10
 
 #define SMOE_FINE_SCALES 3
 #define SMOE_OCTAVES 55

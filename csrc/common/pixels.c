@@ -2,14 +2,14 @@
 #include "common/pixels.h"
 
 static uint8_t *pixel_at(const smoe_image *image, int x, int y) {
-  const size_t sample_bytes = (size_t)1 << image->type;
-  return image->pixels + y * image->stride + x * sample_bytes * image->channels;
+  return image->pixels + y * image->stride +
+         x * smoe_sample_size(image->units.type) * image->channels;
 }
 
 static void pack_colour(void *shared, const smoe_patch *patch) {
   const smoe_packer *packer = shared;
   const smoe_box box = patch->box;
-  smoe_pixel_run run = {packer->image.channels, box.right - box.left, .type = packer->image.type};
+  smoe_pixel_run run = {packer->image.channels, box.right - box.left, .units = packer->image.units};
   memcpy(run.matrix, packer->colours.matrix, sizeof run.matrix);
   for (int y = box.top; y < box.bottom; y++) {
     for (int i = 0; i < 3; i++)
@@ -22,12 +22,19 @@ static void pack_colour(void *shared, const smoe_patch *patch) {
 static void pack_alpha(void *shared, const smoe_patch *patch) {
   const smoe_image *image = &((const smoe_packer *)shared)->image;
   const smoe_box box = patch->box;
+  const size_t size = smoe_sample_size(image->units.type);
+  const bool plain = smoe_are_plain_bytes(&image->units);
   for (int y = box.top; y < box.bottom; y++) {
     const float *alpha = patch->planes[0] + (y - box.top) * patch->stride;
-    void *out = pixel_at(image, box.left, y);
-    for (size_t x = 0; x < (size_t)(box.right - box.left); x++)
-      smoe_store_sample(out, (x + 1) * image->channels - 1, image->type,
-                        smoe_clampf(alpha[x], 0, UINT8_MAX));
+    uint8_t *row = pixel_at(image, box.left, y);
+    for (size_t x = 0; x < (size_t)(box.right - box.left); x++) {
+      uint8_t *out = row + ((x + 1) * image->channels - 1) * size;
+      const float level = smoe_clampf(alpha[x], 0, UINT8_MAX);
+      if (plain)  // the usual case is spared a call
+        *out = (uint8_t)(level + 0.5f);
+      else
+        smoe_store_sample(&image->units, out, level);
+    }
   }
 }
 

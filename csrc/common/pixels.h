@@ -2,27 +2,15 @@
 #ifndef SMOE_PIXELS_H
 #define SMOE_PIXELS_H
 
+#include "common/samples.h"
 #include "common/source.h"
-
-// Each takes twice the bytes of the one before.
-typedef enum { SMOE_UINT8, SMOE_UINT16, SMOE_UNIT_FLOAT } smoe_sample_type;
-
-// `value` is from 0 to 255.
-static inline void smoe_store_sample(void *samples, size_t at, smoe_sample_type type, float value) {
-  if (type == SMOE_UINT8)
-    ((uint8_t *)samples)[at] = (uint8_t)(value + 0.5f);
-  else if (type == SMOE_UINT16)
-    ((uint16_t *)samples)[at] = (uint16_t)(value * 257 + 0.5f);
-  else
-    ((float *)samples)[at] = value / 255;
-}
 
 // With 2 or 4 channels the last is alpha. Colour needs 3 or 4.
 typedef struct {
   uint8_t *pixels;
   size_t stride;  // in bytes
   int channels;
-  smoe_sample_type type;
+  smoe_units units;
 } smoe_image;
 
 static inline bool smoe_has_alpha(const smoe_image *image) { return image->channels % 2 == 0; }
@@ -41,7 +29,7 @@ smoe_sink smoe_alpha_sink(smoe_packer *packer);
 // A run of pixels in one row. A grey picture gives its one plane three times.
 typedef struct {
   int channels, count;
-  smoe_sample_type type;
+  smoe_units units;
   const float *planes[3];
   float matrix[3][4];
   void *out;

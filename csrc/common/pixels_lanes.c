@@ -14,9 +14,11 @@ SPECIALISED float channel_at(int colours, const smoe_pixel_run *run, int channel
 
 static void pack_deep(const smoe_pixel_run run) {
   const int colours = run.channels < 3 ? 1 : 3;
+  const size_t size = smoe_sample_size(run.units.type);
+  uint8_t *out = run.out;
   for (size_t i = 0; i < (size_t)run.count; i++)
-    for (int channel = 0; channel < run.channels; channel++)
-      smoe_store_sample(run.out, i * run.channels + channel, run.type,
+    for (int channel = 0; channel < run.channels; channel++, out += size)
+      smoe_store_sample(&run.units, out,
                         channel < colours ? channel_at(colours, &run, channel, i) : 255);
 }
 
@@ -50,7 +52,7 @@ static void pack(const smoe_pixel_run *run) {
   pack_bytes(3, 4, *run);
   return;
 #endif
-  if (run->type != SMOE_UINT8)
+  if (!smoe_are_plain_bytes(&run->units))
     pack_deep(*run);
   else if (run->channels == 4)
     pack_bytes(3, 4, *run);

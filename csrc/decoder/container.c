@@ -6,6 +6,7 @@
 
 #define MAX_FRAMES (1 << 20)
 #define MAX_VIEWS_A_SIDE 64
+#define TAGS_UP_TO(tag) ((2u << (tag)) - 1)
 
 static void read_signature(smoe_reader *r, smoe_info *info) {
   const int first = smoe_take_byte(r), second = smoe_take_byte(r);
@@ -31,12 +32,12 @@ static void read_shape(smoe_reader *r, smoe_info *info) {
   info->columns = field ? read_count(r, MAX_VIEWS_A_SIDE, SMOE_TOO_LARGE) : 1;
 }
 
-// Tags rise, from `least` to below `end`.
-static void read_chunks(smoe_reader *r, int least, int end, smoe_bytes chunks[SMOE_TAGS]) {
+// Tags rise from `least`. `known` has a bit for each tag that may stand here.
+static void read_chunks(smoe_reader *r, int least, unsigned known, smoe_bytes chunks[SMOE_TAGS]) {
   for (int last = least - 1, more = true; more && r->status == SMOE_OK;) {
     const int byte = smoe_take_byte(r), tag = byte / 2;
     if (tag <= last) smoe_reader_fail(r, SMOE_CORRUPT);
-    if (tag >= end) smoe_reader_fail(r, SMOE_TOO_NEW);
+    if (tag >= SMOE_TAGS || !(known >> tag & 1)) smoe_reader_fail(r, SMOE_TOO_NEW);
     const uint64_t size = smoe_take_varint(r);
     if (size > SMOE_MAX_CHUNK_BYTES) smoe_reader_fail(r, SMOE_CORRUPT);
     if (r->status == SMOE_OK) chunks[tag] = smoe_take(r, size);
@@ -49,10 +50,36 @@ static smoe_status read_layout(smoe_container *c) {
   const smoe_bytes chunk = c->chunks[SMOE_TAG_LAYOUT];
   if (chunk.data && chunk.size != 1) return SMOE_TOO_NEW;
   const int layout = chunk.data ? *chunk.data : 0;
-  if (layout >= 2 * SMOE_HAS_ALPHA || (layout & SMOE_TYPE_BITS) >= SMOE_TYPES) return SMOE_TOO_NEW;
+  c->info.sample_type = (smoe_sample_type)(layout & SMOE_TYPE_BITS);
+  if (layout >= 2 * SMOE_HAS_ALPHA || c->info.sample_type >= SMOE_TYPES_WITH_OWN_RANGE)
+    return SMOE_TOO_NEW;
   c->alpha = layout & SMOE_HAS_ALPHA;
   c->info.channels = (layout & SMOE_GREY_AS_RGB ? 3 : c->planes) + c->alpha;
   return SMOE_OK;
+}
+
+// A double of which the first `count` bytes are sent, highest first. The others are 0.
+static double take_double(smoe_reader *r, size_t count) {
+  uint64_t bits = 0;
+  if (count > sizeof bits) smoe_reader_fail(r, SMOE_CORRUPT);
+  for (size_t i = 0; i < sizeof bits; i++)
+    bits = bits << 8 | (i < count ? (uint64_t)smoe_take_byte(r) : 0);
+  double value;
+  memcpy(&value, &bits, sizeof value);
+  return value;
+}
+
+static smoe_status read_range(smoe_container *c) {
+  smoe_reader r = {.rest = c->chunks[SMOE_TAG_RANGE]};
+  if (!r.rest.data) return SMOE_OK;
+  const int first = smoe_take_byte(&r);
+  if (first / 16 >= SMOE_SAMPLE_TYPES) return SMOE_TOO_NEW;
+  c->info.sample_type = (smoe_sample_type)(first / 16);
+  c->info.range_low = take_double(&r, (size_t)first % 16);
+  c->info.range_high = take_double(&r, r.rest.size);
+  const smoe_units units = smoe_units_in(&c->info);
+  const bool good = r.status == SMOE_OK && smoe_has_range(&units) && smoe_are_good_units(&units);
+  return good ? SMOE_OK : SMOE_CORRUPT;
 }
 
 static smoe_status read_frame_rate(smoe_container *c) {
@@ -82,7 +109,8 @@ static smoe_status read_layers(smoe_bytes stream, smoe_reader r, smoe_container 
     if (!smoe_is_sound((smoe_bytes){stream.data, end}, !(number & SMOE_MORE_LAYERS))) break;
     if (c->layer_count == SMOE_MAX_LAYERS) return SMOE_TOO_LARGE;
     c->chunks[SMOE_TAG_TEXTURE] = (smoe_bytes){0};
-    if (number & SMOE_LAYER_HAS_CHUNKS) read_chunks(&layer, SMOE_ICC_PROFILE, SMOE_TAGS, c->chunks);
+    if (number & SMOE_LAYER_HAS_CHUNKS)
+      read_chunks(&layer, SMOE_ICC_PROFILE, TAGS_UP_TO(SMOE_TAG_ALPHA), c->chunks);
     if (layer.status != SMOE_OK) return layer.status;
     c->layers[c->layer_count++] = layer.rest;
     c->size = end;
@@ -103,11 +131,14 @@ smoe_status smoe_read_header(smoe_bytes stream, smoe_container *c) {
   c->info.kind = c->progressive ? SMOE_IMAGE : (smoe_kind)kind;
   c->planes = flags & SMOE_HAS_COLOUR ? 3 : 1;
   read_shape(&r, &c->info);
-  const bool may_have_texture = c->info.method == SMOE_SPARSE && kind == SMOE_IMAGE;
-  if (flags & SMOE_HAS_CHUNKS) read_chunks(&r, 0, SMOE_TAG_TEXTURE + may_have_texture, c->chunks);
+  unsigned known = TAGS_UP_TO(SMOE_TAG_PADDING);
+  if (c->info.method == SMOE_SPARSE && kind == SMOE_IMAGE) known |= 1 << SMOE_TAG_TEXTURE;
+  if (c->info.kind == SMOE_IMAGE) known |= 1 << SMOE_TAG_RANGE;
+  if (flags & SMOE_HAS_CHUNKS) read_chunks(&r, 0, known, c->chunks);
   if (c->progressive && r.status == SMOE_OK) smoe_reader_fail(&r, read_layers(stream, r, c));
   if (!c->progressive) c->layers[c->layer_count++] = r.rest;
   smoe_reader_fail(&r, read_layout(c));
+  smoe_reader_fail(&r, read_range(c));
   smoe_reader_fail(&r, read_frame_rate(c));
   return r.status;
 }

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "common/checksum.h"
+#include "common/samples.h"
 
 #define SMOE_SIGNATURE 0x9e53
 #define SMOE_FORMAT_VERSION 1
@@ -15,7 +16,7 @@
 // Of the header's fourth byte. A kind of SMOE_IN_LAYERS is a progressive image.
 enum { SMOE_KIND_BITS = 3, SMOE_IN_LAYERS = 3, SMOE_HAS_CHUNKS = 4, SMOE_HAS_COLOUR = 8 };
 // Of the layout chunk.
-enum { SMOE_TYPE_BITS = 7, SMOE_TYPES = 5, SMOE_GREY_AS_RGB = 16, SMOE_HAS_ALPHA = 32 };
+enum { SMOE_TYPE_BITS = 7, SMOE_GREY_AS_RGB = 16, SMOE_HAS_ALPHA = 32 };
 // Of the number before a layer, whose other bits are its length.
 enum { SMOE_MORE_LAYERS = 1, SMOE_LAYER_HAS_CHUNKS = 2, SMOE_LAYER_FLAGS = 2 };
 
@@ -25,6 +26,7 @@ enum {
   SMOE_TAG_PADDING,
   SMOE_TAG_TEXTURE,
   SMOE_TAG_ALPHA,  // in a layer alone
+  SMOE_TAG_RANGE,
   SMOE_TAGS
 };
 
@@ -39,6 +41,10 @@ typedef struct {
   size_t size;    // up to the end of the last of those
   bool complete;  // no further layer follows that one
 } smoe_container;
+
+static inline smoe_units smoe_units_in(const smoe_info *info) {
+  return (smoe_units){info->sample_type, info->range_low, info->range_high};
+}
 
 // Reads the header, and finds a progressive file's sound layers. A plain file's checksum is not
 // checked, and its payload is then all that follows the header.

@@ -145,7 +145,8 @@ static smoe_status choose_image(const smoe_decoder *d, const smoe_request *r, co
   image->channels = r->channels ? r->channels : d->container.info.channels;
   if (image->channels < d->container.planes || image->channels > 4) return SMOE_BAD_ARGUMENT;
   if ((uint64_t)grid->x.count * grid->y.count > d->max_pixels) return SMOE_TOO_LARGE;
-  const size_t row = (size_t)grid->x.count * image->channels;
+  if (r->own_samples) image->units = smoe_units_in(&d->container.info);
+  const size_t row = (size_t)grid->x.count * image->channels * smoe_sample_size(image->units.type);
   image->stride = r->stride ? r->stride : row;
   if (image->stride < row) return SMOE_BAD_ARGUMENT;
   const bool fits =

@@ -23,6 +23,6 @@ smoe_status smoe_decode_placeholder(const uint8_t *code, size_t size, int width,
   if (!pixels || smoe_min(width, height) < 1 || smoe_max(width, height) > SMOE_MAX_SAMPLES_A_SIDE)
     return SMOE_BAD_ARGUMENT;
   if ((uint64_t)width * height * 4 > capacity) return SMOE_SMALL_BUFFER;
-  const smoe_image image = {pixels, (size_t)width * 4, 4, SMOE_UINT8};
+  const smoe_image image = {pixels, (size_t)width * 4, .channels = 4};
   return decode(code, size, &(smoe_info){0}, &image, (int[]){width, height});
 }

@@ -15,8 +15,8 @@ static smoe_status code_stencil(uint8_t *stencil, const smoe_raster *r, smoe_byt
   return status;
 }
 
-smoe_status smoe_study_alpha(smoe_raster raster, const smoe_importance *importance,
-                             smoe_studied_alpha *alpha, smoe_arena *arena, smoe_job *job) {
+smoe_status smoe_study_alpha(smoe_raster raster, const smoe_part *colour, smoe_studied_alpha *alpha,
+                             smoe_arena *arena, smoe_job *job) {
   *alpha = (smoe_studied_alpha){raster, .stencil = smoe_stencil_of(&raster, arena)};
   const smoe_status status =
       code_stencil(alpha->stencil, &raster, &alpha->coded_stencil, arena, job);
@@ -24,54 +24,64 @@ smoe_status smoe_study_alpha(smoe_raster raster, const smoe_importance *importan
   const size_t pixels = (size_t)raster.width * raster.height;
   alpha->has_clear = memchr(alpha->stencil, SMOE_CLEAR, pixels);
   alpha->has_translucent = memchr(alpha->stencil, SMOE_TRANSLUCENT, pixels);
-  alpha->values = (smoe_still){raster, SMOE_TUNE_PSNR, *importance, alpha->stencil,
-                               .hidden = 1 << SMOE_CLEAR | 1 << SMOE_OPAQUE};
-  return alpha->has_translucent ? smoe_study_still(&alpha->values, arena, job) : SMOE_OK;
+  alpha->values = (smoe_part){colour->method,
+                              colour->options,
+                              raster,
+                              SMOE_TUNE_PSNR,
+                              colour->importance,
+                              alpha->stencil,
+                              .hidden = 1 << SMOE_CLEAR | 1 << SMOE_OPAQUE};
+  return alpha->has_translucent ? smoe_study_part(&alpha->values, arena, job) : SMOE_OK;
 }
 
 size_t smoe_stencil_size(const smoe_studied_alpha *alpha) {
   return (size_t)smoe_varint_bytes(alpha->coded_stencil.size) + alpha->coded_stencil.size;
 }
 
-double smoe_values_size_at(const smoe_studied_alpha *alpha, double lam) {
-  return alpha->has_translucent ? smoe_size_at(&alpha->values.estimate, lam) : 0;
+static smoe_status code_values(smoe_part *values, smoe_wish wish, smoe_coded *coded,
+                               smoe_arena *arena, smoe_job *job) {
+  if (wish.budget != SMOE_NO_BUDGET) wish.final_size = (double)wish.budget;
+  smoe_job before = smoe_job_part(job, 0, 0);
+  int own_revision;  // the colour's holds, which is never older
+  const smoe_status status = values->fitter ? SMOE_OK
+                                            : values->method->start(values, wish.final_size,
+                                                                    &own_revision, arena, &before);
+  return status == SMOE_OK ? smoe_code_part(values, wish, coded, arena, job) : status;
 }
 
-// `values` may be NULL.
-static smoe_status write_both(smoe_bytes stencil, const smoe_still *values, int revision,
-                              sparse_wish wish, smoe_writer *out, smoe_job *job) {
-  smoe_layers layers = smoe_no_layers(revision, (double)wish.budget, job);
-  if (values && wish.budget == SMOE_NO_BUDGET)
-    layers.final_size = smoe_size_at(&values->estimate, wish.lam);
-  const smoe_status status = values ? smoe_fit_layer(values, wish, &layers, job) : SMOE_OK;
+static smoe_status write_both(smoe_bytes stencil, const smoe_coded *values, smoe_writer *out) {
   out->size = 0;
   smoe_put_sized(out, stencil);
-  smoe_put_sized(out, layers.payloads[0]);
-  smoe_free_layers(&layers);
-  return status == SMOE_OK ? smoe_writer_status(out) : status;
+  smoe_put_sized(out, smoe_last_payload(values));
+  return smoe_writer_status(out);
 }
 
-smoe_status smoe_write_alpha(const smoe_studied_alpha *alpha, int revision, sparse_wish wish,
-                             smoe_writer *out, smoe_job *job) {
-  return write_both(alpha->coded_stencil, alpha->has_translucent ? &alpha->values : NULL, revision,
-                    wish, out, job);
+smoe_status smoe_write_alpha(smoe_studied_alpha *alpha, smoe_wish wish, smoe_coded *values,
+                             smoe_writer *out, smoe_arena *arena, smoe_job *job) {
+  const smoe_status status =
+      alpha->has_translucent ? code_values(&alpha->values, wish, values, arena, job) : SMOE_OK;
+  return status == SMOE_OK ? write_both(alpha->coded_stencil, values, out) : status;
 }
 
-smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision, sparse_wish wish,
+smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision, int64_t budget,
                                    smoe_writer *out, smoe_job *job) {
   const smoe_raster *r = &alpha->raster;
+  const smoe_part *exact = &alpha->values;
   smoe_arena arena = smoe_job_arena(job);
   smoe_job before = smoe_job_part(job, 0, 0);
   uint8_t *stencil = smoe_arena_take_unset(&arena, (size_t)r->width, (size_t)r->height);
   if (stencil) memset(stencil, SMOE_TRANSLUCENT, (size_t)r->width * r->height);
-  smoe_bytes coded = {0};
-  smoe_still values = {*r, SMOE_TUNE_PSNR, .importance = alpha->values.importance};
-  smoe_status status = code_stencil(stencil, r, &coded, &arena, &before);
-  if (status == SMOE_OK) status = smoe_study_still(&values, &arena, &before);
-  const int64_t budget = wish.budget;
-  wish.budget -= (int64_t)coded.size + smoe_varint_bytes(coded.size) +
-                 smoe_varint_bytes((uint64_t)(budget > 0 ? budget : 0));
-  if (status == SMOE_OK) status = write_both(coded, &values, revision, wish, out, job);
+  smoe_bytes coded_stencil = {0};
+  smoe_part values = {exact->method, exact->options, *r, SMOE_TUNE_PSNR,
+                      .importance = exact->importance};
+  smoe_status status = code_stencil(stencil, r, &coded_stencil, &arena, &before);
+  if (status == SMOE_OK) status = smoe_study_part(&values, &arena, &before);
+  const int64_t taken = (int64_t)coded_stencil.size + smoe_varint_bytes(coded_stencil.size) +
+                        smoe_varint_bytes((uint64_t)(budget > 0 ? budget : 0));
+  smoe_coded coded = {.revision = revision};
+  if (status == SMOE_OK)
+    status = code_values(&values, (smoe_wish){.budget = budget - taken}, &coded, &arena, job);
+  if (status == SMOE_OK) status = write_both(coded_stencil, &coded, out);
   if ((int64_t)out->size > budget) out->size = 0;
   smoe_arena_free(&arena);
   return status;

@@ -3,30 +3,30 @@
 #ifndef SMOE_ENCODER_ALPHA_H
 #define SMOE_ENCODER_ALPHA_H
 
-#include "encoder/still.h"
+#include "encoder/part.h"
 
 typedef struct {
   smoe_raster raster;
   uint8_t *stencil;
   bool has_clear, has_translucent;
   smoe_bytes coded_stencil;
-  smoe_still values;  // if some pixel is translucent
+  smoe_part values;  // it is studied if some pixel is translucent
 } smoe_studied_alpha;
 
-// What is made lives in `arena`.
-smoe_status smoe_study_alpha(smoe_raster raster, const smoe_importance *importance,
-                             smoe_studied_alpha *alpha, smoe_arena *arena, smoe_job *job);
+// The values get the colour's method, options and importance. What is made lives in `arena`.
+smoe_status smoe_study_alpha(smoe_raster raster, const smoe_part *colour, smoe_studied_alpha *alpha,
+                             smoe_arena *arena, smoe_job *job);
 
-// The bytes that the stencil takes, and about those that the values would at this lam.
+// The bytes that the stencil takes.
 size_t smoe_stencil_size(const smoe_studied_alpha *alpha);
-double smoe_values_size_at(const smoe_studied_alpha *alpha, double lam);
 
-// Both replace what `out` holds. Here the wish's budget is for the values alone.
-smoe_status smoe_write_alpha(const smoe_studied_alpha *alpha, int revision, sparse_wish wish,
-                             smoe_writer *out, smoe_job *job);
+// Both replace what `out` holds. `values` comes with the revision and no layer. Here the wish's
+// budget is for the values alone.
+smoe_status smoe_write_alpha(smoe_studied_alpha *alpha, smoe_wish wish, smoe_coded *values,
+                             smoe_writer *out, smoe_arena *arena, smoe_job *job);
 // A stand-in for when the stencil is too dear, in which every pixel is translucent. It leaves `out`
 // empty if not even that fits the budget.
-smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision, sparse_wish wish,
+smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision, int64_t budget,
                                    smoe_writer *out, smoe_job *job);
 
 #endif

@@ -18,11 +18,31 @@ static size_t size_of_chunks(const smoe_bytes chunks[SMOE_TAGS]) {
   return counter.size;
 }
 
+// Writes a double's bytes, highest first, without the zeros at their end. Returns their count.
+static size_t write_double(double value, uint8_t *out) {
+  uint64_t bits;
+  memcpy(&bits, &value, sizeof bits);
+  size_t count = 0;
+  for (; bits; bits <<= 8) out[count++] = (uint8_t)(bits >> 56);
+  return count;
+}
+
+static smoe_bytes write_range(const smoe_units *units, uint8_t *out) {
+  const size_t low_size = write_double(units->low, out + 1);
+  *out = (uint8_t)(units->type * 16 + low_size);
+  return (smoe_bytes){out, 1 + low_size + write_double(units->high, out + 1 + low_size)};
+}
+
 static void put_header(smoe_writer *w, const smoe_header *h, smoe_bytes chunks[SMOE_TAGS]) {
-  if (h->layout) chunks[SMOE_TAG_LAYOUT] = (smoe_bytes){&h->layout, 1};
+  uint8_t layout = (uint8_t)h->layout, range[1 + 2 * sizeof(double)];
+  if (smoe_has_range(&h->units))
+    chunks[SMOE_TAG_RANGE] = write_range(&h->units, range);
+  else
+    layout |= (uint8_t)h->units.type;
+  if (layout) chunks[SMOE_TAG_LAYOUT] = (smoe_bytes){&layout, 1};
   smoe_put_byte(w, SMOE_SIGNATURE >> 8);
   smoe_put_byte(w, SMOE_SIGNATURE & 255);
-  smoe_put_byte(w, SMOE_FORMAT_VERSION << 4 | SMOE_SPARSE);
+  smoe_put_byte(w, SMOE_FORMAT_VERSION << 4 | h->method);
   smoe_put_byte(w, h->revision << 4 | (h->planes == 3 ? SMOE_HAS_COLOUR : 0) |
                        (size_of_chunks(chunks) ? SMOE_HAS_CHUNKS : 0) |
                        (h->progressive ? SMOE_IN_LAYERS : SMOE_IMAGE));
@@ -35,7 +55,7 @@ static void put_layer(smoe_writer *w, const smoe_header *h, smoe_layer layer) {
   if (h->progressive) {
     if (!w->size) put_header(w, h, (smoe_bytes[SMOE_TAGS]){0});
     const size_t chunks = size_of_chunks(layer.chunks);
-    smoe_put_varint(w, (uint64_t)(chunks + layer.payload_size) << SMOE_LAYER_FLAGS |
+    smoe_put_varint(w, (uint64_t)(chunks + layer.payload.size) << SMOE_LAYER_FLAGS |
                            (chunks ? SMOE_LAYER_HAS_CHUNKS : 0) |
                            (layer.is_last ? 0 : SMOE_MORE_LAYERS));
     put_chunks(w, layer.chunks);
@@ -46,7 +66,7 @@ static void put_layer(smoe_writer *w, const smoe_header *h, smoe_layer layer) {
     put_header(w, h, layer.chunks);
     smoe_put(w, alpha);
   }
-  smoe_put(w, (smoe_bytes){layer.payload, layer.payload_size});
+  smoe_put(w, layer.payload);
   const uint32_t checksum =
       w->only_counts ? 0 : smoe_stored_checksum(smoe_checksum(smoe_written(w)), layer.is_last);
   for (int i = 0; i < SMOE_CHECKSUM_BYTES; i++) smoe_put_byte(w, (int)(checksum >> 8 * i & 255));
@@ -72,12 +92,12 @@ size_t smoe_size_with(const smoe_header *h, size_t size, const smoe_layer *layer
 }
 
 int64_t smoe_payload_room(const smoe_header *h, size_t size, smoe_layer layer, size_t end) {
-  layer.payload_size = 0;
+  layer.payload.size = 0;
   if (smoe_size_with(h, size, &layer) > end) return -1;
   // The layer's length may take more bytes to write.
-  layer.payload_size = end - count_with(h, size, layer);
-  while (layer.payload_size && count_with(h, size, layer) > end) layer.payload_size--;
-  return (int64_t)layer.payload_size;
+  layer.payload.size = end - count_with(h, size, layer);
+  while (layer.payload.size && count_with(h, size, layer) > end) layer.payload.size--;
+  return (int64_t)layer.payload.size;
 }
 
 void smoe_add_layer(const smoe_header *h, const smoe_layer *layer, smoe_writer *file) {

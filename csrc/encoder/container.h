@@ -6,18 +6,24 @@
 #include "decoder/container.h"
 
 typedef struct {
+  smoe_method method;
   int width, height, planes, revision;
-  uint8_t layout;
+  int layout;  // the flags of that chunk
+  smoe_units units;
   bool progressive;
 } smoe_header;
 
 typedef struct {
-  smoe_bytes
-      chunks[SMOE_TAGS];  // by tag, but for the layout and the padding; an empty one is left out
-  size_t payload_size;
-  const uint8_t *payload;  // not needed to find sizes
+  // By tag, but for the layout, the range and the padding. An empty one is left out.
+  smoe_bytes chunks[SMOE_TAGS];
+  smoe_bytes payload;  // its data is not needed to find sizes
   bool is_last;
 } smoe_layer;
+
+// What a chunk with so many bytes adds to a file.
+static inline size_t smoe_chunk_size(size_t bytes) {
+  return bytes ? 1 + (size_t)smoe_varint_bytes(bytes) + bytes : 0;
+}
 
 // The size that a file of `size` bytes would have with this layer added. 0 stands for a new file.
 size_t smoe_size_with(const smoe_header *header, size_t size, const smoe_layer *layer);

@@ -7,12 +7,16 @@
 #include "decoder/inflate.h"
 #include "decoder/structures.h"
 #include "encoder/placeholder.h"
-#include "encoder/raster.h"
-#include "sparse/search/plan.h"
 
-#define OPTIONS_SIZE SMOE_SIZE_UP_TO(smoe_options, context)
+#define OPTIONS_SIZE SMOE_SIZE_UP_TO(smoe_options, sample_type)
+#define FIRST_OPTIONS_SIZE SMOE_SIZE_UP_TO(smoe_options, context)  // in version 1.2
 #define PACKETS_SIDE 1024
 #define MOST_BYTES ((size_t)1 << 30)  // no picture could fill a larger budget
+
+static const smoe_method_writer *const writers[SMOE_HYBRID + 1] = {[SMOE_SPARSE] =
+                                                                       &smoe_sparse_writer};
+
+const smoe_method_writer *smoe_writer_of(smoe_method method) { return writers[method]; }
 
 static const smoe_options defaults = {OPTIONS_SIZE, .lam = 100, .tune = SMOE_TUNE_PERCEPTUAL,
                                       .effort = 5, .threads = 1};
@@ -23,10 +27,24 @@ void smoe_default_options_sized(smoe_options *options, size_t options_size) {
   options->size = options_size;
 }
 
-static bool is_good_input(const smoe_input *in) {
-  return in->pixels && smoe_min(in->width, in->height) >= 1 &&
-         smoe_max(in->width, in->height) <= SMOE_MAX_SIDE && in->channels >= 1 &&
-         in->channels <= 4 && (!in->stride || in->stride >= (size_t)in->width * in->channels);
+// A sample may lie a grey level outside its range, as one does that resampling has rounded.
+static bool are_in_range(const smoe_raster *r) {
+  for (int y = 0; y < r->height && !smoe_are_plain_bytes(&r->units); y++)
+    for (int i = 0; i < r->width * r->channels; i++) {
+      const float level = smoe_load_sample(&r->units, smoe_sample_at(r, 0, y, i));
+      if (!(level >= -1 && level <= UINT8_MAX + 1)) return false;
+    }
+  return true;
+}
+
+static bool take_input(const smoe_input *in, const smoe_options *o, smoe_raster *picture) {
+  const smoe_units units = {o->sample_type, o->range_low, o->range_high};
+  if (!in->pixels || smoe_min(in->width, in->height) < 1 ||
+      smoe_max(in->width, in->height) > SMOE_MAX_SIDE || in->channels < 1 || in->channels > 4 ||
+      !smoe_are_good_units(&units))
+    return false;
+  *picture = smoe_raster_of(in->pixels, in->width, in->height, in->channels, in->stride, units);
+  return picture->down >= picture->across * (size_t)in->width && are_in_range(picture);
 }
 
 static bool is_good_metadata(const uint8_t *data, size_t size) {
@@ -44,27 +62,34 @@ static bool are_good_options(const smoe_options *o) {
   return o->lam > 0 && isfinite(o->lam) && o->tune >= SMOE_TUNE_PSNR &&
          o->tune <= SMOE_TUNE_PERCEPTUAL && o->effort >= 0 && o->effort < SMOE_EFFORTS &&
          o->max_side >= 0 && o->threads >= 0 && o->layout >= 0 && o->layout < 2 * SMOE_HAS_ALPHA &&
-         (o->layout & SMOE_TYPE_BITS) < SMOE_TYPES &&
+         (o->layout & SMOE_TYPE_BITS) < SMOE_TYPES_WITH_OWN_RANGE &&
          is_good_metadata(o->icc_profile, o->icc_profile_size) &&
          is_good_metadata(o->exif, o->exif_size);
 }
 
-smoe_status smoe_make(smoe_product product, smoe_input input, const smoe_options *given,
-                      smoe_packet_plan plan, smoe_writer *out, smoe_job *job) {
-  if (!is_good_input(&input) || !are_good_options(given)) return SMOE_BAD_ARGUMENT;
-  if (!input.stride) input.stride = (size_t)input.width * input.channels;
-  smoe_options o = *given;
-  o.lam = fmin(fmax(o.lam, SMOE_LEAST_LAM), SMOE_GREATEST_LAM);
-  if (o.max_bytes > MOST_BYTES) o.max_bytes = MOST_BYTES;
-  if (!o.max_side) o.max_side = SMOE_MAX_SIDE;
-  if (product == SMOE_MAKE_PLACEHOLDER) return smoe_write_placeholder(&input, &o, out, job);
+static smoe_status shrink(smoe_raster *picture, int max_side, smoe_arena *arena, smoe_job *job) {
+  const smoe_raster large = *picture;
+  int width = large.width, height = large.height;
+  if (max_side) smoe_limit_sides(&width, &height, max_side);
+  if (width == large.width && height == large.height) return SMOE_OK;
+  uint8_t *samples = smoe_arena_take_unset(arena, (size_t)height, large.across * (size_t)width);
+  *picture = smoe_raster_of(samples, width, height, large.channels, 0, large.units);
+  return samples ? smoe_shrink(&large, width, height, samples, job) : SMOE_OUT_OF_MEMORY;
+}
+
+smoe_status smoe_make(smoe_product product, smoe_order order, smoe_packet_plan plan,
+                      smoe_writer *out, smoe_outcome *outcome, smoe_job *job) {
+  smoe_options *o = &order.options;
+  o->lam = fmin(fmax(o->lam, SMOE_LEAST_LAM), SMOE_GREATEST_LAM);
+  if (o->max_bytes > MOST_BYTES) o->max_bytes = MOST_BYTES;
+  if (product == SMOE_MAKE_PLACEHOLDER) return smoe_write_placeholder(&order.picture, o, out, job);
 
   smoe_arena arena = smoe_job_arena(job);
   smoe_job before = smoe_job_part(job, 0, 0);
-  smoe_status status = smoe_shrink_input(&input, o.max_side, &arena, &before);
+  smoe_status status = shrink(&order.picture, o->max_side, &arena, &before);
   if (status == SMOE_OK)
-    status = product == SMOE_MAKE_FILE ? smoe_write_file(&input, &o, NULL, out, job)
-                                       : smoe_write_packets(&input, &o, plan, out, job);
+    status = product == SMOE_MAKE_FILE ? smoe_write_file(&order, out, outcome, job)
+                                       : smoe_write_packets(&order, plan, out, job);
   smoe_arena_free(&arena);
   return status;
 }
@@ -89,10 +114,13 @@ static smoe_status make_for_caller(smoe_product product, const smoe_input *input
   if (size) *size = 0;
   smoe_options options = defaults;
   if (!input || !data || !size) return SMOE_BAD_ARGUMENT;
-  if (given && (given->size < OPTIONS_SIZE ||
+  if (given && (given->size < FIRST_OPTIONS_SIZE ||
                 !smoe_take_structure(&options, OPTIONS_SIZE, given, given->size)))
     return SMOE_BAD_ARGUMENT;
   if (!options.max_side && product == SMOE_MAKE_PACKETS) options.max_side = PACKETS_SIDE;
+  smoe_order order = {.options = options, .method = smoe_writer_of(SMOE_SPARSE)};
+  if (!are_good_options(&options) || !take_input(input, &options, &order.picture))
+    return SMOE_BAD_ARGUMENT;
   atomic_size_t allowance = options.max_memory ? options.max_memory : SIZE_MAX;
   listener heard = {.options = &options};
   smoe_job job = {smoe_clamp(options.threads, 1, SMOE_MAX_THREADS),
@@ -103,7 +131,7 @@ static smoe_status make_for_caller(smoe_product product, const smoe_input *input
                   1,
                   &allowance};
   smoe_writer out = smoe_new_writer(&job);
-  smoe_status status = smoe_make(product, *input, &options, plan, &out, &job);
+  smoe_status status = smoe_make(product, order, plan, &out, &(smoe_outcome){0}, &job);
   if (status == SMOE_OK && !smoe_job_may_go_on(&job, 1)) status = SMOE_CANCELLED;
   if (status == SMOE_OK && !(*data = malloc(out.size))) status = SMOE_OUT_OF_MEMORY;
   if (status == SMOE_OK) memcpy(*data, out.data, out.size);

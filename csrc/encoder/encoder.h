@@ -7,10 +7,13 @@
 
 typedef enum { SMOE_MAKE_FILE, SMOE_MAKE_PLACEHOLDER, SMOE_MAKE_PACKETS } smoe_product;
 
-// Checks the arguments, shrinks the input, and writes the product. The job takes the place of the
-// options' threads, memory and progress. The plan is for packets alone. After SMOE_SMALL_BUDGET,
-// the writer's size is the smallest that would do.
-smoe_status smoe_make(smoe_product product, smoe_input input, const smoe_options *options,
-                      smoe_packet_plan plan, smoe_writer *out, smoe_job *job);
+// The method's entry in libsmoe's table, or NULL if only the Python package has one.
+const smoe_method_writer *smoe_writer_of(smoe_method method);
+
+// Shrinks the order's picture, and writes the product. The job takes the place of the options'
+// threads, memory and progress. The plan is for packets alone, and the outcome for a file. After
+// SMOE_SMALL_BUDGET, the writer's size is the smallest that would do.
+smoe_status smoe_make(smoe_product product, smoe_order order, smoe_packet_plan plan,
+                      smoe_writer *out, smoe_outcome *outcome, smoe_job *job);
 
 #endif

@@ -3,13 +3,11 @@
 
 #include "common/stencil.h"
 #include "encoder/alpha.h"
-#include "encoder/container.h"
-#include "encoder/texture/fit.h"
+#include "encoder/error.h"
 
 #define LEAST_FIRST_END 100
 #define BLANK_BYTES 8   // a payload without kernels has no more
 #define LEAST_LAYER 16  // bytes: a later layer without kernels or chunks fits in them
-#define LEAST_SOFT_BYTES 16
 // The share of an early layer that alpha may take. In packets, a stencil above the second share of
 // all bytes is given up.
 #define EARLY_ALPHA_SHARE 0.3
@@ -17,28 +15,26 @@
 // If the colour leaves more than this share of a budget, alpha is fitted again with it.
 #define UNSPENT_SHARE 0.05
 #define ALPHA_TIME 0.2  // of the progress
+// A file that fills its budget, and has more than this times the wanted error, shows that no file
+// within the budget could come down to it.
+#define HOPELESS_ERROR 1.25
 
 typedef struct {
   const smoe_options *options;
   smoe_header header;
-  smoe_still colour;
+  smoe_part colour;
   smoe_studied_alpha alpha;
   bool has_alpha;
   bool is_rough;                    // the exact alpha is never sent
-  size_t budget;                    // 0 if lam decides
-  double wanted_error;              // or 0
+  size_t budget;                    // 0 if an error or lam decides
+  double error;                     // 0 if a budget or lam decides
   double colour_size, values_size;  // as expected
   smoe_layer_ends ends;
-  smoe_layers layers;
-  smoe_writer exact_alpha, rough_alpha, texture;
+  smoe_coded coded_colour, coded_values;
+  smoe_writer exact_alpha, rough_alpha;
   bool alpha_is_sent;
   smoe_arena arena;
 } encoding;
-
-static sparse_wish wish_for(const encoding *e, const smoe_still *still, int64_t budget) {
-  const smoe_options *o = e->options;
-  return (sparse_wish){smoe_lam_of(still, o->lam), budget, o->effort, o->seed, 0};
-}
 
 static smoe_layer last_layer(const encoding *e) {
   const smoe_options *o = e->options;
@@ -48,31 +44,35 @@ static smoe_layer last_layer(const encoding *e) {
       .is_last = true};
 }
 
-static smoe_status study(encoding *e, const smoe_input *input, smoe_job *job) {
+static smoe_status study(encoding *e, const smoe_order *order, smoe_job *job) {
   const smoe_options *o = e->options;
-  const smoe_raster opacity = smoe_alpha_raster(input);
+  const smoe_raster *picture = &order->picture, opacity = smoe_alpha_of(picture);
   e->has_alpha = opacity.first && (o->layout & SMOE_HAS_ALPHA || !smoe_is_opaque(&opacity));
-  e->colour = (smoe_still){smoe_colour_raster(input), .tune = o->tune, .hidden = 1 << SMOE_CLEAR};
-  const int planes = e->colour.raster.planes;
-  const int layout = (o->layout & ~SMOE_HAS_ALPHA) | (e->has_alpha ? SMOE_HAS_ALPHA : 0) |
-                     (input->channels >= 3 && planes == 1 ? SMOE_GREY_AS_RGB : 0);
-  e->header = (smoe_header){input->width, input->height, planes, .layout = (uint8_t)layout};
+  e->colour =
+      (smoe_part){order->method, o, smoe_colour_of(picture), o->tune, .hidden = 1 << SMOE_CLEAR};
+  const int planes = e->colour.raster.channels;
+  const int layout = (o->layout & ~(SMOE_HAS_ALPHA | SMOE_TYPE_BITS)) |
+                     (e->has_alpha ? SMOE_HAS_ALPHA : 0) |
+                     (picture->channels >= 3 && planes == 1 ? SMOE_GREY_AS_RGB : 0);
+  e->header = (smoe_header){order->method->number, picture->width,         picture->height, planes,
+                            .layout = layout,      .units = picture->units};
+  // A binding may hand over plain bytes, and name in the layout another type to give back.
+  if (smoe_are_plain_bytes(&picture->units))
+    e->header.units.type = (smoe_sample_type)(o->layout & SMOE_TYPE_BITS);
   smoe_status status = smoe_take_importance(o, &e->colour.importance);
   if (status == SMOE_OK && e->has_alpha)
-    status = smoe_study_alpha(opacity, &e->colour.importance, &e->alpha, &e->arena, job);
+    status = smoe_study_alpha(opacity, &e->colour, &e->alpha, &e->arena, job);
   if (e->alpha.has_clear) e->colour.stencil = e->alpha.stencil;
-  e->colour.wanted_error = e->alpha.values.wanted_error = e->wanted_error;
-  e->colour.is_deep = e->alpha.values.is_deep = o->layout & SMOE_TYPE_BITS;
-  return status == SMOE_OK ? smoe_study_still(&e->colour, &e->arena, job) : status;
+  return status == SMOE_OK ? smoe_study_part(&e->colour, &e->arena, job) : status;
 }
 
 // Colour and alpha get the sizes that they would have at one lam, so that a byte buys as much in
 // each.
 static void share_budget(encoding *e, const smoe_layer_ends *fixed) {
   if (!e->budget) {
-    const double lam = e->options->lam;
-    e->colour_size = smoe_size_at(&e->colour.estimate, smoe_lam_of(&e->colour, lam));
-    e->values_size = smoe_values_size_at(&e->alpha, smoe_lam_of(&e->alpha.values, lam));
+    e->colour_size = smoe_wish_for(&e->colour, e->error).final_size;
+    if (e->alpha.has_translucent)
+      e->values_size = smoe_wish_for(&e->alpha.values, e->error).final_size;
     return;
   }
   double room = (double)smoe_payload_room(&e->header, 0, last_layer(e), e->budget);
@@ -82,7 +82,8 @@ static void share_budget(encoding *e, const smoe_layer_ends *fixed) {
   room -= e->is_rough ? EARLY_ALPHA_SHARE * room : stencil;
   if (e->alpha.has_translucent && !e->is_rough) {
     const smoe_estimate both = smoe_joint_estimate(&e->colour.estimate, &e->alpha.values.estimate);
-    const double lam = smoe_lam_for(&both, room), values = smoe_values_size_at(&e->alpha, lam);
+    const double lam = smoe_lam_for(&both, room),
+                 values = smoe_size_at(&e->alpha.values.estimate, lam);
     const double share = values / (values + smoe_size_at(&e->colour.estimate, lam));
     e->values_size = fmin(BLANK_BYTES + share * (room - 2 * BLANK_BYTES), room - BLANK_BYTES);
   }
@@ -115,7 +116,7 @@ static void choose_ends(encoding *e, const smoe_layer_ends *fixed) {
   }
   e->header.progressive = true;
   const size_t kept_free = smoe_size_with(&e->header, whole, &tail) - whole + LEAST_LAYER;
-  size_t least = smoe_size_with(&e->header, 0, &(smoe_layer){.payload_size = BLANK_BYTES});
+  size_t least = smoe_size_with(&e->header, 0, &(smoe_layer){.payload.size = BLANK_BYTES});
   const size_t latest = whole > kept_free ? whole - kept_free : 0;
   e->ends.count = 0;
   for (int i = 0; i + 1 < wanted.count; i++) {
@@ -130,10 +131,10 @@ static void choose_ends(encoding *e, const smoe_layer_ends *fixed) {
 }
 
 static smoe_status fit_exact_alpha(encoding *e, double values_size, smoe_job *job) {
-  return smoe_write_alpha(
-      &e->alpha, e->header.revision,
-      wish_for(e, &e->alpha.values, e->budget ? (int64_t)values_size : SMOE_NO_BUDGET),
-      &e->exact_alpha, job);
+  smoe_wish wish = {.budget = (int64_t)values_size};
+  if (!e->budget && e->alpha.has_translucent) wish = smoe_wish_for(&e->alpha.values, e->error);
+  e->coded_values = (smoe_coded){.revision = e->header.revision};
+  return smoe_write_alpha(&e->alpha, wish, &e->coded_values, &e->exact_alpha, &e->arena, job);
 }
 
 // The exact alpha goes in the first layer that it doesn't crowd. Those before it get a rough one.
@@ -141,62 +142,44 @@ static smoe_status add_alpha(encoding *e, smoe_layer *layer, size_t bytes, smoe_
   if (!e->has_alpha || e->alpha_is_sent) return SMOE_OK;
   const double share = EARLY_ALPHA_SHARE * (double)bytes;
   e->alpha_is_sent = !e->is_rough && (layer->is_last || (double)e->exact_alpha.size <= share);
-  const smoe_status status =
-      e->alpha_is_sent ? SMOE_OK
-                       : smoe_write_rough_alpha(&e->alpha, e->header.revision,
-                                                wish_for(e, &e->alpha.values, (int64_t)share),
-                                                &e->rough_alpha, job);
+  const smoe_status status = e->alpha_is_sent
+                                 ? SMOE_OK
+                                 : smoe_write_rough_alpha(&e->alpha, e->header.revision,
+                                                          (int64_t)share, &e->rough_alpha, job);
   layer->chunks[SMOE_TAG_ALPHA] =
       smoe_written(e->alpha_is_sent ? &e->exact_alpha : &e->rough_alpha);
   return status;
 }
 
-// Texture is fitted after the kernels, and may also have what they left unspent.
+// `end` is 0 for a layer that has no budget.
 static smoe_status add_colour(encoding *e, smoe_layer *layer, size_t start, size_t end,
                               smoe_job *job) {
-  const bool textured = e->colour.tune == SMOE_TUNE_PERCEPTUAL;
-  smoe_bytes *texture = &layer->chunks[SMOE_TAG_TEXTURE];
-  int64_t budget = SMOE_NO_BUDGET;
-  if (end) {
-    budget = smoe_payload_room(&e->header, start, *layer, end);
-    if (textured)
-      texture->size =
-          (size_t)smoe_texture_bytes(&e->colour.looks, (double)((int64_t)e->layers.size + budget));
-    if (smoe_payload_room(&e->header, start, *layer, end) < budget / 2) texture->size = 0;
-    budget = smoe_payload_room(&e->header, start, *layer, end);
-  }
-  smoe_status status = smoe_fit_layer(&e->colour, wish_for(e, &e->colour, budget), &e->layers, job);
-  const smoe_bytes payload = e->layers.payloads[e->layers.count - 1];
-  layer->payload = payload.data;
-  layer->payload_size = payload.size;
-  if (textured && !end)
-    texture->size = (size_t)smoe_texture_bytes(&e->colour.looks, (double)e->layers.size);
-  if (status != SMOE_OK || !texture->size) return status;
-
-  if (end) texture->size += (size_t)budget - payload.size;
-  while (end && texture->size && smoe_size_with(&e->header, start, layer) > end) texture->size--;
-  smoe_job after = smoe_job_part(job, 1, 1);
-  status = smoe_read_back(&e->colour, &e->layers, &after);
-  if (status == SMOE_OK)
-    status =
-        smoe_fit_texture(&e->colour.looks, &e->layers.mixture, texture->size, &e->texture, &after);
-  *texture = smoe_written(&e->texture);
+  smoe_wish wish = smoe_wish_for(&e->colour, e->error);
+  wish.final_size = e->colour_size;
+  if (end) wish.budget = smoe_payload_room(&e->header, start, *layer, end);
+  const smoe_status status = smoe_code_part(&e->colour, wish, &e->coded_colour, &e->arena, job);
+  layer->payload = smoe_last_payload(&e->coded_colour);
+  layer->chunks[SMOE_TAG_TEXTURE] = e->coded_colour.texture;
   return status;
 }
 
-// A simple picture's colour may need fewer bytes than it was given.
+// A simple picture's colour may need fewer bytes than it was given, and a method's smallest payload
+// may need more.
 static smoe_status give_alpha_the_rest(encoding *e, smoe_layer *layer, size_t start,
                                        smoe_job *job) {
   const bool is_here = e->alpha.has_translucent &&
                        layer->chunks[SMOE_TAG_ALPHA].data == e->exact_alpha.data && !e->is_rough;
-  const double unspent =
-      (double)e->budget - (double)smoe_size_with(&e->header, start, layer) - 2 * SMOE_VARINT_BYTES;
-  const double values = (double)(e->exact_alpha.size - smoe_stencil_size(&e->alpha));
-  // If the values left some of their own bytes, more would not help.
-  if (!is_here || unspent < UNSPENT_SHARE * (double)e->budget ||
-      values < (1 - UNSPENT_SHARE) * e->values_size)
-    return SMOE_OK;
-  const smoe_status status = fit_exact_alpha(e, values + unspent, job);
+  if (!is_here) return SMOE_OK;
+  const double values = (double)smoe_last_size(&e->coded_values);
+  double rest = (double)e->budget - (double)smoe_size_with(&e->header, start, layer);
+  if (rest >= 0) {
+    rest -= 2 * SMOE_VARINT_BYTES;  // for lengths that take more bytes to write
+    // If the values left some of their own bytes, more would not help.
+    if (rest < UNSPENT_SHARE * (double)e->budget ||
+        values < (1 - UNSPENT_SHARE) * e->values_size - 1)
+      return SMOE_OK;
+  }
+  const smoe_status status = fit_exact_alpha(e, values + rest, job);
   layer->chunks[SMOE_TAG_ALPHA] = smoe_written(&e->exact_alpha);
   return status;
 }
@@ -217,22 +200,19 @@ static smoe_status write_layer(encoding *e, int number, smoe_writer *file, smoe_
                                    : SMOE_OK;
 }
 
-static smoe_status encode(encoding *e, const smoe_input *input, const smoe_layer_ends *fixed,
-                          smoe_writer *file, smoe_job *job) {
+static smoe_status write_layers(encoding *e, const smoe_order *order, const smoe_layer_ends *fixed,
+                                smoe_writer *file, smoe_job *job) {
   smoe_job before = smoe_job_part(job, 0, 0);
-  smoe_status status = study(e, input, &before);
+  smoe_status status = study(e, order, &before);
   if (status != SMOE_OK) return status;
   share_budget(e, fixed);
-  if (e->colour.tune == SMOE_TUNE_PERCEPTUAL)
-    status = smoe_study_looks(&e->colour.raster, &e->colour.ground, e->colour_size,
-                              &e->colour.looks, &e->arena, &before);
-  if (status != SMOE_OK) return status;
   choose_ends(e, fixed);
-  // The oldest revision that will do, so that old decoders read as much as they can.
-  const bool is_soft =
-      e->colour_size >= LEAST_SOFT_BYTES && smoe_softness_of(&e->colour, e->colour_size);
-  e->header.revision = e->header.progressive || is_soft;
-  e->layers = smoe_no_layers(e->header.revision, e->colour_size, job);
+  status =
+      order->method->start(&e->colour, e->colour_size, &e->header.revision, &e->arena, &before);
+  if (status != SMOE_OK) return status;
+  // The revision is the oldest that will do, so that old decoders read as much as they can.
+  e->coded_colour.revision = e->header.revision =
+      smoe_max(e->header.revision, e->header.progressive);
 
   const double alpha_time = e->alpha.has_translucent ? ALPHA_TIME : 0;
   smoe_job part = smoe_job_part(job, 0, alpha_time);
@@ -247,31 +227,77 @@ static smoe_status encode(encoding *e, const smoe_input *input, const smoe_layer
   return status;
 }
 
-static smoe_status write_file(const smoe_input *input, const smoe_options *options,
-                              const smoe_layer_ends *fixed, double wanted_error, smoe_writer *file,
-                              smoe_job *job) {
+static smoe_status measure(const encoding *e, smoe_outcome *outcome, const smoe_job *job) {
+  smoe_job after = smoe_job_part(job, 1, 1);
+  const smoe_status status =
+      smoe_error_of_coded(&e->colour, &e->coded_colour, &outcome->colour_error, &after);
+  if (status != SMOE_OK || !e->coded_values.count) return status;
+  return smoe_error_of_coded(&e->alpha.values, &e->coded_values, &outcome->alpha_error, &after);
+}
+
+// One file: within `budget`, or with 0 for the order's error or lam. `fixed` may be NULL.
+static smoe_status write_once(const smoe_order *order, size_t budget, const smoe_layer_ends *fixed,
+                              smoe_writer *file, smoe_outcome *outcome, smoe_job *job) {
+  *outcome = (smoe_outcome){.follows_budget = budget};
   smoe_arena arena = smoe_job_arena(job);
   encoding *e = SMOE_NEW(&arena, encoding, 1);
   if (!e) return SMOE_OUT_OF_MEMORY;
-  e->options = options;
-  e->wanted_error = wanted_error;
-  e->budget = fixed ? fixed->ends[fixed->count - 1] : options->max_bytes;
+  e->options = &order->options;
+  e->budget = budget;
+  e->error = budget ? 0 : order->error;
   e->arena = smoe_job_arena(job);
-  e->exact_alpha = e->rough_alpha = e->texture = smoe_new_writer(job);
-  const smoe_status status = encode(e, input, fixed, file, job);
-  smoe_free_layers(&e->layers);
-  smoe_arena *const arenas[] = {&e->exact_alpha.arena, &e->rough_alpha.arena, &e->texture.arena,
-                                &e->arena, &arena};
+  e->exact_alpha = e->rough_alpha = smoe_new_writer(job);
+  file->size = 0;
+  smoe_status status = write_layers(e, order, fixed, file, job);
+  const bool is_filled = budget && (double)file->size >= (1 - 2 * UNSPENT_SHARE) * (double)budget;
+  if (status == SMOE_OK && (order->error || (order->wants_error_measured && !is_filled)))
+    status = measure(e, outcome, job);
+  smoe_arena *const arenas[] = {&e->exact_alpha.arena, &e->rough_alpha.arena, &e->arena, &arena};
   for (size_t i = 0; i < sizeof arenas / sizeof *arenas; i++) smoe_arena_free(arenas[i]);
   return status;
 }
 
-smoe_status smoe_write_file(const smoe_input *input, const smoe_options *options,
-                            const smoe_layer_ends *fixed, smoe_writer *file, smoe_job *job) {
-  return write_file(input, options, fixed, 0, file, job);
+static double worse_error(const smoe_outcome *o) { return fmax(o->colour_error, o->alpha_error); }
+
+// With both a budget and an error, either may decide. The one that is expected to give the smaller
+// file is tried first, since that file is the quicker to make and is usually the result.
+static smoe_status write_for_both(const smoe_order *order, smoe_writer *file, smoe_outcome *outcome,
+                                  smoe_job *job) {
+  const size_t budget = order->options.max_bytes;
+  smoe_job before = smoe_job_part(job, 0, 0), first = smoe_job_part(job, 0, 0.5),
+           second = smoe_job_part(job, 0.5, 1);
+  smoe_part rough = {
+      .options = &order->options, smoe_colour_of(&order->picture), .importance.scale = 1};
+  smoe_status status = smoe_study_part(&rough, NULL, &before);
+  if (status != SMOE_OK) return status;
+  if (smoe_wish_for(&rough, order->error).final_size <= (double)budget) {
+    status = write_once(order, 0, NULL, file, outcome, &first);
+    if (status != SMOE_OK || file->size <= budget) return status;
+    return write_once(order, budget, NULL, file, outcome, &second);
+  }
+  status = write_once(order, budget, NULL, file, outcome, &first);
+  if (status != SMOE_OK || worse_error(outcome) > HOPELESS_ERROR * order->error) return status;
+  smoe_writer other = smoe_new_writer(job);
+  smoe_outcome its_outcome;
+  status = write_once(order, 0, NULL, &other, &its_outcome, &second);
+  if (status == SMOE_OK && other.size <= budget &&
+      worse_error(&its_outcome) <= fmax(order->error, worse_error(outcome))) {
+    file->size = 0;
+    smoe_put(file, smoe_written(&other));
+    *outcome = its_outcome;
+    status = smoe_writer_status(file);
+  }
+  smoe_arena_free(&other.arena);
+  return status;
 }
 
-smoe_status smoe_write_file_near(double error, const smoe_input *input, const smoe_options *options,
-                                 smoe_writer *file, smoe_job *job) {
-  return write_file(input, options, NULL, error, file, job);
+smoe_status smoe_write_file(const smoe_order *order, smoe_writer *file, smoe_outcome *outcome,
+                            smoe_job *job) {
+  if (order->error && order->options.max_bytes) return write_for_both(order, file, outcome, job);
+  return write_once(order, order->options.max_bytes, NULL, file, outcome, job);
+}
+
+smoe_status smoe_write_file_with_ends(const smoe_order *order, const smoe_layer_ends *ends,
+                                      smoe_writer *file, smoe_job *job) {
+  return write_once(order, ends->ends[ends->count - 1], ends, file, &(smoe_outcome){0}, job);
 }

@@ -1,9 +1,8 @@
-// A whole file: how its bytes are shared among layers, colour, alpha and texture.
+// A whole file, by any method: how its bytes are shared among layers, colour and alpha.
 #ifndef SMOE_ENCODER_FILE_H
 #define SMOE_ENCODER_FILE_H
 
-#include "common/writer.h"
-#include "smoe_encoder.h"
+#include "encoder/method.h"
 
 #define SMOE_LAYER_GROWTH 4  // each layer ends at about so many times the size of the one before
 
@@ -13,16 +12,30 @@ typedef struct {
   size_t ends[SMOE_MAX_LAYERS];  // rising
 } smoe_layer_ends;
 
-// The input and the options have been checked. `fixed` is NULL, or is for packets: the file is then
-// progressive whatever its size, and has rough alpha if the exact would crowd out the picture.
-// After SMOE_SMALL_BUDGET, `file` holds the smallest one.
-smoe_status smoe_write_file(const smoe_input *input, const smoe_options *options,
-                            const smoe_layer_ends *fixed, smoe_writer *file, smoe_job *job);
+// All that is asked for. It has been checked.
+typedef struct {
+  smoe_raster picture;
+  smoe_options options;  // `progressive`, a tune and importance are for methods that take them
+  const smoe_method_writer *method;
+  // Unless it is 0, the file is the smallest whose colour and translucent alpha each come down to
+  // this mean squared error. It yields to `max_bytes`.
+  double error;
+  bool wants_error_measured;  // without an error to come down to, and unless a budget is filled
+} smoe_order;
 
-// Aims at a mean squared error, in the colour that shows and in the translucent alpha alike. The
-// options have no budget. The error may be out of reach, and texture adds to it, so the caller
-// checks.
-smoe_status smoe_write_file_near(double error, const smoe_input *input, const smoe_options *options,
-                                 smoe_writer *file, smoe_job *job);
+// The mean squared errors of a file, or 0 if they were not measured.
+typedef struct {
+  double colour_error, alpha_error;
+  bool follows_budget;  // and not the order's error or lam
+} smoe_outcome;
+
+// After SMOE_SMALL_BUDGET, `file` holds the smallest one.
+smoe_status smoe_write_file(const smoe_order *order, smoe_writer *file, smoe_outcome *outcome,
+                            smoe_job *job);
+
+// For packets. The file is progressive whatever its size, and has rough alpha if the exact would
+// crowd out the picture.
+smoe_status smoe_write_file_with_ends(const smoe_order *order, const smoe_layer_ends *ends,
+                                      smoe_writer *file, smoe_job *job);
 
 #endif

@@ -51,14 +51,14 @@ static smoe_status cut_up(smoe_bytes file, smoe_packet_plan plan, smoe_writer *o
   return SMOE_OK;
 }
 
-smoe_status smoe_write_packets(const smoe_input *input, const smoe_options *options,
-                               smoe_packet_plan plan, smoe_writer *packets, smoe_job *job) {
+smoe_status smoe_write_packets(const smoe_order *order, smoe_packet_plan plan, smoe_writer *packets,
+                               smoe_job *job) {
   if (plan.size < SMOE_LEAST_PACKET || plan.size > SMOE_GREATEST_PACKET || plan.count < 1 ||
       plan.repair < 0 || plan.repair > SMOE_MAX_PACKETS - plan.count)
     return SMOE_BAD_ARGUMENT;
   const smoe_layer_ends ends = ends_for((size_t)plan.size - SMOE_PACKET_HEADER, plan.count);
   smoe_writer file = smoe_new_writer(job);
-  smoe_status status = smoe_write_file(input, options, &ends, &file, job);
+  smoe_status status = smoe_write_file_with_ends(order, &ends, &file, job);
   if (status == SMOE_OK) status = cut_up(smoe_written(&file), plan, packets);
   if (status == SMOE_SMALL_BUDGET)
     packets->size = file.size + (size_t)plan.count * SMOE_PACKET_HEADER;

@@ -9,9 +9,9 @@ typedef struct {
   int size, count, repair;
 } smoe_packet_plan;
 
-// Writes all the packets, one after the other. The input and the options have been checked. After
-// SMOE_SMALL_BUDGET, the writer's size is about that which `count` packets must have together.
-smoe_status smoe_write_packets(const smoe_input *input, const smoe_options *options,
-                               smoe_packet_plan plan, smoe_writer *packets, smoe_job *job);
+// Writes all the packets, one after the other. After SMOE_SMALL_BUDGET, the
+// writer's size is about that which `count` packets must have together.
+smoe_status smoe_write_packets(const smoe_order *order, smoe_packet_plan plan, smoe_writer *packets,
+                               smoe_job *job);
 
 #endif

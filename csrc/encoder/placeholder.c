@@ -83,12 +83,12 @@ static placeholder_shape nearest_shape(int width, int height) {
 // Stretches the picture over the planes. A small one is enlarged.
 static smoe_status stretch(const smoe_raster *r, const smoe_planes *planes, smoe_arena *arena,
                            smoe_job *job) {
-  const smoe_planes small = smoe_new_planes(arena, r->planes, smoe_min(r->height, planes->rows),
+  const smoe_planes small = smoe_new_planes(arena, r->channels, smoe_min(r->height, planes->rows),
                                             smoe_min(r->width, planes->columns));
   if (arena->failed) return SMOE_OUT_OF_MEMORY;
   const smoe_status status = smoe_sample_raster(r, (double)r->width / small.columns,
                                                 (double)r->height / small.rows, &small, job);
-  for (int plane = 0; plane < r->planes && status == SMOE_OK; plane++)
+  for (int plane = 0; plane < r->channels && status == SMOE_OK; plane++)
     smoe_resize(smoe_plane_of(&small, plane), (float)small.columns / (float)planes->columns,
                 (float)small.rows / (float)planes->rows, smoe_plane_of(planes, plane));
   return status;
@@ -264,7 +264,7 @@ static smoe_status fit_part(const subject *what, int budget, const smoe_options 
               .least_error = INFINITY};
   while (budget < s.style->least_bytes) s.style++;
   sparse_settings settings =
-      smoe_placeholder_settings(code->shape, what->raster.planes, s.style->finest);
+      smoe_placeholder_settings(code->shape, what->raster.channels, s.style->finest);
   sparse_target target;
   smoe_estimate estimate;
   s.status = set_target(what, s.style, &settings, &target, &estimate, arena, &s.job);
@@ -280,12 +280,12 @@ static smoe_status fit_part(const subject *what, int budget, const smoe_options 
   return s.status;
 }
 
-static smoe_status fit_code(const smoe_input *input, const smoe_options *o, int budget,
+static smoe_status fit_code(const smoe_raster *picture, const smoe_options *o, int budget,
                             placeholder *code, smoe_arena *arena, smoe_job *job) {
   smoe_importance importance;
   smoe_status status = smoe_take_importance(o, &importance);
-  const smoe_raster opacity = smoe_alpha_raster(input);
-  subject colour = {smoe_colour_raster(input), .importance = &importance};
+  const smoe_raster opacity = smoe_alpha_of(picture);
+  subject colour = {smoe_colour_of(picture), .importance = &importance};
   if (status != SMOE_OK) return status;
   if (smoe_is_opaque(&opacity)) return fit_part(&colour, budget, o, code, arena, job);
 
@@ -304,15 +304,15 @@ static smoe_status fit_code(const smoe_input *input, const smoe_options *o, int 
   return status == SMOE_OK ? fit_part(&colour, budget, o, code, arena, &part) : status;
 }
 
-smoe_status smoe_write_placeholder(const smoe_input *input, const smoe_options *o, smoe_writer *out,
-                                   smoe_job *given) {
+smoe_status smoe_write_placeholder(const smoe_raster *picture, const smoe_options *o,
+                                   smoe_writer *out, smoe_job *given) {
   const size_t budget = o->max_bytes ? o->max_bytes : USUAL_BYTES;
   if (budget < LEAST_BYTES || budget > PLACEHOLDER_MAX_BYTES) return SMOE_BAD_ARGUMENT;
   smoe_job job = *given;
   job.threads = 1;  // starting one would take longer than a round
   smoe_arena arena = smoe_job_arena(&job);
-  placeholder code = {nearest_shape(input->width, input->height), .part_count = 1};
-  smoe_status status = fit_code(input, o, (int)budget, &code, &arena, &job);
+  placeholder code = {nearest_shape(picture->width, picture->height), .part_count = 1};
+  smoe_status status = fit_code(picture, o, (int)budget, &code, &arena, &job);
   if (status == SMOE_OK) status = write_code(&code, out, &job);
   smoe_arena_free(&arena);
   return status;

@@ -7,30 +7,48 @@
 #define RUN 256  // samples that are converted at once
 #define MID_GREY 128
 
+smoe_raster smoe_raster_of(const void *samples, int width, int height, int channels, size_t stride,
+                           smoe_units units) {
+  const size_t size = smoe_sample_size(units.type), across = size * (size_t)channels;
+  return (smoe_raster){samples,  width,  height,
+                       channels, across, stride ? stride : across * (size_t)width,
+                       size,     units};
+}
+
+float smoe_as_returned(const smoe_units *units, float level) {
+  if (smoe_are_plain_bytes(units)) return (float)(int)(level + 0.5f);
+  uint64_t sample;
+  smoe_store_sample(units, &sample, level);
+  return smoe_clampf(smoe_load_sample(units, &sample), 0, UINT8_MAX);
+}
+
 static bool is_grey(const smoe_raster *r) {
   for (int y = 0; y < r->height; y++)
     for (int x = 0; x < r->width; x++) {
-      const uint8_t *p = smoe_pixel(r, x, y);
-      if (p[0] != p[1] || p[0] != p[2]) return false;
+      const float red = smoe_level_at(r, x, y, 0);
+      if (red != smoe_level_at(r, x, y, 1) || red != smoe_level_at(r, x, y, 2)) return false;
     }
   return true;
 }
 
-smoe_raster smoe_colour_raster(const smoe_input *in) {
-  smoe_raster r = {in->pixels, in->width, in->height, 1, (size_t)in->channels, in->stride};
-  if (in->channels >= 3 && !is_grey(&r)) r.planes = 3;
-  return r;
+smoe_raster smoe_colour_of(const smoe_raster *picture) {
+  smoe_raster colour = *picture;
+  colour.channels = picture->channels < 3 || is_grey(picture) ? 1 : 3;
+  return colour;
 }
 
-smoe_raster smoe_alpha_raster(const smoe_input *in) {
-  const uint8_t *first = in->channels % 2 ? NULL : in->pixels + in->channels - 1;
-  return (smoe_raster){first, in->width, in->height, 1, (size_t)in->channels, in->stride};
+smoe_raster smoe_alpha_of(const smoe_raster *picture) {
+  smoe_raster alpha = *picture;
+  alpha.first = picture->channels % 2 ? NULL : smoe_sample_at(picture, 0, 0, picture->channels - 1);
+  alpha.channels = 1;
+  return alpha;
 }
 
 bool smoe_is_opaque(const smoe_raster *alpha) {
+  const float opaque = smoe_as_returned(&alpha->units, UINT8_MAX);
   for (int y = 0; alpha->first && y < alpha->height; y++)
     for (int x = 0; x < alpha->width; x++)
-      if (*smoe_pixel(alpha, x, y) != UINT8_MAX) return false;
+      if (smoe_level_at(alpha, x, y, 0) < opaque) return false;
   return true;
 }
 
@@ -45,21 +63,30 @@ static void split_colours(const smoe_colours *c, float run[3][RUN], int count) {
   }
 }
 
+// Grey levels about mid-grey. Plain bytes have a loop of their own, which is far quicker.
+static void load_run(const smoe_raster *r, const int *columns, int count, int row, int channel,
+                     float *out) {
+  const uint8_t *first = smoe_sample_at(r, 0, row, channel);
+  if (smoe_are_plain_bytes(&r->units))
+    for (int i = 0; i < count; i++) out[i] = (float)(first[columns[i] * r->across] - MID_GREY);
+  else
+    for (int i = 0; i < count; i++) out[i] = smoe_level_at(r, columns[i], row, channel) - MID_GREY;
+}
+
 static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink sink, smoe_job *job) {
   const smoe_raster *r = model;
-  const smoe_colours colours = smoe_centred_colours(r->planes, 1, 0);
+  const smoe_colours colours = smoe_centred_colours(r->channels, 1, 0);
   for (int left = 0; left < grid->x.count; left += RUN) {
     const int count = smoe_min(RUN, grid->x.count - left);
-    size_t offsets[RUN];
+    int columns[RUN];
     for (int i = 0; i < count; i++)
-      offsets[i] = smoe_min((int)smoe_axis_at(&grid->x, left + i), r->width - 1) * r->across;
+      columns[i] = smoe_min((int)smoe_axis_at(&grid->x, left + i), r->width - 1);
     for (int y = 0; y < grid->y.count; y++) {
-      const uint8_t *row =
-          smoe_pixel(r, 0, smoe_min((int)smoe_axis_at(&grid->y, y), r->height - 1));
+      const int row = smoe_min((int)smoe_axis_at(&grid->y, y), r->height - 1);
       float run[3][RUN];
-      for (int plane = 0; plane < r->planes; plane++)
-        for (int i = 0; i < count; i++) run[plane][i] = (float)(row[offsets[i] + plane] - MID_GREY);
-      if (r->planes == 3) split_colours(&colours, run, count);
+      for (int channel = 0; channel < r->channels; channel++)
+        load_run(r, columns, count, row, channel, run[channel]);
+      if (r->channels == 3) split_colours(&colours, run, count);
       sink.take(sink.shared,
                 &(smoe_patch){{left, y, left + count, y + 1}, {run[0], run[1], run[2]}, RUN});
     }
@@ -68,7 +95,7 @@ static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink si
 }
 
 smoe_source smoe_raster_source(const smoe_raster *raster) {
-  return (smoe_source){render, raster, smoe_centred_colours(raster->planes, 1, 0)};
+  return (smoe_source){render, raster, smoe_centred_colours(raster->channels, 1, 0)};
 }
 
 smoe_status smoe_sample_raster(const smoe_raster *raster, double pitch_x, double pitch_y,
@@ -83,10 +110,13 @@ smoe_status smoe_sample_raster(const smoe_raster *raster, double pitch_x, double
 uint8_t *smoe_stencil_of(const smoe_raster *alpha, smoe_arena *arena) {
   uint8_t *stencil = smoe_arena_take_unset(arena, (size_t)alpha->width, (size_t)alpha->height),
           *at = stencil;
+  // The type may not hold the ends of the range exactly. Its nearest values count as the ends.
+  const float clear = smoe_as_returned(&alpha->units, 0),
+              opaque = smoe_as_returned(&alpha->units, UINT8_MAX);
   for (int y = 0; stencil && y < alpha->height; y++)
     for (int x = 0; x < alpha->width; x++) {
-      const int value = *smoe_pixel(alpha, x, y);
-      *at++ = value == UINT8_MAX ? SMOE_OPAQUE : value ? SMOE_TRANSLUCENT : SMOE_CLEAR;
+      const float level = smoe_level_at(alpha, x, y, 0);
+      *at++ = level >= opaque ? SMOE_OPAQUE : level > clear ? SMOE_TRANSLUCENT : SMOE_CLEAR;
     }
   return stencil;
 }
@@ -111,8 +141,9 @@ static bool fill_holes(smoe_plane sums, smoe_plane counts, smoe_arena *arena) {
   return true;
 }
 
-static bool inpaint_plane(const smoe_raster *r, int plane, const uint8_t *stencil, unsigned hidden,
-                          uint8_t *out, smoe_arena *arena) {
+// `out` is the first sample of the channel, in a picture with nothing between its pixels.
+static bool inpaint_channel(const smoe_raster *r, int channel, const uint8_t *stencil,
+                            unsigned hidden, uint8_t *out, smoe_arena *arena) {
   const smoe_plane sums =
       smoe_new_plane(arena, smoe_ceil_div(r->width, 2), smoe_ceil_div(r->height, 2));
   const smoe_plane counts = smoe_new_plane(arena, sums.width, sums.height);
@@ -120,52 +151,52 @@ static bool inpaint_plane(const smoe_raster *r, int plane, const uint8_t *stenci
   for (int y = 0; y < r->height; y++)
     for (int x = 0; x < r->width; x++) {
       if (hidden >> stencil[(size_t)y * r->width + x] & 1) continue;
-      smoe_line(sums, y / 2)[x / 2] += smoe_pixel(r, x, y)[plane];
+      smoe_line(sums, y / 2)[x / 2] += smoe_level_at(r, x, y, channel);
       smoe_line(counts, y / 2)[x / 2]++;
     }
   if (!fill_holes(sums, counts, arena)) return false;
   for (int y = 0; y < r->height; y++)
-    for (int x = 0; x < r->width; x++, out += r->planes)
-      out[plane] = hidden >> *stencil++ & 1 ? (uint8_t)(smoe_line(sums, y / 2)[x / 2] + 0.5f)
-                                            : smoe_pixel(r, x, y)[plane];
+    for (int x = 0; x < r->width; x++, out += r->channels * r->sample_size)
+      smoe_store_sample(&r->units, out,
+                        hidden >> *stencil++ & 1 ? smoe_line(sums, y / 2)[x / 2]
+                                                 : smoe_level_at(r, x, y, channel));
   return true;
 }
 
 smoe_status smoe_inpaint(smoe_raster *r, const uint8_t *stencil, unsigned hidden, smoe_arena *arena,
                          smoe_job *job) {
-  const size_t down = (size_t)r->width * r->planes;
-  uint8_t *copy = smoe_arena_take_unset(arena, (size_t)r->height, down);
+  uint8_t *copy =
+      smoe_arena_take_unset(arena, (size_t)r->height, r->sample_size * r->width * r->channels);
   bool good = copy;
-  for (int plane = 0; plane < r->planes && good; plane++) {
+  for (int channel = 0; channel < r->channels && good; channel++) {
     smoe_arena scratch = smoe_job_arena(job);
-    good = inpaint_plane(r, plane, stencil, hidden, copy, &scratch);
+    good = inpaint_channel(r, channel, stencil, hidden, copy + channel * r->sample_size, &scratch);
     smoe_arena_free(&scratch);
   }
-  *r = (smoe_raster){copy, r->width, r->height, r->planes, (size_t)r->planes, down};
+  *r = smoe_raster_of(copy, r->width, r->height, r->channels, 0, r->units);
   return good ? SMOE_OK : SMOE_OUT_OF_MEMORY;
 }
 
-smoe_status smoe_shrink_input(smoe_input *in, int max_side, smoe_arena *arena, smoe_job *job) {
-  const double scale = (double)max_side / smoe_max(in->width, in->height);
-  if (scale >= 1) return SMOE_OK;
-  const int width = smoe_max((int)(in->width * scale + 0.5), 1),
-            height = smoe_max((int)(in->height * scale + 0.5), 1);
-  const smoe_raster colour = smoe_colour_raster(in), opacity = smoe_alpha_raster(in);
-  const size_t stride = (size_t)width * in->channels;
-  const smoe_image image = {smoe_arena_take_unset(arena, (size_t)height, stride), stride,
-                            in->channels, SMOE_UINT8};
-  smoe_arena scratch = smoe_job_arena(job);
+void smoe_limit_sides(int *width, int *height, int max_side) {
+  const double scale = (double)max_side / smoe_max(*width, *height);
+  if (scale >= 1) return;
+  *width = smoe_max((int)(*width * scale + 0.5), 1);
+  *height = smoe_max((int)(*height * scale + 0.5), 1);
+}
+
+smoe_status smoe_shrink(const smoe_raster *r, int width, int height, uint8_t *out, smoe_job *job) {
+  const smoe_raster colour = smoe_colour_of(r), opacity = smoe_alpha_of(r);
+  const smoe_image image = {out, r->sample_size * width * r->channels, r->channels, r->units};
+  smoe_arena arena = smoe_job_arena(job);
   const bool opaque = smoe_is_opaque(&opacity);
-  const smoe_alpha alpha = {opaque ? NULL : smoe_stencil_of(&opacity, &scratch), in->width,
-                            in->height, smoe_raster_source(&opacity)};
-  const smoe_picture picture = {smoe_raster_source(&colour), opaque ? NULL : &alpha, in->width,
-                                in->height};
-  const smoe_grid grid = {{width, 0, (double)in->width / width},
-                          {height, 0, (double)in->height / height}};
-  const smoe_status status = arena->failed || scratch.failed
-                                 ? SMOE_OUT_OF_MEMORY
-                                 : smoe_draw_image(&picture, &grid, &image, job);
-  smoe_arena_free(&scratch);
-  *in = (smoe_input){image.pixels, width, height, in->channels, stride};
+  const smoe_alpha alpha = {opaque ? NULL : smoe_stencil_of(&opacity, &arena), r->width, r->height,
+                            smoe_raster_source(&opacity)};
+  const smoe_picture picture = {smoe_raster_source(&colour), opaque ? NULL : &alpha, r->width,
+                                r->height};
+  const smoe_grid grid = {{width, 0, (double)r->width / width},
+                          {height, 0, (double)r->height / height}};
+  const smoe_status status =
+      arena.failed ? SMOE_OUT_OF_MEMORY : smoe_draw_image(&picture, &grid, &image, job);
+  smoe_arena_free(&arena);
   return status;
 }

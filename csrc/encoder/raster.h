@@ -1,25 +1,41 @@
-// The caller's 8-bit pixels, as planes on any grid.
+// The caller's samples, as grey levels and as planes on any grid.
 #ifndef SMOE_RASTER_H
 #define SMOE_RASTER_H
 
 #include "common/filters.h"
-#include "smoe_encoder.h"
+#include "common/samples.h"
 
-// A picture's colour, or its alpha as a grey picture.
+// A whole picture with 1 to 4 channels; or its colour; or its alpha as a grey picture.
 typedef struct {
   const uint8_t *first;
-  int width, height, planes;
+  int width, height, channels;
   size_t across, down;  // bytes from one pixel to the next
+  size_t sample_size;
+  smoe_units units;
 } smoe_raster;
 
-static inline const uint8_t *smoe_pixel(const smoe_raster *r, int x, int y) {
-  return r->first + y * r->down + x * r->across;
+// A `stride` of 0 stands for rows with nothing between them.
+smoe_raster smoe_raster_of(const void *samples, int width, int height, int channels, size_t stride,
+                           smoe_units units);
+
+static inline const uint8_t *smoe_sample_at(const smoe_raster *r, int x, int y, int channel) {
+  return r->first + y * r->down + x * r->across + channel * r->sample_size;
 }
 
-// Three channels that are equal everywhere give one plane.
-smoe_raster smoe_colour_raster(const smoe_input *input);
-// Its `first` is NULL if the input has no such channel.
-smoe_raster smoe_alpha_raster(const smoe_input *input);
+// From 0 to 255.
+static inline float smoe_level_at(const smoe_raster *r, int x, int y, int channel) {
+  const uint8_t *sample = smoe_sample_at(r, x, y, channel);
+  if (smoe_are_plain_bytes(&r->units)) return *sample;
+  return smoe_clampf(smoe_load_sample(&r->units, sample), 0, UINT8_MAX);
+}
+
+// What a grey level becomes once a decoder has stored it in these units.
+float smoe_as_returned(const smoe_units *units, float level);
+
+// Three channels that are equal everywhere give one.
+smoe_raster smoe_colour_of(const smoe_raster *picture);
+// Its `first` is NULL if the picture has no such channel.
+smoe_raster smoe_alpha_of(const smoe_raster *picture);
 bool smoe_is_opaque(const smoe_raster *alpha);
 
 // Planes about mid-grey. A sample takes the nearest pixel.
@@ -37,7 +53,10 @@ uint8_t *smoe_stencil_of(const smoe_raster *alpha, smoe_arena *arena);
 smoe_status smoe_inpaint(smoe_raster *raster, const uint8_t *stencil, unsigned hidden,
                          smoe_arena *arena, smoe_job *job);
 
-// Replaces the input by a copy in the arena whose longer side is `max_side`, if it is longer.
-smoe_status smoe_shrink_input(smoe_input *input, int max_side, smoe_arena *arena, smoe_job *job);
+// Changes the sides to those of a picture that is shrunk until neither is above `max_side`.
+void smoe_limit_sides(int *width, int *height, int max_side);
+// Fills `out` with a smaller picture of the same channels and units, as a decoder would shrink it.
+smoe_status smoe_shrink(const smoe_raster *picture, int width, int height, uint8_t *out,
+                        smoe_job *job);
 
 #endif

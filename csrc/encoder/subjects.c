@@ -1,21 +1,19 @@
 // The encoder's own measurements, from a caller's pixels.
 #include "encoder/subjects.h"
 
-#include "common/estimate.h"
-#include "encoder/raster.h"
-
-smoe_status smoe_estimate_input(const smoe_input *input, smoe_estimate *estimate, smoe_job *job) {
-  const smoe_raster raster = smoe_colour_raster(input);
+smoe_status smoe_estimate_picture(const smoe_raster *picture, smoe_estimate *estimate,
+                                  smoe_job *job) {
+  const smoe_raster raster = smoe_colour_of(picture);
   const smoe_source source = smoe_raster_source(&raster);
   return smoe_make_estimate(&source, raster.width, raster.height, &(smoe_weighting){.factor = 1},
                             estimate, job);
 }
 
-smoe_status smoe_find_lettering(const smoe_input *input, double size, float most,
+smoe_status smoe_find_lettering(const smoe_raster *picture, double size, float most,
                                 smoe_plane weights, smoe_job *job) {
-  const smoe_raster raster = smoe_colour_raster(input);
+  const smoe_raster raster = smoe_colour_of(picture);
   smoe_arena arena = smoe_job_arena(job);
-  const smoe_planes planes = smoe_new_planes(&arena, raster.planes, raster.height, raster.width);
+  const smoe_planes planes = smoe_new_planes(&arena, raster.channels, raster.height, raster.width);
   smoe_status status =
       arena.failed ? SMOE_OUT_OF_MEMORY : smoe_sample_raster(&raster, 1, 1, &planes, job);
   if (status == SMOE_OK)

@@ -3,13 +3,14 @@
 #define SMOE_SUBJECTS_H
 
 #include "common/estimate.h"
+#include "encoder/raster.h"
 #include "encoder/tunes/lettering.h"
-#include "smoe_encoder.h"
 
-smoe_status smoe_estimate_input(const smoe_input *input, smoe_estimate *estimate, smoe_job *job);
+smoe_status smoe_estimate_picture(const smoe_raster *picture, smoe_estimate *estimate,
+                                  smoe_job *job);
 
-// As smoe_weigh_lettering, from the input's pixels.
-smoe_status smoe_find_lettering(const smoe_input *input, double size, float most,
+// As smoe_weigh_lettering, from the picture's pixels.
+smoe_status smoe_find_lettering(const smoe_raster *picture, double size, float most,
                                 smoe_plane weights, smoe_job *job);
 
 #endif

@@ -62,6 +62,25 @@ SMOE_API const char *smoe_status_text(smoe_status status);
 typedef enum { SMOE_AMS, SMOE_SPARSE, SMOE_GMM, SMOE_CHROMA, SMOE_HYBRID } smoe_method;
 typedef enum { SMOE_IMAGE, SMOE_VIDEO, SMOE_LIGHT_FIELD } smoe_kind;
 
+// Samples are in the machine's byte order. Black is 0, and white is 255 for SMOE_UINT8, 65535 for
+// SMOE_UINT16 and 1 for floats, unless a range says otherwise. The other types need a range.
+typedef enum {
+  SMOE_UINT8,
+  SMOE_UINT16,
+  SMOE_FLOAT16,
+  SMOE_FLOAT32,
+  SMOE_FLOAT64,
+  SMOE_INT8,
+  SMOE_INT16,
+  SMOE_INT32,
+  SMOE_INT64,
+  SMOE_UINT32,
+  SMOE_UINT64,
+} smoe_sample_type;
+
+// The bytes of one sample, or 0 for a type that this library doesn't know.
+SMOE_API size_t smoe_sample_size(smoe_sample_type type);
+
 typedef struct {
   smoe_method method;
   int revision;  // of the method's payload
@@ -71,8 +90,11 @@ typedef struct {
   int frames;         // 1, unless it is a video
   int rows, columns;  // of views: 1, unless it is a light field
   double frame_rate;  // in frames a second; 0 if the stream has none
+
+  double range_low, range_high;  // the values of black and white; both 0 if the stream has none
+  smoe_sample_type sample_type;  // of the picture that was coded
 } smoe_info;
-#define SMOE_INFO_SIZE SMOE_SIZE_UP_TO(smoe_info, frame_rate)
+#define SMOE_INFO_SIZE SMOE_SIZE_UP_TO(smoe_info, sample_type)
 
 // Reads the header of a stream of any method. The rest may be missing, so the checksum and the
 // limits on size are not checked.
@@ -90,15 +112,16 @@ typedef struct {
   // These count from 0, and may have fractions. They may lie outside by half the count of frames
   // or views, from 2 to 16.
   double frame, row, column;
-  int channels;    // 4 gives RGBA for any stream, and 3 RGB without the alpha. 1 and 2 need grey.
-  size_t stride;   // bytes from one row to the next; by default, width * channels
-  int no_texture;  // unless 0, the kernels alone are drawn, without any texture
-  int partial;     // for smoe_decode, as in smoe_limits
+  int channels;     // 4 gives RGBA for any stream, and 3 RGB without the alpha. 1 and 2 need grey.
+  size_t stride;    // bytes from one row to the next; by default, those of a row
+  int no_texture;   // unless 0, the kernels alone are drawn, without any texture
+  int partial;      // for smoe_decode, as in smoe_limits
+  int own_samples;  // unless 0, samples have the type and the range that smoe_info gives
 } smoe_request;
-#define SMOE_REQUEST_SIZE SMOE_SIZE_UP_TO(smoe_request, partial)
+#define SMOE_REQUEST_SIZE SMOE_SIZE_UP_TO(smoe_request, own_samples)
 
 // Decodes one picture on the calling thread, with the default limits. `request` may be NULL.
-// Pixels have 8 bits a channel, and go row by row from the top. Alpha is not premultiplied.
+// Pixels go row by row from the top, by default with 8 bits a channel. Alpha is not premultiplied.
 // Colours are sRGB, unless the stream has an ICC profile.
 SMOE_API smoe_status smoe_decode_sized(const uint8_t *data, size_t size,
                                        const smoe_request *request, size_t request_size,

@@ -25,9 +25,9 @@ SMOE_API smoe_status smoe_encode(const uint8_t *pixels, int width, int height, i
 // The longer way takes options.
 
 typedef struct {
-  const uint8_t *pixels;
+  const uint8_t *pixels;        // cast the pointer for a `sample_type` other than SMOE_UINT8
   int width, height, channels;  // as for smoe_encode. Sides are from 1 to 65535.
-  size_t stride;
+  size_t stride;                // in bytes, or 0 if each row starts where the one before ends
 } smoe_input;
 
 enum { SMOE_TUNE_PSNR, SMOE_TUNE_SSIM, SMOE_TUNE_PERCEPTUAL };
@@ -61,11 +61,18 @@ typedef struct {
   // Returning anything but 0 cancels.
   int (*progress)(void *context, double fraction);
   void *context;
+
+  // The values of black and white, and of clear and opaque. `lam` counts on a scale of 255 between
+  // them, and a file holds them. By default both are 0, which stands for the type's own range.
+  double range_low, range_high;
+  // By default SMOE_UINT8. A sample that is NaN, or beyond the range by more than 1/255 of it,
+  // gives SMOE_BAD_ARGUMENT.
+  smoe_sample_type sample_type;
 } smoe_options;
 
 SMOE_API void smoe_default_options_sized(smoe_options *options, size_t options_size);
 static inline void smoe_default_options(smoe_options *options) {
-  smoe_default_options_sized(options, SMOE_SIZE_UP_TO(smoe_options, context));
+  smoe_default_options_sized(options, SMOE_SIZE_UP_TO(smoe_options, sample_type));
 }
 
 // Each of these three sets *data to new memory, which the caller gives to smoe_free, and *size to
@@ -73,8 +80,8 @@ static inline void smoe_default_options(smoe_options *options) {
 // *size is the smallest that would do.
 SMOE_API smoe_status smoe_encode_file(const smoe_input *input, const smoe_options *options,
                                       uint8_t **data, size_t *size);
-// `max_bytes` is from 16 to 1000, and 0 stands for 32. Of the other choices, it takes the effort
-// and the importance.
+// `max_bytes` is from 16 to 1000, and 0 stands for 32. Of the other choices, it takes the effort,
+// the seed, the importance, and the samples' type and range.
 SMOE_API smoe_status smoe_encode_placeholder(const smoe_input *input, const smoe_options *options,
                                              uint8_t **data, size_t *size);
 // `count` + `repair` packets, 255 at most, one after the other. Each has `packet_size` bytes, from

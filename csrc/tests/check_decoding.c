@@ -126,7 +126,7 @@ static uint64_t hash_of(void (*decode)(trial *), smoe_simd level) {
     float *planes = t.planes = SMOE_NEW(&t.arena, float, 3 * PIXELS);
     decode(&t);
     smoe_packer packer = {
-        {SMOE_NEW(&t.arena, uint8_t, 6 * PIXELS), 6 * WIDTH, 3, SMOE_UINT16},
+        {SMOE_NEW(&t.arena, uint8_t, 6 * PIXELS), 6 * WIDTH, 3, {.type = SMOE_UINT16}},
         {3, .matrix = {{1, 0.3f, 1.4f, 50}, {1, -0.3f, -0.7f, 90}, {1, 1.7f, 0, 9}}},
         level};
     const smoe_patch patch = smoe_patch_of(&(smoe_planes){planes, 3, HEIGHT, WIDTH});

@@ -245,7 +245,7 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
 static void run_pixels(smoe_simd level, smoe_random *random, results *r) {
   static float planes[3][LENGTH];
   smoe_pixel_run p = {.channels = 1 + smoe_random_below(random, 4), .out = r->exact};
-  p.type = (smoe_sample_type)smoe_random_below(random, 3);
+  p.units.type = (smoe_sample_type)smoe_random_below(random, SMOE_FLOAT32 + 1);
   for (int c = 0; c < 3; c++) {
     fill(planes[c], LENGTH, random, -300, 300);
     fill(p.matrix[c], 4, random, -1, 1);

@@ -1,6 +1,10 @@
 from pysmoe._core.job cimport smoe_grid, smoe_job, smoe_status
 
-cdef extern from "common/source.h" nogil:
+cdef extern from "common/pixels.h" nogil:
+    ctypedef int smoe_sample_type
+    ctypedef struct smoe_units:
+        smoe_sample_type type
+        double low, high
     ctypedef struct smoe_colours:
         int planes
         float matrix[3][4]
@@ -14,6 +18,11 @@ cdef extern from "common/source.h" nogil:
         smoe_status (*render)(const void *, const smoe_grid *, smoe_sink, smoe_job *) noexcept nogil
         const void *model
         smoe_colours colours
+
+
+cdef inline smoe_units units_of(units) except *:
+    low, high = units.data_range or (0, 0)
+    return smoe_units(units.number, low, high)
 
 
 cdef class Source:

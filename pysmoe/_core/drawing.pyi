@@ -1,12 +1,11 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from numpy.typing import DTypeLike
-
 from pysmoe._core.job import Job
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import ColourSpace
 from pysmoe.picture.grid import Grid
+from pysmoe.picture.units import Units
 
 MAX_SIDE: int
 
@@ -27,5 +26,5 @@ class Drawing:
         stencil: Array | None = None,
         translucent: Source | None = None,
     ) -> None: ...
-    def pixels(self, grid: Grid, channels: int, dtype: DTypeLike, job: Job) -> Array: ...
+    def pixels(self, grid: Grid, channels: int, units: Units, job: Job) -> Array: ...
     def planes(self, grid: Grid, job: Job) -> Array: ...

@@ -9,12 +9,11 @@ from pysmoe._core.job cimport Job, grid_of, owner_of
 cdef extern from "decoder/draw.h" nogil:
     enum:
         SMOE_OK, SMOE_CANCELLED, SMOE_MAX_SAMPLES_A_SIDE
-    ctypedef int smoe_sample_type
     ctypedef struct smoe_image:
         uint8_t *pixels
         size_t stride
         int channels
-        smoe_sample_type type
+        smoe_units units
     ctypedef struct smoe_planes:
         float *samples
         int count, rows, columns
@@ -33,7 +32,6 @@ cdef extern from "decoder/draw.h" nogil:
     smoe_status smoe_draw_planes(const smoe_picture *, const smoe_grid *, float *, smoe_job *)
 
 MAX_SIDE = SMOE_MAX_SAMPLES_A_SIDE
-SAMPLE_TYPES = (np.uint8, np.uint16, np.float32)
 
 
 cdef class Source:
@@ -108,12 +106,12 @@ cdef class Drawing:
         if translucent is not None:
             self.alpha.translucent = translucent.c
 
-    def pixels(self, grid, int channels, dtype, Job job):
-        """(H, W, channels) of uint8, uint16 or float32. A sparse grid is low-pass filtered."""
-        out = np.empty((*grid.shape, channels), dtype)
+    def pixels(self, grid, int channels, units, Job job):
+        """(H, W, channels) in these units. A sparse grid is low-pass filtered."""
+        out = np.empty((*grid.shape, channels), units.dtype)
         cdef uint8_t[::1] memory = out.reshape(-1).view(np.uint8)
         cdef smoe_image image = smoe_image(
-            &memory[0], out.nbytes // len(out), channels, SAMPLE_TYPES.index(out.dtype))
+            &memory[0], out.nbytes // len(out), channels, units_of(units))
         cdef smoe_grid c_grid = grid_of(grid)
         cdef smoe_job *c_job = job.begin()
         with nogil:

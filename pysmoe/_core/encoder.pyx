@@ -1,13 +1,19 @@
-"""libsmoe's encoder: sparse files, placeholders and packets, and the fit of frames or views."""
+"""libsmoe's encoder: files, placeholders and packets, and the fit of frames or views.
+
+A picture is a C-ordered array (H, W, C) of samples, with the `Units` that say what they mean.
+"""
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
 import numpy as np
 
+from pysmoe._core.drawing cimport Source, smoe_source, smoe_units, units_of
 from pysmoe._core.job cimport Job, smoe_job, smoe_status
 from pysmoe._core.sparse cimport (settings_of, smoe_arena, smoe_arena_free, sparse_settings,
                                   sparse_view)
+from pysmoe._core.writer cimport (SMOE_NO_BUDGET, PythonWriter, levels_of, smoe_method_writer,
+                                  smoe_part, smoe_raster)
 
 from pysmoe.errors import BudgetError
 
@@ -15,10 +21,6 @@ cdef extern from "encoder/encoder.h" nogil:
     enum:
         SMOE_SMALL_BUDGET, SMOE_MAKE_FILE, SMOE_MAKE_PLACEHOLDER, SMOE_MAKE_PACKETS
     ctypedef int smoe_product
-    ctypedef struct smoe_input:
-        const uint8_t *pixels
-        int width, height, channels
-        size_t stride
     ctypedef struct smoe_options:
         size_t max_bytes, icc_profile_size, exif_size
         double lam
@@ -27,6 +29,15 @@ cdef extern from "encoder/encoder.h" nogil:
         const float *importance
         const uint8_t *icc_profile
         const uint8_t *exif
+    ctypedef struct smoe_order:
+        smoe_raster picture
+        smoe_options options
+        const smoe_method_writer *method
+        double error
+        bint wants_error_measured
+    ctypedef struct smoe_outcome:
+        double colour_error, alpha_error
+        bint follows_budget
     ctypedef struct smoe_packet_plan:
         int size, count, repair
     ctypedef struct smoe_writer:
@@ -35,10 +46,16 @@ cdef extern from "encoder/encoder.h" nogil:
         smoe_arena arena
     void smoe_default_options(smoe_options *)
     smoe_writer smoe_new_writer(const smoe_job *)
+    const smoe_method_writer *smoe_writer_of(int method)
     smoe_status smoe_make(
-        smoe_product, smoe_input, const smoe_options *, smoe_packet_plan, smoe_writer *, smoe_job *)
-    smoe_status smoe_write_file_near(
-        double error, const smoe_input *, const smoe_options *, smoe_writer *, smoe_job *)
+        smoe_product, smoe_order, smoe_packet_plan, smoe_writer *, smoe_outcome *, smoe_job *)
+    smoe_raster smoe_raster_of(const void *, int width, int height, int, size_t stride, smoe_units)
+    void smoe_limit_sides(int *width, int *height, int max_side)
+    smoe_status smoe_shrink(const smoe_raster *, int width, int height, uint8_t *out, smoe_job *)
+
+cdef extern from "encoder/error.h" nogil:
+    smoe_status smoe_error_of_source(
+        const smoe_part *, const smoe_source *, bint exact, double *error, smoe_job *)
 
 cdef extern from "encoder/subjects.h" nogil:
     enum:
@@ -48,14 +65,13 @@ cdef extern from "encoder/subjects.h" nogil:
         int width, height
     ctypedef struct smoe_estimate:
         pass
-    smoe_status smoe_estimate_input(const smoe_input *, smoe_estimate *, smoe_job *)
+    smoe_status smoe_estimate_picture(const smoe_raster *, smoe_estimate *, smoe_job *)
     double smoe_size_at(const smoe_estimate *, double lam)
     double smoe_lam_for_error(const smoe_estimate *, double error)
     smoe_status smoe_find_lettering(
-        const smoe_input *, double size, float most, smoe_plane weights, smoe_job *)
+        const smoe_raster *, double size, float most, smoe_plane weights, smoe_job *)
 
 cdef extern from "sparse/search/views.h" nogil:
-    const int64_t SMOE_NO_BUDGET
     ctypedef struct sparse_target:
         int count, guides
         float pitch
@@ -77,9 +93,12 @@ LETTERING_CELL = SMOE_LETTERING_CELL
 MOST_BYTES = 1 << 30  # no picture could fill a larger budget
 
 
-cdef smoe_input input_of(const uint8_t[:, :, ::1] pixels) noexcept:
-    return smoe_input(&pixels[0, 0, 0], pixels.shape[1], pixels.shape[0], pixels.shape[2],
-                      pixels.shape[1] * pixels.shape[2])
+cdef smoe_raster raster_of(samples, units) except *:
+    """It holds for as long as the array does."""
+    assert samples.flags.c_contiguous and samples.dtype == units.dtype
+    cdef const uint8_t[::1] memory = samples.reshape(-1).view(np.uint8)
+    height, width, channels = samples.shape
+    return smoe_raster_of(&memory[0], width, height, channels, 0, units_of(units))
 
 
 cdef bytes take_result(smoe_writer *out, smoe_status status, Job job):
@@ -92,15 +111,25 @@ cdef bytes take_result(smoe_writer *out, smoe_status status, Job job):
         smoe_arena_free(&out.arena)
 
 
-def make(int product, const uint8_t[:, :, ::1] pixels, Job job, *, double lam, max_bytes, int tune,
+def make(int product, samples, units, method, Job job, *, double lam, max_bytes, int tune,
          int effort, uint64_t seed, const float[:, ::1] importance, bint progressive, int layout,
-         bytes icc_profile, bytes exif, packets=(0, 0, 0), double error=0):
-    """The arguments are as in smoe_encoder.h, but that `max_bytes` is None for no budget.
+         bytes icc_profile, bytes exif, packets=(0, 0, 0), double error=0, bint measure=False):
+    """The bytes, and the fields of their `smoe_outcome`. The arguments are as in `smoe_order`.
 
-    Unless `error` is 0, the product is a file that aims at that mean squared error.
+    `method` is its number in libsmoe's table, or a `PythonWriter`. `max_bytes` may be None.
     """
-    cdef smoe_options options
-    smoe_default_options(&options)
+    cdef smoe_order order
+    cdef PythonWriter writer
+    order.picture, order.error = raster_of(samples, units), error
+    order.wants_error_measured = measure
+    if isinstance(method, PythonWriter):
+        writer = method
+        writer.samples, writer.first_sample = samples, order.picture.first
+        order.method = &writer.c.entry
+    else:
+        order.method = smoe_writer_of(method)
+    cdef smoe_options *options = &order.options
+    smoe_default_options(options)
     options.lam, options.tune, options.effort, options.seed = lam, tune, effort, seed
     options.max_bytes = 0 if max_bytes is None else min(max(max_bytes, 1), MOST_BYTES)
     options.progressive, options.layout = progressive, layout
@@ -111,42 +140,79 @@ def make(int product, const uint8_t[:, :, ::1] pixels, Job job, *, double lam, m
         options.importance_height = importance.shape[0]
         options.importance_width = importance.shape[1]
     cdef smoe_packet_plan plan = smoe_packet_plan(packets[0], packets[1], packets[2])
-    cdef smoe_input given = input_of(pixels)
+    cdef smoe_outcome outcome = smoe_outcome(0, 0, False)
+    cdef smoe_job c_job = job.begin()[0]  # a copy, since a Python method begins the job again
+    cdef smoe_writer out
+    with job.part(0, 0):  # what Python draws for the encoder's measurements is no progress
+        with nogil:
+            out = smoe_new_writer(&c_job)
+            status = smoe_make(product, order, plan, &out, &outcome, &c_job)
+        data = take_result(&out, status, job)
+    return data, outcome.colour_error, outcome.alpha_error, outcome.follows_budget
+
+
+def grey_levels(samples, units):
+    """float32, from 0 to 255."""
+    cdef smoe_raster raster = raster_of(samples, units)
+    return levels_of(&raster)
+
+
+def limited_sides(int width, int height, int max_side):
+    smoe_limit_sides(&width, &height, max_side)
+    return width, height
+
+
+def shrink(samples, units, int width, int height, Job job):
+    cdef smoe_raster raster = raster_of(samples, units)
+    out = np.empty((height, width, raster.channels), samples.dtype)
+    cdef uint8_t[::1] memory = out.reshape(-1).view(np.uint8)
     cdef smoe_job *c_job = job.begin()
-    cdef smoe_writer out = smoe_new_writer(c_job)
     with nogil:
-        if error:
-            status = smoe_write_file_near(error, &given, &options, &out, c_job)
-        else:
-            status = smoe_make(product, given, &options, plan, &out, c_job)
-    return take_result(&out, status, job)
+        status = smoe_shrink(&raster, width, height, &memory[0], c_job)
+    job.finish(status)
+    return out
 
 
-cdef smoe_estimate estimate_of(const uint8_t[:, :, ::1] pixels, Job job) except *:
-    cdef smoe_input given = input_of(pixels)
+def mean_squared_error(Source drawn, samples, units, Job job):
+    """In grey levels. The picture has no alpha."""
+    cdef smoe_part part
+    memset(&part, 0, sizeof(part))
+    part.raster, part.shown_pixels = raster_of(samples, units), samples[..., 0].size
+    cdef double error = 0
+    cdef smoe_job *c_job = job.begin()
+    with nogil:
+        status = smoe_error_of_source(&part, &drawn.c, True, &error, c_job)
+    job.finish(status)
+    return error
+
+
+cdef smoe_estimate estimate_of(samples, units, Job job) except *:
+    cdef smoe_raster raster = raster_of(samples, units)
     cdef smoe_estimate estimate
     cdef smoe_job *c_job = job.begin()
     with nogil:
-        status = smoe_estimate_input(&given, &estimate, c_job)
+        status = smoe_estimate_picture(&raster, &estimate, c_job)
     job.finish(status)
     return estimate
 
 
-def expected_sizes(const uint8_t[:, :, ::1] pixels, lams, Job job):
+def expected_sizes(samples, units, lams, Job job):
     """About how many bytes the picture takes at each lam."""
-    cdef smoe_estimate estimate = estimate_of(pixels, job)
+    cdef smoe_estimate estimate = estimate_of(samples, units, job)
     return np.array([smoe_size_at(&estimate, lam) for lam in lams])
 
 
-def lam_for_error(const uint8_t[:, :, ::1] pixels, double error, Job job):
-    """About the lam that leaves this mean squared error."""
-    cdef smoe_estimate estimate = estimate_of(pixels, job)
-    return smoe_lam_for_error(&estimate, error * pixels.shape[0] * pixels.shape[1])
+def expected_size(samples, units, double lam, double error, Job job):
+    """The same at one lam; or, unless it is 0, at a mean squared error."""
+    cdef smoe_estimate estimate = estimate_of(samples, units, job)
+    if error:
+        lam = smoe_lam_for_error(&estimate, error * samples[..., 0].size)
+    return smoe_size_at(&estimate, lam)
 
 
-def find_lettering(const uint8_t[:, :, ::1] pixels, double size, float most, Job job):
+def find_lettering(samples, units, double size, float most, Job job):
     """A weight from 1 to `most` for each cell, in a file of about `size` bytes."""
-    cdef smoe_input given = input_of(pixels)
+    cdef smoe_raster given = raster_of(samples, units)
     cdef int rows = (given.height - 1) // SMOE_LETTERING_CELL + 1
     cdef int columns = (given.width - 1) // SMOE_LETTERING_CELL + 1
     out = np.empty((rows, columns), np.float32)

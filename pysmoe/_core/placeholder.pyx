@@ -4,6 +4,7 @@ from libc.stdint cimport uint8_t
 
 import numpy as np
 
+from pysmoe._core.drawing cimport smoe_units
 from pysmoe._core.job cimport Job, smoe_job, smoe_status
 
 from pysmoe.errors import DecodeError
@@ -18,7 +19,8 @@ cdef extern from "placeholder/code.h" nogil:
     ctypedef struct smoe_image:
         uint8_t *pixels
         size_t stride
-        int channels, type
+        int channels
+        smoe_units units
     smoe_status smoe_placeholder_decode(
         const uint8_t *, size_t, smoe_info *, const smoe_image *, const int *size, smoe_job *)
 
@@ -48,7 +50,8 @@ def default_shape(bytes code, Job job):
 def draw(bytes code, int height, int width, int channels, Job job):
     out = np.empty((height, width, channels), np.uint8)
     cdef uint8_t[:, :, ::1] pixels = out
-    cdef smoe_image image = smoe_image(&pixels[0, 0, 0], <size_t>width * channels, channels, 0)
+    cdef smoe_image image = smoe_image(
+        &pixels[0, 0, 0], <size_t>width * channels, channels, smoe_units(0, 0, 0))
     cdef int[2] size = [width, height]
     decode(code, &image, size, job)
     return out

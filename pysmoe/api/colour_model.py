@@ -2,7 +2,6 @@
 
 from typing import Self
 
-import numpy as np
 from PIL import Image
 
 from pysmoe.api.rendering import pixels_from
@@ -59,10 +58,10 @@ class ColourModel:
             >>> colours = pysmoe.ColourModel(n_kernels=2).fit(red)
         """
         source = take_image(image, keep_metadata=False)
-        if source.pixels.shape[-1] == 1 and not source.layout.grey_as_rgb:
+        if (colour := source.colour_of(source.grey_levels())).shape[-1] == 1:
             raise ValueError("image is grey; a colour model is fitted to a picture in colour")
-        self._height, self._width = source.pixels.shape[:2]
-        planes = YCBCR.split(np.broadcast_to(source.pixels, (self._height, self._width, 3)))
+        self._height, self._width = colour.shape[:2]
+        planes = YCBCR.split(colour)
         points = model.points_of(planes[0], planes[1:])
         self._mixture = model.fit(
             planes[0], planes[1:], points, self._count, ITERATIONS, start_job(self._threads)
@@ -91,9 +90,9 @@ class ColourModel:
         if self._mixture is None:
             raise ValueError("this ColourModel is not fitted yet: call fit first")
         source, job = take_image(luma, keep_metadata=False), start_job(self._threads)
-        height, width, channels = source.pixels.shape
-        if channels != 1:
+        height, width, channels = (levels := source.colour_of(source.grey_levels())).shape
+        if channels == 3 and (levels != levels[..., :1]).any():
             raise ValueError("luma is in colour; accepted is a grey picture (H, W)")
         grid = Grid(Axis(width, 0, self._width / width), Axis(height, 0, self._height / height))
-        planes = model.colourise(self._mixture, source.pixels[..., 0], grid, job)
+        planes = model.colourise(self._mixture, levels[..., 0], grid, job)
         return pixels_from(planes, source.layout, job)

@@ -1,34 +1,32 @@
 """From pictures to streams."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 
 from PIL import Image
 
 from pysmoe import methods
 from pysmoe._core import encoder
-from pysmoe._core.job import Job
-from pysmoe.api import native
+from pysmoe.api import shortfall
 from pysmoe.api.importance import Importance
-from pysmoe.api.quality import Target, check_min_psnr
-from pysmoe.api.shortfall import Watched, watching
-from pysmoe.api.shrinking import shrink
-from pysmoe.api.source import Source, take_image
+from pysmoe.api.making import make
+from pysmoe.api.source import shrink, take_image
 from pysmoe.control.options import (
-    Options,
     Progress,
-    Quality,
     check_choice,
     check_integer,
     check_options,
+    check_positive,
     start_job,
 )
+from pysmoe.control.user_warnings import warn
 from pysmoe.errors import BudgetError
-from pysmoe.methods import alpha
 from pysmoe.picture.arrays import Array
-from pysmoe.stream import container, limits
-from pysmoe.stream.container import Header, Kind
+from pysmoe.stream import limits
+from pysmoe.stream.container import Kind
+
+# Kept in hand, in dB, so that the caller's own arithmetic finds `min_psnr` reached too.
+ROUNDING_MARGIN = 1e-4
+EXACT_PSNR = 200  # no picture reaches more, unless it is exact
 
 
 def check_method(method: str, kind: Kind, tune: str) -> None:
@@ -41,115 +39,13 @@ def check_method(method: str, kind: Kind, tune: str) -> None:
         check_choice(f"tune for method {method!r} on {kind.phrase}", tune, ("psnr",))
 
 
-def _check_in_libsmoe(method: str, wish: str) -> None:
-    able = [name for name, entry in methods.METHODS.items() if entry.in_libsmoe]
+def _check_able(method: str, ability: str, wish: str) -> None:
+    able = [name for name, entry in methods.METHODS.items() if getattr(entry, ability)]
     check_choice(f"{wish}, method", method, able)
 
 
-def _too_small(max_bytes: int | None, smallest: int) -> ValueError:
-    return ValueError(
-        f"max_bytes is {max_bytes}, but the smallest file for this picture and these options "
-        f"has {smallest} bytes"
-    )
-
-
-def header_for(
-    method: str, shape: tuple[int, ...], chunks: dict[int, bytes], effort: int
-) -> Header:
-    *leading, height, width, channels = shape
-    entry = methods.METHODS[method]
-    revision = (
-        0
-        if entry.in_libsmoe or (entry.published and effort == 0)
-        else methods.named(method).REVISION
-    )
-    return Header(entry.number, revision, width, height, channels, tuple(leading), chunks)
-
-
-def write_stream(
-    header: Header,
-    encode_payload: Callable[[Options], bytes],
-    options: Options,
-    max_bytes: int | None,
-    job: Job,
-) -> bytes:
-    """Share `max_bytes` between the container and the payload, and put the two together."""
-    overhead = len(container.pack(header, b""))
-    least = limits.least_size(header)
-    padded = least + limits.PADDING_OVERHEAD if least > overhead else 0
-    if max_bytes is not None:
-        budget = check_integer("max_bytes", max_bytes, 0) - overhead
-        # If not even the padding fits, a budget of -1 makes the method name its smallest size.
-        options = replace(options, budget=budget if max_bytes >= padded else -1)
-    try:
-        with job.part(0, 1):
-            payload = encode_payload(options)
-    except BudgetError as error:
-        raise _too_small(max_bytes, max(overhead + error.smallest, padded)) from None
-    return limits.pack_padded(header, payload)
-
-
-@dataclass(frozen=True)
-class _Still:
-    """A picture and how it is to be coded, but for its size and quality."""
-
-    source: Source
-    header: Header
-    method: str
-    options: Options
-    importance: Importance
-    progressive: bool
-    job: Job
-
-    def within(self, max_bytes: int | None) -> bytes:
-        if not methods.METHODS[self.method].in_libsmoe:
-            return write_stream(self.header, self._payload, self.options, max_bytes, self.job)
-        try:
-            return self._native(self.options, max_bytes=max_bytes)
-        except BudgetError as error:
-            raise _too_small(max_bytes, error.smallest) from None
-
-    def reaching(self, target: Target) -> tuple[bytes, float]:
-        """The file, and its PSNR."""
-        options = replace(self.options, lam=native.lam_for(self.source, target.psnr, self.job))
-        if methods.METHODS[self.method].in_libsmoe:
-            return native.reach(partial(self._native, options, None), target, self.job)
-        with self.job.part(0, 1):
-            payload = self._payload(replace(options, quality=target.of_colour), target.of_alpha)
-        data = limits.pack_padded(self.header, payload)
-        return data, target.measure_file(data)
-
-    def _payload(self, options: Options, alpha_quality: Quality | None = None) -> bytes:
-        codec, source = methods.named(self.method), self.source
-        if source.alpha is None:
-            return codec.encode(source.pixels, options, self.job)
-        return alpha.encode(codec, source.pixels, source.alpha, options, self.job, alpha_quality)
-
-    def _native(self, options: Options, max_bytes: int | None, error: float = 0) -> bytes:
-        return native.make(
-            encoder.FILE,
-            self.source,
-            options,
-            self.job,
-            max_bytes=max_bytes,
-            importance=self.importance,
-            progressive=self.progressive,
-            error=error,
-        )
-
-
-def _reach(still: _Still, psnr: float, max_bytes: int | None, watched: Watched) -> bytes:
-    target, job = Target(psnr, still.source, still.header, still.job), still.job
-    share = 1 if max_bytes is None else 0.5  # of the progress
-    with job.part(0, share):
-        data, reached = still.reaching(target)
-    is_too_large = max_bytes is not None and len(data) > max_bytes
-    with job.part(share, 1):
-        if is_too_large:
-            reached = target.measure_file(data := still.within(max_bytes))
-    if reached < psnr:
-        watched.miss(psnr, reached, still.options, max_bytes if is_too_large else None)
-    return data
+def _error_at(psnr: float) -> float:
+    return float(255**2 / 10 ** (min(psnr + ROUNDING_MARGIN, EXACT_PSNR) / 10))
 
 
 def encode(
@@ -168,12 +64,13 @@ def encode(
     progressive: bool = False,
     max_side: int | None = None,
     min_psnr: float | None = None,
+    data_range: tuple[float, float] | None = None,
 ) -> bytes:
     """Code a picture.
 
     Args:
         image: A Pillow image, or an array (H, W) or (H, W, C) of uint8, uint16 or floats in
-            [0, 1]. With 2 or 4 channels, the last is alpha.
+            [0, 1]. With 2 or 4 channels, the last is alpha. A tensor or a buffer will do too.
         lam: The squared error that one bit is worth: the encoder minimises J = D + lam * R, with
             D on the 0-255 scale and R in bits. Larger gives smaller files.
         method: "ams" is quick and has no ceiling, "sparse" gives the smallest files at low
@@ -195,6 +92,9 @@ def encode(
         min_psnr: Make the smallest file whose decoded picture reaches so many dB. Overrides `lam`,
             and yields to `max_bytes`. With alpha, the colour that shows and the translucent values
             each reach it.
+        data_range: (low, high): the values of black and white, and of clear and opaque. The 0-255
+            scale of `lam` and `min_psnr` then spans them, and any integers or floats will do. The
+            file holds them, and `decode` gives the same units and dtype.
 
     Returns:
         The stream: the bytes of a .smoe file.
@@ -206,8 +106,8 @@ def encode(
         ImportError: Method "hybrid" needs the extra `hevc`, and `importance="auto"` `faces`.
 
     Warns:
-        UserWarning: The method stops far short of what `lam` or `max_bytes` asks for, or the
-            picture does not reach `min_psnr`.
+        UserWarning: The method stops far short of what `lam` or `max_bytes` asks for; the
+            picture does not reach `min_psnr`; or deep samples are lost for want of `data_range`.
 
     Example:
         >>> ramp = np.tile(np.arange(0, 256, 8, dtype=np.uint8), (24, 1))
@@ -218,21 +118,39 @@ def encode(
     options = check_options(lam, effort, tune, seed)
     check_method(method, Kind.IMAGE, tune)
     job = start_job(threads, progress)
-    budget = None if max_bytes is None else check_integer("max_bytes", max_bytes, 0)
-    psnr = None if min_psnr is None else check_min_psnr(min_psnr)
+    if max_bytes is not None:
+        options = replace(options, budget=check_integer("max_bytes", max_bytes, 0))
+    psnr = None if min_psnr is None else check_positive("min_psnr", min_psnr)
     if importance is not None:
-        _check_in_libsmoe(method, "with an importance map")
+        _check_able(method, "takes_importance", "with an importance map")
     if progressive:
-        _check_in_libsmoe(method, "for a progressive file")
-    source = shrink(take_image(image, keep_metadata), max_side, job)
-    header = header_for(method, source.pixels.shape, source.layout.chunks() | source.chunks, effort)
-    limits.warn_if_refused_by_default(header, stacklevel=3)
-    still = _Still(source, header, method, options, importance, bool(progressive), job)
-    with watching(method, header) as watched:
-        if psnr is not None:
-            return _reach(still, psnr, budget, watched)
-        data = still.within(budget)
-        # With a map, the error may all lie where the caller said that it doesn't matter.
-        if importance is None:
-            watched.measure_file(data, source, replace(options, budget=budget), job)
-        return data
+        _check_able(method, "writes_layers", "for a progressive file")
+    source = take_image(image, keep_metadata, has_option=True, data_range=data_range)
+    source = shrink(source, max_side, job)
+    limits.warn_if_refused_by_default(source.samples[..., 0].size, stacklevel=3)
+    span = shortfall.narrow_span(source)
+    # With a map, the error may all lie where the caller said that it doesn't matter.
+    may_stop_short = shortfall.has_ceiling(method, options) and importance is None
+    try:
+        made = make(
+            encoder.FILE,
+            source,
+            options,
+            job,
+            method=method,
+            importance=importance,
+            progressive=bool(progressive),
+            error=0 if psnr is None else _error_at(psnr),
+            measure=may_stop_short or span is not None,
+        )
+    except BudgetError as error:
+        raise error.about(max_bytes) from None
+    messages = [span and shortfall.of_narrow_picture(source, span, made.colour_error)]
+    if psnr is not None:
+        messages.append(shortfall.of_min_psnr(psnr, made, method, options, importance))
+    elif may_stop_short:
+        size = len(made.data)
+        messages.append(shortfall.of_ceiling(method, Kind.IMAGE, options, size, made.colour_error))
+    for message in filter(None, messages):
+        warn(message, stacklevel=2)
+    return made.data

@@ -5,8 +5,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from PIL import Image, ImageOps
 
-from pysmoe._core.encoder import expected_sizes
+from pysmoe._core.encoder import expected_size
 from pysmoe._core.job import Job
+from pysmoe.api.samples import as_array
 from pysmoe.api.source import Source
 from pysmoe.api.subjects import weigh_subjects
 from pysmoe.control.options import Options
@@ -32,7 +33,8 @@ def _grey_levels(mask: Image.Image) -> Array:
 
 def check_weights(given: object) -> Array:
     """The map as an array (H, W)."""
-    weights = _grey_levels(given) if isinstance(given, Image.Image) else np.asarray(given)
+    array = _grey_levels(given) if isinstance(given, Image.Image) else as_array("importance", given)
+    weights = np.asarray(given) if array is None else array
     if weights.dtype.kind not in "buif":
         found = weights.dtype if isinstance(given, np.ndarray) else type(given).__name__
         raise TypeError(
@@ -49,17 +51,27 @@ def check_weights(given: object) -> Array:
     return weights
 
 
+def _expected_size(source: Source, options: Options, error: float, job: Job) -> float:
+    if options.budget is not None and not error:
+        return options.budget
+    size = expected_size(source.samples, source.layout.units, options.lam, error, job)
+    return size if options.budget is None else min(size, options.budget)
+
+
 def take_importance(
-    given: object, source: Source, max_bytes: int | None, options: Options, job: Job
+    given: object, source: Source, options: Options, job: Job, error: float = 0
 ) -> Array | None:
-    """Weights of float32, which the encoder stretches over the picture."""
+    """Weights of float32, which the encoder stretches over the picture.
+
+    Unless it is 0, `error` is the mean squared error that takes the place of the options' lam.
+    """
     if given is None:
         return None
     if is_auto(given):
-        pixels = np.ascontiguousarray(source.as_bytes())
-        size = expected_sizes(pixels, [options.lam], job)[0] if max_bytes is None else max_bytes
-        return weigh_subjects(pixels, size, job)
-    shape = source.given_shape or source.pixels.shape[:2]
+        levels = source.grey_levels()
+        pixels = levels if levels.dtype == np.uint8 else np.rint(levels).astype(np.uint8)
+        return weigh_subjects(pixels, _expected_size(source, options, error, job), job)
+    shape = source.given_shape or source.samples.shape[:2]
     if (weights := check_weights(given)).shape != shape:
         raise ValueError(
             f"importance has shape {weights.shape}, but the upright picture has {shape}"

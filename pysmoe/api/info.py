@@ -26,6 +26,7 @@ class Info:
         icc_profile: What `keep_metadata` kept, or None.
         exif: Likewise.
         layers: The byte at which each sound layer ends, if the file is progressive.
+        data_range: The values of black and white, or None if they are the dtype's own.
 
     Example:
         >>> found = pysmoe.info(pysmoe.encode(np.zeros((24, 32, 3), np.uint16)))
@@ -45,6 +46,7 @@ class Info:
     icc_profile: bytes | None = field(repr=False)
     exif: bytes | None = field(repr=False)
     layers: tuple[int, ...] = field(default=(), repr=False)
+    data_range: tuple[float, float] | None = field(default=None, repr=False)
 
 
 def describe(header: Header) -> Info:
@@ -64,9 +66,10 @@ def describe(header: Header) -> Info:
         version=container.VERSION,
         revision=header.revision,
         frame_rate=metadata.frame_rate(header),
-        icc_profile=metadata.inflate(header, Tag.ICC_PROFILE),
-        exif=metadata.inflate(header, Tag.EXIF),
+        icc_profile=metadata.inflate(header.chunks, Tag.ICC_PROFILE),
+        exif=metadata.inflate(header.chunks, Tag.EXIF),
         layers=tuple(layer.end for layer in header.layers),
+        data_range=layout.data_range,
     )
 
 

@@ -38,7 +38,7 @@ def _source_from(render: Callable[[Grid], Array], space: ColourSpace) -> Source:
     return PythonSource(lambda x, y: render(Grid(Axis(*x), Axis(*y))), space)
 
 
-def _source_of(picture: Picture, at: Position, job: Job) -> Source:
+def source_of(picture: Picture, at: Position, job: Job) -> Source:
     if isinstance(picture, Native):
         return picture.source(at)
     return _source_from(lambda grid: picture.render(grid, job, at).values, picture.space)
@@ -47,21 +47,20 @@ def _source_of(picture: Picture, at: Position, job: Job) -> Source:
 def drawing_of(
     picture: Picture, alpha: Alpha | None, header: Header, at: Position, job: Job
 ) -> Drawing:
-    colour = _source_of(picture, at, job)
+    colour = source_of(picture, at, job)
     if alpha is None:
         return Drawing(colour, header.width, header.height)
-    translucent = _source_of(alpha.translucent, (), job) if alpha.translucent else None
+    translucent = source_of(alpha.translucent, (), job) if alpha.translucent else None
     return Drawing(colour, header.width, header.height, alpha.stencil, translucent)
 
 
 def draw(drawing: Drawing, grid: Grid, layout: Layout, planes: int, job: Job) -> Array:
-    """An array with the dtype and the channels that the caller's had."""
+    """An array with the units and the channels that the caller's had."""
     if max(grid.shape) > MAX_SIDE:
         raise ValueError(f"size {grid.shape[::-1]} is beyond {MAX_SIDE} pixels on a side")
     channel_shape = layout.channel_shape(planes)
-    drawn_as = layout.dtype if layout.dtype.startswith("uint") else "float32"
-    pixels = drawing.pixels(grid, max(channel_shape, default=1), drawn_as, job)
-    return pixels.reshape(grid.shape + channel_shape).astype(layout.dtype, copy=False)
+    pixels = drawing.pixels(grid, max(channel_shape, default=1), layout.units, job)
+    return pixels.reshape(grid.shape + channel_shape)
 
 
 def pixels_from(planes: Planes, layout: Layout, job: Job) -> Array:

@@ -13,18 +13,61 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from pysmoe.api.encoding import check_method, header_for, write_stream
-from pysmoe.api.shortfall import watching
-from pysmoe.api.source import as_stack, stack_alike, take_stack, to_grey_levels
-from pysmoe.control.options import Progress, check_integer, check_number, check_options, start_job
-from pysmoe.methods import groups
+from pysmoe._core.job import Job
+from pysmoe.api.encoding import check_method
+from pysmoe.api.samples import to_grey_levels
+from pysmoe.api.shortfall import Watched
+from pysmoe.api.stacks import as_stack, stack_alike, take_stack
+from pysmoe.control.options import (
+    Options,
+    Progress,
+    check_integer,
+    check_number,
+    check_options,
+    start_job,
+)
+from pysmoe.control.user_warnings import warn
+from pysmoe.errors import BudgetError
+from pysmoe.methods import METHODS, groups
 from pysmoe.picture.arrays import Array
-from pysmoe.stream import limits, metadata
-from pysmoe.stream.container import Kind
+from pysmoe.stream import container, limits, metadata
+from pysmoe.stream.container import Header, Kind
 from pysmoe.stream.payload import Views
 
 LEAST_FRAME_RATE = 1e-3
 PATH_BYTES = 64  # in a smaller group of frames, a camera path could not pay
+
+
+def _header_for(method: str, shape: tuple[int, ...], chunks: dict[int, bytes]) -> Header:
+    *leading, height, width, channels = shape
+    return Header(METHODS[method].number, 0, width, height, channels, tuple(leading), chunks)
+
+
+def _write_stream(
+    codec: Watched,
+    encode_payload: Callable[[Options], bytes],
+    options: Options,
+    max_bytes: int | None,
+    job: Job,
+) -> bytes:
+    """Share `max_bytes` between the container and the payload, and put the two together."""
+    header = codec.header
+    limits.warn_if_refused_by_default(limits.pixels_in(header), stacklevel=4)
+    overhead = len(container.pack(header, b""))
+    least = limits.least_size(header)
+    padded = least + limits.PADDING_OVERHEAD if least > overhead else 0
+    if max_bytes is not None:
+        budget = check_integer("max_bytes", max_bytes, 0) - overhead
+        # If not even the padding fits, a budget of -1 makes the method name its smallest size.
+        options = replace(options, budget=budget if max_bytes >= padded else -1)
+    try:
+        with job.part(0, 1):
+            payload = encode_payload(options)
+    except BudgetError as error:
+        raise BudgetError(max(overhead + error.smallest, padded)).about(max_bytes) from None
+    if codec.shortfall:
+        warn(codec.shortfall, stacklevel=3)
+    return limits.pack_padded(header, payload)
 
 
 def _check_mask(mask: ArrayLike | None, grid: tuple[int, ...]) -> Array:
@@ -99,16 +142,9 @@ def encode_light_field(
         given, pixels = pixels, np.zeros(pixels.shape, np.float32)
         for row, column in np.argwhere(present):
             pixels[row, column] = to_grey_levels("views", given[row, column])
-    header = header_for(method, pixels.shape, layout.chunks(), effort)
-    limits.warn_if_refused_by_default(header, stacklevel=3)
-    with watching(method, header) as codec:
-        return write_stream(
-            header,
-            lambda options: codec.encode_views(Views(pixels, present), options, job),
-            options,
-            max_bytes,
-            job,
-        )
+    codec = Watched(method, _header_for(method, pixels.shape, layout.chunks()), layout.dtype)
+    encode_payload = partial(codec.encode_views, Views(pixels, present), job=job)
+    return _write_stream(codec, encode_payload, options, max_bytes, job)
 
 
 @dataclass(frozen=True)
@@ -122,7 +158,7 @@ class LazyFrames:
         for number, frame in enumerate(self.read()):
             if frame.shape != (first := self.template.shape[1:]):
                 raise ValueError(f"frame {number} is {frame.shape}, but frame 0 is {first}")
-            yield np.atleast_3d(to_grey_levels("frames", frame))
+            yield to_grey_levels("frames", frame)
 
 
 def _read_animation(image: Image.Image) -> tuple[Array, float | None]:
@@ -192,12 +228,11 @@ def encode_video(
         clip = LazyFrames(read=lambda: stack, template=stack)
     pixels, layout = take_stack("frames", clip.template, ("frames",))
     chunks = {} if frame_rate is None else metadata.frame_rate_chunk(_check_frame_rate(frame_rate))
-    header = header_for(method, pixels.shape, layout.chunks() | chunks, effort)
+    header = _header_for(method, pixels.shape, layout.chunks() | chunks)
     budget = math.inf if max_bytes is None else check_integer("max_bytes", max_bytes, 0)
     may_have_paths = method == "sparse" and budget > PATH_BYTES * len(groups.lengths_for(header))
     header = replace(header, revision=1) if may_have_paths else header
-    limits.warn_if_refused_by_default(header, stacklevel=3)
-    with watching(method, header) as codec:
-        encode_payload = partial(groups.encode, codec, clip.grey_levels, header, job=job)
-        data = write_stream(header, encode_payload, options, max_bytes, job)
+    codec = Watched(method, header, layout.dtype)
+    encode_payload = partial(groups.encode, codec, clip.grey_levels, header, job=job)
+    data = _write_stream(codec, encode_payload, options, max_bytes, job)
     return groups.without_unused_paths(data) if may_have_paths else data

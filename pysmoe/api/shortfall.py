@@ -1,22 +1,21 @@
-"""The warning that a method has stopped far short of what `lam`, `max_bytes` or `min_psnr` asks."""
+"""Warnings that a result is far from what was asked for, with the cause and a remedy."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pysmoe import methods
+from pysmoe._core.encoder import mean_squared_error
 from pysmoe._core.job import Job
+from pysmoe.api.importance import Importance, check_weights, is_auto
+from pysmoe.api.making import Made
+from pysmoe.api.rendering import source_of
 from pysmoe.api.source import Source
 from pysmoe.control.options import Options
-from pysmoe.control.user_warnings import warn
-from pysmoe.picture.arrays import Array
-from pysmoe.picture.grid import Axis, Grid
-from pysmoe.stream import alpha, container
+from pysmoe.picture.units import GREY_LEVELS, PLAIN_BYTES, DataRange
 from pysmoe.stream.container import Header, Kind
-from pysmoe.stream.payload import Picture, Position, Views
+from pysmoe.stream.payload import Views
 
 GOOD_ERROR = 255**2 / 10**4  # the error at 40 dB, which never counts as falling short
 # A coder with no ceiling leaves a mean squared error of about 2 * lam at most, even in noise.
@@ -24,40 +23,93 @@ SHORT_ERROR_PER_LAM = 8
 # A budget counts as unspent if more than both of these is left. Less may be left merely because a
 # method's sizes go in steps.
 LEAST_UNSPENT_SHARE, LEAST_UNSPENT_BYTES = 0.5, 100
-BAND_PIXELS = 1 << 22  # rendered at a time
+# Deep samples are lost if they span no more than this share of their dtype's range, and their PSNR
+# on the scale of that span is below this.
+NARROW_SHARE, LOST_PSNR = 0.25, 30
+FAINT_WEIGHT = 0.05  # of the greatest. A map with such weights can keep min_psnr out of reach.
 
 
-def _mean_squared_error(
-    picture: Picture, pixels: Array, at: Position, job: Job, alpha: Array | None = None
-) -> float:
-    height, width, _ = pixels.shape
-    rows, total = BAND_PIXELS // width, 0.0
-    for top in range(0, height, rows):
-        band = pixels[top : top + rows]
-        planes = picture.render(Grid(Axis(width), Axis(len(band), top)), job, at)
-        for channel, (*weights, offset) in enumerate(planes.space.to_rgb.astype(np.float32)):
-            error = sum(map(np.multiply, weights, planes.values), offset).clip(0, 255)
-            shown = True if alpha is None else alpha[top : top + rows] > 0
-            total += float(np.square(error - band[..., channel]).sum(where=shown))
-    return total / pixels.size
+def psnr_at(error: float, peak: float = 255) -> float:
+    return 10 * math.log10(peak**2 / error) if error else math.inf
 
 
-def _unmet_wish(options: Options, size: int) -> tuple[str, float] | None:
-    """The option that may be unmet, and the mean squared error above which it is. Or else None."""
+def has_ceiling(method: str, options: Options) -> bool:
+    return method != "ams" or not options.effort
+
+
+def _is_unspent(budget: int, size: int) -> bool:
+    return budget - size > max(LEAST_UNSPENT_SHARE * budget, LEAST_UNSPENT_BYTES)
+
+
+def of_ceiling(method: str, kind: Kind, options: Options, size: int, error: float) -> str | None:
+    """If the method has stopped far short of `lam` or of the budget, the message."""
     if options.budget is None:
-        limit = GOOD_ERROR + SHORT_ERROR_PER_LAM * options.lam
-        return (f"lam={options.lam:g}", limit) if options.tune == "psnr" else None
-    if options.budget - size > max(LEAST_UNSPENT_SHARE * options.budget, LEAST_UNSPENT_BYTES):
-        return "max_bytes", GOOD_ERROR
-    return None
+        wish, limit = f"lam={options.lam:g}", GOOD_ERROR + SHORT_ERROR_PER_LAM * options.lam
+        is_short = options.tune == "psnr" and error > limit
+    else:
+        wish, is_short = "max_bytes", _is_unspent(options.budget, size) and error > GOOD_ERROR
+    if not is_short:
+        return None
+    advice = "method 'ams' at effort 1 or more has no such ceiling"
+    if kind != Kind.IMAGE:
+        nearer = "a higher effort may go" if method == "sparse" else "method 'sparse' goes"
+        each = "frame" if kind == Kind.VIDEO else "view"
+        advice = f"{nearer} further, and 'ams' on each {each} has no such ceiling"
+    return (
+        f"method {method!r} at effort {options.effort} stops at {psnr_at(error):.1f} dB here, "
+        f"far short of what {wish} asks for; {advice}"
+    )
 
 
-def _advice(name: str, kind: Kind) -> str:
-    if kind == Kind.IMAGE:
-        return "method 'ams' at effort 1 or more has no such ceiling"
-    each = f"'ams' on each {'frame' if kind == Kind.VIDEO else 'view'} has no such ceiling"
-    nearer = "a higher effort may go" if name == "sparse" else "method 'sparse' goes"
-    return f"{nearer} further, and {each}"
+def _has_faint_weights(importance: Importance) -> bool:
+    if importance is None or is_auto(importance):
+        return False
+    weights = check_weights(importance)
+    return float(weights.min()) < FAINT_WEIGHT * float(weights.max())
+
+
+def of_min_psnr(
+    wanted: float, made: Made, method: str, options: Options, importance: Importance
+) -> str | None:
+    if (reached := psnr_at(max(made.colour_error, made.alpha_error))) >= wanted:
+        return None
+    figure = f"{math.floor(100 * reached) / 100:.2f} dB"  # never rounded up to what was wanted
+    if made.follows_budget and not _is_unspent(options.budget or 0, len(made.data)):
+        cause = f"max_bytes={options.budget} allows {figure}"
+    elif _has_faint_weights(importance):
+        cause = (
+            f"with this importance it stops at {figure}. The PSNR counts every pixel alike, "
+            "even where the weight is 0: raise the least weights, or leave the map out"
+        )
+    else:
+        cause = f"method {method!r} at effort {options.effort} stops at {figure} here"
+        if has_ceiling(method, options):
+            cause += "; method 'ams' at effort 1 or more goes further"
+    return f"min_psnr={wanted:g} is not reached: {cause}"
+
+
+def narrow_span(source: Source) -> DataRange | None:
+    """The least and greatest value of a deep picture that fills little of its dtype's range."""
+    if (units := source.layout.units) == PLAIN_BYTES or units.data_range:
+        return None
+    colour = source.colour_of(source.samples)
+    least, greatest = float(colour.min()), float(colour.max())
+    return (least, greatest) if 0 < greatest - least <= NARROW_SHARE * units.ends[1] else None
+
+
+def _of_lost_depth(share: float, dtype: str, error: float, remedy: str) -> str | None:
+    if not 0 < share <= NARROW_SHARE or (psnr := psnr_at(error, 255 * share)) >= LOST_PSNR:
+        return None
+    return (
+        f"the samples span only {100 * share:.2g}% of the range of {dtype}, so their detail is "
+        f"lost, and they come back at {psnr:.1f} dB of that span: {remedy}"
+    )
+
+
+def of_narrow_picture(source: Source, span: DataRange, error: float) -> str | None:
+    (least, greatest), units = span, source.layout.units
+    remedy = f"give the scale that counts, as in data_range=({least:.9g}, {greatest:.9g})"
+    return _of_lost_depth((greatest - least) / units.ends[1], units.dtype, error, remedy)
 
 
 @dataclass
@@ -66,66 +118,27 @@ class Watched:
 
     name: str
     header: Header
+    dtype: str
     shortfall: str | None = None
 
     def encode_views(self, views: Views, options: Options, job: Job) -> bytes:
         payload = methods.named(self.name).encode_views(views, options, job)
-        self._measure(payload, views, options, job)
+        if not self.shortfall and (
+            options.budget is None or _is_unspent(options.budget, len(payload))
+        ):
+            with job.part(1, 1):
+                self.shortfall = self._judge(payload, views, options, job)
         return payload
 
-    def measure_file(self, data: bytes, source: Source, options: Options, job: Job) -> None:
-        """For a still picture. The options' budget is the file's."""
-        has_no_ceiling = self.name == "ams" and options.effort > 0
-        if has_no_ceiling or not (unmet := _unmet_wish(options, len(data))):
-            return
-        (header, payload), method = container.unpack(data), methods.named(self.name)
-        with job.part(1, 1):
-            if source.alpha is None:
-                picture = method.read(payload, header, job)
-            else:
-                picture, _ = alpha.read(method, payload, header, job)
-            error = _mean_squared_error(picture, source.pixels, (), job, source.alpha)
-        self._judge(error, *unmet, options)
-
-    def miss(self, wanted: float, reached: float, options: Options, max_bytes: int | None) -> None:
-        """`max_bytes` is given if it is what stood in the way."""
-        figure = f"{math.floor(100 * reached) / 100:.2f} dB"  # never rounded up to what was wanted
-        if max_bytes is not None:
-            cause = f"max_bytes={max_bytes} allows {figure}"
-        else:
-            cause = f"method {self.name!r} at effort {options.effort} stops at {figure} here"
-            if self.name != "ams" or not options.effort:
-                cause += "; method 'ams' at effort 1 or more goes further"
-        self.shortfall = f"min_psnr={wanted:g} is not reached: {cause}"
-
-    def _measure(self, payload: bytes, views: Views, options: Options, job: Job) -> None:
-        if self.shortfall or not (unmet := _unmet_wish(options, len(payload))):
-            return
+    def _judge(self, payload: bytes, views: Views, options: Options, job: Job) -> str | None:
         *leading, _, _, channels = views.pixels.shape
         present = np.argwhere(views.present)
         middle = tuple(present[len(present) // 2].tolist())  # one view or frame stands for all
         header = replace(self.header, channels=channels, leading=tuple(leading))
-        with job.part(1, 1):
-            picture = methods.named(self.name).read(payload, header, job)
-            error = _mean_squared_error(picture, views.pixels[middle], middle, job)
-        self._judge(error, *unmet, options)
-
-    def _judge(self, error: float, wish: str, limit: float, options: Options) -> None:
-        if error > limit:
-            self.shortfall = (
-                f"method {self.name!r} at effort {options.effort} stops at "
-                f"{10 * math.log10(255**2 / error):.1f} dB here, far short of what {wish} asks "
-                f"for; {_advice(self.name, self.header.kind)}"
-            )
-
-
-@contextmanager
-def watching(name: str, header: Header) -> Iterator[Watched]:
-    """Give the method's encoder, and warn afterwards if it fell short.
-
-    Only the public encoders use this, so the warning can point at the line that called them.
-    """
-    watched = Watched(name, header)
-    yield watched
-    if watched.shortfall:
-        warn(watched.shortfall, stacklevel=4)
+        drawn = source_of(methods.named(self.name).read(payload, header, job), middle, job)
+        levels = np.ascontiguousarray(views.pixels[middle], np.float32)
+        error = mean_squared_error(drawn, levels, GREY_LEVELS, job)
+        share = 1 if self.dtype == "uint8" else float(np.ptp(levels)) / 255
+        return of_ceiling(self.name, header.kind, options, len(payload), error) or _of_lost_depth(
+            share, self.dtype, error, "scale them to fill it, or lower lam"
+        )

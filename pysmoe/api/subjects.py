@@ -14,6 +14,7 @@ from pysmoe._core import encoder
 from pysmoe._core.job import Job
 from pysmoe.errors import import_extra
 from pysmoe.picture.arrays import Array
+from pysmoe.picture.units import PLAIN_BYTES
 
 CELL = encoder.LETTERING_CELL
 # A picture is searched at a size that its bytes could fill, within these bounds in pixels.
@@ -104,5 +105,5 @@ def weigh_subjects(pixels: Array, size: float, job: Job) -> Array:
     """Weights of 1 or more, to be stretched over the picture, for a file of about `size` bytes."""
     image, size = _as_seen(pixels, size), max(size, 1)
     faces = find_faces(image)
-    lettering = encoder.find_lettering(np.asarray(image), size, LETTERING_WEIGHT, job)
+    lettering = encoder.find_lettering(np.asarray(image), PLAIN_BYTES, size, LETTERING_WEIGHT, job)
     return np.asarray(np.maximum(lettering, _weigh_faces(faces, lettering.shape, size)))

@@ -1,6 +1,7 @@
 """The command line. Each command is a module with `add_arguments` and `run`."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,7 +9,7 @@ from typing import Any, NoReturn
 
 import pysmoe
 from pysmoe.cli import compare, decode, encode, info, inspect, packets, placeholder, view, web
-from pysmoe.cli.console import print_message, warnings_printed
+from pysmoe.cli.console import as_text, print_message, warnings_printed
 from pysmoe.cli.standard_streams import reliable_streams
 from pysmoe.files.batches.runner import one_line
 
@@ -27,8 +28,13 @@ FAILED, MISUSED, INTERRUPTED = 1, 2, 130
 
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        # The argparse of older Pythons would take a value such as -40,2600 for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
-        self.exit(MISUSED, f"{self.prog}: {message} (see {self.prog} --help)\n")
+        self.exit(MISUSED, f"{self.prog}: {as_text(message)} (see {self.prog} --help)\n")
 
     def _print_message(self, message: str, file: Any = None) -> None:
         (file or sys.stderr).write(message)  # argparse's own hides a failure to write

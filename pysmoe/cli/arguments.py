@@ -60,6 +60,14 @@ def add_importance(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_data_range(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--data-range",
+        help="for images: the values of black and white, such as 0,4095",
+        **numbers("LOW,HIGH", float),
+    )
+
+
 def add_position(parser: argparse.ArgumentParser) -> None:
     one = parser.add_mutually_exclusive_group()
     one.add_argument("--view", help="one view of a light field", **numbers("ROW,COLUMN", float))

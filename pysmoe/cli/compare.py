@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
@@ -11,8 +12,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 import pysmoe
 from pysmoe.api.importance import take_importance
-from pysmoe.api.shrinking import shrink
-from pysmoe.api.source import take_image
+from pysmoe.api.source import shrink, take_image
 from pysmoe.cli import arguments
 from pysmoe.cli.console import (
     Bar,
@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> bool:
     with errors_named_after(args.input), Bar(1 + len(PEERS)) as bar:
         original, job = _flat_rgb(read_input(args.input)), start_job(args.threads)
         source = shrink(take_image(original, keep_metadata=False), args.max_side, job)
-        original = np.broadcast_to(source.pixels, (*source.pixels.shape[:2], 3)).copy()
+        original = source.samples
         options |= budget_for(args.bpp, original.shape[:2])
         data = pysmoe.encode(cast(Any, source), progress=bar.within_file, **options)
         coded = {f"pysmoe {pysmoe.info(data).method}": (len(data), pysmoe.decode(data))}
@@ -101,9 +101,8 @@ def run(args: argparse.Namespace) -> bool:
     print("\n".join(panels), file=sys.stderr if is_standard_output(target) else sys.stdout)
     if args.importance:
         wish = check_options(options.get("lam", 100), effort=0, tune="psnr", seed=0)
-        weights = take_importance(
-            options["importance"], source, options.get("max_bytes"), wish, job
-        )
+        wish = replace(wish, budget=options.get("max_bytes"))
+        weights = take_importance(options["importance"], source, wish, job)
         assert weights is not None
         panels["importance: brighter matters more"] = _lit_by(weights, original)
     sheet = draw_panels({"original": original, **panels})

@@ -1,5 +1,6 @@
 """Messages, the progress bar, and `-` for pipes."""
 
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -14,10 +15,22 @@ from pysmoe.files.writing import pipes
 from pysmoe.files.writing.atomic import Contents, write_atomically, write_to_pipe
 
 PIPE = Path("-")
+# Those of ASCII and Latin-1, those that turn text around, and such bytes in a name of no UTF-8.
+CONTROL_CODES = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\udc80-\udc9f]")
+
+
+def as_text(line: str) -> str:
+    """The line with control codes spelt out. A file's name may hold some, to steer a terminal."""
+    return CONTROL_CODES.sub(lambda code: ascii(code[0])[1:-1], line)
 
 
 def print_message(message: str) -> None:
-    tqdm.write(f"pysmoe: {message}", file=sys.stderr)
+    tqdm.write(f"pysmoe: {as_text(message)}", file=sys.stderr)
+
+
+def print_result(line: str) -> None:
+    """A program that reads the output gets a file's name as it is."""
+    print(as_text(line) if sys.stdout.isatty() else line)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

@@ -28,6 +28,7 @@ def _frame_rate(text: str) -> Fraction:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_files(parser)
     arguments.add_encoding(parser)
+    arguments.add_data_range(parser)
     parser.add_argument(
         "--keep-metadata", action="store_true", help="keep ICC and EXIF, and don't convert to sRGB"
     )
@@ -84,11 +85,13 @@ def _encode(args: argparse.Namespace, copies: Copies) -> bool:
             raise ValueError(
                 f"--{name.replace('_', '-')} is for {kind.phrase}, and no input is one"
             )
-    for name in arguments.given(args, "importance", "progressive", "max_side", "min_psnr"):
+    for name in arguments.given(
+        args, "importance", "progressive", "max_side", "min_psnr", "data_range"
+    ):
         if set(kinds.values()) != {Kind.IMAGE}:
             flag = name.replace("_", "-")
             raise ValueError(f"--{flag} is for images, and not for a video or a light field")
-    options = arguments.encoding_options(args)
+    options = arguments.encoding_options(args) | arguments.given(args, "data_range")
     if Kind.IMAGE in kinds.values():
         check_encoding_options(options)
     sequence_paths = [path for path, kind in kinds.items() if kind != Kind.IMAGE]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pysmoe
-from pysmoe.cli.console import errors_named_after, print_message, read_input
+from pysmoe.cli.console import errors_named_after, print_message, print_result, read_input
 from pysmoe.files.batches.runner import one_line
 from pysmoe.files.batches.tasks import plan, refuse_folder
 from pysmoe.stream import container, limits
@@ -50,8 +50,10 @@ def run(args: argparse.Namespace) -> bool:
         form = (
             "{file}: {kind} {width} x {height}, {method}, {dtype}{shape}, {bytes} bytes, {bpp} bpp"
         )
+        if facts["data_range"]:
+            form += ", from {:.15g} to {:.15g}".format(*facts["data_range"])
         if facts["layers"]:
             form += f", layers end at {', '.join(map(str, facts['layers']))}"
             form += "" if facts["whole"] else ", and the rest is cut or damaged"
-        print(json.dumps(facts) if args.json else form.format(**facts))
+        print_result(json.dumps(facts) if args.json else form.format(**facts))
     return succeeded

@@ -44,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     make.add_argument("--seed", type=int)
     arguments.add_effort(make)
     arguments.add_importance(make)
+    arguments.add_data_range(make)
     arguments.add_threads(make)
     for action in read, more:
         action.add_argument(
@@ -78,7 +79,7 @@ def _received(sources: list[Path]) -> list[bytes]:
 
 def _made(args: argparse.Namespace) -> list[bytes]:
     options = arguments.given(
-        args, "tune", "max_side", "keep_metadata", "seed", "effort", "threads"
+        args, "tune", "max_side", "keep_metadata", "data_range", "seed", "effort", "threads"
     )
     options |= arguments.importance_option(args)
     with (

@@ -15,7 +15,14 @@ from pysmoe.api.importance import is_auto
 from pysmoe.api.source import take_image
 from pysmoe.api.subjects import face_detector
 from pysmoe.cli import arguments
-from pysmoe.cli.console import PIPE, Bar, errors_named_after, print_message, read_input
+from pysmoe.cli.console import (
+    PIPE,
+    Bar,
+    errors_named_after,
+    print_message,
+    print_result,
+    read_input,
+)
 from pysmoe.control.interruptible import call_interruptibly
 from pysmoe.control.options import check_integer, start_job
 from pysmoe.control.parallel import parallel_map
@@ -48,7 +55,7 @@ def _entry_for(data: bytes, job: Job, options: dict[str, Any]) -> dict[str, Any]
     source: Any
     if data.startswith(np.lib.format.MAGIC_PREFIX):
         source = take_image(np.load(io.BytesIO(data)), keep_metadata=False)
-        height, width = source.pixels.shape[:2]
+        height, width = source.samples.shape[:2]
     else:
         with open_image(data) as image:
             size = image.size
@@ -56,7 +63,7 @@ def _entry_for(data: bytes, job: Job, options: dict[str, Any]) -> dict[str, Any]
             source = take_image(image, keep_metadata=False)
             # The entry gives the full size when upright, but a draft's pixels are fewer.
             if not is_drafted:
-                size = source.pixels.shape[1::-1]
+                size = source.samples.shape[1::-1]
             elif to_array.turn_of(image) >= FIRST_QUARTER_TURN:
                 size = size[::-1]
         width, height = size
@@ -103,5 +110,5 @@ def run(args: argparse.Namespace) -> bool:
         print(json.dumps(done, indent=2))
     else:
         for name, entry in done.items():
-            print(f"{entry['text']}  {name}")
+            print_result(f"{entry['text']}  {name}")
     return len(done) == len(paths)

@@ -9,6 +9,7 @@ from pysmoe.api.model import At, Model, render_each
 from pysmoe.errors import import_extra
 from pysmoe.mixture.kernels import Kernels
 from pysmoe.picture.arrays import Array
+from pysmoe.picture.units import DataRange
 from pysmoe.pillow.from_array import to_depth
 
 COLUMNS, PANEL_INCHES, HISTOGRAM_CELL = 3, 5, 4
@@ -32,8 +33,8 @@ def _module(name: str) -> Any:
     return import_extra(f"matplotlib.{name}", "plot", "inspect")
 
 
-def _shown(pixels: Array) -> Array:
-    planes = np.atleast_3d(to_depth(pixels, np.uint8))
+def _shown(pixels: Array, data_range: DataRange | None = None) -> Array:
+    planes = np.atleast_3d(to_depth(pixels, np.uint8, data_range))
     return planes[..., 0] if planes.shape[2] < 3 else planes
 
 
@@ -117,7 +118,7 @@ def draw_model(model: Model, at: At) -> Array:
     if at is None and model.info.kind != "image":
         middle = (model.info.shape[0] - 1) / 2, (model.info.shape[1] - 1) / 2
         at = 0 if model.info.kind == "video" else middle
-    picture = _shown(next(render_each(model, at)))
+    picture = _shown(next(render_each(model, at)), model.info.data_range)
     panels = [
         Panel(model.info.method, picture, GREY),
         Panel(f"{len(kernels)} kernels", picture // 2, GREY),

@@ -16,26 +16,14 @@ LEAST_LAM, GREATEST_LAM = 0.01, 1e9
 
 
 @dataclass(frozen=True)
-class Quality:
-    """A PSNR to reach, and the way to measure that of a payload."""
-
-    psnr: float
-    measure: Callable[[bytes], float]
-
-
-@dataclass(frozen=True)
 class Options:
-    """What a method's encoder is asked for: a `budget`, a `quality`, or else `lam`.
-
-    The budget is the payload's share of `max_bytes`. With a quality, `lam` is a first guess.
-    """
+    """What an encoder is asked for: a `budget` in bytes, or else `lam`."""
 
     lam: float
     effort: int
     tune: str
     seed: int
     budget: int | None = None
-    quality: Quality | None = None
 
 
 def check_integer(name: str, value: object, least: int, greatest: int | None = None) -> int:
@@ -66,6 +54,12 @@ def check_number(name: str, value: object) -> float:
     return float(value)
 
 
+def check_positive(name: str, value: object) -> float:
+    if (number := check_number(name, value)) <= 0:
+        raise ValueError(f"{name} must be above 0, not {value!r}")
+    return number
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
@@ -73,11 +67,8 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> str:
 
 
 def check_options(lam: object, effort: object, tune: object, seed: object) -> Options:
-    multiplier = check_number("lam", lam)
-    if multiplier <= 0:
-        raise ValueError(f"lam must be above 0, not {lam!r}")
     return Options(
-        lam=min(max(multiplier, LEAST_LAM), GREATEST_LAM),
+        lam=min(max(check_positive("lam", lam), LEAST_LAM), GREATEST_LAM),
         effort=check_integer("effort", effort, 0, 9),
         tune=check_choice("tune", tune, TUNES),
         seed=check_integer("seed", seed, 0, 2**64 - 1),

@@ -76,4 +76,4 @@ def decode_to_files(
             found, pictures, DEFAULT_SUFFIXES[found.kind] if suffix is None else suffix
         )
     metadata = {"icc_profile": found.icc_profile, "exif": found.exif}
-    return [image_file_of(next(pictures), suffix or ".png", **metadata)]
+    return [image_file_of(next(pictures), suffix or ".png", found.data_range, **metadata)]

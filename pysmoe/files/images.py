@@ -12,12 +12,14 @@ from PIL import Image, UnidentifiedImageError
 
 import pysmoe
 from pysmoe.api.importance import check_weights, is_auto
-from pysmoe.api.shrinking import shrunk_size
+from pysmoe.api.samples import check_data_range
+from pysmoe.api.source import shrunk_size
 from pysmoe.control.interruptible import call_interruptibly
 from pysmoe.control.options import check_integer
 from pysmoe.control.user_warnings import warn
 from pysmoe.errors import import_extra
 from pysmoe.picture.arrays import Array
+from pysmoe.picture.units import DataRange
 from pysmoe.pillow import (
     camera_raw,
     exif,
@@ -29,7 +31,7 @@ from pysmoe.pillow import (
     to_array,
 )
 from pysmoe.pillow.exif_fields import MARK as EXIF_MARK
-from pysmoe.pillow.from_array import to_depth, to_image
+from pysmoe.pillow.from_array import DEEP_MODES, mode_for, to_depth, to_image
 
 # Pictures that Pillow can't open by itself. In a folder they are errors, and are not skipped.
 OTHER_PICTURE_SUFFIXES = camera_raw.SUFFIXES | {".avif", ".heic", ".heif", ".hif", ".jxl"}
@@ -79,7 +81,9 @@ def open_image(data: bytes) -> Image.Image:
 
 def check_encoding_options(options: dict[str, Any]) -> None:
     """Try the options on one pixel, so that a bad one is one error and not one for each file."""
-    trial: dict[str, Any] = {**options, "max_bytes": None}
+    trial: dict[str, Any] = {**options, "max_bytes": None, "data_range": None}
+    if options.get("data_range") is not None:
+        check_data_range(options["data_range"])
     if options.get("max_bytes") is not None:
         check_integer("max_bytes", options["max_bytes"], 0)
     if options.get("importance") is not None and not is_auto(options["importance"]):
@@ -141,19 +145,30 @@ def _exif_for(block: bytes | None, name: str, size: tuple[int, int], is_converte
     return block
 
 
-def image_file_of(array: Array, suffix: str, **metadata: bytes | None) -> bytes:
+def _image_for(name: str, array: Array, data_range: DataRange | None) -> Image.Image:
+    """Samples keep their values if the format `name` can hold them, and else fill its range."""
+    mode = mode_for(array.shape, array.dtype.name, data_range)
+    stays_deep = name in ("PNG", "TIFF") and mode in DEEP_MODES
+    if array.dtype == np.uint8 or (stays_deep and (name == "TIFF" or mode == "I;16")):
+        return to_image(array, data_range)
+    if not stays_deep:
+        warn(f"the {name} is written as 8-bit; .npy keeps the depth", stacklevel=3)
+    elif data_range:
+        ends = "{:g} as black and {:g} as white".format(*data_range)
+        warn(f"the PNG has {ends}; .tiff and .npy keep the values", stacklevel=3)
+    return to_image(to_depth(array, np.uint16 if stays_deep else np.uint8, data_range))
+
+
+def image_file_of(
+    array: Array, suffix: str, data_range: DataRange | None = None, **metadata: bytes | None
+) -> bytes:
     name, file = format_for(suffix), io.BytesIO()
     if name == "NPY":
         np.save(file, array)
         return file.getvalue()
     if name in FORMATS_WITHOUT_ALPHA and array.shape[2:] in ((2,), (4,)):
         raise ValueError(f"{name} can't hold this picture's alpha: write .png")
-    is_deep = array.dtype != np.uint8
-    if is_deep and name != "TIFF":
-        array = to_depth(array, np.uint16 if name == "PNG" else np.uint8)
-    image, profile = to_image(array), metadata.get("icc_profile")
-    if is_deep and image.mode not in ("I;16", "F"):
-        warn(f"the {name} is written as 8-bit; .npy keeps the depth", stacklevel=2)
+    image, profile = _image_for(name, array, data_range), metadata.get("icc_profile")
     if name == "GIF" and image.mode != "L":
         warn("GIF holds 256 colours at most, and no partial transparency", stacklevel=2)
     mode = "RGB" if name == "WEBP" else Image.getmodebase(image.mode)  # WebP has no grey

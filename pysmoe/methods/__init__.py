@@ -9,18 +9,26 @@ from pysmoe.stream.payload import Method
 
 
 class Entry(NamedTuple):
+    """What a method can do. Every method gets alpha, any dtype, `max_bytes` and `min_psnr`."""
+
     number: int  # in the container
     kinds: tuple[Kind, ...] = (Kind.IMAGE,)
     tunes: tuple[str, ...] = ("psnr",)
-    in_libsmoe: bool = False  # which makes its stills, and takes importance maps and layers
-    published: bool = False  # effort 0 is a paper's codec, which revision 0 holds
+    takes_importance: bool = False
+    writes_layers: bool = False
+    # Either libsmoe's own table has an entry for its still pictures, or the method has a `Fitter`.
+    has_fitter: bool = True
+    meets_budget: bool = False  # its fitter does, without the encoder's search for a lam
+    closes_gaps: bool = False  # its fitter goes on where sizes jump across that search's goal
 
 
 METHODS = {
-    "ams": Entry(0, published=True),
-    "sparse": Entry(1, kinds=tuple(Kind), tunes=TUNES, in_libsmoe=True),
-    "gmm": Entry(2, kinds=tuple(Kind), published=True),
-    "chroma": Entry(3, published=True),
+    "ams": Entry(0, closes_gaps=True),
+    "sparse": Entry(
+        1, tuple(Kind), TUNES, takes_importance=True, writes_layers=True, has_fitter=False
+    ),
+    "gmm": Entry(2, tuple(Kind), meets_budget=True),
+    "chroma": Entry(3, meets_budget=True),
     "hybrid": Entry(4),
 }
 

@@ -10,6 +10,7 @@ from pysmoe._core.encoder import expected_sizes
 from pysmoe._core.job import Job
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.flow import flow_between, moved_back
+from pysmoe.picture.units import PLAIN_BYTES
 
 LAMS = np.geomspace(1e-2, 1e10, 41)  # for the error of all frames
 SAMPLED_PAIRS = 3
@@ -18,7 +19,9 @@ CUT_FACTOR = 3  # a change so many times the usual one is a cut
 
 
 def _sizes(pixels: Array, lams: Array, job: Job) -> Array:
-    return expected_sizes(np.rint(pixels).clip(0, 255).astype(np.uint8), lams, job)
+    return expected_sizes(
+        np.rint(pixels).clip(0, 255).astype(np.uint8, order="C"), PLAIN_BYTES, lams, job
+    )
 
 
 def lam_for(frame: Array, size: int, job: Job) -> float:

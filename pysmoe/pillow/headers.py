@@ -105,8 +105,9 @@ def stored_bits(image: Image.Image, stored: bytes) -> int:
         case "HEIF":
             return int(image.info.get("bit_depth", 8))
         case "AVIF":
-            channels = dict(_avif_properties(stored)).get(b"pixi", b"")
-            return max(channels[5:], default=8)
+            # After four bytes come the count of channels and their depths. More may follow.
+            box = dict(_avif_properties(stored)).get(b"pixi", b"")
+            return max(box[5 : 5 + int.from_bytes(box[4:5])], default=8)
         case "SGI":
             return 16 if stored[3:4] == b"\2" else 8
         case "JPEG2000" if (start := stored.find(b"\xff\x4f\xff\x51")) >= 0:

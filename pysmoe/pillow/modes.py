@@ -30,6 +30,18 @@ def colour_key(image: Image.Image, stored_bits: int | None) -> object:
     return key * next(scales, 1)
 
 
+def keyed_alpha(grey: Array, key: object, clear: float, opaque: float) -> Array | None:
+    """The alpha that a colour key gives deep grey, in its dtype."""
+    if key is None:
+        return None
+    limits = np.iinfo(grey.dtype)
+    return np.where(grey == key, clear, opaque).clip(limits.min, limits.max).astype(grey.dtype)
+
+
+def is_deep(image: Image.Image) -> bool:
+    return image.mode == "F" or image.mode.startswith("I")
+
+
 def split(image: Image.Image) -> tuple[Array, Array | None]:
     """The colour (H, W[, 3]), or CMYK's (H, W, 4), and the alpha."""
     if image.mode in ("F", "CMYK"):
@@ -39,10 +51,10 @@ def split(image: Image.Image) -> tuple[Array, Array | None]:
         if grey.min() < 0 or grey.max() > 65535:
             raise ValueError(
                 f"image of mode I ranges from {grey.min()} to {grey.max()}; accepted is 0 to "
-                "65535: scale signed or 32-bit samples, and give an array"
+                "65535: scale the samples, or give the values of black and white as data_range"
             )
-        alpha = None if key is None else np.where(grey == key, 0, 65535).astype(np.uint16)
-        return grey.astype(np.uint16), alpha
+        grey = grey.astype(np.uint16)
+        return grey, keyed_alpha(grey, key, 0, 65535)
     base = "L" if image.mode in GREY_MODES else "RGB"
     if image.has_transparency_data:
         pixels = np.asarray(image.convert(base + "A"))

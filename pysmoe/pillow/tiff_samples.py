@@ -115,11 +115,25 @@ def check_layout(image: TiffImageFile) -> None:
         raise ValueError("Pillow can't read a TIFF with grey and alpha in separate planes")
 
 
+def is_signed(tags: Directory) -> bool:
+    return number(tags, Base.SampleFormat) == SIGNED
+
+
+def as_stored(grey: Array, tags: Directory) -> Array:
+    """Integers in the file's own dtype. Pillow widens some, and mistakes the sign of others."""
+    bits = number(tags, Base.BitsPerSample)
+    if grey.dtype.kind == "f" or bits not in (8, 16, 32):
+        return grey
+    stored = grey.astype(f"{'int' if is_signed(tags) else 'uint'}{bits}")
+    # A caller who has edited the image may have left values that the file's dtype can't hold.
+    return stored if np.array_equal(stored.astype(grey.dtype), grey) else grey
+
+
 def as_shown(colour: Array, tags: Directory) -> Array:
     """The samples with black at 0, and white at the top of the dtype's range."""
     if colour.dtype == np.uint8:
-        if number(tags, Base.SampleFormat) == SIGNED and colour.max() > 127:
-            raise ValueError("the TIFF has signed samples below 0: scale them, and give an array")
+        if is_signed(tags) and colour.max() > 127:
+            raise ValueError("the TIFF has signed samples below 0: scale them, or give data_range")
         return colour
     if number(tags, Base.BitsPerSample) == 12:
         colour = np.rint(colour.clip(0, 4095) * (65535 / 4095)).astype(np.uint16)

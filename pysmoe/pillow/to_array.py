@@ -10,6 +10,7 @@ from PIL.TiffImagePlugin import TiffImageFile
 
 from pysmoe.control.user_warnings import warn
 from pysmoe.picture.arrays import Array
+from pysmoe.picture.units import DataRange
 from pysmoe.pillow import (
     bitmaps,
     exif,
@@ -75,6 +76,20 @@ def turn_of(image: Image.Image, tags: exif.Tags | None = None) -> int:
     return exif.orientation(tags) or exif.xmp_orientation(image) or 1
 
 
+def _is_signed_tiff(image: Image.Image) -> bool:
+    return isinstance(image, TiffImageFile) and tiff_samples.is_signed(image.tag_v2)
+
+
+def _as_measured(
+    upright: Image.Image, image: Image.Image, data_range: DataRange
+) -> tuple[Array, Array | None]:
+    grey = np.asarray(upright)
+    if isinstance(image, TiffImageFile):
+        grey = tiff_samples.as_stored(grey, image.tag_v2)
+    key = upright.info.get("transparency") if upright.mode != "F" else None
+    return grey, modes.keyed_alpha(grey, key, *data_range)
+
+
 def read_frame(
     image: Image.Image,
     stored: bytes,
@@ -97,9 +112,14 @@ def read_frame(
     upright = pixels.transpose(TURNS[turn]) if turn in TURNS else pixels.copy()
     if "transparency" in image.info:
         upright.info["transparency"] = modes.colour_key(image, bits if stored else None)
-    colour, alpha = modes.split(upright)
-    if isinstance(image, TiffImageFile):
-        colour = tiff_samples.as_shown(colour, image.tag_v2)
+    # With a range, deep samples are measurements, and nothing may change their values.
+    is_measured = "data_range" in given and (modes.is_deep(upright) or _is_signed_tiff(image))
+    if is_measured:
+        colour, alpha = _as_measured(upright, image, given["data_range"])
+    else:
+        colour, alpha = modes.split(upright)
+        if isinstance(image, TiffImageFile):
+            colour = tiff_samples.as_shown(colour, image.tag_v2)
     if bits > 8 and colour.dtype == np.uint8:
         warn(
             f"Pillow reads this {bits}-bit {image.format} as 8-bit; an array keeps its depth",
@@ -109,6 +129,8 @@ def read_frame(
     given_profile = given.get("icc_profile")
     if given_profile and srgb.can_keep(given_profile, colour):
         shown, profile = colour, given_profile
+    elif is_measured and not given_profile:
+        shown, profile = colour, None
     else:
         if given_profile:
             message = f"icc_profile is not for pixels of mode {image.mode}, and is not written"
@@ -158,7 +180,10 @@ def read_held(
 
 
 def read(image: Image.Image, keep_profile: bool, given: Mapping[str, Any] | None = None) -> Picture:
-    """Read an image's one picture. An "exif" or an "icc_profile" in `given` replaces its own."""
+    """Read an image's one picture. An "exif" or an "icc_profile" in `given` replaces its own.
+
+    With a "data_range" there, deep grey is read as it is stored, and not as a viewer shows it.
+    """
     image = origin.usable(image)
     stored = origin.stored_bytes(image)
     numbers, is_seeked = pages.true_pages(image, stored), pages.is_seeked(image)

@@ -2,7 +2,7 @@
 
 import io
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import IO, NamedTuple
@@ -40,6 +40,7 @@ class Tag(IntEnum):
     PADDING = 4
     TEXTURE = 5
     ALPHA = 6  # in a layer alone
+    RANGE = 7
 
 
 class Layer(NamedTuple):
@@ -158,14 +159,14 @@ def _read_signature(reader: Reader) -> int:
     return method
 
 
-def _read_chunks(reader: Reader, least: Tag, greatest: Tag) -> dict[int, bytes]:
+def _read_chunks(reader: Reader, least: Tag, known: Collection[int]) -> dict[int, bytes]:
     chunks: dict[int, bytes] = {}
     more = 1
     while more:
         tag, more = divmod(reader.take(1)[0], 2)
         if tag <= max(chunks, default=least - 1):
             raise DecodeError("the stream is corrupt: its chunks are out of order")
-        if tag > greatest:
+        if tag not in known:
             raise needs_upgrade(f"a chunk with tag {tag}")
         if (length := reader.varint()) > MAX_CHUNK_BYTES:
             raise DecodeError(f"the stream is corrupt: it has a chunk of {length} bytes")
@@ -195,7 +196,7 @@ def _with_layers(header: Header, after_header: Reader) -> Header:
             raise DecodeError(f"the stream has more layers than the limit of {MAX_LAYERS}")
         chunks.pop(Tag.TEXTURE, None)
         if flags & LAYER_CHUNKS_FLAG:
-            chunks |= _read_chunks(body, Tag.ICC_PROFILE, Tag.ALPHA)
+            chunks |= _read_chunks(body, Tag.ICC_PROFILE, range(Tag.ALPHA + 1))
         layers.append(Layer(body.rest(), reader.taken, is_last))
     return replace(header, chunks=chunks, progressive=True, layers=tuple(layers))
 
@@ -211,8 +212,10 @@ def read_header(reader: Reader) -> Header:
     width, height, *leading = (reader.varint() for _ in range(2 + leading_axes))
     if min(width, height, *leading) < 1 or max(width, height) > MAX_SIDE:
         raise DecodeError(f"the stream is corrupt: its shape is {(*leading, height, width)}")
-    last_tag = Tag.PADDING if progressive else Tag.TEXTURE
-    chunks = _read_chunks(reader, Tag.LAYOUT, last_tag) if flags & CHUNKS_FLAG else {}
+    known = set(range((Tag.PADDING if progressive else Tag.TEXTURE) + 1))
+    if not leading:
+        known.add(Tag.RANGE)
+    chunks = _read_chunks(reader, Tag.LAYOUT, known) if flags & CHUNKS_FLAG else {}
     channels = 3 if flags & COLOUR_FLAG else 1
     header = Header(method, revision, width, height, channels, tuple(leading), chunks)
     return _with_layers(header, reader) if progressive else header

@@ -65,9 +65,6 @@ def check_pixels(pixels: int, max_pixels: int | None) -> None:
         )
 
 
-def warn_if_refused_by_default(header: Header, stacklevel: int) -> None:
-    if pixels_in(header) > MAX_PIXELS:
-        message = (
-            f"to decode all {pixels_in(header)} pixels of this stream at once, raise max_pixels"
-        )
-        warn(message, stacklevel)
+def warn_if_refused_by_default(pixels: int, stacklevel: int) -> None:
+    if pixels > MAX_PIXELS:
+        warn(f"to decode all {pixels} pixels of this stream at once, raise max_pixels", stacklevel)

@@ -1,6 +1,7 @@
 """The chunks that describe a picture: its ICC profile, its EXIF and a video's frame rate."""
 
 import zlib
+from collections.abc import Mapping
 from fractions import Fraction
 
 from pysmoe.errors import DecodeError
@@ -22,12 +23,12 @@ def chunks(icc_profile: bytes | None, exif: bytes | None) -> dict[int, bytes]:
     return packed
 
 
-def inflate(header: Header, tag: Tag) -> bytes | None:
-    if tag not in header.chunks:
+def inflate(packed: Mapping[int, bytes], tag: Tag) -> bytes | None:
+    if tag not in packed:
         return None
     inflater = zlib.decompressobj(RAW_DEFLATE)
     try:
-        data = inflater.decompress(header.chunks[tag], MAX_CHUNK_BYTES)
+        data = inflater.decompress(packed[tag], MAX_CHUNK_BYTES)
     except zlib.error:
         data = b""
     if not inflater.eof:

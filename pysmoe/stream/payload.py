@@ -92,12 +92,22 @@ class SequenceEncoder(Protocol):
         """The payload of a light field or a group of frames, if the method's entry lists them."""
 
 
-class Encoder(Protocol):
-    def encode(self, pixels: Array, options: Options, job: Job) -> bytes:
-        """The payload for pixels (H, W, C) on the 0-255 scale, with C of 1 or 3."""
+class Fitter(Protocol):
+    """Codes one part of a still picture, as often as the encoder asks.
+
+    If the method's entry says so, it also has `within(budget)`, which gives the smallest payload if
+    none fits, and `close_gap(search)`. csrc/encoder/method.h says what they are for.
+    """
+
+    revision: int
+
+    def at(self, lam: float) -> bytes: ...
 
 
-class Method(Encoder, SequenceEncoder, Protocol):
+class Method(SequenceEncoder, Protocol):
     REVISION: int
+
+    def fitter(self, pixels: Array, options: Options, job: Job) -> Fitter:
+        """For pixels (H, W, C) on the 0-255 scale, with C of 1 or 3, unless libsmoe fits them."""
 
     def read(self, payload: bytes, header: Header, job: Job) -> Picture: ...

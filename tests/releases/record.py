@@ -1,4 +1,4 @@
-"""Record what a release promised: its interface, its conformance files, its pickles and its headers.
+"""Record what a release promised: its interface, conformance files, pickles and C headers.
 
 Run it once for each release, with a Python that has that release and PyAV installed. Give it the
 release's number and a checkout of its source:

@@ -7,7 +7,6 @@ import numpy as np
 
 import pysmoe
 from pysmoe.api.model import render_each
-from pysmoe.pillow.from_array import to_depth
 
 HEADER = re.compile(
     rb"P([56])\n(\d+) (\d+)\n255\n"
@@ -44,7 +43,8 @@ def assert_agrees(command, data, max_pixels=1 << 15):
     try:
         # Frame by frame, as the tool counts its limit.
         model = pysmoe.load(data, max_pixels=max_pixels, threads=1, partial=True)
-        expected = np.array([to_depth(one, np.uint8) for one in render_each(model, None)])
+        model._layout = model._layout._replace(dtype="uint8", data_range=None)  # as the tool draws
+        expected = np.array(list(render_each(model, None)))
     except pysmoe.DecodeError:
         assert found is None
         return "refused"
@@ -52,6 +52,5 @@ def assert_agrees(command, data, max_pixels=1 << 15):
         assert other_method and model.info.method != "sparse"
         assert (model.info.method, model.info.revision) != ("ams", 1)
         return "another method"
-    apart = np.abs(found.reshape(expected.shape).astype(int) - expected)
-    assert apart.max() <= (model.info.dtype != "uint8")  # deeper types are rounded twice
+    assert np.array_equal(found.reshape(expected.shape), expected)
     return "decoded"

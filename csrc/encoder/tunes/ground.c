@@ -17,20 +17,32 @@
 #define BORDER_SAMPLES 3
 #define BORDER_DEPTH_UNIT 0.7f
 #define MOST_BORDER_WEIGHT 1000.0f
-// Within so many samples of a subject, a tune may still change the ground: lost stars light the
-// sky.
+// Within so many samples of a subject, a tune may still change the ground. Where small bright
+// things such as stars are lost, it brightens the ground around them to keep their light.
 #define TUNED_DEPTH 6
 
-// Goes round the border.
-static const uint8_t *border_pixel(const smoe_raster *r, int index) {
-  const int half = r->width + r->height, along = index % half;
-  const int x = smoe_min(along, r->width - 1), y = smoe_max(along - r->width, 0);
-  return index < half ? smoe_pixel(r, x, y) : smoe_pixel(r, r->width - 1 - x, r->height - 1 - y);
+// In whole grey levels.
+typedef struct {
+  uint8_t channels[3];
+} pixel;
+
+static pixel pixel_at(const smoe_raster *r, int x, int y) {
+  pixel p = {0};
+  for (int i = 0; i < r->channels; i++)
+    p.channels[i] = (uint8_t)smoe_round(smoe_level_at(r, x, y, i));
+  return p;
 }
 
-static int difference(const uint8_t *a, const uint8_t *b, int planes) {
+// Goes round the border.
+static pixel border_pixel(const smoe_raster *r, int index) {
+  const int half = r->width + r->height, along = index % half;
+  const int x = smoe_min(along, r->width - 1), y = smoe_max(along - r->width, 0);
+  return index < half ? pixel_at(r, x, y) : pixel_at(r, r->width - 1 - x, r->height - 1 - y);
+}
+
+static int difference(const uint8_t *colour, pixel other) {
   int most = 0;
-  for (int i = 0; i < planes; i++) most = smoe_max(most, abs(a[i] - b[i]));
+  for (int i = 0; i < 3; i++) most = smoe_max(most, abs(colour[i] - other.channels[i]));
   return most;
 }
 
@@ -69,27 +81,27 @@ smoe_ground smoe_find_ground(const smoe_raster *r) {
   const int border = 2 * (r->width + r->height);
   int most_equal = 0, its_near = 0;
   for (int candidate = 0; candidate < CANDIDATES; candidate++) {
-    const uint8_t *colour = border_pixel(r, border * candidate / CANDIDATES);
+    const pixel colour = border_pixel(r, border * candidate / CANDIDATES);
     int equal = 0, near = 0;
     for (int i = 0; i < border; i++) {
-      const int apart = difference(colour, border_pixel(r, i), r->planes);
+      const int apart = difference(colour.channels, border_pixel(r, i));
       equal += apart == 0;
       near += apart <= TOLERANCE;
     }
     if (equal <= most_equal) continue;
     most_equal = equal;
     its_near = near;
-    memcpy(ground.colour, colour, (size_t)r->planes);
+    memcpy(ground.colour, colour.channels, sizeof ground.colour);
   }
   int inside = 0;
   for (int i = 0; i < AREA_SAMPLES * AREA_SAMPLES; i++) {
     const int x = (2 * (i % AREA_SAMPLES) + 1) * r->width / (2 * AREA_SAMPLES);
     const int y = (2 * (i / AREA_SAMPLES) + 1) * r->height / (2 * AREA_SAMPLES);
-    inside += difference(ground.colour, smoe_pixel(r, x, y), r->planes) <= TOLERANCE;
+    inside += difference(ground.colour, pixel_at(r, x, y)) <= TOLERANCE;
   }
   ground.found =
       its_near >= LEAST_BORDER * border && inside >= LEAST_AREA * AREA_SAMPLES * AREA_SAMPLES;
-  choose_background(&ground, r->planes);
+  choose_background(&ground, r->channels);
   return ground;
 }
 

@@ -147,8 +147,8 @@ static void weigh_cells(smoe_looks *looks, const cell_maps *maps) {
 static smoe_status study_with(const smoe_raster *raster, const smoe_ground *ground, double size,
                               smoe_looks *looks, smoe_arena *scratch, smoe_job *job) {
   const smoe_plane luma = looks->luma, like = looks->grain;
-  const smoe_planes planes = smoe_new_planes(scratch, raster->planes, luma.height, luma.width);
-  const smoe_planes cells = smoe_new_planes(scratch, raster->planes, like.height, like.width);
+  const smoe_planes planes = smoe_new_planes(scratch, raster->channels, luma.height, luma.width);
+  const smoe_planes cells = smoe_new_planes(scratch, raster->channels, like.height, like.width);
   const cell_maps maps = {
       smoe_new_coarser_plane(scratch, like, 1), smoe_new_coarser_plane(scratch, like, 1),
       smoe_new_coarser_plane(scratch, like, 1), smoe_new_coarser_plane(scratch, like, 1)};

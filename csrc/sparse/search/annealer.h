@@ -22,6 +22,7 @@ typedef struct {
   // Unless it is 0, a sample that is black or white in some channel aims a little beyond that, and
   // counts as right up to so many grey levels further, since the decoder clips it.
   float overshoot;
+  float clipped_within;  // the grey levels from black or white within which a sample counts as such
   // Measured motion for each 4 x 4 pixels, [guides][rows][columns][2]. Kernels are born in the
   // first `guides` views. A still picture has one, and NULL here.
   int guides;

@@ -92,6 +92,7 @@ typedef struct {
 static void forgive_clipping(const drawing *d, sparse_tile values[3], sparse_tile targets[3]) {
   const int planes = d->colours.planes;
   const float least = BEYOND_LIMIT, most = BEYOND_LIMIT + d->annealer->target.overshoot;
+  const float clipped_from = HALF_RANGE - d->annealer->target.clipped_within;
   sparse_tile moves[3];
   for (int channel = 0; channel < planes; channel++)
     for (int i = 0; i < SPARSE_TILE_PIXELS; i++) {
@@ -103,7 +104,7 @@ static void forgive_clipping(const drawing *d, sparse_tile values[3], sparse_til
       }
       const float side = wanted < 0 ? -1 : 1;
       const float aim = side * (HALF_RANGE + smoe_clampf(side * drawn - HALF_RANGE, least, most));
-      moves[channel][i] = side * wanted > HALF_RANGE - 0.5f ? aim - wanted : 0;
+      moves[channel][i] = side * wanted > clipped_from ? aim - wanted : 0;
     }
   // The axes are orthogonal, so the matrix's inverse is its transpose over the count of channels.
   for (int plane = 0; plane < planes; plane++)

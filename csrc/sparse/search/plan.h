@@ -5,9 +5,7 @@
 #include "common/estimate.h"
 #include "sparse/search/annealer.h"
 
-#define SMOE_EFFORTS 10
 #define SPARSE_BYTES_PER_KERNEL 2.3
-#define SMOE_NO_BUDGET INT64_MAX
 // The samples that a kernel's minor half-axis spans on the canvas that judges it: fewer is quicker,
 // and less true.
 #define SPARSE_RESOLUTION 5

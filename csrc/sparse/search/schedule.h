@@ -18,7 +18,7 @@ typedef struct {
 // An error to come down to, in as few bytes as will do. It takes the place of a budget.
 typedef struct {
   double error;  // squared, and summed over the picture; 0 if there is no such goal
-  // Unless it must be exact, a sample of the pixels may stand for all.
+  // Gives such a sum. Unless it must be exact, a sample of the pixels may stand for all.
   smoe_status (*measure)(const void *state, const sparse_scene *drawn, bool exact, double *error,
                          smoe_job *job);
   const void *state;

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import pysmoe
-from pysmoe.api.source import take_stack
+from pysmoe.api.stacks import take_stack
 from pysmoe.control.user_warnings import warn
 from pysmoe.files.images import budget_for
 from pysmoe.files.light_fields import parallax, view_folders

@@ -11,7 +11,7 @@ import numpy as np
 
 import pysmoe
 from pysmoe.api.sequences import LazyFrames
-from pysmoe.api.source import take_stack
+from pysmoe.api.stacks import take_stack
 from pysmoe.control.user_warnings import warnings_dropped
 from pysmoe.files.images import budget_for
 from pysmoe.files.series import folders

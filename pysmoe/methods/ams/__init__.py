@@ -1,8 +1,8 @@
 """Adaptive mode selection: blocks of Epanechnikov and Gaussian experts (Liu et al. 2021)."""
 
 from pysmoe.methods.ams.decoder import read
-from pysmoe.methods.ams.encoder import encode
+from pysmoe.methods.ams.encoder import Encoder as fitter
 
 REVISION = 1
 
-__all__ = ["REVISION", "encode", "read"]
+__all__ = ["REVISION", "fitter", "read"]

@@ -2,7 +2,6 @@
 
 import bisect
 import math
-from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -11,10 +10,8 @@ import numpy as np
 from pysmoe._core.coder import Coder
 from pysmoe._core.job import Job
 from pysmoe.control.options import Options
-from pysmoe.errors import BudgetError
 from pysmoe.methods.chroma import jpeg, model
 from pysmoe.methods.chroma.stream import KernelTable, code_table
-from pysmoe.methods.rate import encode_at_rate
 from pysmoe.mixture import experts
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import YCBCR, luma_chroma
@@ -33,7 +30,9 @@ class Colours(NamedTuple):
     table: KernelTable
 
 
-class Search:
+class Encoder:
+    revision = 0
+
     def __init__(self, pixels: Array, options: Options, job: Job) -> None:
         self.options, self.job = options, job
         self.planes = luma_chroma(pixels.shape[-1]).split(pixels)
@@ -97,8 +96,13 @@ class Search:
         errors = ((points - self.original_points)[:, None, 2:] * YCBCR.to_rgb[:, :3]).sum(axis=2)
         return float(np.mean(errors**2) * luma.size)
 
-    def run(self) -> bytes:
-        lam, budget = self.options.lam, self.options.budget
+    def at(self, lam: float) -> bytes:
+        return self._search(lam, None)
+
+    def within(self, budget: int) -> bytes:
+        return self._search(0, budget)  # only the error counts
+
+    def _search(self, lam: float, budget: int | None) -> bytes:
         is_colour = len(self.planes) == 3
         if budget is None:
             first: int | None = self.log_scale_for(lam)
@@ -107,9 +111,7 @@ class Search:
             first = self.log_scale_within(int(budget * luma_share))
         coarsest = jpeg.LOG_SCALES[-1]
         if not is_colour:
-            if first is None:
-                raise BudgetError(len(self.jpeg(coarsest)))
-            return self.jpeg(first)
+            return self.jpeg(coarsest if first is None else first)
 
         luma = self.decoded(coarsest if first is None else first)
         best, least, without_gain = b"", math.inf, 0
@@ -120,29 +122,14 @@ class Search:
             log_scale = (
                 first if budget is None else self.log_scale_within(budget - len(colours.data))
             )
-            if log_scale is None and not best:
-                raise BudgetError(len(self.jpeg(coarsest) + colours.data))
             if log_scale is None:
-                break
+                return best or self.jpeg(coarsest) + colours.data
             payload = self.jpeg(log_scale) + colours.data
             with self.job.part(0, 0):
-                cost = self.error(colours, self.decoded(log_scale))
-            if budget is None:  # within a budget, only the error counts
-                cost += lam * 8 * len(payload)
+                cost = self.error(colours, self.decoded(log_scale)) + lam * 8 * len(payload)
             without_gain += 1
             if cost < least:
                 best, least, without_gain = payload, cost, 0
             if without_gain >= PATIENCE or 2 * count * SAMPLES_PER_KERNEL > luma.size:
                 break
         return best
-
-
-def encode(pixels: Array, options: Options, job: Job) -> bytes:
-    if options.quality is None:  # the search meets a budget by itself
-        return Search(pixels, options, job).run()
-    return encode_at_rate(
-        lambda lam: Search(pixels, replace(options, lam=lam), job).run(),
-        options,
-        pixels[..., 0].size,
-        job,
-    )

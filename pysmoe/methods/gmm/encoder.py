@@ -1,13 +1,14 @@
 """From blocks' fits to one quantised mixture."""
 
 import math
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from pysmoe._core.job import Job
+from pysmoe._core.writer import FULL_BUDGET, payload_within
 from pysmoe.control.options import Options
 from pysmoe.control.parallel import parallel_map
 from pysmoe.errors import BudgetError, DecodeError
@@ -16,7 +17,6 @@ from pysmoe.methods.gmm.codebook import log_steps, power
 from pysmoe.methods.gmm.picture import MixturePicture, picture_of
 from pysmoe.methods.gmm.refine import Refiner
 from pysmoe.methods.gmm.steering import steer
-from pysmoe.methods.rate import FULL, encode_at_rate
 from pysmoe.mixture import experts
 from pysmoe.mixture.model import Mixture
 from pysmoe.picture.arrays import Array
@@ -48,6 +48,8 @@ FIRST_FREE_SPREAD, LAST_FREE_SPREAD = 8.0, 32.0
 
 
 class Encoder:
+    revision = 0
+
     def __init__(self, views: Views, options: Options, job: Job) -> None:
         self.views, self.options, self.job = views, options, job
         *leading, self.height, self.width, self.channels = views.pixels.shape
@@ -58,6 +60,7 @@ class Encoder:
             blocks.Search(views, BLOCK_ITERATIONS[options.effort], options.seed, self.published)
         )
         self.refiner, self.most_kernels = Refiner(views, job), stream.MAX_KERNELS
+        self.budget: int | None = None
         self.measured = None
         if len(leading) == 2 and not self.published:
             self.measured = measure_disparity(views.pixels, views.present, job)
@@ -75,7 +78,7 @@ class Encoder:
         Smaller blocks are allowed one size at a time, so that no time goes into kernels that can't
         be sent.
         """
-        budget, sizes = self.options.budget, 1 if self.published else blocks.MOST_SPLITS + 1
+        budget, sizes = self.budget, 1 if self.published else blocks.MOST_SPLITS + 1
         affordable = math.inf if budget is None else budget / LEAST_KERNEL_BYTES
         for splits in range(sizes):
             with self.job.part(splits / sizes, (splits + 1) / sizes):
@@ -141,7 +144,15 @@ class Encoder:
         slopes = np.rint(found.slopes[:, 0].clip(-512, 512) / slope_step).astype(int)
         return stream.write(replace(model, colours=colours, slopes=slopes))
 
-    def _encode_at_rate(self) -> bytes:
+    def at(self, lam: float) -> bytes:
+        self.budget = None
+        return self._drawable(lambda: self.write(self.fit(lam), lam))
+
+    def within(self, budget: int) -> bytes:
+        self.budget = budget
+        return self._drawable(partial(self._fill, budget))
+
+    def _fill(self, budget: int) -> bytes:
         mixtures: dict[bytes, Mixture] = {}
 
         def fit_and_write(lam: float) -> bytes:
@@ -150,29 +161,28 @@ class Encoder:
             mixtures[payload] = mixture
             return payload
 
-        rate = self.options, self.height * self.width, self.job
-        payload = encode_at_rate(fit_and_write, *rate)
-        if (budget := self.options.budget) is None:
+        goal = budget, self.height * self.width, self.job
+        if len(payload := payload_within(fit_and_write, *goal)) > budget:
             return payload
         # Kernel counts go in steps, which are large in a small picture. The gap is closed by
         # finer colours for the fit below the budget, or else by coarser ones for that above.
         above = sorted((data for data in mixtures if len(data) > budget), key=len)
         for nearest in payload, *above[:1]:
-            if len(payload) < FULL * budget:
-                with self.job.part(1, 1), suppress(BudgetError):
-                    closer = encode_at_rate(partial(self.write, mixtures[nearest]), *rate)
-                    payload = max(payload, closer, key=len)
+            if len(payload) < FULL_BUDGET * budget:
+                with self.job.part(1, 1):
+                    closer = payload_within(partial(self.write, mixtures[nearest]), *goal)
+                payload = closer if len(payload) < len(closer) <= budget else payload
         return payload
 
-    def run(self) -> bytes:
+    def _drawable(self, encode: Callable[[], bytes]) -> bytes:
         """The payload. It is coded again with fewer kernels until a decoder would draw it."""
-        shape, payload = self.views.pixels.shape, self._encode_at_rate()
+        shape, payload = self.views.pixels.shape, encode()
         with self.job.part(1, 1):
             while not _is_within_limit(picture := picture_of(payload, shape), shape, self.job):
                 if (count := len(picture.mixture.priors)) <= len(self.blocks):
                     raise ValueError("the kernels overlap more than a decoder accepts")
                 self.most_kernels = math.floor(THINNING * count)
-                payload = self._encode_at_rate()
+                payload = encode()
         return payload
 
 
@@ -190,8 +200,13 @@ def _is_within_limit(picture: MixturePicture, shape: tuple[int, ...], job: Job) 
 
 
 def encode_views(views: Views, options: Options, job: Job) -> bytes:
-    return Encoder(views, options, job).run()
+    encoder = Encoder(views, options, job)
+    if options.budget is None:
+        return encoder.at(options.lam)
+    if len(payload := encoder.within(options.budget)) > options.budget:
+        raise BudgetError(len(payload))
+    return payload
 
 
-def encode(pixels: Array, options: Options, job: Job) -> bytes:
-    return encode_views(Views(pixels), options, job)
+def fitter(pixels: Array, options: Options, job: Job) -> Encoder:
+    return Encoder(Views(pixels), options, job)

@@ -1,7 +1,7 @@
 """Fits the prediction once, and codes its residual. lam sets only the residual's step."""
 
 import math
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from pysmoe.control.parallel import parallel_map
 from pysmoe.methods.hybrid import hevc, kernel_count
 from pysmoe.methods.hybrid.picture import SCALE_UNIT, SCALING
 from pysmoe.methods.hybrid.prediction import Prediction, blocks_of
-from pysmoe.methods.rate import encode_at_rate
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import split_420
 from pysmoe.stream.container import sized
@@ -31,6 +30,7 @@ PRESETS = (
     "placebo",
 )
 MAX_QP = 51
+PREDICTION_TIME = 0.9  # of the first payload's progress
 
 
 def predict(planes: list[Array], options: Options, job: Job) -> Prediction:
@@ -58,25 +58,28 @@ def _encode_residuals(residuals: list[Array], lam: float, preset: str, job: Job)
     return b"".join(SCALING.pack(scale, zero) for zero in zeros) + sized(data)
 
 
-def encode(pixels: Array, options: Options, job: Job) -> bytes:
-    hevc.library()  # a missing extra is reported before the long fit
-    if max(pixels.shape) > hevc.MAX_SIDE:
-        raise ValueError(
-            f"image has shape {pixels.shape}; method 'hybrid' takes sides up to {hevc.MAX_SIDE}"
-        )
-    planes = split_420(pixels)
-    with job.part(0, 0.7):
-        prediction = predict(planes, options, job)
-    with job.part(0.7, 0.7):
-        predicted = prediction.planes([plane.shape for plane in planes], job)
-    residuals = [plane - estimate for plane, estimate in zip(planes, predicted, strict=True)]
-    side_information = sized(prediction.write())
-    with job.part(0.7, 1):
-        return encode_at_rate(
-            lambda lam: (
-                side_information + _encode_residuals(residuals, lam, PRESETS[options.effort], job)
-            ),
-            options,
-            planes[0].size,
-            job,
+class Encoder:
+    revision = 0
+
+    def __init__(self, pixels: Array, options: Options, job: Job) -> None:
+        hevc.library()  # a missing extra is reported before the long fit
+        if max(pixels.shape) > hevc.MAX_SIDE:
+            raise ValueError(
+                f"image has shape {pixels.shape}; method 'hybrid' takes sides up to {hevc.MAX_SIDE}"
+            )
+        self.planes, self.options, self.job = split_420(pixels), options, job
+
+    @cached_property
+    def _predicted(self) -> tuple[bytes, list[Array]]:
+        """The coded prediction, and what it leaves of each plane."""
+        with self.job.part(0, PREDICTION_TIME):
+            prediction = predict(self.planes, self.options, self.job)
+        with self.job.part(PREDICTION_TIME, PREDICTION_TIME):
+            drawn = prediction.planes([plane.shape for plane in self.planes], self.job)
+        return sized(prediction.write()), list(map(np.subtract, self.planes, drawn))
+
+    def at(self, lam: float) -> bytes:
+        prediction, residuals = self._predicted
+        return prediction + _encode_residuals(
+            residuals, lam, PRESETS[self.options.effort], self.job
         )

@@ -1,6 +1,6 @@
 """One mixture over the whole picture, annealed on its lattice for J = D + lam R.
 
-libsmoe makes the whole file of a still picture, so this method has no `encode` for a payload.
+libsmoe fits its still pictures (csrc/encoder/sparse.c), so this package has no `fitter`.
 """
 
 from pysmoe._core.sparse import NEWEST_REVISION

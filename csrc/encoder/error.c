@@ -1,0 +1,73 @@
+// Drawing a part in strips, and comparing it with the caller's samples.
+#include "encoder/error.h"
+
+#include "common/stencil.h"
+
+#define SAMPLED_PIXELS (1 << 16)  // about so many stand for all, where that will do
+#define STRIP_PIXELS (1 << 18)
+
+size_t smoe_count_shown(const smoe_part *part) {
+  size_t shown = 0;
+  for (int y = 0; y < part->raster.height; y++)
+    for (int x = 0; x < part->raster.width; x++) shown += smoe_shows(part, x, y);
+  return shown;
+}
+
+// The samples of `drawn` lie `stride` pixels apart, from the start of the row `top`.
+static double error_of_strip(const smoe_part *part, const smoe_colours *colours,
+                             const smoe_planes *drawn, int top, int stride) {
+  const smoe_raster *r = &part->raster;
+  // A decoder keeps translucent values one grey level away from clear and from opaque.
+  const float margin = part->hidden >> SMOE_OPAQUE & 1;
+  double sum = 0;
+  for (int row = 0; row < drawn->rows; row++)
+    for (int channel = 0; channel < drawn->count; channel++) {
+      const float *matrix = colours->matrix[channel], *planes[3];
+      for (int i = 0; i < drawn->count; i++) planes[i] = smoe_row_of(drawn, i, row);
+      for (int column = 0; column < drawn->columns; column++) {
+        const int x = column * stride, y = top + row * stride;
+        if (!smoe_shows(part, x, y)) continue;
+        float level = matrix[3];
+        for (int i = 0; i < drawn->count; i++) level += matrix[i] * planes[i][column];
+        level = smoe_as_returned(&r->units, smoe_clampf(level, margin, UINT8_MAX - margin));
+        const float error = level - smoe_level_at(r, x, y, channel);
+        sum += error * error;
+      }
+    }
+  return sum / drawn->count;
+}
+
+smoe_status smoe_error_of_source(const smoe_part *part, const smoe_source *drawn, bool exact,
+                                 double *error, smoe_job *job) {
+  const smoe_raster *r = &part->raster;
+  const double pixels = (double)r->width * r->height;
+  // An odd stride does not fall in step with blocks or dither.
+  const int stride = exact ? 1 : (int)sqrt(pixels / SAMPLED_PIXELS) | 1;
+  const int columns = smoe_ceil_div(r->width, stride), rows = smoe_ceil_div(r->height, stride);
+  const double start = 0.5 - 0.5 * stride;
+  smoe_arena arena = smoe_job_arena(job);
+  smoe_planes strip =
+      smoe_new_planes(&arena, r->channels, smoe_min(STRIP_PIXELS / columns, rows), columns);
+  smoe_status status = arena.failed ? SMOE_OUT_OF_MEMORY : SMOE_OK;
+  double sum = 0;
+  for (int done = 0; done < rows && status == SMOE_OK; done += strip.rows) {
+    strip.rows = smoe_min(strip.rows, rows - done);
+    const smoe_grid grid = {{columns, start, stride}, {strip.rows, start + done * stride, stride}};
+    status = smoe_render_planes(drawn, &grid, strip.samples, job);
+    if (status == SMOE_OK)
+      sum += error_of_strip(part, &drawn->colours, &strip, done * stride, stride);
+  }
+  *error = sum * pixels / ((double)columns * rows) / fmax((double)part->shown_pixels, 1);
+  smoe_arena_free(&arena);
+  return status;
+}
+
+smoe_status smoe_error_of_coded(const smoe_part *part, const smoe_coded *coded, double *error,
+                                smoe_job *job) {
+  smoe_arena arena = smoe_job_arena(job);
+  smoe_source drawn;
+  smoe_status status = part->method->read(part, coded, &drawn, &arena, job);
+  if (status == SMOE_OK) status = smoe_error_of_source(part, &drawn, true, error, job);
+  smoe_arena_free(&arena);
+  return status;
+}

@@ -1,0 +1,83 @@
+// What a method gives the encoder: a payload for one part of a picture, and a way to draw it.
+//
+// All else is the encoder's: shrinking, alpha, the container, sharing a budget, and the search for
+// a size or a quality. sparse.c has the entry of `sparse`. The Python package has the others.
+#ifndef SMOE_ENCODER_METHOD_H
+#define SMOE_ENCODER_METHOD_H
+
+#include "common/estimate.h"
+#include "encoder/container.h"
+#include "encoder/importance.h"
+#include "encoder/raster.h"
+
+typedef struct smoe_method_writer smoe_method_writer;
+typedef struct smoe_search smoe_search;
+
+// What a method codes: a picture's colour, or the translucent values of its alpha.
+typedef struct {
+  const smoe_method_writer *method;
+  const smoe_options *options;  // for the effort and the seed
+  smoe_raster raster;
+  int tune;
+  smoe_importance importance;
+  const uint8_t *stencil;  // may be NULL
+  unsigned hidden;         // a bit for each of the stencil's classes whose pixels don't show
+
+  // smoe_study_part sets these two, and the method's `start` the third.
+  size_t shown_pixels;
+  smoe_estimate estimate;  // weighted by importance
+  void *fitter;
+} smoe_part;
+
+static inline bool smoe_shows(const smoe_part *part, int x, int y) {
+  return !part->stencil || !(part->hidden >> part->stencil[(size_t)y * part->raster.width + x] & 1);
+}
+
+// A part, as far as it is coded.
+typedef struct {
+  int revision;
+  int count;  // of the layers; a plain file has one
+  smoe_bytes payloads[SMOE_MAX_LAYERS];
+  smoe_bytes texture;  // the last layer's chunk, if it has one
+} smoe_coded;
+
+static inline smoe_bytes smoe_last_payload(const smoe_coded *coded) {
+  return coded->count ? coded->payloads[coded->count - 1] : (smoe_bytes){0};
+}
+
+// What the last layer takes of its budget.
+static inline size_t smoe_last_size(const smoe_coded *coded) {
+  return smoe_last_payload(coded).size + smoe_chunk_size(coded->texture.size);
+}
+
+// What a layer is to be. A budget goes before an error, and both go before lam.
+typedef struct {
+  double lam;
+  int64_t budget;     // or SMOE_NO_BUDGET. If it is too small, the layer is the smallest there is.
+  double error;       // the mean squared error to come down to, or 0
+  double final_size;  // that all layers together are expected to have
+} smoe_wish;
+
+struct smoe_method_writer {
+  smoe_method number;
+  // What `fit` can do besides following lam. Where it can't, the encoder searches for a lam.
+  bool meets_budget;
+  bool aims_at_error;  // it may land a little off, so the encoder checks
+
+  // Prepares for a part of about `size` bytes: sets its `fitter`, which lives in `arena`, and the
+  // oldest revision that will do.
+  smoe_status (*start)(smoe_part *part, double size, int *revision, smoe_arena *arena,
+                       smoe_job *job);
+  // Adds a layer to `coded`. Its bytes live in `arena`.
+  smoe_status (*fit)(const smoe_part *part, smoe_wish wish, smoe_coded *coded, smoe_arena *arena,
+                     smoe_job *job);
+  // Reads it as a decoder does. The source lives in `arena`, and until the next call.
+  smoe_status (*read)(const smoe_part *part, const smoe_coded *coded, smoe_source *source,
+                      smoe_arena *arena, smoe_job *job);
+  // Goes on by the method's own means, if payloads jump across a search's goal. It may be NULL.
+  smoe_status (*close_gap)(const smoe_part *part, smoe_search *search, smoe_job *job);
+};
+
+extern const smoe_method_writer smoe_sparse_writer;
+
+#endif

@@ -1,0 +1,18 @@
+// Studying a part, and coding it to a wish by any method.
+#ifndef SMOE_ENCODER_PART_H
+#define SMOE_ENCODER_PART_H
+
+#include "encoder/method.h"
+
+// Fills in the pixels that don't show, and makes the estimate. What is made lives in `arena`.
+smoe_status smoe_study_part(smoe_part *part, smoe_arena *arena, smoe_job *job);
+
+// A wish without a budget: for this mean squared error, or else for the options' lam.
+smoe_wish smoe_wish_for(const smoe_part *part, double error);
+
+// Adds a layer to `coded`, with a search where the method can't meet the wish by itself. A search
+// for an error is given up once it passes the options' `max_bytes`. The part has been started.
+smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *coded,
+                           smoe_arena *arena, smoe_job *job);
+
+#endif

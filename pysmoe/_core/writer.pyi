@@ -1,0 +1,29 @@
+from collections.abc import Callable
+
+from pysmoe._core.drawing import Source
+from pysmoe._core.job import Job
+from pysmoe.picture.arrays import Array
+
+FULL_BUDGET: float
+
+class PythonWriter:
+    def __init__(
+        self,
+        number: int,
+        new_fitter: Callable[[Array], object],
+        read: Callable[[bytes, int, tuple[int, int, int]], Source],
+        *,
+        meets_budget: bool,
+        closes_gaps: bool,
+    ) -> None: ...
+
+class Search:
+    def run(self, payload_at: Callable[[float], bytes], setting: float) -> None: ...
+    @property
+    def distance(self) -> float: ...
+    @property
+    def jump(self) -> tuple[float, bytes] | None: ...
+
+def payload_within(
+    payload_at: Callable[[float], bytes], budget: int, pixels: float, job: Job
+) -> bytes: ...
