@@ -118,6 +118,7 @@ encoding_sources = files(
   'common/estimate.c',
   'common/filters.c',
   'encoder/alpha.c',
+  'encoder/both_goals.c',
   'encoder/container.c',
   'encoder/encoder.c',
   'encoder/error.c',
@@ -216,12 +217,13 @@ core = declare_dependency(
 )
 
 if not get_option('python')
-  # To be small, drop unused functions, and don't pad the code to pages of its own.
-  small = get_option('simd') ? [] : ['-Wl,--gc-sections', '-Wl,-z,noseparate-code']
+  # To be small, drop unused functions, don't pad the code to pages of its own, and let the library
+  # call its own public functions directly.
+  small = ['-Wl,--gc-sections', '-Wl,-z,noseparate-code', '-Wl,-Bsymbolic-functions']
   libsmoe = both_libraries(
     'smoe',
     link_whole: [parts['decoding']] + (get_option('encoder') ? [parts['encoding']] : []),
-    link_args: cc.get_supported_link_arguments(small),
+    link_args: cc.get_supported_link_arguments(get_option('simd') ? [] : small),
     dependencies: core_links,
     version: meson.project_version(),
     install: true,

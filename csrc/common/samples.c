@@ -3,11 +3,12 @@
 
 #include <float.h>
 
+// A float16 has a sign bit, five bits of exponent and ten of fraction. Below 2 * HALF_ONE, its bits
+// count steps of HALF_STEP. With each further HALF_ONE of them, the step doubles.
 #define HALF_SIGN 0x8000
-#define HALF_FRACTION_BITS 10
-#define HALF_NOT_FINITE 31  // as the field of its exponent
-#define HALF_LEAST_NORMAL 0x1p-14
-#define HALF_LEAST_EXPONENT (-13)  // of that number, as frexp counts
+#define HALF_ONE 1024
+#define HALF_STEP 0x1p-24
+#define HALF_NOT_FINITE 31  // as the exponent
 #define HALF_GREATEST 65504
 
 size_t smoe_sample_size(smoe_sample_type type) {
@@ -16,20 +17,17 @@ size_t smoe_sample_size(smoe_sample_type type) {
 }
 
 static double from_half(uint16_t bits) {
-  const int one = 1 << HALF_FRACTION_BITS, fraction = bits % one, field = bits % HALF_SIGN / one;
-  if (field == HALF_NOT_FINITE) return NAN;
-  const double steps = field ? ldexp(one + fraction, field - 1) : fraction;
-  return (bits & HALF_SIGN ? -steps : steps) * (HALF_LEAST_NORMAL / one);
+  const int fraction = bits % HALF_ONE, exponent = bits % HALF_SIGN / HALF_ONE;
+  if (exponent == HALF_NOT_FINITE) return NAN;
+  const double steps = exponent ? (double)(HALF_ONE + fraction) * (1 << (exponent - 1)) : fraction;
+  return (bits & HALF_SIGN ? -steps : steps) * HALF_STEP;
 }
 
 static uint16_t to_half(double value) {
-  const double size = fabs(value);
-  int exponent;
-  frexp(size > HALF_LEAST_NORMAL ? size : HALF_LEAST_NORMAL, &exponent);
-  // The significand's leading 1 lands in the exponent's field, and so does a carry from rounding.
-  const int significand = (int)rint(ldexp(size, HALF_FRACTION_BITS + 1 - exponent));
-  const int bits = ((exponent - HALF_LEAST_EXPONENT) << HALF_FRACTION_BITS) + significand;
-  return (uint16_t)(bits | (value < 0 ? HALF_SIGN : 0));
+  double steps = fabs(value) / HALF_STEP;
+  int bits = value < 0 ? HALF_SIGN : 0;
+  for (; steps >= 2 * HALF_ONE; steps /= 2) bits += HALF_ONE;
+  return (uint16_t)(bits + (int)rint(steps));
 }
 
 #define LOADED(type) (*(type *)memcpy(&(type){0}, sample, sizeof(type)))
@@ -69,7 +67,8 @@ static void store_integer(smoe_sample_type type, void *sample, double value) {
   const bool is_signed = type >= SMOE_INT8 && type <= SMOE_INT64;
   const size_t size = smoe_sample_size(type);
   // `end` is the first number that the type can't hold, and `last` the double just before it.
-  const double end = ldexp(1, 8 * (int)size - is_signed), last = end * (1 - DBL_EPSILON / 2);
+  const double end = (double)(1ull << (8 * size - 1)) * (is_signed ? 1 : 2),
+               last = end * (1 - DBL_EPSILON / 2);
   const double whole = floor(within(value + 0.5, is_signed ? -end : 0, last));
   const uint64_t bits = is_signed ? (uint64_t)(int64_t)whole : (uint64_t)whole;
   if (size == 1) STORE(uint8_t, bits);
@@ -81,7 +80,9 @@ static void store_integer(smoe_sample_type type, void *sample, double value) {
 void smoe_store_sample(const smoe_units *u, void *sample, float level) {
   const double share = level / UINT8_MAX;
   const double value = smoe_has_range(u) ? u->low * (1 - share) + u->high * share : share;
-  if (u->type == SMOE_FLOAT16)
+  if (smoe_are_plain_bytes(u))
+    STORE(uint8_t, level + 0.5f);
+  else if (u->type == SMOE_FLOAT16)
     STORE(uint16_t, to_half(within(value, -HALF_GREATEST, HALF_GREATEST)));
   else if (u->type == SMOE_FLOAT32)
     STORE(float, within(value, -FLT_MAX, FLT_MAX));
@@ -89,8 +90,6 @@ void smoe_store_sample(const smoe_units *u, void *sample, float level) {
     STORE(double, value);
   else if (smoe_has_range(u))
     store_integer(u->type, sample, value);
-  else if (u->type == SMOE_UINT16)
-    STORE(uint16_t, level * 257 + 0.5f);
   else
-    STORE(uint8_t, level + 0.5f);
+    STORE(uint16_t, level * 257 + 0.5f);
 }

@@ -16,8 +16,13 @@ typedef struct {
 
 static inline bool smoe_has_range(const smoe_units *u) { return u->low != 0 || u->high != 0; }
 
+// A canvas has nothing but bytes, so the browser's modules are spared the code for other samples.
+#if !defined(SMOE_BYTES_ONLY)
+#define SMOE_BYTES_ONLY false
+#endif
+
 static inline bool smoe_are_plain_bytes(const smoe_units *u) {
-  return u->type == SMOE_UINT8 && !smoe_has_range(u);
+  return SMOE_BYTES_ONLY || (u->type == SMOE_UINT8 && !smoe_has_range(u));
 }
 
 static inline bool smoe_are_good_units(const smoe_units *u) {

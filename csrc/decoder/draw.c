@@ -9,9 +9,10 @@
 #define STRIP_SAMPLES (1 << 20)
 #define LEAST_ALPHA 0.5f  // below it a pixel is clear, and its colour doesn't matter
 
-// A much smaller result is filtered from at least so many samples for each of its pixels, along
-// each axis, and not from every pixel of the picture.
-#define ENOUGH_SAMPLES 16
+// A much smaller result is filtered from at least so many samples for each of its pixels, and so
+// many in all, and not from every pixel of the picture.
+#define ENOUGH_FOR_A_PIXEL 256
+#define ENOUGH_IN_ALL (1 << 17)
 // Those samples lie a whole number of pixels and this fraction apart. It is the golden section,
 // which keeps them out of step with stripes whose period is a whole number of pixels.
 #define PITCH_FRACTION 0.381966
@@ -26,17 +27,22 @@ typedef struct {
   smoe_scaling scaling;  // from those means to the result
 } axis_plan;
 
-static double pitch_for(double step) {
-  const double whole = floor(step / ENOUGH_SAMPLES - PITCH_FRACTION);
+// The two axes share a pixel's samples equally, unless the other has too few pixels for its share.
+static double pitch_for(smoe_axis axis, smoe_axis other) {
+  const double for_a_pixel = ENOUGH_IN_ALL / ((double)axis.count * other.count);
+  const double enough = for_a_pixel > ENOUGH_FOR_A_PIXEL ? for_a_pixel : ENOUGH_FOR_A_PIXEL;
+  const double along_other = other.step < 1              ? 1
+                             : other.step < sqrt(enough) ? other.step
+                                                         : sqrt(enough);
+  const double whole = floor(axis.step / (enough / along_other) - PITCH_FRACTION);
   return whole < LEAST_PITCH ? 1 : whole + PITCH_FRACTION;
 }
 
 // A model can be evaluated between its pixels, so an axis that doesn't shrink needs no filter. A
 // stencil can't: a picture with alpha is filtered from its pixels along both axes.
-static axis_plan plan_axis(smoe_axis axis, int length, bool has_alpha, bool grouped) {
+static axis_plan plan_axis(smoe_axis axis, double pitch, int length, bool has_alpha, bool grouped) {
   if (axis.step <= 1 && !has_alpha)
     return (axis_plan){axis, 1, {{axis.count, 0, 1}, axis.count, 0, axis.count}};
-  const double pitch = pitch_for(axis.step);
   const int group = grouped ? smoe_max((int)(axis.step / pitch / ENOUGH_ROWS), 1) : 1;
   const double start = axis.start / (pitch * group), step = axis.step / (pitch * group);
   const double reach = SMOE_LANCZOS_REACH * (step > 1 ? step : 1);
@@ -126,8 +132,8 @@ static void pass_on_row(const scaling *s, int y, smoe_sink colour, smoe_sink alp
 // A sink without a function is left out.
 static smoe_status scale(const smoe_picture *p, const smoe_grid *grid, smoe_sink colour,
                          smoe_sink alpha, smoe_job *job) {
-  const axis_plan x = plan_axis(grid->x, p->width, p->alpha, false);
-  const axis_plan y = plan_axis(grid->y, p->height, p->alpha, true);
+  const axis_plan x = plan_axis(grid->x, pitch_for(grid->x, grid->y), p->width, p->alpha, false);
+  const axis_plan y = plan_axis(grid->y, pitch_for(grid->y, grid->x), p->height, p->alpha, true);
   scaling s = {p, colour.take ? p->colour.colours.planes : 0, .samples = {x.samples, y.samples},
                .group = y.group};
   const int planes = s.colours + (p->alpha != NULL);

@@ -38,29 +38,19 @@ size_t smoe_stencil_size(const smoe_studied_alpha *alpha) {
   return (size_t)smoe_varint_bytes(alpha->coded_stencil.size) + alpha->coded_stencil.size;
 }
 
-static smoe_status code_values(smoe_part *values, smoe_wish wish, smoe_coded *coded,
-                               smoe_arena *arena, smoe_job *job) {
+smoe_status smoe_code_values(smoe_part *values, smoe_wish wish, smoe_coded *coded,
+                             smoe_arena *arena, smoe_job *job) {
   if (wish.budget != SMOE_NO_BUDGET) wish.final_size = (double)wish.budget;
-  smoe_job before = smoe_job_part(job, 0, 0);
-  int own_revision;  // the colour's holds, which is never older
-  const smoe_status status = values->fitter ? SMOE_OK
-                                            : values->method->start(values, wish.final_size,
-                                                                    &own_revision, arena, &before);
+  // Values never need a later revision than the colour does.
+  const smoe_status status = smoe_start_part(values, wish.final_size, &(int){0}, arena, job);
   return status == SMOE_OK ? smoe_code_part(values, wish, coded, arena, job) : status;
 }
 
-static smoe_status write_both(smoe_bytes stencil, const smoe_coded *values, smoe_writer *out) {
+smoe_status smoe_write_alpha(smoe_bytes coded_stencil, const smoe_coded *values, smoe_writer *out) {
   out->size = 0;
-  smoe_put_sized(out, stencil);
+  smoe_put_sized(out, coded_stencil);
   smoe_put_sized(out, smoe_last_payload(values));
   return smoe_writer_status(out);
-}
-
-smoe_status smoe_write_alpha(smoe_studied_alpha *alpha, smoe_wish wish, smoe_coded *values,
-                             smoe_writer *out, smoe_arena *arena, smoe_job *job) {
-  const smoe_status status =
-      alpha->has_translucent ? code_values(&alpha->values, wish, values, arena, job) : SMOE_OK;
-  return status == SMOE_OK ? write_both(alpha->coded_stencil, values, out) : status;
 }
 
 smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision, int64_t budget,
@@ -80,8 +70,8 @@ smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision
                         smoe_varint_bytes((uint64_t)(budget > 0 ? budget : 0));
   smoe_coded coded = {.revision = revision};
   if (status == SMOE_OK)
-    status = code_values(&values, (smoe_wish){.budget = budget - taken}, &coded, &arena, job);
-  if (status == SMOE_OK) status = write_both(coded_stencil, &coded, out);
+    status = smoe_code_values(&values, (smoe_wish){.budget = budget - taken}, &coded, &arena, job);
+  if (status == SMOE_OK) status = smoe_write_alpha(coded_stencil, &coded, out);
   if ((int64_t)out->size > budget) out->size = 0;
   smoe_arena_free(&arena);
   return status;

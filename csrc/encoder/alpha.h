@@ -20,10 +20,12 @@ smoe_status smoe_study_alpha(smoe_raster raster, const smoe_part *colour, smoe_s
 // The bytes that the stencil takes.
 size_t smoe_stencil_size(const smoe_studied_alpha *alpha);
 
-// Both replace what `out` holds. `values` comes with the revision and no layer. Here the wish's
-// budget is for the values alone.
-smoe_status smoe_write_alpha(smoe_studied_alpha *alpha, smoe_wish wish, smoe_coded *values,
-                             smoe_writer *out, smoe_arena *arena, smoe_job *job);
+// Adds the one layer of the translucent values to `coded`, which comes with the file's revision.
+smoe_status smoe_code_values(smoe_part *values, smoe_wish wish, smoe_coded *coded,
+                             smoe_arena *arena, smoe_job *job);
+
+// Both replace what `out` holds. `values` has no layer if no pixel is translucent.
+smoe_status smoe_write_alpha(smoe_bytes coded_stencil, const smoe_coded *values, smoe_writer *out);
 // A stand-in for when the stencil is too dear, in which every pixel is translucent. It leaves `out`
 // empty if not even that fits the budget.
 smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision, int64_t budget,

@@ -35,7 +35,7 @@ static smoe_bytes write_range(const smoe_units *units, uint8_t *out) {
 
 static void put_header(smoe_writer *w, const smoe_header *h, smoe_bytes chunks[SMOE_TAGS]) {
   uint8_t layout = (uint8_t)h->layout, range[1 + 2 * sizeof(double)];
-  if (smoe_has_range(&h->units))
+  if (!SMOE_BYTES_ONLY && smoe_has_range(&h->units))
     chunks[SMOE_TAG_RANGE] = write_range(&h->units, range);
   else
     layout |= (uint8_t)h->units.type;

@@ -6,6 +6,7 @@
 #include "decoder/container.h"
 #include "decoder/inflate.h"
 #include "decoder/structures.h"
+#include "encoder/both_goals.h"
 #include "encoder/placeholder.h"
 
 #define OPTIONS_SIZE SMOE_SIZE_UP_TO(smoe_options, sample_type)
@@ -87,9 +88,12 @@ smoe_status smoe_make(smoe_product product, smoe_order order, smoe_packet_plan p
   smoe_arena arena = smoe_job_arena(job);
   smoe_job before = smoe_job_part(job, 0, 0);
   smoe_status status = shrink(&order.picture, o->max_side, &arena, &before);
-  if (status == SMOE_OK)
-    status = product == SMOE_MAKE_FILE ? smoe_write_file(&order, out, outcome, job)
-                                       : smoe_write_packets(&order, plan, out, job);
+  if (status == SMOE_OK && product == SMOE_MAKE_PACKETS)
+    status = smoe_write_packets(&order, plan, out, job);
+  else if (status == SMOE_OK && SMOE_SEARCHES && order.error && o->max_bytes)
+    status = smoe_write_file_for_both(&order, out, outcome, job);
+  else if (status == SMOE_OK)
+    status = smoe_write_file(&order, o->max_bytes, out, outcome, job);
   smoe_arena_free(&arena);
   return status;
 }

@@ -4,6 +4,7 @@
 #include "common/stencil.h"
 #include "encoder/alpha.h"
 #include "encoder/error.h"
+#include "encoder/search.h"
 
 #define LEAST_FIRST_END 100
 #define BLANK_BYTES 8   // a payload without kernels has no more
@@ -12,12 +13,8 @@
 // all bytes is given up.
 #define EARLY_ALPHA_SHARE 0.3
 #define MOST_STENCIL_SHARE 0.5
-// If the colour leaves more than this share of a budget, alpha is fitted again with it.
-#define UNSPENT_SHARE 0.05
-#define ALPHA_TIME 0.2  // of the progress
-// A file that fills its budget, and has more than this times the wanted error, shows that no file
-// within the budget could come down to it.
-#define HOPELESS_ERROR 1.25
+#define TRIALS_TIME 0.9  // of the progress
+#define NEARLY_FULL 0.9  // of a budget: such a file is as good as its bytes allow
 
 typedef struct {
   const smoe_options *options;
@@ -31,6 +28,7 @@ typedef struct {
   double colour_size, values_size;  // as expected
   smoe_layer_ends ends;
   smoe_coded coded_colour, coded_values;
+  smoe_coded tried_colour;  // that fits beside the values, if trials have shared the budget
   smoe_writer exact_alpha, rough_alpha;
   bool alpha_is_sent;
   smoe_arena arena;
@@ -131,10 +129,33 @@ static void choose_ends(encoding *e, const smoe_layer_ends *fixed) {
 }
 
 static smoe_status fit_exact_alpha(encoding *e, double values_size, smoe_job *job) {
-  smoe_wish wish = {.budget = (int64_t)values_size};
-  if (!e->budget && e->alpha.has_translucent) wish = smoe_wish_for(&e->alpha.values, e->error);
   e->coded_values = (smoe_coded){.revision = e->header.revision};
-  return smoe_write_alpha(&e->alpha, wish, &e->coded_values, &e->exact_alpha, &e->arena, job);
+  smoe_status status = SMOE_OK;
+  if (e->alpha.has_translucent) {
+    const smoe_wish wish = e->budget ? (smoe_wish){.budget = (int64_t)values_size}
+                                     : smoe_wish_for(&e->alpha.values, e->error);
+    status = smoe_code_values(&e->alpha.values, wish, &e->coded_values, &e->arena, job);
+  }
+  return status == SMOE_OK
+             ? smoe_write_alpha(e->alpha.coded_stencil, &e->coded_values, &e->exact_alpha)
+             : status;
+}
+
+// Puts right the estimate's share for alpha, which can be several times too large or too small.
+static smoe_status fit_alpha_by_trials(encoding *e, smoe_job *job) {
+  const int64_t room = smoe_payload_room(&e->header, 0, last_layer(e), e->budget) -
+                       (int64_t)smoe_stencil_size(&e->alpha);
+  e->coded_values = e->tried_colour = e->coded_colour;
+  smoe_status status = smoe_start_part(&e->alpha.values, e->values_size, &(int){0}, &e->arena, job);
+  if (status == SMOE_OK)
+    status = smoe_code_together(&e->alpha.values, &e->colour, room, &e->coded_values,
+                                &e->tried_colour, &e->arena, job);
+  if (status != SMOE_OK) return status;
+  e->values_size = (double)smoe_last_size(&e->coded_values);
+  // A method's smallest payloads may be beyond the reach of lam.
+  smoe_job after = smoe_job_part(job, 1, 1);
+  if (!e->coded_values.count) return fit_exact_alpha(e, 0, &after);
+  return smoe_write_alpha(e->alpha.coded_stencil, &e->coded_values, &e->exact_alpha);
 }
 
 // The exact alpha goes in the first layer that it doesn't crowd. Those before it get a rough one.
@@ -157,28 +178,31 @@ static smoe_status add_colour(encoding *e, smoe_layer *layer, size_t start, size
   smoe_wish wish = smoe_wish_for(&e->colour, e->error);
   wish.final_size = e->colour_size;
   if (end) wish.budget = smoe_payload_room(&e->header, start, *layer, end);
-  const smoe_status status = smoe_code_part(&e->colour, wish, &e->coded_colour, &e->arena, job);
+  // Sizes may jump with lam, so the trials may have left some of the budget.
+  const int64_t tried = (int64_t)smoe_last_size(&e->tried_colour);
+  const bool is_full =
+      tried && (double)(wish.budget - tried) < (1 - SMOE_FULL_BUDGET) * (double)end;
+  const smoe_status status =
+      is_full ? SMOE_OK : smoe_code_part(&e->colour, wish, &e->coded_colour, &e->arena, job);
+  if (tried > (int64_t)smoe_last_size(&e->coded_colour)) e->coded_colour = e->tried_colour;
   layer->payload = smoe_last_payload(&e->coded_colour);
   layer->chunks[SMOE_TAG_TEXTURE] = e->coded_colour.texture;
   return status;
 }
 
-// A simple picture's colour may need fewer bytes than it was given, and a method's smallest payload
-// may need more.
+// A simple picture's colour may need fewer bytes than it was given.
 static smoe_status give_alpha_the_rest(encoding *e, smoe_layer *layer, size_t start,
                                        smoe_job *job) {
   const bool is_here = e->alpha.has_translucent &&
                        layer->chunks[SMOE_TAG_ALPHA].data == e->exact_alpha.data && !e->is_rough;
-  if (!is_here) return SMOE_OK;
+  const double unspent = (double)e->budget - (double)smoe_size_with(&e->header, start, layer);
   const double values = (double)smoe_last_size(&e->coded_values);
-  double rest = (double)e->budget - (double)smoe_size_with(&e->header, start, layer);
-  if (rest >= 0) {
-    rest -= 2 * SMOE_VARINT_BYTES;  // for lengths that take more bytes to write
-    // If the values left some of their own bytes, more would not help.
-    if (rest < UNSPENT_SHARE * (double)e->budget ||
-        values < (1 - UNSPENT_SHARE) * e->values_size - 1)
-      return SMOE_OK;
-  }
+  // Up to three lengths before the values may each take more bytes to write.
+  const double rest = unspent - 3 * (smoe_varint_bytes(4 * e->budget) - 1);
+  // If the values left some of their own bytes, more would not help.
+  if (!is_here || rest < (1 - SMOE_FULL_BUDGET) * (double)e->budget ||
+      values < NEARLY_FULL * e->values_size)
+    return SMOE_OK;
   const smoe_status status = fit_exact_alpha(e, values + rest, job);
   layer->chunks[SMOE_TAG_ALPHA] = smoe_written(&e->exact_alpha);
   return status;
@@ -207,16 +231,22 @@ static smoe_status write_layers(encoding *e, const smoe_order *order, const smoe
   if (status != SMOE_OK) return status;
   share_budget(e, fixed);
   choose_ends(e, fixed);
-  status =
-      order->method->start(&e->colour, e->colour_size, &e->header.revision, &e->arena, &before);
-  if (status != SMOE_OK) return status;
   // The revision is the oldest that will do, so that old decoders read as much as they can.
-  e->coded_colour.revision = e->header.revision =
-      smoe_max(e->header.revision, e->header.progressive);
+  e->header.revision = e->header.progressive;
+  status = smoe_start_part(&e->colour, e->colour_size, &e->header.revision, &e->arena, job);
+  if (status != SMOE_OK) return status;
+  e->coded_colour.revision = e->header.revision;
 
-  const double alpha_time = e->alpha.has_translucent ? ALPHA_TIME : 0;
+  const bool by_trials =
+      SMOE_SEARCHES && e->budget && e->alpha.has_translucent && !order->method->follows_estimate;
+  const double alpha_time = by_trials                  ? TRIALS_TIME
+                            : e->alpha.has_translucent ? SMOE_ALPHA_TIME
+                                                       : 0;
   smoe_job part = smoe_job_part(job, 0, alpha_time);
-  if (e->has_alpha && !e->is_rough) status = fit_exact_alpha(e, e->values_size, &part);
+  if (by_trials)
+    status = fit_alpha_by_trials(e, &part);
+  else if (e->has_alpha && !e->is_rough)
+    status = fit_exact_alpha(e, e->values_size, &part);
   const smoe_job rest = smoe_job_part(job, alpha_time, 1);
   const double whole = (double)e->ends.ends[e->ends.count - 1];
   for (int i = 0; i < e->ends.count && status == SMOE_OK; i++) {
@@ -235,7 +265,7 @@ static smoe_status measure(const encoding *e, smoe_outcome *outcome, const smoe_
   return smoe_error_of_coded(&e->alpha.values, &e->coded_values, &outcome->alpha_error, &after);
 }
 
-// One file: within `budget`, or with 0 for the order's error or lam. `fixed` may be NULL.
+// `fixed` may be NULL.
 static smoe_status write_once(const smoe_order *order, size_t budget, const smoe_layer_ends *fixed,
                               smoe_writer *file, smoe_outcome *outcome, smoe_job *job) {
   *outcome = (smoe_outcome){.follows_budget = budget};
@@ -249,52 +279,17 @@ static smoe_status write_once(const smoe_order *order, size_t budget, const smoe
   e->exact_alpha = e->rough_alpha = smoe_new_writer(job);
   file->size = 0;
   smoe_status status = write_layers(e, order, fixed, file, job);
-  const bool is_filled = budget && (double)file->size >= (1 - 2 * UNSPENT_SHARE) * (double)budget;
-  if (status == SMOE_OK && (order->error || (order->wants_error_measured && !is_filled)))
-    status = measure(e, outcome, job);
+  const bool is_filled = budget && (double)file->size >= NEARLY_FULL * (double)budget;
+  const bool measures = order->error || (order->wants_error_measured && !is_filled);
+  if (SMOE_SEARCHES && measures && status == SMOE_OK) status = measure(e, outcome, job);
   smoe_arena *const arenas[] = {&e->exact_alpha.arena, &e->rough_alpha.arena, &e->arena, &arena};
   for (size_t i = 0; i < sizeof arenas / sizeof *arenas; i++) smoe_arena_free(arenas[i]);
   return status;
 }
 
-static double worse_error(const smoe_outcome *o) { return fmax(o->colour_error, o->alpha_error); }
-
-// With both a budget and an error, either may decide. The one that is expected to give the smaller
-// file is tried first, since that file is the quicker to make and is usually the result.
-static smoe_status write_for_both(const smoe_order *order, smoe_writer *file, smoe_outcome *outcome,
-                                  smoe_job *job) {
-  const size_t budget = order->options.max_bytes;
-  smoe_job before = smoe_job_part(job, 0, 0), first = smoe_job_part(job, 0, 0.5),
-           second = smoe_job_part(job, 0.5, 1);
-  smoe_part rough = {
-      .options = &order->options, smoe_colour_of(&order->picture), .importance.scale = 1};
-  smoe_status status = smoe_study_part(&rough, NULL, &before);
-  if (status != SMOE_OK) return status;
-  if (smoe_wish_for(&rough, order->error).final_size <= (double)budget) {
-    status = write_once(order, 0, NULL, file, outcome, &first);
-    if (status != SMOE_OK || file->size <= budget) return status;
-    return write_once(order, budget, NULL, file, outcome, &second);
-  }
-  status = write_once(order, budget, NULL, file, outcome, &first);
-  if (status != SMOE_OK || worse_error(outcome) > HOPELESS_ERROR * order->error) return status;
-  smoe_writer other = smoe_new_writer(job);
-  smoe_outcome its_outcome;
-  status = write_once(order, 0, NULL, &other, &its_outcome, &second);
-  if (status == SMOE_OK && other.size <= budget &&
-      worse_error(&its_outcome) <= fmax(order->error, worse_error(outcome))) {
-    file->size = 0;
-    smoe_put(file, smoe_written(&other));
-    *outcome = its_outcome;
-    status = smoe_writer_status(file);
-  }
-  smoe_arena_free(&other.arena);
-  return status;
-}
-
-smoe_status smoe_write_file(const smoe_order *order, smoe_writer *file, smoe_outcome *outcome,
-                            smoe_job *job) {
-  if (order->error && order->options.max_bytes) return write_for_both(order, file, outcome, job);
-  return write_once(order, order->options.max_bytes, NULL, file, outcome, job);
+smoe_status smoe_write_file(const smoe_order *order, size_t budget, smoe_writer *file,
+                            smoe_outcome *outcome, smoe_job *job) {
+  return write_once(order, budget, NULL, file, outcome, job);
 }
 
 smoe_status smoe_write_file_with_ends(const smoe_order *order, const smoe_layer_ends *ends,

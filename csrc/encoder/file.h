@@ -29,9 +29,10 @@ typedef struct {
   bool follows_budget;  // and not the order's error or lam
 } smoe_outcome;
 
-// After SMOE_SMALL_BUDGET, `file` holds the smallest one.
-smoe_status smoe_write_file(const smoe_order *order, smoe_writer *file, smoe_outcome *outcome,
-                            smoe_job *job);
+// Replaces what `file` holds by one within `budget`; or, if that is 0, by one for the order's error
+// or lam. After SMOE_SMALL_BUDGET, it holds the smallest one.
+smoe_status smoe_write_file(const smoe_order *order, size_t budget, smoe_writer *file,
+                            smoe_outcome *outcome, smoe_job *job);
 
 // For packets. The file is progressive whatever its size, and has rough alpha if the exact would
 // crowd out the picture.

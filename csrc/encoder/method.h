@@ -10,6 +10,12 @@
 #include "encoder/importance.h"
 #include "encoder/raster.h"
 
+// The browser's encoder has `sparse` alone and no goal for the error, so it is spared the search
+// and the measuring.
+#if !defined(SMOE_SEARCHES)
+#define SMOE_SEARCHES true
+#endif
+
 typedef struct smoe_method_writer smoe_method_writer;
 typedef struct smoe_search smoe_search;
 
@@ -63,6 +69,8 @@ struct smoe_method_writer {
   // What `fit` can do besides following lam. Where it can't, the encoder searches for a lam.
   bool meets_budget;
   bool aims_at_error;  // it may land a little off, so the encoder checks
+  // Whether the estimate foretells its sizes. If not, trials find alpha's share of a budget.
+  bool follows_estimate;
 
   // Prepares for a part of about `size` bytes: sets its `fitter`, which lives in `arena`, and the
   // oldest revision that will do.

@@ -24,6 +24,20 @@ smoe_wish smoe_wish_for(const smoe_part *part, double error) {
   return (smoe_wish){lam, SMOE_NO_BUDGET, error, smoe_size_at(&part->estimate, lam)};
 }
 
+smoe_status smoe_start_part(smoe_part *part, double size, int *revision, smoe_arena *arena,
+                            const smoe_job *job) {
+  smoe_job before = smoe_job_part(job, 0, 0);
+  int needed = 0;
+  const smoe_status status =
+      part->fitter ? SMOE_OK : part->method->start(part, size, &needed, arena, &before);
+  *revision = smoe_max(*revision, needed);
+  return status;
+}
+
+static double first_lam_for(const smoe_part *part, int64_t budget) {
+  return smoe_first_lam_for_budget(budget, (double)part->raster.width * part->raster.height);
+}
+
 typedef struct {
   const smoe_part *part;
   const smoe_coded *earlier;
@@ -44,7 +58,7 @@ smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *co
   const smoe_method_writer *method = part->method;
   const bool has_budget = wish.budget != SMOE_NO_BUDGET;
   if (has_budget) wish.error = 0;
-  if (has_budget ? method->meets_budget : !wish.error)
+  if (!SMOE_SEARCHES || (has_budget ? method->meets_budget : !wish.error))
     return method->fit(part, wish, coded, arena, job);
 
   const fitting f = {part, coded, !has_budget && method->aims_at_error, arena};
@@ -52,8 +66,7 @@ smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *co
   double first;
   if (has_budget) {
     search = smoe_search_for_budget(wish.budget);
-    first =
-        smoe_first_lam_for_budget(wish.budget, (double)part->raster.width * part->raster.height);
+    first = first_lam_for(part, wish.budget);
   } else {
     search = smoe_search_for_error(wish.error, f.dial_is_error);
     search.measure = smoe_error_of_coded;
@@ -67,4 +80,37 @@ smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *co
     status = method->close_gap(part, &search, job);
   if (status == SMOE_OK) *coded = search.best.coded;
   return status;
+}
+
+// The state is two fittings. The result has the values, sized, and then the colour.
+static smoe_status fit_both_at(const void *state, double lam, smoe_coded *coded, smoe_job *job) {
+  const fitting *f = state;
+  smoe_coded values, colour;
+  smoe_job first = smoe_job_part(job, 0, SMOE_ALPHA_TIME),
+           second = smoe_job_part(job, SMOE_ALPHA_TIME, 1);
+  smoe_status status = fit_at(&f[0], lam, &values, &first);
+  if (status == SMOE_OK) status = fit_at(&f[1], lam, &colour, &second);
+  if (status != SMOE_OK) return status;
+  smoe_writer both = smoe_new_writer(job);
+  smoe_put_sized(&both, smoe_last_payload(&values));
+  smoe_put(&both, smoe_last_payload(&colour));
+  *coded = (smoe_coded){.count = 1, .payloads = {smoe_written(&both)}};
+  status = smoe_writer_status(&both);
+  smoe_arena_adopt(f->arena, &both.arena);
+  return status;
+}
+
+smoe_status smoe_code_together(const smoe_part *values, const smoe_part *colour, int64_t budget,
+                               smoe_coded *coded_values, smoe_coded *coded_colour,
+                               smoe_arena *arena, smoe_job *job) {
+  const fitting both[2] = {{values, coded_values, false, arena},
+                           {colour, coded_colour, false, arena}};
+  smoe_search search = smoe_search_for_budget(budget);
+  const smoe_status status =
+      smoe_run_search(&search, (smoe_dial){fit_both_at, both}, first_lam_for(colour, budget), job);
+  if (status != SMOE_OK || search.best.slack < 0) return status;
+  smoe_reader reader = {.rest = smoe_last_payload(&search.best.coded)};
+  coded_values->payloads[coded_values->count++] = smoe_take_sized(&reader);
+  coded_colour->payloads[coded_colour->count++] = reader.rest;
+  return SMOE_OK;
 }

@@ -123,21 +123,23 @@ uint8_t *smoe_stencil_of(const smoe_raster *alpha, smoe_arena *arena) {
 
 // Turns sums of known values, and their counts, into values everywhere. A sample without any takes
 // that of the coarser plane above it (push and pull).
-static bool fill_holes(smoe_plane sums, smoe_plane counts, smoe_arena *arena) {
-  const bool is_top = smoe_area(sums) == 1;
-  smoe_plane coarse = smoe_new_coarser_plane(arena, sums, 2),
-             coarse_counts = smoe_new_coarser_plane(arena, sums, 2);
-  if (arena->failed) return false;
-  if (!is_top) {
-    smoe_reduce(sums, 2, coarse);
-    smoe_reduce(counts, 2, coarse_counts);
-    if (!fill_holes(coarse, coarse_counts, arena)) return false;
+static bool fill_holes(smoe_plane values, smoe_plane counts, smoe_arena *arena) {
+  // From here on, a sample counts as one however many values it stands for.
+  for (size_t i = 0; i < smoe_area(values); i++) {
+    if (!counts.samples[i]) continue;
+    values.samples[i] /= counts.samples[i];
+    counts.samples[i] = 1;
   }
-  for (int y = 0; y < sums.height; y++)
-    for (int x = 0; x < sums.width; x++) {
-      const float count = smoe_line(counts, y)[x], sum = smoe_line(sums, y)[x];
-      smoe_line(sums, y)[x] = count ? sum / count : smoe_line(coarse, y / 2)[x / 2];
-    }
+  if (smoe_area(values) == 1) return true;
+  const smoe_plane coarse = smoe_new_coarser_plane(arena, values, 2),
+                   coarse_counts = smoe_new_coarser_plane(arena, values, 2);
+  if (arena->failed) return false;
+  smoe_reduce(values, 2, coarse);
+  smoe_reduce(counts, 2, coarse_counts);
+  if (!fill_holes(coarse, coarse_counts, arena)) return false;
+  for (int y = 0; y < values.height; y++)
+    for (int x = 0; x < values.width; x++)
+      if (!smoe_line(counts, y)[x]) smoe_line(values, y)[x] = smoe_line(coarse, y / 2)[x / 2];
   return true;
 }
 

@@ -242,7 +242,8 @@ static smoe_status set_problem(const fitter *f, smoe_wish wish, const smoe_coded
   if (f->saturated) problem->target.overshoot = s->softness ? SOFT_OVERSHOOT : SHARP_OVERSHOOT;
   problem->target.clipped_within = f->keeps_fractions ? WHOLE_TOLERANCE : 0.5f;
   problem->earlier = earlier->payloads;
-  problem->goal = (sparse_goal){wish.error * (double)part->shown_pixels, measure_error, part};
+  if (SMOE_SEARCHES)
+    problem->goal = (sparse_goal){wish.error * (double)part->shown_pixels, measure_error, part};
   smoe_estimate estimate = part->estimate;
   const bool is_even = part->tune == SMOE_TUNE_PSNR && !part->importance.map.samples &&
                        !part->stencil && !f->ground.found;
@@ -325,6 +326,10 @@ static smoe_status read_back(const smoe_part *part, const smoe_coded *coded, smo
   return status;
 }
 
-const smoe_method_writer smoe_sparse_writer = {
-    SMOE_SPARSE,    .meets_budget = true, .aims_at_error = true,
-    .start = start, .fit = fit,           .read = read_back};
+const smoe_method_writer smoe_sparse_writer = {SMOE_SPARSE,
+                                               .meets_budget = true,
+                                               .aims_at_error = true,
+                                               .follows_estimate = true,
+                                               .start = start,
+                                               .fit = fit,
+                                               .read = SMOE_SEARCHES ? read_back : NULL};

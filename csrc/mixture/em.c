@@ -130,7 +130,7 @@ static void copy_parameters(smoe_mixture *to, const smoe_mixture *from) {
 smoe_status smoe_mixture_fit(smoe_mixture *mixture, const smoe_samples *samples,
                              const smoe_em_options *options, smoe_job *job, double *error) {
   const size_t count = (size_t)mixture->count, dims = (size_t)mixture->dims;
-  smoe_arena arena = {0};
+  smoe_arena arena = smoe_job_arena(job);
   pass p = {.samples = samples, .visit = expect_run};
   start_pass(&p, mixture, job, &arena);
   p.errors = SMOE_NEW(&arena, double, (size_t)p.batches);
@@ -175,7 +175,7 @@ static smoe_status predict_run(void *shared, const smoe_prepared *m, size_t star
 
 smoe_status smoe_mixture_predict(const smoe_mixture *mixture, const smoe_samples *points,
                                  const smoe_prediction *prediction, smoe_job *job) {
-  smoe_arena arena = {0};
+  smoe_arena arena = smoe_job_arena(job);
   pass p = {.samples = points, .visit = predict_run, .prediction = prediction};
   start_pass(&p, mixture, job, &arena);
   smoe_status status = SMOE_OUT_OF_MEMORY;

@@ -3,13 +3,13 @@
 #include "console.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #if defined(_WIN32)
-#include <fcntl.h>
 #include <io.h>
 #include <windows.h>
 #if defined(_MSC_VER)  // Microsoft's headers, which clang-cl reads, lack these
@@ -18,13 +18,22 @@
 #endif
 #else
 #include <unistd.h>
+#define O_BINARY 0
 #endif
 
 #define MOST_TRIES 1000  // at a name that is free
 #define SUFFIX_BYTES sizeof ".1000.tmp"
 
 bool fail(const char *name, const char *cause) {
-  fprintf(stderr, "%s: %s: %s\n", tool_name, name, cause);
+  fprintf(stderr, "%s: ", tool_name);
+  // A name may hold control codes, to steer a terminal. Those from 128 to 159 are two bytes of
+  // UTF-8.
+  for (const unsigned char *at = (const unsigned char *)name; *at; at++) {
+    const bool is_pair = *at == 0xc2 && at[1] >= 0x80 && at[1] < 0xa0;
+    at += is_pair;
+    fprintf(stderr, is_pair || *at < ' ' || *at == 0x7f ? "\\x%02x" : "%c", *at);
+  }
+  fprintf(stderr, ": %s\n", cause);
   return false;
 }
 
@@ -88,6 +97,17 @@ static void clean_up_on(int number) {
   if (signal(number, remove_unfinished) == SIG_IGN) signal(number, SIG_IGN);
 }
 
+// Fails if the file exists. fopen's mode "x" would do that too, but MinGW's msvcrt lacks it.
+static FILE *create_new(const char *name) {
+  const int descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL | O_BINARY, 0666);
+  FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
+  if (descriptor >= 0 && !file) {
+    close(descriptor);
+    remove(name);
+  }
+  return file;
+}
+
 static FILE *open_temporary(output_file *out) {
   out->target = real_name(out->name);  // so that a link is written through
   const char *target = out->target ? out->target : out->name;
@@ -102,7 +122,7 @@ static FILE *open_temporary(output_file *out) {
   FILE *file = NULL;
   for (int i = 0; !file && i < MOST_TRIES && (!i || errno == EEXIST); i++) {
     snprintf(out->temporary, room, "%s.%d.tmp", target, i);
-    file = fopen(out->temporary, "wbx");
+    file = create_new(out->temporary);
   }
   if (file) unfinished = out->temporary;
   return file;

@@ -9,10 +9,11 @@
 #define MAX_SIDE 65535
 #define WORD_BYTES 32
 
-// Skips spaces and comments, and takes one space after the word. A longer word is cut.
-static void read_word(FILE *file, char word[WORD_BYTES]) {
-  int length = 0;
-  for (int letter; length < WORD_BYTES - 1 && (letter = getc(file)) != EOF;) {
+// Skips spaces and comments, and takes one space after the word, which it returns. A longer word is
+// cut.
+static int read_word(FILE *file, char word[WORD_BYTES]) {
+  int length = 0, letter = EOF;
+  while (length < WORD_BYTES - 1 && (letter = getc(file)) != EOF) {
     if (letter == '#')
       while ((letter = getc(file)) != EOF && letter != '\n' && letter != '\r') continue;
     if (letter != EOF && !isspace(letter))
@@ -21,20 +22,39 @@ static void read_word(FILE *file, char word[WORD_BYTES]) {
       break;
   }
   word[length] = '\0';
+  return letter;
 }
 
 // 0 for anything that is not from 1 to MAX_SIDE.
-static int read_number(FILE *file) {
-  char word[WORD_BYTES];
+static int number_in(const char *word) {
   double number;
-  read_word(file, word);
   return parse_numbers(word, 0, 1, 1, MAX_SIDE, &number) ? (int)number : 0;
 }
 
-// These two return the cause of a failure, or NULL.
+static int read_number(FILE *file) {
+  char word[WORD_BYTES];
+  read_word(file, word);
+  return number_in(word);
+}
+
+// The channels of a TUPLTYPE, or 0 if it is neither grey nor RGB.
+static int channels_of(const char *type) {
+  static const struct {
+    const char *name;
+    int channels;
+  } types[] = {{"BLACKANDWHITE", 1}, {"BLACKANDWHITE_ALPHA", 2},
+               {"GRAYSCALE", 1},     {"GRAYSCALE_ALPHA", 2},
+               {"RGB", 3},           {"RGB_ALPHA", 4}};
+  for (size_t i = 0; i < sizeof types / sizeof *types; i++)
+    if (!strcmp(type, types[i].name)) return types[i].channels;
+  return 0;
+}
+
+// These three return the cause of a failure, or NULL.
 static const char *read_pam_fields(FILE *file, netpbm_picture *p, int *greatest) {
   char word[WORD_BYTES];
-  for (read_word(file, word); strcmp(word, "ENDHDR"); read_word(file, word)) {
+  int named_channels = 0, after;
+  for (after = read_word(file, word); strcmp(word, "ENDHDR"); after = read_word(file, word)) {
     int *field = !strcmp(word, "WIDTH")    ? &p->width
                  : !strcmp(word, "HEIGHT") ? &p->height
                  : !strcmp(word, "DEPTH")  ? &p->channels
@@ -46,10 +66,30 @@ static const char *read_pam_fields(FILE *file, netpbm_picture *p, int *greatest)
     }
     if (strcmp(word, "TUPLTYPE")) return "its PAM header is cut short or broken";
     read_word(file, word);
-    if (strncmp(word, "RGB", 3) && strncmp(word, "GRAYSCALE", 9) &&
-        strncmp(word, "BLACKANDWHITE", 13))
-      return "its TUPLTYPE is neither grey nor RGB";
+    if (!(named_channels = channels_of(word))) return "its TUPLTYPE is neither grey nor RGB";
   }
+  // The samples start on the next line.
+  while (after != '\n' && isspace(after)) after = getc(file);
+  if (after != '\n') return "its PAM header is cut short or broken";
+  if (named_channels && named_channels != p->channels)
+    return "its DEPTH is not that of its TUPLTYPE";
+  if (!named_channels && (p->channels == 2 || p->channels == 4))
+    return "it has no TUPLTYPE, such as RGB_ALPHA, to say that its last plane is alpha";
+  return NULL;
+}
+
+static const char *read_plain_fields(FILE *file, netpbm_picture *p, int *greatest) {
+  char word[WORD_BYTES];
+  p->width = read_number(file);
+  const bool ends_in_return = read_word(file, word) == '\r';
+  p->height = number_in(word);
+  const int next = getc(file);
+  const bool has_crlf = ends_in_return && next == '\n';
+  ungetc(next, file);
+  // One space ends the header. Where its other lines end in CR and LF, that pair counts as one.
+  if (read_word(file, word) == '\r' && has_crlf && getc(file) != '\n')
+    return "its header's lines end in several ways";
+  *greatest = number_in(word);
   return NULL;
 }
 
@@ -57,20 +97,17 @@ static const char *read_header(FILE *file, netpbm_picture *p, int *greatest) {
   const int form = getc(file) == 'P' ? getc(file) : 0;
   if (form < '5' || form > '7')
     return ferror(file) ? strerror(errno) : "this is no binary PPM, PGM or PAM file";
-  const char *cause = form == '7' ? read_pam_fields(file, p, greatest) : NULL;
-  if (form != '7') {
-    p->channels = form == '6' ? 3 : 1;
-    p->width = read_number(file);
-    p->height = read_number(file);
-    *greatest = read_number(file);
-  }
+  if (form != '7') p->channels = form == '6' ? 3 : 1;
+  const char *cause = (form == '7' ? read_pam_fields : read_plain_fields)(file, p, greatest);
   if (cause || (p->width && p->height && *greatest && p->channels && p->channels <= 4))
     return cause;
   return "its sides and its greatest value must be from 1 to 65535, and its channels from 1 to 4";
 }
 
 static const char *read_samples(FILE *file, netpbm_picture *p, int greatest) {
-  const size_t row = (size_t)p->width * (size_t)p->channels;
+  p->is_deep = greatest > UINT8_MAX;
+  const size_t samples = (size_t)p->width * (size_t)p->channels, row = samples << p->is_deep;
+  const uint32_t white = p->is_deep ? UINT16_MAX : UINT8_MAX;
   // The memory grows with what arrives, so a header alone can't take much.
   for (size_t y = 0, room = 0; y < (size_t)p->height; y++) {
     if (y == room) {
@@ -81,11 +118,16 @@ static const char *read_samples(FILE *file, netpbm_picture *p, int greatest) {
     }
     uint8_t *out = p->pixels + y * row;
     size_t count = greatest == UINT8_MAX ? fread(out, 1, row, file) : 0;
-    for (; count < row; count++) {
-      const int high = greatest > UINT8_MAX ? getc(file) : 0, low = getc(file);
+    for (; count < samples; count++) {
+      const int high = p->is_deep ? getc(file) : 0, low = getc(file);
       if (low == EOF) return ferror(file) ? strerror(errno) : "it ends before its picture does";
       if (256 * high + low > greatest) return "a sample is above the greatest value in its header";
-      out[count] = (uint8_t)(((256 * high + low) * UINT8_MAX + greatest / 2) / greatest);
+      const uint32_t scaled =
+          ((uint32_t)(256 * high + low) * white + (uint32_t)greatest / 2) / (uint32_t)greatest;
+      if (p->is_deep)
+        memcpy(out + 2 * count, &(uint16_t){(uint16_t)scaled}, 2);
+      else
+        out[count] = (uint8_t)scaled;
     }
   }
   return NULL;

@@ -7,13 +7,16 @@
 #include "console.h"
 
 typedef struct {
-  uint8_t *pixels;  // 8 bits a channel, with no padding
+  uint8_t *pixels;  // with no padding
   int width, height, channels;
+  bool is_deep;  // samples are uint16_t, and not bytes
 } netpbm_picture;
 
-// Deeper samples are rounded to 8 bits. It prints why it fails, and the caller frees the pixels.
+// Samples are scaled to fill 8 bits, or 16 if they have more than 8. It prints why it fails, and
+// the caller frees the pixels.
 bool read_netpbm(const char *name, netpbm_picture *picture);
 
+// For 8 bits.
 bool write_netpbm(FILE *file, const netpbm_picture *picture);
 
 #endif

@@ -127,7 +127,7 @@ static bool draw_all(const command *c, const smoe_info *info, smoe_decoder *deco
       r.column = i % info->columns;
     }
     if (!check(c, smoe_render(decoder, &r, pixels, size))) return false;
-    if (!write_netpbm(file, &(netpbm_picture){pixels, r.width, r.height, r.channels}))
+    if (!write_netpbm(file, &(netpbm_picture){pixels, r.width, r.height, r.channels, false}))
       return fail(c->output, strerror(errno));
   }
   return true;

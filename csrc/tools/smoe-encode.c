@@ -87,7 +87,8 @@ static bool read_importance(const char *name, smoe_options *o) {
               (mask.channels == 1 || fail(name, "an importance map must be grey, with no alpha"));
   const size_t count = (size_t)mask.width * (size_t)mask.height;
   float *weights = good ? calloc(count, sizeof *weights) : NULL, sum = 0;
-  for (size_t i = 0; weights && i < count; i++) sum += weights[i] = mask.pixels[i];
+  for (size_t i = 0; weights && i < count; i++)
+    sum += weights[i] = mask.is_deep ? ((const uint16_t *)(void *)mask.pixels)[i] : mask.pixels[i];
   if (good && !sum)
     good = fail(name, weights ? "an importance map can't be all black" : strerror(ENOMEM));
   o->importance = weights;
@@ -97,16 +98,18 @@ static bool read_importance(const char *name, smoe_options *o) {
   return good;
 }
 
-static bool encode(const command *c, const netpbm_picture *p) {
+static bool encode(command *c, const netpbm_picture *p) {
   uint8_t *data;
   size_t size;
   const smoe_input input = {p->pixels, p->width, p->height, p->channels, 0};
+  c->options.sample_type = p->is_deep ? SMOE_UINT16 : SMOE_UINT8;
   const smoe_status status = (c->placeholder ? smoe_encode_placeholder : smoe_encode_file)(
       &input, &c->options, &data, &size);
   if (status == SMOE_SMALL_BUDGET) {
-    fprintf(stderr, "%s: %s: the smallest file for this picture has %zu bytes\n", tool_name,
-            c->input, size);
-    return false;
+    char cause[80];
+    snprintf(cause, sizeof cause, "the smallest file for this picture has %llu bytes",
+             (unsigned long long)size);
+    return fail(c->input, cause);
   }
   if (status != SMOE_OK) return fail(c->input, smoe_status_text(status));
   output_file out;

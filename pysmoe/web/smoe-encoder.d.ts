@@ -6,6 +6,8 @@ export interface Pixels {
   width: number;
   height: number;
   data: Uint8Array | Uint8ClampedArray;
+  /** "srgb" by default. "display-p3" is converted to that, and any other is refused. */
+  colorSpace?: string;
 }
 
 export interface Options {
@@ -49,9 +51,9 @@ export interface PacketOptions extends PictureOptions {
 /** A `Uint8Array` that a `Blob` takes, in any version of TypeScript. */
 export type Code = ReturnType<Uint8Array["slice"]>;
 
-/** These reject with an `Error` that names the cause. */
-export function encode(image: Pixels, options?: FileOptions): Promise<Code>;
-/** `maxBytes` is from 16 to 1000, and 32 by default. It may be given alone. */
+/** These reject with an `Error` that names the cause. `maxBytes` may be given alone. */
+export function encode(image: Pixels, options?: number | FileOptions): Promise<Code>;
+/** `maxBytes` is from 16 to 1000, and 32 by default. */
 export function encodePlaceholder(image: Pixels, options?: number | (Options & { maxBytes?: number })): Promise<Code>;
 export function encodePackets(image: Pixels, options: PacketOptions): Promise<Code[]>;
 /** A placeholder or a packet in base64url, as smoe.js takes it. */

@@ -102,6 +102,31 @@ function shapeOf(name, picture) {
   throw new TypeError(`${name}'s data must have from 1 to 4 values for each of ${width} x ${height} pixels`);
 }
 
+// Gives a copy, since the caller may go on drawing. A file's colours are sRGB.
+function pixelsOf({ data, colorSpace = "srgb" }, channels) {
+  if (!/^Uint8/.test(data[Symbol.toStringTag])) throw new TypeError("the image's data must be a Uint8Array or a Uint8ClampedArray");
+  if (!["srgb", "display-p3"].includes(colorSpace)) throw new RangeError(`the image's colorSpace must be srgb or display-p3, not ${colorSpace}`);
+  const pixels = new Uint8ClampedArray(data);
+  if (colorSpace === "srgb" || channels < 3) return pixels;
+  // The two spaces share their curve and their white. What sRGB can't show is clipped.
+  const lights = Array.from({ length: 256 }, (_, level) => level <= 10 ? level / 255 / 12.92 : ((level / 255 + 0.055) / 1.055) ** 2.4);
+  const levelOf = (light) => 255 * (light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
+  for (let i = 0; i < pixels.length; i += channels) {
+    const red = lights[data[i]], green = lights[data[i + 1]], blue = lights[data[i + 2]];
+    pixels[i] = levelOf(1.22494 * red - 0.22494 * green);
+    pixels[i + 1] = levelOf(1.04206 * green - 0.04206 * red);
+    pixels[i + 2] = levelOf(1.09828 * blue - 0.01964 * red - 0.07864 * green);
+  }
+  return pixels;
+}
+
+// A number stands for maxBytes, unless it is the index that an array's `map` passes with `list`.
+function optionsOf(given, list) {
+  if (typeof given === "number") return Array.isArray(list) ? {} : { maxBytes: given };
+  if (typeof given === "object") return given ?? {};
+  throw new TypeError(`the options must be an object, not a ${typeof given}`);
+}
+
 // A painted mask counts by its first channel, times any alpha.
 function weightsOf(importance) {
   const [width, height, channels] = shapeOf("importance", importance), { data } = importance;
@@ -119,9 +144,8 @@ async function make(product, image, options, own) {
   if (!(Number.isFinite(lam) && lam > 0)) throw new RangeError(`lam must be a number above 0, not ${lam}`);
   if (!TUNES.includes(tune)) throw new RangeError(`tune must be one of ${TUNES.join(", ")}, not ${tune}`);
   const shape = shapeOf("the image", image);
-  if (!/^Uint8/.test(image.data[Symbol.toStringTag])) throw new TypeError("the image's data must be a Uint8Array or a Uint8ClampedArray");
   const job = {
-    pixels: new Uint8Array(image.data), // a copy, since the caller may go on drawing
+    pixels: pixelsOf(image, shape[2]),
     weights: importance && weightsOf(importance),
     numbers: [
       product, ...shape, importance?.width ?? 0, importance?.height ?? 0, own.size, own.count ?? 0, own.repair ?? 0, lam, TUNES.indexOf(tune),
@@ -137,13 +161,14 @@ async function make(product, image, options, own) {
   });
 }
 
-export async function encode(image, options = {}) {
+export async function encode(image, given = {}, list) {
+  const options = optionsOf(given, list);
   const size = options.maxBytes === undefined ? 0 : whole("maxBytes", options.maxBytes, 1, 2 ** 31 - 1);
   return make(FILE, image, options, { size, names: ["maxBytes", "lam", "tune", "progressive", "maxSide"] });
 }
 
-export async function encodePlaceholder(image, options = {}) {
-  if (typeof options === "number") options = { maxBytes: options };
+export async function encodePlaceholder(image, given = {}, list) {
+  const options = optionsOf(given, list);
   return make(PLACEHOLDER, image, options, { size: whole("maxBytes", options.maxBytes ?? 32, 16, 1000), names: ["maxBytes"] });
 }
 

@@ -66,6 +66,13 @@ function makeDecoder(getModule) {
     return +value;
   }
 
+  // A bare size would be ignored. But an array's `map` passes an index, and `list` after it.
+  function optionsOf(given, list) {
+    if (Array.isArray(list)) return {};
+    if (typeof given === "object" && !Array.isArray(given)) return given;
+    throw new TypeError(`the options must be an object, such as { width: 96 }, not ${given}`);
+  }
+
   // One side alone keeps the shape.
   function draw(c, options, ownWidth, ownHeight, maxPixels, render) {
     const scaled = (side, ratio) => side && Math.max(Math.round(side * ratio), 1);
@@ -97,7 +104,8 @@ function makeDecoder(getModule) {
     };
     return {
       width, height, frames, rows, columns, frameRate,
-      render(options = {}) {
+      render(given = {}) {
+        const options = optionsOf(given);
         const { region = [0, 0, width, height], frame, row, column, texture = true } = options;
         const [left, top, right, bottom] = Array.from(region);
         if (!(region.length === 4 && region.every((at) => at === (at | 0)) && left < right && top < bottom))
@@ -125,7 +133,10 @@ function makeDecoder(getModule) {
     }
   }
 
-  const decode = (data, options = {}) => withDecoder(data, options, (decoder) => decoder.render(options));
+  async function decode(data, given = {}, list) {
+    const options = optionsOf(given, list);
+    return withDecoder(data, options, (decoder) => decoder.render(options));
+  }
 
   async function withCopy(bytes, use) {
     const c = await instance(), address = copyIn(c, bytes);
@@ -136,15 +147,16 @@ function makeDecoder(getModule) {
     }
   }
 
-  const decodePlaceholder = async (code, options = {}) => withCopy(bytesOrText(code), (c, ...stream) => {
+  const decodePlaceholder = async (code, given = {}, list) => withCopy(bytesOrText(code), (c, ...stream) => {
     const status = c.readPlaceholder(...stream);
     if (status && status !== OUT_OF_MEMORY)
       throw new Error(`this is no placeholder, or ${status === TOO_NEW ? "a later release's" : "a damaged one"}`);
     const [width, height] = check(c, status);
-    return draw(c, options, width, height, MAX_PIXELS, (...to) => c.drawPlaceholder(...stream, ...to));
+    return draw(c, optionsOf(given, list), width, height, MAX_PIXELS, (...to) => c.drawPlaceholder(...stream, ...to));
   });
 
-  async function decodePackets(packets, options = {}) {
+  async function decodePackets(packets, given = {}, list) {
+    const options = optionsOf(given, list);
     const parts = [...packets].map(bytesOrText), sizes = Uint32Array.from(parts, (part) => part.length);
     // The C side takes the sizes, and then the packets one after the other.
     const heap = joined([asBytes(sizes), ...parts]);

@@ -128,7 +128,7 @@ static smoe_status fit_block(void *shared, int index, int worker) {
 
 smoe_status ams_fit_level(const ams_problem *problem, const ams_candidates *candidates,
                           float *values, smoe_job *job) {
-  smoe_arena arena = {0};
+  smoe_arena arena = smoe_job_arena(job);
   fitting f = {problem, candidates, values, NULL, job};
   f.rows = SMOE_NEW(&arena, float, (size_t)job->threads * ROWS * AMS_MAX_SAMPLES);
   const int blocks = ams_blocks_in_level(problem->plane, candidates->level);

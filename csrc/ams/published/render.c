@@ -56,7 +56,7 @@ static smoe_status render_band(void *shared, int index, int worker) {
 
 smoe_status ams_render(const ams_plane *plane, const ams_block *blocks, int count,
                        const smoe_grid *grid, float *out, smoe_job *job) {
-  smoe_arena arena = {0};
+  smoe_arena arena = smoe_job_arena(job);
   rendering r = {plane, blocks, count, grid, ams_routines(job->simd), .out = out};
   const int bands = smoe_ceil_div(grid->y.count, BAND_ROWS);
   r.row_floats = (size_t)grid->x.count + SMOE_MAX_LANES;

@@ -93,7 +93,7 @@ static smoe_status grow_blocks(void *shared, int task, int worker) {
 
 smoe_status smoe_revised_grow(const revised_problem *problem, const revised_content *content,
                               const double *ceilings, double *costs, smoe_job *job) {
-  smoe_arena arena = {0};
+  smoe_arena arena = smoe_job_arena(job);
   growth g = {smoe_revised_new_searches(problem, content, job, &arena), content, ceilings, costs,
               .blocks_per_task = smoe_max(256 >> 2 * content->blocks[0].level, 1)};
   smoe_status status = SMOE_OUT_OF_MEMORY;

@@ -97,7 +97,7 @@ smoe_status smoe_revised_refine(const revised_problem *problem, const revised_co
       smoe_ceil_div(plane->width, REVISED_TREE) * smoe_ceil_div(plane->height, REVISED_TREE);
   const size_t pixels = (size_t)plane->width * (size_t)plane->height;
   const double from = job->from, to = job->to;
-  smoe_arena arena = {0};
+  smoe_arena arena = smoe_job_arena(job);
   refinement r = {smoe_revised_new_searches(problem, content, job, &arena), .content = content};
   r.residual = smoe_arena_take_unset(&arena, pixels, sizeof(float));
   r.totals = smoe_arena_take_unset(&arena, pixels, sizeof(float));

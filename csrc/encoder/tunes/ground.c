@@ -78,6 +78,9 @@ static void choose_background(smoe_ground *g, int count) {
 
 smoe_ground smoe_find_ground(const smoe_raster *r) {
   smoe_ground ground = {0};
+  // A picture that is all border has no ground around a subject, and a pixel or two would pass for
+  // one.
+  if (smoe_min(r->width, r->height) <= 2 * BORDER_SAMPLES) return ground;
   const int border = 2 * (r->width + r->height);
   int most_equal = 0, its_near = 0;
   for (int candidate = 0; candidate < CANDIDATES; candidate++) {
