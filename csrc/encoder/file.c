@@ -145,7 +145,7 @@ static smoe_status fit_exact_alpha(encoding *e, double values_size, smoe_job *jo
 static smoe_status fit_alpha_by_trials(encoding *e, smoe_job *job) {
   const int64_t room = smoe_payload_room(&e->header, 0, last_layer(e), e->budget) -
                        (int64_t)smoe_stencil_size(&e->alpha);
-  e->coded_values = e->tried_colour = e->coded_colour;
+  e->coded_values = e->tried_colour = (smoe_coded){.revision = e->header.revision};
   smoe_status status = smoe_start_part(&e->alpha.values, e->values_size, &(int){0}, &e->arena, job);
   if (status == SMOE_OK)
     status = smoe_code_together(&e->alpha.values, &e->colour, room, &e->coded_values,
@@ -172,6 +172,12 @@ static smoe_status add_alpha(encoding *e, smoe_layer *layer, size_t bytes, smoe_
   return status;
 }
 
+// Sizes need not fall as lam rises, so a second search for a budget can end worse than the first.
+static bool fills_more(const smoe_coded *second, const smoe_coded *first, int64_t budget) {
+  const size_t size = smoe_last_size(second);
+  return size > smoe_last_size(first) && (int64_t)size <= budget;
+}
+
 // `end` is 0 for a layer that has no budget.
 static smoe_status add_colour(encoding *e, smoe_layer *layer, size_t start, size_t end,
                               smoe_job *job) {
@@ -184,7 +190,8 @@ static smoe_status add_colour(encoding *e, smoe_layer *layer, size_t start, size
       tried && (double)(wish.budget - tried) < (1 - SMOE_FULL_BUDGET) * (double)end;
   const smoe_status status =
       is_full ? SMOE_OK : smoe_code_part(&e->colour, wish, &e->coded_colour, &e->arena, job);
-  if (tried > (int64_t)smoe_last_size(&e->coded_colour)) e->coded_colour = e->tried_colour;
+  if (tried && !fills_more(&e->coded_colour, &e->tried_colour, wish.budget))
+    e->coded_colour = e->tried_colour;
   layer->payload = smoe_last_payload(&e->coded_colour);
   layer->chunks[SMOE_TAG_TEXTURE] = e->coded_colour.texture;
   return status;
@@ -203,7 +210,12 @@ static smoe_status give_alpha_the_rest(encoding *e, smoe_layer *layer, size_t st
   if (!is_here || rest < (1 - SMOE_FULL_BUDGET) * (double)e->budget ||
       values < NEARLY_FULL * e->values_size)
     return SMOE_OK;
-  const smoe_status status = fit_exact_alpha(e, values + rest, job);
+  const smoe_coded first = e->coded_values;
+  smoe_status status = fit_exact_alpha(e, values + rest, job);
+  if (status == SMOE_OK && !fills_more(&e->coded_values, &first, (int64_t)(values + rest))) {
+    e->coded_values = first;
+    status = smoe_write_alpha(e->alpha.coded_stencil, &first, &e->exact_alpha);
+  }
   layer->chunks[SMOE_TAG_ALPHA] = smoe_written(&e->exact_alpha);
   return status;
 }

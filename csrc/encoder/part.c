@@ -4,7 +4,7 @@
 #include "encoder/error.h"
 #include "encoder/search.h"
 
-// The estimate's lam for an error suits `sparse`. The other methods leave more error at a lam.
+// The estimate's lam for an error suits `sparse`. The others leave more error, and start lower.
 #define FIRST_LAM_FOR_ERROR 0.68
 
 smoe_status smoe_study_part(smoe_part *part, smoe_arena *arena, smoe_job *job) {

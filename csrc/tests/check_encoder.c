@@ -56,6 +56,46 @@ static void check_stride(void) {
   CHECK(size == other_size && !memcmp(packed, strided, size));
 }
 
+// A relief of half a grey level, which 8 bits would flatten.
+static void check_deep_samples(void) {
+  static uint16_t counts[PIXELS], counts_back[PIXELS];
+  static float metres[PIXELS], metres_back[PIXELS];
+  for (int i = 0; i < PIXELS; i++) {
+    const double wave = sin(i % WIDTH / 9.0) * cos(i / WIDTH / 11.0);
+    counts[i] = (uint16_t)(30000 + 60 * wave);
+    metres[i] = (float)(-20 + 100 * wave);
+  }
+  smoe_options o = quick_options(300);
+  o.tune = SMOE_TUNE_PSNR;
+  const smoe_request own = {.own_samples = 1};
+  uint8_t *data;
+  size_t size;
+  o.sample_type = SMOE_UINT16;
+  CHECK(smoe_encode_file(&(smoe_input){(uint8_t *)counts, WIDTH, HEIGHT, 1, 0}, &o, &data, &size) ==
+        SMOE_OK);
+  CHECK(smoe_decode(data, size, &own, (uint8_t *)counts_back, PIXELS) == SMOE_SMALL_BUFFER);
+  CHECK(smoe_decode(data, size, &own, (uint8_t *)counts_back, sizeof counts_back) == SMOE_OK);
+  smoe_free(data);
+
+  o.sample_type = SMOE_FLOAT32;
+  o.range_low = -120;
+  o.range_high = 80.5;
+  CHECK(smoe_encode_file(&(smoe_input){(uint8_t *)metres, WIDTH, HEIGHT, 1, 0}, &o, &data, &size) ==
+        SMOE_OK);
+  smoe_info info;
+  CHECK(smoe_read_info(data, size, &info) == SMOE_OK && info.sample_type == SMOE_FLOAT32);
+  CHECK(info.range_low == -120 && info.range_high == 80.5);
+  CHECK(smoe_decode(data, size, &own, (uint8_t *)metres_back, sizeof metres_back) == SMOE_OK);
+  smoe_free(data);
+
+  double count_error = 0, metre_error = 0;
+  for (int i = 0; i < PIXELS; i++) {
+    count_error += pow(counts[i] - counts_back[i], 2) / PIXELS;
+    metre_error += pow(metres[i] - metres_back[i], 2) / PIXELS;
+  }
+  CHECK(sqrt(count_error) < 12 && sqrt(metre_error) < 6);
+}
+
 static bool is_refused(smoe_input input, smoe_options options) {
   uint8_t *data = pixels;
   size_t size;
@@ -83,6 +123,13 @@ static void check_bad_arguments(void) {
   CHECK_REFUSED(o.effort = 10);
   CHECK_REFUSED(o.max_side = -1);
   CHECK_REFUSED(o.layout = 7);
+  CHECK_REFUSED(o.sample_type = (smoe_sample_type)11);
+  CHECK_REFUSED(o.sample_type = SMOE_INT8);  // which needs a range
+  CHECK_REFUSED(o.range_low = 300);
+  CHECK_REFUSED(o.range_high = INFINITY);
+  CHECK_REFUSED(o.range_high = 20);  // which the samples pass
+  CHECK_REFUSED(o.sample_type = SMOE_FLOAT32;
+                input = ((smoe_input){(uint8_t *)&(float){NAN}, 1, 1, 1, 0}));
   CHECK_REFUSED(o.exif = (const uint8_t *)"\xff");
   CHECK_REFUSED(o.importance = &(float){0});
   CHECK_REFUSED(o.importance = &(float){-1});
@@ -199,6 +246,7 @@ int main(void) {
     check_one_call();
     check_stride();
   }
+  check_deep_samples();
   check_bad_arguments();
   check_progress_and_memory();
   if (!quick) check_small_board();

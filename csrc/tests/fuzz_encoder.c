@@ -5,12 +5,13 @@
 #include <string.h>
 
 #include "check.h"
+#include "common/samples.h"
 
 enum { MOST_SIDE = 40, STORED_HEADER = 5 };
 
 typedef struct {
   uint8_t product, width, height, channels, tune, progressive, max_side, lam, budget[2], count,
-      memory, importance[4], run, exif;
+      memory, importance[4], run, exif, type;
 } choices;
 
 static void check_file(const uint8_t *data, size_t size, const smoe_input *input) {
@@ -57,15 +58,23 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   smoe_input input = {NULL, 1 + c.width % MOST_SIDE, 1 + c.height % MOST_SIDE, 1 + c.channels % 4,
                       0};
   const size_t count = (size_t)input.width * input.height * input.channels;
-  uint8_t *pixels = malloc(count);
-  for (size_t i = 0; i < count; i++)
-    pixels[i] =
-        data[sizeof c + (i / input.channels / (1 + c.run) * input.channels + i % input.channels) %
-                            (size - sizeof c)];
+  // Half of the inputs are plain bytes. The others have a range, which is narrow for some types.
+  const smoe_units units =
+      c.type % 2
+          ? (smoe_units){(smoe_sample_type)(c.type / 2 % SMOE_SAMPLE_TYPES), 0, 1 + c.type % 127}
+          : (smoe_units){0};
+  const size_t sample_size = smoe_sample_size(units.type);
+  uint8_t *pixels = malloc(count * sample_size);
+  for (size_t i = 0; i < count; i++) {
+    const size_t from = i / input.channels / (1 + c.run) * input.channels + i % input.channels;
+    smoe_store_sample(&units, pixels + i * sample_size, data[sizeof c + from % (size - sizeof c)]);
+  }
   input.pixels = pixels;
 
   smoe_options o;
   smoe_default_options(&o);
+  o.sample_type = units.type;
+  o.range_high = units.high;
   o.effort = 0;
   o.tune = c.tune % 3;
   o.progressive = c.progressive % 2;

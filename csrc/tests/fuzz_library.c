@@ -39,8 +39,9 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned
 }
 
 // Into a buffer of the exact size, so that the sanitizer sees any byte beyond it.
-static smoe_status render(smoe_decoder *decoder, const smoe_request *r) {
-  const size_t size = (size_t)r->width * r->height * r->channels;
+static smoe_status render(smoe_decoder *decoder, const smoe_request *r, const smoe_info *info) {
+  const size_t sample_size = r->own_samples ? smoe_sample_size(info->sample_type) : 1;
+  const size_t size = sample_size * r->width * r->height * r->channels;
   uint8_t *pixels = malloc(size);
   const smoe_status status = smoe_render(decoder, r, pixels, size);
   CHECK(status != SMOE_BAD_ARGUMENT && status != SMOE_SMALL_BUFFER);
@@ -73,20 +74,21 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   smoe_info info;
   CHECK(smoe_read_info(data, size, &info) == SMOE_OK);
   smoe_request request = {.width = info.width, .height = info.height, .channels = info.channels};
-  if (render(decoder, &request) == SMOE_OK) {
+  if (render(decoder, &request, &info) == SMOE_OK) {
     request = (smoe_request){info.width / 3,
                              info.height / 2,
                              info.width,
                              info.height,
                              1 + choice % 16 * 5,
                              1 + choice / 16 * 5,
-                             .channels = 3 + choice % 2};
+                             .channels = 3 + choice % 2,
+                             .own_samples = choice % 3};
     if (info.kind == SMOE_LIGHT_FIELD) request.row = request.column = choice / 64.0 - 2;
-    render(decoder, &request);
+    render(decoder, &request, &info);
     smoe_parallax(decoder, request.row, request.column, info.width, choice % 2, (float[2]){0});
     for (int i = 1; i < info.frames && i < MOST_PICTURES; i += 8) {
       request.frame = i + choice / 256.0;
-      render(decoder, &request);
+      render(decoder, &request, &info);
     }
   }
   smoe_close(decoder);

@@ -12,12 +12,11 @@ from pysmoe.stream.layout import Layout
 from pysmoe.stream.limits import exceeded_count_limit
 
 
-def _holds_pillow_image(pictures: object, depth: int) -> bool:
+def _holds_pillow_image(pictures: Any, depth: int) -> bool:
     if not depth:
         return isinstance(pictures, Image.Image)
-    return isinstance(pictures, Sequence) and any(
-        _holds_pillow_image(part, depth - 1) for part in pictures
-    )
+    is_list = isinstance(pictures, Sequence) and not isinstance(pictures, memoryview)
+    return is_list and any(_holds_pillow_image(part, depth - 1) for part in pictures)
 
 
 def stack_alike(name: str, pictures: list[Array]) -> Array:

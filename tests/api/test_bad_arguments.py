@@ -1,5 +1,7 @@
 """A wrong argument gets an error that names the value and what is accepted."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -16,6 +18,16 @@ GREY = np.zeros((8, 8), np.uint8)
         (GREY[0], ValueError, r"\(8,\).*\(H, W\)"),
         (GREY[:0], ValueError, r"\(0, 8\)"),
         (np.zeros((3, 8, 8), np.uint8), ValueError, r"\(3, 8, 8\)"),
+        (np.zeros((3, 8, 8), np.uint8), ValueError, "channels last, with np.moveaxis"),
+        (np.zeros((1, 3, 8, 8), np.float32), ValueError, "of a batch.*channels last"),
+        (np.zeros((2, 8, 8, 3), np.uint8), ValueError, "of a batch.*encode_video$"),
+        (np.zeros((8, 8, 7), np.uint8), ValueError, "each band"),
+        (GREY.astype(np.int64), TypeError, "astype.*data_range"),
+        (GREY > 0, TypeError, "multiply a mask"),
+        (GREY + 200.0, ValueError, "if white is 255.*data_range"),
+        (GREY - 2.1, ValueError, "normalisation"),
+        (GREY + 1.02, ValueError, "clip it"),
+        (Path("cat.png"), TypeError, "PIL.Image.open"),
         (np.zeros((1, 70_000), np.uint8), ValueError, "70000.*65535"),
     ],
 )

@@ -9,8 +9,9 @@ from skimage import data as samples
 
 import pysmoe
 import pysmoe.plugin
+from pysmoe.api import subjects
 from pysmoe.batch import encode_files
-from pysmoe.methods import METHODS
+from pysmoe.methods import METHODS, ams
 from pysmoe.picture.metrics import psnr
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -141,3 +142,37 @@ def test_the_plugin_and_batches_take_it(tmp_path):
     encode_files(tmp_path / "batch.png", min_psnr=24, **QUICK)
     for name in "saved.smoe", "batch.smoe":
         assert 24 <= reached(PORTRAIT, (tmp_path / name).read_bytes()) <= 24.3
+
+
+def count_calls(monkeypatch, owner, name):
+    calls, function = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *given: calls.append(given) or function(*given))
+    return calls
+
+
+def test_a_small_budget_spares_the_search_for_a_far_better_picture(monkeypatch):
+    calls = count_calls(monkeypatch, ams.fitter, "at")
+    alone = pysmoe.encode(PORTRAIT, max_bytes=200, **QUICK)
+    attempts = len(calls)
+    with pytest.warns(UserWarning, match="max_bytes=200 allows"):
+        assert pysmoe.encode(PORTRAIT, max_bytes=200, min_psnr=50, **QUICK) == alone
+    assert len(calls) == 2 * attempts
+
+
+@pytest.mark.parametrize("method", ["ams", "sparse"])
+def test_a_budget_that_just_suffices_does_not_stand_in_the_way(method):
+    options = {"method": method, "min_psnr": 30, **QUICK}
+    alone = pysmoe.encode(PORTRAIT, **options)
+    assert pysmoe.encode(PORTRAIT, max_bytes=len(alone), **options) == alone
+
+
+def test_a_mask_that_keeps_it_out_of_reach_is_named():
+    mask = np.pad(np.ones((8, 8)), 8)
+    with pytest.warns(UserWarning, match="with this importance it stops at"):
+        pysmoe.encode(NOISE // 2, method="sparse", min_psnr=35, importance=mask, effort=0)
+
+
+def test_faces_are_found_once(monkeypatch):
+    calls = count_calls(monkeypatch, subjects, "find_faces")
+    pysmoe.encode(PORTRAIT, method="sparse", importance="auto", min_psnr=24, max_bytes=900, **QUICK)
+    assert len(calls) == 1

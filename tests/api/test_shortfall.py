@@ -41,3 +41,10 @@ def test_sequences_warn_once_and_name_their_own_remedy():
     assert [warning.filename for warning in caught] == [__file__]
     with pytest.warns(UserWarning, match="each view"):
         pysmoe.encode_light_field(frames[:4].reshape(2, 2, 16, 16, 3), 1, effort=0)
+
+
+def test_the_figure_is_that_of_the_pixels_that_show():
+    shown = np.tri(48, k=-24, dtype=bool)
+    with pytest.warns(UserWarning, match="far short") as caught:
+        data = pysmoe.encode(np.dstack([NOISE, np.uint8(255 * shown)]), 1, effort=0)
+    assert f"{psnr(NOISE[shown], pysmoe.decode(data)[shown, :3]):.1f} dB" in str(caught[0].message)

@@ -11,9 +11,11 @@ from places import STREAMS
 import pysmoe
 from pysmoe.methods import METHODS
 from pysmoe.picture.metrics import psnr
+from pysmoe.picture.units import Units
 
 STILLS = [name for name in STREAMS if pysmoe.info(STREAMS[name]).kind == "image"]
-STILLS = [name for name in STILLS if name != "sparse-padded"]  # it is huge
+# The first is huge, and the second has only 16 levels.
+STILLS = [name for name in STILLS if name not in ("sparse-padded", "ams-layered-range")]
 
 
 def lanczos(pixels, size):
@@ -29,8 +31,8 @@ def test_it_is_pillows_filter_of_the_whole_picture(name):
     whole = np.atleast_3d(pysmoe.decode(STREAMS[name]))
     small = np.atleast_3d(pysmoe.decode(STREAMS[name], size=(9, 7)))
     assert small.dtype == whole.dtype
-    white = {"uint8": 255, "uint16": 65535}.get(whole.dtype.name, 1)
-    whole, small = whole / white, small / white
+    low, high = Units(whole.dtype.name, pysmoe.info(STREAMS[name]).data_range).ends
+    whole, small = ((array.astype(float) - low) / (high - low) for array in (whole, small))
     if whole.shape[-1] in (2, 4):  # colour counts as much as it shows
         whole[..., :-1] *= whole[..., -1:]
         expected = lanczos(whole, (9, 7))
@@ -55,11 +57,27 @@ def test_few_samples_give_nearly_what_all_would(options, size):
 def test_fine_stripes_become_their_mean(period):
     stripes = np.uint8(255 * (np.indices((64, 640))[1] % period == 0))
     small = pysmoe.decode(pysmoe.encode(stripes, 20, effort=1), size=(8, 1))
+    assert np.abs(small[0, 1:-1] - stripes.mean()).max() < 3
+
+
+@pytest.mark.parametrize("period", [2, 3, 4, 5, 8])
+def test_fine_stripes_leave_little_noise_where_samples_are_spared(period):
+    stripes = np.uint8(255 * (np.indices((64, 640))[1] % period == 0))
+    model = pysmoe.load(pysmoe.encode(np.tile(stripes, (16, 1)), 20, effort=1))
     # A pixel has about 18 samples across, so one more on a stripe is 14 levels. Samples in step
     # with the stripes would be off by 30 or more, and all in one direction.
-    errors = small[0, 1:-1] - stripes.mean()
+    errors = model.render((8, 64))[32, 1:-1] - stripes.mean()
     assert np.abs(errors).max() < 15
     assert abs(errors.mean()) < 4
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_side_that_shrinks_alone_is_filtered_from_all_its_pixels(turned):
+    stripes = np.tile(np.uint8(np.arange(1600) // 2 % 2 * 255), (32, 1))
+    data = pysmoe.encode(stripes.T if turned else stripes, effort=1)
+    size = (32, 16) if turned else (16, 32)
+    expected = lanczos(pysmoe.decode(data), size)[..., 0]
+    assert np.abs(pysmoe.decode(data, size=size) - expected).max() < 2
 
 
 @pytest.mark.parametrize("region", [(70, 3, 200, 150), (1, 129, 66, 260), (191, 191, 193, 194)])

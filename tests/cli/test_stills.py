@@ -163,3 +163,14 @@ def test_min_psnr_is_passed_on_and_yields_to_bytes(cli, photograph):
     assert Path("a.smoe").read_bytes() == pysmoe.encode(photograph, min_psnr=24, effort=1)
     assert "not reached" in cli("encode a.png b.smoe --min-psnr 30 --bytes 99 --effort 1").err
     assert "not both" in cli("encode a.png c.smoe --min-psnr 30 --lam 9").err
+
+
+@pytest.mark.parametrize("line", ["info in", "placeholder in", "decode in", "info in --\x1b[31m"])
+def test_a_name_does_not_steer_the_terminal(line, cli, monkeypatch):
+    Path("in").mkdir()
+    Path("in/\x1b[31m\x9b.smoe").write_bytes(pysmoe.encode(np.eye(8)))
+    Path("in/\x1b[31m\x9b.png").write_bytes(Path("a.png").read_bytes())
+    monkeypatch.setattr(type(sys.stdout), "isatty", lambda _: True)
+    shown = "".join(map(str, vars(cli(line)).values()))
+    assert "\\x1b[31m" in shown
+    assert "\x1b[31m" not in shown and "\x9b" not in shown

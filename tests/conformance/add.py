@@ -82,6 +82,23 @@ STREAMS |= {
     "ams-layered-pixels": partial(pysmoe.encode, drawn.sprite((21, 27)), 1),
     "ams-layered-alpha": partial(pysmoe.encode, np.dstack([COLOUR, ALPHA]), 200),
 }
+HEIGHTS = np.dstack([COLOUR, ALPHA]) * (2640.1 / 255) - 40.1
+for dtype, ends in {
+    "uint16": (0, 4095),
+    "int16": (-1000, 3000),
+    "int64": (-(2**63), 2**63),
+}.items():
+    samples = (ends[0] + (ends[1] - ends[0]) * (GREY / 256)).astype(dtype)
+    STREAMS[f"sparse-range-{dtype}"] = partial(
+        pysmoe.encode, samples, method="sparse", data_range=ends
+    )
+STREAMS |= {
+    "sparse-range-float16": partial(
+        pysmoe.encode, np.float16(GREY / 64 - 2), method="sparse", data_range=(-2, 2)
+    ),
+    "sparse-layers-range": partial(in_layers, np.float32(HEIGHTS), 600, data_range=(-40.1, 2600)),
+    "ams-layered-range": partial(pysmoe.encode, np.uint8(COLOUR // 16), data_range=(0, 15)),
+}
 for name in METHODS:
     STREAMS[f"{name}-grey"] = partial(pysmoe.encode, GREY, 30, method=name)
     STREAMS[f"{name}-colour"] = partial(pysmoe.encode, COLOUR, 10, method=name)

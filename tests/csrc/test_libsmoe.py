@@ -40,7 +40,7 @@ def altered(name, **changes):
 
 @pytest.mark.parametrize("name", PORTABLE)
 def test_conformance_streams_give_the_same_pixels(tool, name):
-    expected = pysmoe.decode(STREAMS[name])
+    expected = libsmoe.model_in_bytes(STREAMS[name]).render()
     for threads in "1", "3":
         found = libsmoe.decode(tool, STREAMS[name], "--threads", threads)
         assert np.array_equal(found.reshape(expected.shape), expected)
@@ -101,6 +101,9 @@ def test_frames_and_views_between_and_beyond_the_coded_ones(tool):
         (STREAMS["sparse-grey"][:-1], "truncated"),
         (altered("sparse-grey", revision=9), "later release"),
         (altered("sparse-grey", chunks={40: b""}), "later release"),
+        (altered("sparse-grey", chunks={Tag.RANGE: b"\xb0\x40"}), "later release"),
+        (altered("sparse-video", chunks={Tag.RANGE: b"\x10\x40"}), "later release"),
+        (altered("sparse-grey", chunks={Tag.RANGE: b"\x11\x40"}), "corrupt"),
         (altered("sparse-grey", width=60_000, height=4000), "limits"),
         (altered("sparse-video", leading=(1 << 30,)), "limits"),
     ],

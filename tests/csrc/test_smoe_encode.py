@@ -27,8 +27,11 @@ def run(installed, tmp_path):
 
 
 def test_it_is_pythons_encoder(run, photograph, tmp_path):
-    rgba, grey = np.dstack([photograph, photograph[..., 0] | 128]), photograph[..., 1]
-    deep = b"P5 #deep\r128 96\n65535\n" + (grey * np.uint16(257)).astype(">u2").tobytes()
+    rgba, grey = (
+        np.dstack([photograph, photograph[..., 0] | 128]),
+        photograph[..., 1] * np.uint16(250),
+    )
+    deep = b"P5 #deep\r128 96\n65535\n" + grey.astype(">u2").tobytes()
     Image.fromarray(photograph).save(tmp_path / "a.ppm")
     quick = {"method": "sparse", "effort": 1}
     for line, data, expected in (
@@ -50,6 +53,24 @@ def test_it_is_pythons_encoder(run, photograph, tmp_path):
 
 
 @pytest.mark.parametrize(
+    "header",
+    [
+        "P7\nWIDTH 2\nHEIGHT 1\nDEPTH 1\nMAXVAL 255\nENDHDR \t\n",
+        "P7\r\nWIDTH 2\r\nHEIGHT 1\r\nDEPTH 1\r\nMAXVAL 255\r\nTUPLTYPE GRAYSCALE\r\nENDHDR\r\n",
+        "P5\r\n2 1\r\n255\r\n",
+        "P5\r2 1\r255\r",
+    ],
+)
+def test_the_samples_start_where_the_header_ends(run, header):
+    data = run("smoe-encode - - --lam 1 --tune psnr", header.encode() + b"\n\xc8").stdout
+    assert np.allclose(pysmoe.decode(data), [[10, 200]], atol=3)
+
+
+def test_a_name_does_not_steer_the_terminal(run):
+    assert b"\\x1b[31m\\x9b.ppm" in run("smoe-encode \x1b[31m\x9b.ppm out").stderr
+
+
+@pytest.mark.parametrize(
     ("data", "cause"),
     [
         (b"", "no binary PPM"),
@@ -58,6 +79,10 @@ def test_it_is_pythons_encoder(run, photograph, tmp_path):
         (b"P6 60000 60000 255 abc", "ends before"),
         (b"P5 1 1 9 z", "above the greatest"),
         (PAM.replace("RGB_ALPHA", "CMYK").encode(), "TUPLTYPE"),
+        (PAM.replace("RGB_ALPHA", "RGB").encode(), "DEPTH is not that of its TUPLTYPE"),
+        (PAM.replace("RGB_ALPHA", "RGBX").encode(), "neither grey nor RGB"),
+        (PAM.replace("TUPLTYPE RGB_ALPHA", "").encode(), "last plane is alpha"),
+        (PAM.replace("ENDHDR", "ENDHDR x").encode(), "broken"),
         (PAM[:40].encode(), "cut short"),
         (b"P5 1 1 255 z", "smallest file for this picture has 1"),
     ],

@@ -45,3 +45,19 @@ def test_alpha_gets_what_a_flat_colour_leaves(method, kind, photograph):
     edge = alpha % 255 > 0
     good, found = (psnr(alpha[edge], pysmoe.decode(data)[edge, 3]) for data in (by_lam, by_size))
     assert found > good - 0.5
+
+
+def test_ams_shares_a_budget_with_a_sharp_edge_of_alpha_as_lam_would(photograph):
+    picture, edge = np.dstack([photograph[:64, :64], DISC]), DISC % 255 > 0
+    by_lam = pysmoe.encode(picture, 20, **QUICK)
+    by_size = pysmoe.encode(picture, max_bytes=len(by_lam), **QUICK)
+    for part in (edge, 3), (DISC > 0, slice(3)):
+        good, found = (psnr(picture[part], pysmoe.decode(data)[part]) for data in (by_lam, by_size))
+        assert found > good - 1.5
+
+
+@pytest.mark.parametrize("method", ["ams", "gmm", "chroma", "hybrid"])
+def test_an_error_in_a_method_reaches_the_caller_through_the_search(method, monkeypatch):
+    monkeypatch.setattr(f"pysmoe.methods.{method}.encoder.Encoder.at", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        pysmoe.encode(np.dstack([DISC, DISC]), method=method, max_bytes=500, **QUICK)

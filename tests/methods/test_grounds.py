@@ -29,3 +29,10 @@ def test_a_logos_placeholder_has_no_marks_on_a_page_of_its_colour(colour, size):
     ImageDraw.Draw(logo).rectangle((72, 40, 118, 90), colour)
     drawn = placeholder.decode(placeholder.encode(logo, size), logo.size)
     assert np.abs((drawn[..., :3].astype(int) - colour) * (drawn[..., 3:] / 255)).max() < 12
+
+
+@pytest.mark.parametrize("shape", [(1, 2), (2, 1), (1, 2, 3)])
+def test_two_pixels_are_no_ground_and_keep_their_colours(shape):
+    for picture in np.random.default_rng(0).integers(0, 256, (8, *shape), np.uint8):
+        back = pysmoe.decode(pysmoe.encode(picture, 1, method="sparse", threads=1))
+        assert np.abs(back - picture.astype(int)).max() <= 15

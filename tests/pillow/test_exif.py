@@ -22,6 +22,7 @@ from stills import (
 
 import pysmoe
 import pysmoe.plugin
+from pysmoe import packets
 from pysmoe.files.images import image_file_of, open_image
 from pysmoe.pillow import exif, exif_fields, to_array
 from pysmoe.pillow.exif_fields import Field, Source
@@ -202,3 +203,17 @@ def test_the_plugins_profile_replaces_the_images():
     assert_near(pysmoe.decode(stripped), COLOUR[..., ::-1], 5)
     with pytest.warns(UserWarning, match="not for pixels of mode L"):
         saved(Image.fromarray(GREY), icc_profile=SRGB_PROFILE)
+
+
+def test_exif_has_the_size_of_a_shrunk_picture():
+    image, exif = Image.new("RGB", (80, 60), "teal"), Image.Exif()
+    exif.get_ifd(0x8769).update({0xA002: 80, 0xA003: 60})
+    exif[0x010F] = "a maker"
+    image.info["exif"] = exif.tobytes()
+    options = {"keep_metadata": True, "max_side": 20, "effort": 0}
+    for data in (
+        pysmoe.encode(image, **options),
+        packets.join(packets.encode(image, 99, 2, **options)),
+    ):
+        (kept := Image.Exif()).load(pysmoe.info(data).exif)
+        assert (kept[0x010F], kept.get_ifd(0x8769)) == ("a maker", {0xA002: 20, 0xA003: 15})

@@ -86,3 +86,30 @@ def test_deep_colour_loads_with_a_warning():
     data = pysmoe.encode(np.full((4, 4, 3), (0, 25_700, 65_535), np.uint16), lam=1)
     with pytest.warns(UserWarning, match="8-bit"):
         assert np.allclose(Image.open(io.BytesIO(data)), (0, 100, 255), atol=3)
+
+
+def test_lossless_is_refused_as_quality_is():
+    with pytest.raises(ValueError, match="no lossless option"):
+        Image.new("L", (4, 4)).save(io.BytesIO(), "SMOE", lossless=True)
+    Image.new("L", (4, 4)).save(io.BytesIO(), "SMOE", lossless=False)
+
+
+@pytest.mark.parametrize(
+    ("asked", "size"), [((32, 24), (32, 24)), ((30, 5), (32, 24)), ((40, 30), (43, 32))]
+)
+def test_draft_decodes_a_smaller_picture_once(asked, size, photograph):
+    image = Image.open(io.BytesIO(data := pysmoe.encode(photograph, 1000, effort=1)))
+    assert image.draft("RGB", asked) == ("RGB", (0, 0, *size))
+    assert image.draft("RGB", (2, 2)) is None
+    assert np.array_equal(image, pysmoe.decode(data, size=size))
+
+
+def test_thumbnail_drafts_and_a_loaded_image_does_not(photograph):
+    file = io.BytesIO(pysmoe.encode(photograph, 1000, effort=1))
+    quick, whole = Image.open(file), Image.open(io.BytesIO(file.getvalue()))
+    whole.load()
+    assert whole.draft(None, (8, 8)) is None
+    for image in quick, whole:
+        image.thumbnail((20, 20))
+    assert quick.size == whole.size == (20, 15)
+    assert np.abs(np.subtract(quick, whole, dtype=int)).mean() < 2

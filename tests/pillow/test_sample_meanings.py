@@ -21,6 +21,7 @@ from stills import (
 )
 
 from pysmoe.files.images import image_file_of, open_image
+from pysmoe.pillow import headers
 
 LINEAR = {b"gAMA": struct.pack(">I", 100_000)}
 P3 = struct.pack(">8I", 31270, 32900, 68000, 32000, 26500, 69000, 15000, 6000)
@@ -182,3 +183,10 @@ def test_written_depth_is_kept_or_its_loss_is_a_warning(array, suffix):
 def test_a_format_without_profiles_gets_srgb():
     data = image_file_of(COLOUR, ".bmp", icc_profile=SWAPPING_PROFILE)
     assert_near(opened(data), COLOUR[..., ::-1], 1)
+
+
+@pytest.mark.parametrize(("depths", "bits"), [(b"\3\10\10\10\2\0\2\x20\2\x20", 8), (b"\1\12", 10)])
+def test_an_avifs_depth_is_not_read_from_what_follows_it(depths, bits, monkeypatch):
+    monkeypatch.setattr(headers, "_avif_properties", lambda _: [(b"pixi", b"\0\0\0\1" + depths)])
+    (image := Image.new("L", (1, 1))).format = "AVIF"
+    assert headers.stored_bits(image, b"") == bits

@@ -11,12 +11,13 @@ from reference.container import read_chunks, read_layers, varint
 from reference.kernels import Walk
 from reference.lattice import read_later_settings, read_settings
 from reference.render import render
+from reference.samples import in_range, to_bytes
 from reference.stencil import read_stencil
 from reference.texture import read_texture
 
 
 def decode(data):
-    """Pixels of uint8. Of the layout, it takes grey as RGB and alpha."""
+    """Samples of uint8, or in a range. Of the layout, it takes grey as RGB and alpha."""
     assert data[:3] == b"\x9eS\x11"
     revision, flags = divmod(data[3], 16)
     if revision > 1:
@@ -48,9 +49,9 @@ def decode(data):
         grey = (
             render(*read(values, planes=1), 0, 0, 0).reshape(height, width) if 1 in classes else 0
         )
-        return np.choose(classes, [0, np.clip(grey, 1, 254), 255]).astype(np.uint8)
+        return np.choose(classes, [0, np.clip(grey, 1, 254), 255]).astype(np.float32)
 
-    pictures, alpha = [], np.full((height, width), 255, np.uint8)
+    pictures, alpha = [], np.full((height, width), 255, np.float32)
     if kind == 1:
         group = varint(file)
         for first in range(0, leading[0], group):
@@ -77,4 +78,5 @@ def decode(data):
         pixels = pixels.repeat(3, axis=-1)
     if layout & 32:
         pixels = np.dstack([pixels, alpha])
+    pixels = in_range(pixels, chunks[7]) if 7 in chunks else to_bytes(pixels)
     return pixels if pixels.shape[-1] > 1 or layout & 8 else pixels[..., 0]

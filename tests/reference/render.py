@@ -7,6 +7,7 @@ from numpy import float32 as f32
 
 from reference.camera import warped
 from reference.lattice import cos, sin
+from reference.samples import to_bytes
 
 ALPHA, BETA = math.sqrt(3 / 2), math.sqrt(1 / 2)
 MATRICES = {
@@ -59,12 +60,16 @@ def planes_at(settings, kernels, places, *view):
     return sums / weights
 
 
-def to_pixels(planes, count):
+def to_levels(planes, count):
     channels = [
         sum((m * plane for m, plane in zip(row[:-1], planes, strict=False)), row[-1])
         for row in MATRICES[count]
     ]
-    return np.uint8(np.dstack(channels).clip(0, 255) + f32(0.5))
+    return np.dstack(channels).clip(0, 255)
+
+
+def to_pixels(planes, count):
+    return to_bytes(to_levels(planes, count))
 
 
 def enlarge(samples, settings, p, start):
@@ -88,4 +93,4 @@ def render(settings, kernels, *view, texture=0):
     if settings.softness:
         planes = enlarge(planes, settings, p, -0.5)
     planes[0] += texture
-    return to_pixels(planes, settings.planes)
+    return to_levels(planes, settings.planes)

@@ -34,6 +34,13 @@ def decode(command, data, *options):
     return records[:, header.end() :].reshape(-1, height, width, channels)
 
 
+def model_in_bytes(data, **options):
+    """A model that draws 8 bits whatever was coded, as the tool and the browser do."""
+    model = pysmoe.load(data, **options)
+    model._layout = model._layout._replace(dtype="uint8", data_range=None)
+    return model
+
+
 def assert_agrees(command, data, max_pixels=1 << 15):
     """The tool and pysmoe give the same pixels, or both refuse. Returns which."""
     try:
@@ -42,8 +49,7 @@ def assert_agrees(command, data, max_pixels=1 << 15):
         found, other_method = None, "with pysmoe" in str(refusal)
     try:
         # Frame by frame, as the tool counts its limit.
-        model = pysmoe.load(data, max_pixels=max_pixels, threads=1, partial=True)
-        model._layout = model._layout._replace(dtype="uint8", data_range=None)  # as the tool draws
+        model = model_in_bytes(data, max_pixels=max_pixels, threads=1, partial=True)
         expected = np.array(list(render_each(model, None)))
     except pysmoe.DecodeError:
         assert found is None

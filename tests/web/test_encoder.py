@@ -106,6 +106,21 @@ def test_the_options_reach_the_encoder(node, picture):
     assert shapes == [(24, 32, 3), (32, 32, 4), (48, 64)]
 
 
+def test_a_bare_number_is_the_budget_but_maps_index_is_not(node, picture):
+    sizes = script("""const small = { width: 4, height: 2, data: image.data.slice(0, 32) };
+        const files = await Promise.all([encode(image, 60), ...[small, small].map(encode)]);
+        return files.map((file) => file.length);""")
+    budgeted, first, second = node(sizes)
+    assert 55 <= budgeted <= 60 and first == second
+
+
+def test_display_p3_becomes_srgb(node, picture):
+    stored = as_image(np.tile(np.uint8([211, 61, 46, 255]), (8, 8, 1)))
+    call = f"encode({{ ...{stored}, colorSpace: 'display-p3' }}, {{ lam: 1, effort: 0 }})"
+    data = bytes(node(script(f"return [...await {call}]")))
+    assert np.allclose(pysmoe.decode(data), (230, 40, 30), atol=3)
+
+
 def test_bad_input_is_named(node, picture):
     calls = {
         "encode(image, { maxBytes: NaN })": "maxBytes must be",
@@ -117,6 +132,8 @@ def test_bad_input_is_named(node, picture):
         "encode(image, { importance: { width: 1, height: 1, data: [0] } })": "not all zeros",
         "encode({ ...image, width: 7 })": "values for each",
         "encode({ ...image, data: [...image.data] })": "Uint8Array",
+        "encode({ ...image, colorSpace: 'rec2020' })": "colorSpace must be",
+        "encode(image, '60')": "must be an object",
         "encode()": "width must be",
         "encodePlaceholder(image, 15)": "from 16 to 1000",
         "encodePackets(image, { packetSize: 31, count: 2 })": "packetSize must be",

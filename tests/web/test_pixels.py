@@ -9,6 +9,7 @@ from pathlib import Path
 import drawn
 import numpy as np
 import pytest
+from libsmoe import model_in_bytes
 from PIL import Image
 from places import CONFORMANCE, PORTABLE, STREAMS, TESTS
 
@@ -32,7 +33,7 @@ def cases():
     """What to decode, each with Python's result or with words of the error."""
     found = []
     for name in PORTABLE:
-        model, stream = pysmoe.load(STREAMS[name]), list(STREAMS[name])
+        model, stream = model_in_bytes(STREAMS[name]), list(STREAMS[name])
         pixels, kind = model.render(), model.info.kind
         names = {"image": (), "video": ("frame",), "light_field": ("row", "column")}[kind]
         for at in np.ndindex(pixels.shape[: len(names)]):
@@ -50,6 +51,8 @@ def cases():
         ({"width": 340}, digest(pysmoe.decode(data, size=(340, 240)))),
         ({"region": [3, 50, 90, 99]}, digest(pysmoe.decode(data, region=(3, 50, 90, 99)))),
         ({"texture": False}, digest(pysmoe.decode(data, texture=False))),
+        (96, "must be an object"),
+        ([96, 64], "must be an object"),
         ({"width": 1.5}, "whole pixels"),
         ({"width": 10**5}, "whole pixels"),
         ({"region": [0, 0, 0, 0]}, "not a box"),

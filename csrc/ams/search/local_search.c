@@ -180,7 +180,7 @@ static float contour_direction(const revised_canvas *c, int sample) {
       cosine -= 2 * falling * rising;
       sine += rising * rising - falling * falling;
     }
-  // The way round a diamond is near enough to that round a circle.
+  // The angle is measured along a diamond, which is near enough to a circle and needs no atan2.
   const float quarters = 1 - cosine / (fabsf(cosine) + fabsf(sine) + 1e-9f);
   return copysignf(quarters / 4, sine);
 }

@@ -8,8 +8,8 @@
 // Outlines are no texture. A cell has no more than the weakest of some square about it, of this
 // reach.
 #define OPENING 2
-// Nor are drawings and text, whose blank paper gives them away: samples that equal their
-// neighbours.
+// Drawings and text are no texture either. They are told by their blank paper, where samples equal
+// their neighbours.
 #define BLANK_STEP 0.4f
 #define MOST_BLANK 0.2f
 

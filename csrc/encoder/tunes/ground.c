@@ -17,8 +17,8 @@
 #define BORDER_SAMPLES 3
 #define BORDER_DEPTH_UNIT 0.7f
 #define MOST_BORDER_WEIGHT 1000.0f
-// Within so many samples of a subject, a tune may still change the ground. Where small bright
-// things such as stars are lost, it brightens the ground around them to keep their light.
+// Within so many samples of a subject, a tune may still change the ground. The perceptual tune
+// does so where it drops small bright things, such as stars: it brightens the sky around them.
 #define TUNED_DEPTH 6
 
 // In whole grey levels.
@@ -167,7 +167,7 @@ smoe_status smoe_hold_ground(const smoe_ground *ground, const smoe_planes *plane
       const bool at_border = from_border < BORDER_SAMPLES;
       const float depth = smoe_line(depths, y)[x] / units[at_border];
       const float root = sqrtf(smoe_minf(1 + depth * depth, limits[at_border]));
-      // At the border, neither a tune nor the caller's importance may let the ground go.
+      // At the border the ground keeps its full weight, however low a tune or a map has set it.
       for (int i = 0; i < 2; i++) {
         float *own = smoe_row_of(emphasis, i, y) + x;
         *own = at_border ? smoe_maxf(*own, root) : *own * root;

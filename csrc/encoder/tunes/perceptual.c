@@ -1,8 +1,9 @@
 // An error over several scales, with masking.
 //
 // The two finest scales count for less, since texture stands in for them. Contrast hides error,
-// but not in skin or lettering, whose contrast is what people look at. And what is smoothed away
-// must leave its light behind. The constants are from training/sparse_looks.py.
+// but not in skin or lettering, whose contrast is what people look at. Fine detail of light and
+// dark looks brighter than its mean grey level does. So where the kernels smooth it away, the
+// target is made brighter by that much. The constants are from training/sparse_looks.py.
 #include "encoder/tunes/perceptual.h"
 
 #include "encoder/texture/measure.h"
@@ -198,7 +199,7 @@ int smoe_softness_for(const smoe_looks *looks, const smoe_raster *raster, double
                       float focus) {
   const double samples = 8 * fmax(size, 1) * powf(focus, FOCUS_POWER) / BITS_PER_SAMPLE;
   const double photograph = sqrt((double)raster->width * raster->height / samples);
-  // A drawing stays as sharp as it is seen.
+  // A drawing is softened no more than it is shrunk to be seen, so that its lines stay sharp.
   const double wanted = powf((float)photograph, 1 - looks->drawn) *
                         powf((float)fmin(1 << looks->shift, photograph), looks->drawn);
   int softness = 0;
@@ -216,7 +217,8 @@ typedef struct {
   smoe_plane moved;             // how far the target lies from the original
 } brightness_aim;
 
-// Lets the luma make up the brightness that lost detail and colour take with them.
+// Brightens the target's luma wherever the kernels look darker than the picture, as they do where
+// they have smoothed away detail or lost colour.
 static smoe_status make_up_light(void *state, const sparse_scene *scene, double lam,
                                  smoe_job *job) {
   (void)lam;

@@ -51,8 +51,7 @@ smoe_status smoe_sparse_annealer_set_target(sparse_annealer *annealer, const spa
 void smoe_sparse_annealer_set_step(sparse_annealer *annealer, int step);
 
 typedef enum {
-  SPARSE_BETWEEN_ROUNDS,  // draws the canvas meanwhile, which the next round would otherwise have
-                          // to
+  SPARSE_BETWEEN_ROUNDS,  // also draws the canvas that the next round needs
   SPARSE_FOR_GOOD,        // leaves out the levels that are finer than any kernel
 } sparse_coding;
 

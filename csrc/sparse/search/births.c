@@ -1,8 +1,9 @@
 // Where births are tried. Most fail, so a good guess is worth more than a long search.
 #include "sparse/search/state.h"
 
-// Births take after a living kernel, but for fresh ones, which find levels that are still empty.
-// Those are drawn as if there were so many more parents: a few, and one for every so many living.
+// Most births copy the size and shape of a living kernel. Fresh ones don't, and so can reach a
+// level that is still empty. They are as likely as if there were FRESH_BIRTHS more parents, and one
+// more for every LIVING_PER_FRESH kernels.
 #define FRESH_BIRTHS 24
 #define LIVING_PER_FRESH 20
 #define PLACES_DRAWN 16      // a birth goes to the most promising of so many places

@@ -6,7 +6,7 @@
 
 #define TRIED_BITS 6  // log2 of the windows that a visit remembers
 
-// A move is priced only if it could win by saving this many bits: fewer is faster and blinder.
+// A move is priced only if it could win by saving this many bits: fewer is faster, and misses more.
 #define RATE_MARGIN 4
 #define CHROMA_MARGIN 1.2f       // likewise, the factor by which its chroma's gain might grow
 #define CHROMA_RATE_MARGIN 1.5f  // and the bits that its chroma might save
@@ -175,7 +175,8 @@ static bool repeat_move(const search *s, const sparse_kernel *before, sparse_ker
   return k->x >= 0 && k->y >= 0 && k->x < level->columns && k->y < level->rows;
 }
 
-// A move that gains is tried again at once. A kernel that refuses many in a row is left in peace.
+// A move that gains is tried again at once. A kernel that refuses many in a row ends its visit
+// early.
 static void local_search(search *s, candidate *best, int trials, float temperature) {
   const bool is_still = s->lattice->settings.kind == SMOE_IMAGE;
   const int patience = is_still ? 1 + (int)(PATIENCE * (float)trials) : trials;
