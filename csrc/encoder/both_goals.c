@@ -4,9 +4,15 @@
 
 #include "encoder/part.h"
 
-// A file that is made for its budget, and has more than this times the wanted error, shows that no
-// file within the budget could come down to it.
+// If the colour of the file that is made for the budget has more than this times the wanted error,
+// no file within the budget could come down to it. With translucent alpha it takes more to show
+// that, since the two parts could share the bytes otherwise.
 #define HOPELESS_ERROR 1.25
+#define HOPELESS_ERROR_WITH_ALPHA 4
+
+static bool is_hopeless(const smoe_outcome *o, double wanted) {
+  return o->colour_error > wanted * (o->alpha_error ? HOPELESS_ERROR_WITH_ALPHA : HOPELESS_ERROR);
+}
 
 static double worse_error(const smoe_outcome *o) { return fmax(o->colour_error, o->alpha_error); }
 
@@ -25,7 +31,7 @@ smoe_status smoe_write_file_for_both(const smoe_order *order, smoe_writer *file,
     return smoe_write_file(order, budget, file, outcome, &second);
   }
   status = smoe_write_file(order, budget, file, outcome, &first);
-  if (status != SMOE_OK || worse_error(outcome) > HOPELESS_ERROR * order->error) return status;
+  if (status != SMOE_OK || is_hopeless(outcome, order->error)) return status;
   smoe_writer other = smoe_new_writer(job);
   smoe_outcome its_outcome;
   status = smoe_write_file(order, 0, &other, &its_outcome, &second);

@@ -14,7 +14,7 @@
 #define EARLY_ALPHA_SHARE 0.3
 #define MOST_STENCIL_SHARE 0.5
 #define TRIALS_TIME 0.9  // of the progress
-#define NEARLY_FULL 0.9  // of a budget: such a file is as good as its bytes allow
+#define NEARLY_FULL 0.9  // of their share: values that fill less of it have no use for more
 
 typedef struct {
   const smoe_options *options;
@@ -206,7 +206,6 @@ static smoe_status give_alpha_the_rest(encoding *e, smoe_layer *layer, size_t st
   const double values = (double)smoe_last_size(&e->coded_values);
   // Up to three lengths before the values may each take more bytes to write.
   const double rest = unspent - 3 * (smoe_varint_bytes(4 * e->budget) - 1);
-  // If the values left some of their own bytes, more would not help.
   if (!is_here || rest < (1 - SMOE_FULL_BUDGET) * (double)e->budget ||
       values < NEARLY_FULL * e->values_size)
     return SMOE_OK;
@@ -291,8 +290,7 @@ static smoe_status write_once(const smoe_order *order, size_t budget, const smoe
   e->exact_alpha = e->rough_alpha = smoe_new_writer(job);
   file->size = 0;
   smoe_status status = write_layers(e, order, fixed, file, job);
-  const bool is_filled = budget && (double)file->size >= NEARLY_FULL * (double)budget;
-  const bool measures = order->error || (order->wants_error_measured && !is_filled);
+  const bool measures = order->error || file->size < order->measured_below;
   if (SMOE_SEARCHES && measures && status == SMOE_OK) status = measure(e, outcome, job);
   smoe_arena *const arenas[] = {&e->exact_alpha.arena, &e->rough_alpha.arena, &e->arena, &arena};
   for (size_t i = 0; i < sizeof arenas / sizeof *arenas; i++) smoe_arena_free(arenas[i]);

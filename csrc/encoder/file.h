@@ -20,7 +20,7 @@ typedef struct {
   // Unless it is 0, the file is the smallest whose colour and translucent alpha each come down to
   // this mean squared error. It yields to `max_bytes`.
   double error;
-  bool wants_error_measured;  // without an error to come down to, and unless a budget is filled
+  size_t measured_below;  // without such an error, only a file of fewer bytes is measured
 } smoe_order;
 
 // The mean squared errors of a file, or 0 if they were not measured.

@@ -17,18 +17,21 @@ smoe_search smoe_search_for_budget(int64_t budget) {
                        .slope = SIZE_EXPONENT,
                        .aim = -log(AIMED_FILL),
                        .close = -log(SMOE_FULL_BUDGET),
+                       .least_setting = SMOE_LEAST_LAM,
                        .narrowest = SMOE_NARROW_BRACKET,
                        .expected_attempts = 3};
 }
 
 smoe_search smoe_search_for_error(double error, bool dial_is_error) {
-  return (smoe_search){SMOE_NO_BUDGET,
-                       error,
-                       .slope = dial_is_error ? DB_PER_LOG_ERROR : DB_PER_LOG_LAM,
-                       .aim = AIMED_DB,
-                       .close = CLOSE_DB,
-                       .narrowest = dial_is_error ? SMOE_WIDE_BRACKET : SMOE_NARROW_BRACKET,
-                       .expected_attempts = dial_is_error ? 1.1 : 3};
+  return (smoe_search){
+      SMOE_NO_BUDGET,
+      error,
+      .slope = dial_is_error ? DB_PER_LOG_ERROR : DB_PER_LOG_LAM,
+      .aim = AIMED_DB,
+      .close = CLOSE_DB,
+      .least_setting = dial_is_error ? fmin(error / 2, SMOE_LEAST_LAM) : SMOE_LEAST_LAM,
+      .narrowest = dial_is_error ? SMOE_WIDE_BRACKET : SMOE_NARROW_BRACKET,
+      .expected_attempts = dial_is_error ? 1.1 : 3};
 }
 
 double smoe_first_lam_for_budget(int64_t budget, double pixels) {
@@ -83,7 +86,7 @@ static smoe_status try_setting(smoe_search *s, smoe_dial dial, smoe_attempt *att
 
 static bool is_last_attempt(const smoe_search *s, const smoe_attempt *a) {
   const bool must_rise = (a->slack < 0) == (s->slope > 0);
-  if (s->is_close || a->setting == (must_rise ? SMOE_GREATEST_LAM : SMOE_LEAST_LAM)) return true;
+  if (s->is_close || a->setting == (must_rise ? SMOE_GREATEST_LAM : s->least_setting)) return true;
   if (a->slack < 0 && s->most_bytes && smoe_last_size(&a->coded) > s->most_bytes) return true;
   return smoe_ended_at_jump(s) && fabs(log(s->met.setting / s->missed.setting)) < s->narrowest;
 }
@@ -99,7 +102,7 @@ static double next_setting(const smoe_search *s, const smoe_attempt *latest, int
   }
   // The last attempt is the last chance to meet the goal at all.
   if (!met->setting && number + 2 == MAX_ATTEMPTS)
-    return s->slope > 0 ? SMOE_GREATEST_LAM : SMOE_LEAST_LAM;
+    return s->slope > 0 ? SMOE_GREATEST_LAM : s->least_setting;
   // Curves flatten out at both ends, so strides grow until the goal is bracketed.
   const double stride = (s->aim - latest->slack) / s->slope * pow(2, smoe_max(number - 1, 0));
   return latest->setting * exp(within(stride, -LONGEST_STRIDE, LONGEST_STRIDE));
@@ -108,7 +111,7 @@ static double next_setting(const smoe_search *s, const smoe_attempt *latest, int
 smoe_status smoe_run_search(smoe_search *s, smoe_dial dial, double setting, smoe_job *job) {
   s->met = s->missed = (smoe_attempt){0};
   for (int number = 0; number < MAX_ATTEMPTS; number++) {
-    smoe_attempt latest = {.setting = within(setting, SMOE_LEAST_LAM, SMOE_GREATEST_LAM)};
+    smoe_attempt latest = {.setting = within(setting, s->least_setting, SMOE_GREATEST_LAM)};
     const smoe_status status = try_setting(s, dial, &latest, job);
     if (status != SMOE_OK || is_last_attempt(s, &latest)) return status;
     setting = next_setting(s, &latest, number);

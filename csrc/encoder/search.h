@@ -26,8 +26,9 @@ struct smoe_search {
   const smoe_part *part;
   size_t most_bytes;  // unless it is 0, a larger attempt that still misses the error is the last
 
-  double slope;              // of the slack against the log of the setting, roughly
-  double aim, close;         // each attempt aims at the first slack; one within the second ends it
+  double slope;       // of the slack against the log of the setting, roughly
+  double aim, close;  // each attempt aims at the first slack; one within the second ends it
+  double least_setting;
   double narrowest;          // settings whose logs are so near count as the same
   double expected_attempts;  // for the progress alone
 

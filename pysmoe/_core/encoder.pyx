@@ -34,7 +34,7 @@ cdef extern from "encoder/encoder.h" nogil:
         smoe_options options
         const smoe_method_writer *method
         double error
-        bint wants_error_measured
+        size_t measured_below
     ctypedef struct smoe_outcome:
         double colour_error, alpha_error
         bint follows_budget
@@ -113,7 +113,8 @@ cdef bytes take_result(smoe_writer *out, smoe_status status, Job job):
 
 def make(int product, samples, units, method, Job job, *, double lam, max_bytes, int tune,
          int effort, uint64_t seed, const float[:, ::1] importance, bint progressive, int layout,
-         bytes icc_profile, bytes exif, packets=(0, 0, 0), double error=0, bint measure=False):
+         bytes icc_profile, bytes exif, packets=(0, 0, 0), double error=0,
+         measured_below=0):
     """The bytes, and the fields of their `smoe_outcome`. The arguments are as in `smoe_order`.
 
     `method` is its number in libsmoe's table, or a `PythonWriter`. `max_bytes` may be None.
@@ -121,7 +122,7 @@ def make(int product, samples, units, method, Job job, *, double lam, max_bytes,
     cdef smoe_order order
     cdef PythonWriter writer
     order.picture, order.error = raster_of(samples, units), error
-    order.wants_error_measured = measure
+    order.measured_below = int(min(measured_below, MOST_BYTES))
     if isinstance(method, PythonWriter):
         writer = method
         writer.samples, writer.first_sample = samples, order.picture.first

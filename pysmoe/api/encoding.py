@@ -1,5 +1,6 @@
 """From pictures to streams."""
 
+import math
 from dataclasses import replace
 
 from PIL import Image
@@ -131,6 +132,10 @@ def encode(
     span = shortfall.narrow_span(source)
     # With a map, the error may all lie where the caller said that it doesn't matter.
     may_stop_short = shortfall.has_ceiling(method, options) and importance is None
+    # Drawing the file takes time, so it is measured only if a warning may follow.
+    measured_below = (
+        (options.budget or math.inf) * shortfall.LEAST_SPENT_SHARE if may_stop_short else 0
+    )
     try:
         made = make(
             encoder.FILE,
@@ -141,11 +146,11 @@ def encode(
             importance=importance,
             progressive=bool(progressive),
             error=0 if psnr is None else _error_at(psnr),
-            measure=may_stop_short or span is not None,
+            measured_below=math.inf if span else measured_below,
         )
     except BudgetError as error:
         raise error.about(max_bytes) from None
-    messages = [span and shortfall.of_narrow_picture(source, span, made.colour_error)]
+    messages = [span and shortfall.of_narrow_picture(source, span, made, options)]
     if psnr is not None:
         messages.append(shortfall.of_min_psnr(psnr, made, method, options, importance))
     elif may_stop_short:

@@ -20,12 +20,14 @@ from pysmoe.stream.payload import Views
 GOOD_ERROR = 255**2 / 10**4  # the error at 40 dB, which never counts as falling short
 # A coder with no ceiling leaves a mean squared error of about 2 * lam at most, even in noise.
 SHORT_ERROR_PER_LAM = 8
-# A budget counts as unspent if more than both of these is left. Less may be left merely because a
-# method's sizes go in steps.
-LEAST_UNSPENT_SHARE, LEAST_UNSPENT_BYTES = 0.5, 100
-# Deep samples are lost if they span no more than this share of their dtype's range, and their PSNR
-# on the scale of that span is below this.
-NARROW_SHARE, LOST_PSNR = 0.25, 30
+# A budget counts as unspent if less than this share is filled, and more than so many bytes are
+# left. Less may be left merely because a method's sizes go in steps.
+LEAST_SPENT_SHARE, LEAST_UNSPENT_BYTES = 0.5, 100
+# Deep samples are lost if they span no more than the first share of their dtype's range, and their
+# PSNR on the scale of that span is below LOST_PSNR. If a file fills FULL_SHARE of its budget, it is
+# usually the bytes that are short, so the second share holds.
+NARROW_SHARE, NARROW_SHARE_IF_FULL, LOST_PSNR = 1 / 4, 1 / 16, 30
+FULL_SHARE = 0.9
 FAINT_WEIGHT = 0.05  # of the greatest. A map with such weights can keep min_psnr out of reach.
 
 
@@ -38,7 +40,7 @@ def has_ceiling(method: str, options: Options) -> bool:
 
 
 def _is_unspent(budget: int, size: int) -> bool:
-    return budget - size > max(LEAST_UNSPENT_SHARE * budget, LEAST_UNSPENT_BYTES)
+    return size < min(LEAST_SPENT_SHARE * budget, budget - LEAST_UNSPENT_BYTES)
 
 
 def of_ceiling(method: str, kind: Kind, options: Options, size: int, error: float) -> str | None:
@@ -106,10 +108,14 @@ def _of_lost_depth(share: float, dtype: str, error: float, remedy: str) -> str |
     )
 
 
-def of_narrow_picture(source: Source, span: DataRange, error: float) -> str | None:
+def of_narrow_picture(source: Source, span: DataRange, made: Made, options: Options) -> str | None:
     (least, greatest), units = span, source.layout.units
+    share = (greatest - least) / units.ends[1]
+    is_full = options.budget is not None and len(made.data) >= FULL_SHARE * options.budget
+    if is_full and share > NARROW_SHARE_IF_FULL:
+        return None
     remedy = f"give the scale that counts, as in data_range=({least:.9g}, {greatest:.9g})"
-    return _of_lost_depth((greatest - least) / units.ends[1], units.dtype, error, remedy)
+    return _of_lost_depth(share, units.dtype, made.colour_error, remedy)
 
 
 @dataclass
@@ -123,9 +129,8 @@ class Watched:
 
     def encode_views(self, views: Views, options: Options, job: Job) -> bytes:
         payload = methods.named(self.name).encode_views(views, options, job)
-        if not self.shortfall and (
-            options.budget is None or _is_unspent(options.budget, len(payload))
-        ):
+        may_be_short = options.budget is None or _is_unspent(options.budget, len(payload))
+        if may_be_short and not self.shortfall:
             with job.part(1, 1):
                 self.shortfall = self._judge(payload, views, options, job)
         return payload
@@ -139,6 +144,5 @@ class Watched:
         levels = np.ascontiguousarray(views.pixels[middle], np.float32)
         error = mean_squared_error(drawn, levels, GREY_LEVELS, job)
         share = 1 if self.dtype == "uint8" else float(np.ptp(levels)) / 255
-        return of_ceiling(self.name, header.kind, options, len(payload), error) or _of_lost_depth(
-            share, self.dtype, error, "scale them to fill it, or lower lam"
-        )
+        lost = _of_lost_depth(share, self.dtype, error, "scale them to fill it, or lower lam")
+        return of_ceiling(self.name, header.kind, options, len(payload), error) or lost

@@ -149,6 +149,20 @@ def test_sparse_keeps_a_relief_of_less_than_a_grey_level(middle, tune):
     assert np.std(pysmoe.decode(data) - samples.astype(float)) < 0.75 * samples.std()
 
 
+@pytest.mark.filterwarnings("ignore:the samples span")
+@pytest.mark.parametrize("method", ["ams", "sparse"])
+def test_min_psnr_goes_far_beyond_8_bits_on_such_a_relief(method):
+    samples = np.uint16(30000 + 200 * WAVE)
+    data = pysmoe.encode(samples, method=method, min_psnr=71, **QUICK)
+    assert psnr(samples / 257, pysmoe.decode(data) / 257) >= 71
+
+
+def test_a_full_budget_hides_no_picture_that_is_rounded_away():
+    with pytest.warns(UserWarning, match="detail is lost"):
+        data = pysmoe.encode(GREY * np.uint16(8), method="chroma", max_bytes=195)
+    assert len(data) > 0.9 * 195
+
+
 @pytest.mark.parametrize("options", [{}, {"method": "sparse"}, {"min_psnr": 40}], ids=str)
 @pytest.mark.parametrize("samples", [GREY * np.uint16(16), np.float32(GREY / 20000)], ids=len)
 def test_a_picture_that_is_lost_in_its_dtype_warns_and_names_the_option(samples, options):

@@ -159,11 +159,14 @@ def test_a_small_budget_spares_the_search_for_a_far_better_picture(monkeypatch):
     assert len(calls) == 2 * attempts
 
 
+@pytest.mark.parametrize("has_alpha", [False, True])
 @pytest.mark.parametrize("method", ["ams", "sparse"])
-def test_a_budget_that_just_suffices_does_not_stand_in_the_way(method):
+def test_a_budget_that_just_suffices_does_not_stand_in_the_way(method, has_alpha):
+    alpha = np.uint8(np.clip(255 * (40 - np.hypot(*np.ogrid[-43:43, -43:43])), 0, 255))
+    picture = np.dstack([PORTRAIT, alpha]) if has_alpha else PORTRAIT
     options = {"method": method, "min_psnr": 30, **QUICK}
-    alone = pysmoe.encode(PORTRAIT, **options)
-    assert pysmoe.encode(PORTRAIT, max_bytes=len(alone), **options) == alone
+    alone = pysmoe.encode(picture, **options)
+    assert pysmoe.encode(picture, max_bytes=len(alone), **options) == alone
 
 
 def test_a_mask_that_keeps_it_out_of_reach_is_named():

@@ -66,7 +66,7 @@ def test_fine_stripes_leave_little_noise_where_samples_are_spared(period):
     model = pysmoe.load(pysmoe.encode(np.tile(stripes, (16, 1)), 20, effort=1))
     # A pixel has about 18 samples across, so one more on a stripe is 14 levels. Samples in step
     # with the stripes would be off by 30 or more, and all in one direction.
-    errors = model.render((8, 64))[32, 1:-1] - stripes.mean()
+    errors = model.render((8, 64))[:, 1:-1].mean(axis=0) - stripes.mean()
     assert np.abs(errors).max() < 15
     assert abs(errors.mean()) < 4
 
