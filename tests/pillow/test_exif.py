@@ -207,7 +207,7 @@ def test_the_plugins_profile_replaces_the_images():
 
 def test_exif_has_the_size_of_a_shrunk_picture():
     image, exif = Image.new("RGB", (80, 60), "teal"), Image.Exif()
-    exif.get_ifd(0x8769).update({0xA002: 80, 0xA003: 60})
+    exif[0x8769] = {0xA002: 80, 0xA003: 60}
     exif[0x010F] = "a maker"
     image.info["exif"] = exif.tobytes()
     options = {"keep_metadata": True, "max_side": 20, "effort": 0}
