@@ -21,7 +21,7 @@ if get_option('python') and host_machine.system() == 'linux'
   core_args += '-DSMOE_HUGE_PAGES'
 endif
 
-# A *_lanes.c file is compiled once for each SIMD level.
+# A *_lanes.c file is compiled once for each SIMD level. A narrow one has no use for AVX-512F.
 levels = {'scalar': [gnu + '-fno-tree-vectorize', gnu + '-fno-tree-slp-vectorize']}
 if not get_option('simd')
   core_args += '-DSMOE_NO_SIMD'
@@ -64,6 +64,7 @@ decoding_sources = files(
   'decoder/draw.c',
   'decoder/groups.c',
   'decoder/inflate.c',
+  'decoder/model.c',
   'decoder/old_names.c',
   'decoder/packets.c',
   'decoder/placeholders.c',
@@ -112,6 +113,30 @@ if get_option('ams') or get_option('python')
   decoding_lanes += ams_lanes
 else
   core_args += '-DSMOE_NO_AMS'
+endif
+
+detail_sources = files(
+  'detail/format/block.c',
+  'detail/format/choices.c',
+  'detail/format/kernels.c',
+  'detail/format/levels.c',
+  'detail/format/payload.c',
+  'detail/format/syntax.c',
+  'detail/format/tables.c',
+  'detail/format/tile.c',
+  'detail/render/source.c',
+  'detail/render/window.c',
+)
+detail_lanes = files(
+  'detail/format/routines_lanes.c',
+  'detail/render/routines_lanes.c',
+)
+decoding_narrow_lanes = []
+if (get_option('ams') and get_option('detail')) or get_option('python')
+  decoding_sources += detail_sources
+  decoding_narrow_lanes += detail_lanes
+else
+  core_args += '-DSMOE_HAS_DETAIL=false'
 endif
 
 encoding_sources = files(
@@ -169,6 +194,15 @@ package_sources = files(
   'ams/search/prices.c',
   'ams/search/refine.c',
   'ams/search/search.c',
+  'detail/search/encode.c',
+  'detail/search/examples.c',
+  'detail/search/finishes.c',
+  'detail/search/modes.c',
+  'detail/search/survey.c',
+  'detail/search/trees.c',
+  'detail/search/trellis.c',
+  'detail/search/weights.c',
+  'encoder/tunes/cell_weights.c',
   'mixture/em.c',
   'mixture/prepare.c',
   'mixture/relevance.c',
@@ -179,19 +213,22 @@ package_lanes = files(
   'ams/search/routines_lanes.c',
   'mixture/routines_lanes.c',
 )
+package_narrow_lanes = files(
+  'detail/search/routines_lanes.c',
+)
 
 building = {'include_directories': core_include, 'gnu_symbol_visibility': 'hidden'}
 parts = {}
 foreach part, sources : {
-  'decoding': [decoding_sources, decoding_lanes],
-  'encoding': [encoding_sources, encoding_lanes],
-  'package': [package_sources, package_lanes],
+  'decoding': [decoding_sources, decoding_lanes, decoding_narrow_lanes],
+  'encoding': [encoding_sources, encoding_lanes, []],
+  'package': [package_sources, package_lanes, package_narrow_lanes],
 }
   at_levels = []
   foreach level, flags : levels
     at_levels += static_library(
       part + '_' + level,
-      sources[1],
+      sources[1] + (level == 'avx512' ? [] : sources[2]),
       c_args: core_args + flags + ['-DSMOE_LEVEL_' + level],
       build_by_default: false,
       kwargs: building,

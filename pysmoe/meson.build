@@ -11,6 +11,7 @@ directives = [
 foreach name : [
   'ams',
   'coder',
+  'detail',
   'drawing',
   'encoder',
   'job',

@@ -6,6 +6,8 @@
 
 #define SMOE_VARINT_BYTES 5
 #define SMOE_MAX_LAYERS 8  // of a progressive file
+// In a revision that may have detail, a payload without any starts with this byte.
+#define SMOE_NO_DETAIL_MARK 0
 
 typedef struct {
   const uint8_t *data;

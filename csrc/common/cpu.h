@@ -49,4 +49,16 @@ smoe_simd smoe_best_simd(void);
   }
 #endif
 
+// Routines that have no use for AVX-512F's vectors are not compiled for it, and run at AVX2 there.
+#if defined(SMOE_X86_LEVELS)
+#define SMOE_NARROW_ROUTINE_TABLES(type, name)                                             \
+  extern const type name##_scalar, name##_portable, name##_avx2;                           \
+  static inline const type *name(smoe_simd level) {                                        \
+    const type *tables[] = {&name##_scalar, &name##_portable, &name##_avx2, &name##_avx2}; \
+    return tables[level];                                                                  \
+  }
+#else
+#define SMOE_NARROW_ROUTINE_TABLES SMOE_ROUTINE_TABLES
+#endif
+
 #endif

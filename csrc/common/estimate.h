@@ -7,6 +7,7 @@
 
 // Beyond these, a file no longer changes.
 #define SMOE_LEAST_LAM 0.01
+#define SMOE_LEAST_DETAIL_LAM 3e-7  // which is enough for 16 bits
 #define SMOE_GREATEST_LAM 1e9
 #define SMOE_NO_BUDGET INT64_MAX
 #define SMOE_EFFORTS 10

@@ -142,5 +142,5 @@ static smoe_status crop(const void *model, const smoe_grid *grid, smoe_sink sink
 }
 
 smoe_source smoe_planes_source(const smoe_planes *planes) {
-  return (smoe_source){crop, planes, smoe_centred_colours(planes->count, 1, 0)};
+  return (smoe_source){crop, planes, .colours = smoe_centred_colours(planes->count, 1, 0)};
 }

@@ -26,6 +26,16 @@ static inline int smoe_axis_first(const smoe_axis *axis, double position) {
   return index >= axis->count ? axis->count : (int)index + ((int)index < index);
 }
 
+static inline bool smoe_is_on_pixels(const smoe_axis *axis, int length) {
+  return axis->step == 1 && axis->start >= 0 && axis->start + axis->count <= length &&
+         axis->start == (int)axis->start;
+}
+
+// Whether the samples are pixels of a picture of this size.
+static inline bool smoe_is_crop(const smoe_grid *grid, int width, int height) {
+  return smoe_is_on_pixels(&grid->x, width) && smoe_is_on_pixels(&grid->y, height);
+}
+
 // Of pixels, samples or tiles. `right` and `bottom` are left out.
 typedef struct {
   int left, top, right, bottom;

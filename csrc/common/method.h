@@ -27,7 +27,8 @@ typedef struct {
 } smoe_viewpoint;
 
 typedef struct {
-  int oldest_revision, newest_revision;
+  int oldest_revision, newest_revision;  // of its kernels
+  bool takes_detail;                     // in the revision after those
   // The model lives in `arena`.
   smoe_status (*read)(const smoe_payload *payload, void **model, smoe_arena *arena, smoe_job *job);
   // The source holds until the next call on the same model.

@@ -5,6 +5,11 @@
 #include "common/grid.h"
 #include "common/job.h"
 
+// A build may leave detail out, and with it all that serves a raster.
+#if !defined(SMOE_HAS_DETAIL)
+#define SMOE_HAS_DETAIL true
+#endif
+
 // What a method's planes mean.
 typedef struct {
   int planes;          // 1 or 3
@@ -25,12 +30,19 @@ typedef struct {
   void *shared;
 } smoe_sink;
 
-typedef struct {
+typedef struct smoe_source smoe_source;
+
+struct smoe_source {
   // A sample is the model's value at one point. Filtering is the caller's.
   smoe_status (*render)(const void *model, const smoe_grid *grid, smoe_sink sink, smoe_job *job);
   const void *model;
   smoe_colours colours;
-} smoe_source;
+  // Such a source renders only runs of its own pixels. It is quickest from the top down.
+  bool is_raster;
+  // Much the same picture for less work, if it is shrunk `rough_from` times or more. May be NULL.
+  const smoe_source *rough;
+  float rough_from;
+};
 
 static inline smoe_status smoe_source_render(const smoe_source *source, const smoe_grid *grid,
                                              smoe_sink sink, smoe_job *job) {

@@ -49,5 +49,5 @@ static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink si
 }
 
 smoe_source smoe_alpha_source(const smoe_alpha *alpha) {
-  return (smoe_source){render, alpha, {.planes = 1}};
+  return (smoe_source){render, alpha, .colours.planes = 1};
 }

@@ -1,9 +1,9 @@
 // smoe.h's decoder: it checks the caller's request, and finds the picture to draw.
-#include "common/method.h"
 #include "common/stencil.h"
 #include "decoder/container.h"
 #include "decoder/draw.h"
 #include "decoder/groups.h"
+#include "decoder/model.h"
 #include "decoder/structures.h"
 
 #define DEFAULT_MAX_PIXELS (1 << 28)
@@ -23,12 +23,11 @@ struct smoe_decoder {
   uint64_t max_pixels;
   atomic_size_t allowance;
   smoe_job job;
-  smoe_arena arena;  // holds the alpha, and the decoder itself
+  smoe_arena arena;  // holds the stencil, and the decoder itself
   smoe_alpha alpha;
   smoe_groups groups;
   int group;  // of a video's frames that the model holds, or -1
-  void *model;
-  smoe_arena model_arena;
+  smoe_model model, translucent;
 };
 
 // Takes the alpha from the front of some bytes, and leaves the rest there.
@@ -51,9 +50,9 @@ static smoe_status read_alpha(smoe_decoder *d, smoe_bytes *payload) {
   if (status != SMOE_OK || !memchr(stencil, SMOE_TRANSLUCENT, (size_t)info->width * info->height))
     return status;
 
-  void *model;
-  status = d->reader->read(&values, &model, &d->arena, &d->job);
-  if (status == SMOE_OK) d->alpha.translucent = d->reader->look(model, &(smoe_viewpoint){0});
+  status = smoe_read_model(d->reader, values, &d->translucent, &d->job);
+  if (status == SMOE_OK)
+    d->alpha.translucent = smoe_look_at(d->reader, &d->translucent, &(smoe_viewpoint){0});
   return status;
 }
 
@@ -61,8 +60,7 @@ static smoe_status read_model(smoe_decoder *d, const smoe_bytes *layers, int fra
   const smoe_container *c = &d->container;
   smoe_payload payload = {layers, c->layer_count, c->chunks[SMOE_TAG_TEXTURE], c->info, c->planes};
   payload.info.frames = frames;
-  smoe_arena_free(&d->model_arena);
-  return d->reader->read(&payload, &d->model, &d->model_arena, &d->job);
+  return smoe_read_model(d->reader, payload, &d->model, &d->job);
 }
 
 static smoe_status read_payload(smoe_decoder *d) {
@@ -70,7 +68,8 @@ static smoe_status read_payload(smoe_decoder *d) {
   smoe_container *c = &d->container;
   d->reader = readers[info->method];
   if (!d->reader || info->revision < d->reader->oldest_revision) return SMOE_OTHER_METHOD;
-  if (info->revision > d->reader->newest_revision) return SMOE_TOO_NEW;
+  if (info->revision > d->reader->newest_revision + d->reader->takes_detail) return SMOE_TOO_NEW;
+  if (info->revision > d->reader->newest_revision && !SMOE_HAS_DETAIL) return SMOE_OTHER_METHOD;
   if ((uint64_t)info->width * info->height > d->max_pixels) return SMOE_TOO_LARGE;
   if (info->kind == SMOE_VIDEO) return smoe_read_groups(&d->groups, *c->layers, info->frames);
   // A progressive file's first layers may not have their alpha yet.
@@ -97,7 +96,7 @@ smoe_status smoe_open_sized(const uint8_t *data, size_t size, const smoe_limits 
                               .allowance = &d->allowance},
                       .arena = arena,
                       .group = -1};
-  d->arena.allowance = d->model_arena.allowance = &d->allowance;
+  d->arena.allowance = d->model.arena.allowance = d->translucent.arena.allowance = &d->allowance;
   smoe_status status = smoe_read_container((smoe_bytes){data, size}, limits.partial, &d->container);
   if (status == SMOE_OK) status = read_payload(d);
   if (status == SMOE_OK)
@@ -109,7 +108,8 @@ smoe_status smoe_open_sized(const uint8_t *data, size_t size, const smoe_limits 
 
 void smoe_close(smoe_decoder *d) {
   if (!d) return;
-  smoe_arena_free(&d->model_arena);
+  smoe_free_model(&d->model);
+  smoe_free_model(&d->translucent);
   smoe_arena arena = d->arena;
   smoe_arena_free(&arena);
 }
@@ -180,8 +180,8 @@ smoe_status smoe_render_sized(smoe_decoder *d, const smoe_request *given, size_t
   smoe_status status = choose_image(d, &r, &grid, capacity, &image);
   if (status == SMOE_OK && info->kind == SMOE_VIDEO) status = go_to_frame(d, &at.frame);
   if (status != SMOE_OK) return status;
-  const smoe_picture picture = {d->reader->look(d->model, &at), d->alpha.stencil ? &d->alpha : NULL,
-                                info->width, info->height};
+  const smoe_picture picture = {smoe_look_at(d->reader, &d->model, &at),
+                                d->alpha.stencil ? &d->alpha : NULL, info->width, info->height};
   return smoe_draw_image(&picture, &grid, &image, &d->job);
 }
 
@@ -197,7 +197,7 @@ smoe_status smoe_parallax(smoe_decoder *d, double row, double column, double x, 
   smoe_status status = SMOE_OK;
   for (int axis = 0; axis < 2 && status == SMOE_OK; axis++) {
     at.subject = axis ? SMOE_SHOW_SHIFT_DOWN : SMOE_SHOW_SHIFT_ACROSS;
-    const smoe_source source = d->reader->look(d->model, &at);
+    const smoe_source source = smoe_look_at(d->reader, &d->model, &at);
     status = smoe_render_planes(&source, &point, &shift[axis], &d->job);
   }
   return status;

@@ -38,10 +38,13 @@ static double pitch_for(smoe_axis axis, smoe_axis other) {
   return whole < LEAST_PITCH ? 1 : whole + PITCH_FRACTION;
 }
 
+static bool is_raster(const smoe_source *source) { return SMOE_HAS_DETAIL && source->is_raster; }
+
 // A model can be evaluated between its pixels, so an axis that doesn't shrink needs no filter. A
-// stencil can't: a picture with alpha is filtered from its pixels along both axes.
-static axis_plan plan_axis(smoe_axis axis, double pitch, int length, bool has_alpha, bool grouped) {
-  if (axis.step <= 1 && !has_alpha)
+// stencil or a raster can't, and is filtered from its pixels along both axes.
+static axis_plan plan_axis(smoe_axis axis, double pitch, int length, bool from_pixels,
+                           bool grouped) {
+  if (axis.step <= 1 && !from_pixels)
     return (axis_plan){axis, 1, {{axis.count, 0, 1}, axis.count, 0, axis.count}};
   const int group = grouped ? smoe_max((int)(axis.step / pitch / ENOUGH_ROWS), 1) : 1;
   const double start = axis.start / (pitch * group), step = axis.step / (pitch * group);
@@ -132,8 +135,13 @@ static void pass_on_row(const scaling *s, int y, smoe_sink colour, smoe_sink alp
 // A sink without a function is left out.
 static smoe_status scale(const smoe_picture *p, const smoe_grid *grid, smoe_sink colour,
                          smoe_sink alpha, smoe_job *job) {
-  const axis_plan x = plan_axis(grid->x, pitch_for(grid->x, grid->y), p->width, p->alpha, false);
-  const axis_plan y = plan_axis(grid->y, pitch_for(grid->y, grid->x), p->height, p->alpha, true);
+  // A raster decodes all of its pixels anyway, so none is skipped.
+  const bool takes_all = is_raster(&p->colour) || (p->alpha && is_raster(&p->alpha->translucent));
+  const bool from_pixels = p->alpha || takes_all;
+  const double across = takes_all ? 1 : pitch_for(grid->x, grid->y);
+  const double down = takes_all ? 1 : pitch_for(grid->y, grid->x);
+  const axis_plan x = plan_axis(grid->x, across, p->width, from_pixels, false);
+  const axis_plan y = plan_axis(grid->y, down, p->height, from_pixels, true);
   scaling s = {p, colour.take ? p->colour.colours.planes : 0, .samples = {x.samples, y.samples},
                .group = y.group};
   const int planes = s.colours + (p->alpha != NULL);
@@ -155,9 +163,28 @@ static smoe_status scale(const smoe_picture *p, const smoe_grid *grid, smoe_sink
   return status;
 }
 
+// The cheapest form of a source that will do for this grid.
+static smoe_source roughest_for(smoe_source source, const smoe_grid *grid) {
+  while (source.rough && grid->x.step >= source.rough_from && grid->y.step >= source.rough_from)
+    source = *source.rough;
+  return source;
+}
+
+static smoe_status shrink(const smoe_picture *p, const smoe_grid *grid, smoe_sink colour,
+                          smoe_sink alpha, smoe_job *job) {
+  if (!SMOE_HAS_DETAIL) return scale(p, grid, colour, alpha, job);
+  smoe_alpha rough_alpha = p->alpha ? *p->alpha : (smoe_alpha){0};
+  rough_alpha.translucent = roughest_for(rough_alpha.translucent, grid);
+  const smoe_picture rough = {roughest_for(p->colour, grid), p->alpha ? &rough_alpha : NULL,
+                              p->width, p->height};
+  return scale(&rough, grid, colour, alpha, job);
+}
+
 static smoe_status draw(const smoe_picture *p, const smoe_grid *grid, smoe_sink colour,
                         smoe_sink alpha, smoe_job *job) {
-  if (grid->x.step > 1 || grid->y.step > 1) return scale(p, grid, colour, alpha, job);
+  if (grid->x.step > 1 || grid->y.step > 1) return shrink(p, grid, colour, alpha, job);
+  if (is_raster(&p->colour) && !smoe_is_crop(grid, p->width, p->height))
+    return scale(p, grid, colour, alpha, job);
   const smoe_status status = smoe_source_render(&p->colour, grid, colour, job);
   if (status != SMOE_OK || !alpha.take) return status;
   if (grid->x.step < 1 || grid->y.step < 1) return scale(p, grid, (smoe_sink){0}, alpha, job);

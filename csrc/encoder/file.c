@@ -42,6 +42,15 @@ static smoe_layer last_layer(const encoding *e) {
       .is_last = true};
 }
 
+static bool may_add_detail(const encoding *e) {
+  return SMOE_SEARCHES && e->colour.method->may_add_detail;
+}
+
+// The mark that settle_revision may add can make the length before it a byte longer too.
+static int room_for_mark(const encoding *e) {
+  return may_add_detail(e) && e->alpha.has_translucent ? 2 : 0;
+}
+
 static smoe_status study(encoding *e, const smoe_order *order, smoe_job *job) {
   const smoe_options *o = e->options;
   const smoe_raster *picture = &order->picture, opacity = smoe_alpha_of(picture);
@@ -144,7 +153,7 @@ static smoe_status fit_exact_alpha(encoding *e, double values_size, smoe_job *jo
 // Puts right the estimate's share for alpha, which can be several times too large or too small.
 static smoe_status fit_alpha_by_trials(encoding *e, smoe_job *job) {
   const int64_t room = smoe_payload_room(&e->header, 0, last_layer(e), e->budget) -
-                       (int64_t)smoe_stencil_size(&e->alpha);
+                       (int64_t)smoe_stencil_size(&e->alpha) - room_for_mark(e);
   e->coded_values = e->tried_colour = (smoe_coded){.revision = e->header.revision};
   smoe_status status = smoe_start_part(&e->alpha.values, e->values_size, &(int){0}, &e->arena, job);
   if (status == SMOE_OK)
@@ -183,7 +192,7 @@ static smoe_status add_colour(encoding *e, smoe_layer *layer, size_t start, size
                               smoe_job *job) {
   smoe_wish wish = smoe_wish_for(&e->colour, e->error);
   wish.final_size = e->colour_size;
-  if (end) wish.budget = smoe_payload_room(&e->header, start, *layer, end);
+  if (end) wish.budget = smoe_payload_room(&e->header, start, *layer, end) - room_for_mark(e);
   // Sizes may jump with lam, so the trials may have left some of the budget.
   const int64_t tried = (int64_t)smoe_last_size(&e->tried_colour);
   const bool is_full =
@@ -205,7 +214,7 @@ static smoe_status give_alpha_the_rest(encoding *e, smoe_layer *layer, size_t st
   const double unspent = (double)e->budget - (double)smoe_size_with(&e->header, start, layer);
   const double values = (double)smoe_last_size(&e->coded_values);
   // Up to three lengths before the values may each take more bytes to write.
-  const double rest = unspent - 3 * (smoe_varint_bytes(4 * e->budget) - 1);
+  const double rest = unspent - 3 * (smoe_varint_bytes(4 * e->budget) - 1) - room_for_mark(e);
   if (!is_here || rest < (1 - SMOE_FULL_BUDGET) * (double)e->budget ||
       values < NEARLY_FULL * e->values_size)
     return SMOE_OK;
@@ -219,6 +228,25 @@ static smoe_status give_alpha_the_rest(encoding *e, smoe_layer *layer, size_t st
   return status;
 }
 
+// A file has one revision. So if only one of its two parts has detail, the other is marked as
+// having none.
+static smoe_status settle_revision(encoding *e, smoe_layer *layer, smoe_job *job) {
+  smoe_coded *colour = &e->coded_colour, *values = &e->coded_values;
+  e->header.revision = smoe_max(colour->revision, values->revision);
+  if (!values->count || colour->revision == values->revision) return SMOE_OK;
+  smoe_coded *older = colour->revision < values->revision ? colour : values;
+  smoe_writer marked = smoe_new_writer(job);
+  smoe_put_byte(&marked, SMOE_NO_DETAIL_MARK);
+  smoe_put(&marked, smoe_last_payload(older));
+  *older = (smoe_coded){e->header.revision, 1, .payloads = {smoe_written(&marked)}};
+  smoe_status status = smoe_writer_status(&marked);
+  smoe_arena_adopt(&e->arena, &marked.arena);
+  if (status == SMOE_OK) status = smoe_write_alpha(e->alpha.coded_stencil, values, &e->exact_alpha);
+  layer->payload = smoe_last_payload(colour);
+  layer->chunks[SMOE_TAG_ALPHA] = smoe_written(&e->exact_alpha);
+  return status;
+}
+
 static smoe_status write_layer(encoding *e, int number, smoe_writer *file, smoe_job *job) {
   smoe_layer layer = number + 1 == e->ends.count ? last_layer(e) : (smoe_layer){0};
   const size_t end = layer.is_last ? e->budget : e->ends.ends[number];
@@ -228,6 +256,7 @@ static smoe_status write_layer(encoding *e, int number, smoe_writer *file, smoe_
   if (status == SMOE_OK) status = add_colour(e, &layer, file->size, end, job);
   if (status == SMOE_OK && layer.is_last && e->budget)
     status = give_alpha_the_rest(e, &layer, file->size, &after);
+  if (status == SMOE_OK && may_add_detail(e)) status = settle_revision(e, &layer, &after);
   if (status != SMOE_OK) return status;
   smoe_add_layer(&e->header, &layer, file);
   return file->arena.failed        ? SMOE_OUT_OF_MEMORY

@@ -71,6 +71,8 @@ struct smoe_method_writer {
   bool aims_at_error;  // it may land a little off, so the encoder checks
   // Whether the estimate foretells its sizes. If not, trials find alpha's share of a budget.
   bool follows_estimate;
+  // Whether `fit` may raise the revision by one, for a payload that has detail.
+  bool may_add_detail;
 
   // Prepares for a part of about `size` bytes: sets its `fitter`, which lives in `arena`, and the
   // oldest revision that will do.
@@ -85,6 +87,10 @@ struct smoe_method_writer {
   // Goes on by the method's own means, if payloads jump across a search's goal. It may be NULL.
   smoe_status (*close_gap)(const smoe_part *part, smoe_search *search, smoe_job *job);
 };
+
+static inline double smoe_least_lam(const smoe_method_writer *method) {
+  return SMOE_SEARCHES && method->may_add_detail ? SMOE_LEAST_DETAIL_LAM : SMOE_LEAST_LAM;
+}
 
 extern const smoe_method_writer smoe_sparse_writer;
 

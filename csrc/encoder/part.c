@@ -74,6 +74,7 @@ smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *co
     search.most_bytes = part->options->max_bytes;
     first = f.dial_is_error ? wish.error : FIRST_LAM_FOR_ERROR * wish.lam;
   }
+  search.least_setting = fmin(search.least_setting, smoe_least_lam(method));
   if (method->close_gap) search.narrowest = SMOE_WIDE_BRACKET;
   smoe_status status = smoe_run_search(&search, (smoe_dial){fit_at, &f}, first, job);
   if (status == SMOE_OK && method->close_gap && smoe_ended_at_jump(&search))
@@ -82,7 +83,10 @@ smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *co
   return status;
 }
 
-// The state is two fittings. The result has the values, sized, and then the colour.
+#define REVISIONS 256  // more than there are
+
+// The state is two fittings. The result has the values, sized, and then the colour. Its revision
+// holds both of theirs.
 static smoe_status fit_both_at(const void *state, double lam, smoe_coded *coded, smoe_job *job) {
   const fitting *f = state;
   smoe_coded values, colour;
@@ -95,6 +99,7 @@ static smoe_status fit_both_at(const void *state, double lam, smoe_coded *coded,
   smoe_put_sized(&both, smoe_last_payload(&values));
   smoe_put(&both, smoe_last_payload(&colour));
   *coded = (smoe_coded){.count = 1, .payloads = {smoe_written(&both)}};
+  coded->revision = REVISIONS * values.revision + colour.revision;
   status = smoe_writer_status(&both);
   smoe_arena_adopt(f->arena, &both.arena);
   return status;
@@ -110,6 +115,8 @@ smoe_status smoe_code_together(const smoe_part *values, const smoe_part *colour,
       smoe_run_search(&search, (smoe_dial){fit_both_at, both}, first_lam_for(colour, budget), job);
   if (status != SMOE_OK || search.best.slack < 0) return status;
   smoe_reader reader = {.rest = smoe_last_payload(&search.best.coded)};
+  coded_values->revision = search.best.coded.revision / REVISIONS;
+  coded_colour->revision = search.best.coded.revision % REVISIONS;
   coded_values->payloads[coded_values->count++] = smoe_take_sized(&reader);
   coded_colour->payloads[coded_colour->count++] = reader.rest;
   return SMOE_OK;

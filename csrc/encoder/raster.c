@@ -58,7 +58,7 @@ static void split_colours(const smoe_colours *c, float run[3][RUN], int count) {
   for (int i = 0; i < count; i++) {
     const float red = run[0][i] / 3, green = run[1][i] / 3, blue = run[2][i] / 3;
     run[0][i] = red + green + blue;
-    run[1][i] = m[0][1] * red + m[2][1] * blue;
+    run[1][i] = m[0][1] * red + m[1][1] * green + m[2][1] * blue;
     run[2][i] = m[0][2] * red + m[1][2] * green + m[2][2] * blue;
   }
 }
@@ -73,9 +73,8 @@ static void load_run(const smoe_raster *r, const int *columns, int count, int ro
     for (int i = 0; i < count; i++) out[i] = smoe_level_at(r, columns[i], row, channel) - MID_GREY;
 }
 
-static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink sink, smoe_job *job) {
-  const smoe_raster *r = model;
-  const smoe_colours colours = smoe_centred_colours(r->channels, 1, 0);
+static smoe_status render_in(const smoe_raster *r, const smoe_colours *colours,
+                             const smoe_grid *grid, smoe_sink sink, smoe_job *job) {
   for (int left = 0; left < grid->x.count; left += RUN) {
     const int count = smoe_min(RUN, grid->x.count - left);
     int columns[RUN];
@@ -86,7 +85,7 @@ static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink si
       float run[3][RUN];
       for (int channel = 0; channel < r->channels; channel++)
         load_run(r, columns, count, row, channel, run[channel]);
-      if (r->channels == 3) split_colours(&colours, run, count);
+      if (r->channels == 3) split_colours(colours, run, count);
       sink.take(sink.shared,
                 &(smoe_patch){{left, y, left + count, y + 1}, {run[0], run[1], run[2]}, RUN});
     }
@@ -94,8 +93,24 @@ static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink si
   return smoe_job_may_go_on(job, 0) ? SMOE_OK : SMOE_CANCELLED;
 }
 
+static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink sink, smoe_job *job) {
+  const smoe_raster *r = model;
+  const smoe_colours colours = smoe_centred_colours(r->channels, 1, 0);
+  return render_in(r, &colours, grid, sink, job);
+}
+
+static smoe_status render_turned(const void *model, const smoe_grid *grid, smoe_sink sink,
+                                 smoe_job *job) {
+  const smoe_turned_raster *turned = model;
+  return render_in(&turned->raster, &turned->colours, grid, sink, job);
+}
+
+smoe_source smoe_turned_source(const smoe_turned_raster *turned) {
+  return (smoe_source){render_turned, turned, .colours = turned->colours};
+}
+
 smoe_source smoe_raster_source(const smoe_raster *raster) {
-  return (smoe_source){render, raster, smoe_centred_colours(raster->channels, 1, 0)};
+  return (smoe_source){render, raster, .colours = smoe_centred_colours(raster->channels, 1, 0)};
 }
 
 smoe_status smoe_sample_raster(const smoe_raster *raster, double pitch_x, double pitch_y,

@@ -41,6 +41,14 @@ bool smoe_is_opaque(const smoe_raster *alpha);
 // Planes about mid-grey. A sample takes the nearest pixel.
 smoe_source smoe_raster_source(const smoe_raster *raster);
 
+// The same, with the chroma axes of any smoe_centred_colours.
+typedef struct {
+  smoe_raster raster;
+  smoe_colours colours;
+} smoe_turned_raster;
+
+smoe_source smoe_turned_source(const smoe_turned_raster *turned);
+
 // Fills the planes with the picture, filtered for samples that lie so many pixels apart, 1 or more.
 smoe_status smoe_sample_raster(const smoe_raster *raster, double pitch_x, double pitch_y,
                                const smoe_planes *out, smoe_job *job);

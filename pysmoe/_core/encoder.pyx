@@ -13,7 +13,7 @@ from pysmoe._core.job cimport Job, smoe_job, smoe_status
 from pysmoe._core.sparse cimport (settings_of, smoe_arena, smoe_arena_free, sparse_settings,
                                   sparse_view)
 from pysmoe._core.writer cimport (SMOE_NO_BUDGET, PythonWriter, levels_of, smoe_method_writer,
-                                  smoe_part, smoe_raster)
+                                  smoe_part, smoe_plane, smoe_raster)
 
 from pysmoe.errors import BudgetError
 
@@ -60,9 +60,6 @@ cdef extern from "encoder/error.h" nogil:
 cdef extern from "encoder/subjects.h" nogil:
     enum:
         SMOE_LETTERING_CELL
-    ctypedef struct smoe_plane:
-        float *samples
-        int width, height
     ctypedef struct smoe_estimate:
         pass
     smoe_status smoe_estimate_picture(const smoe_raster *, smoe_estimate *, smoe_job *)

@@ -5,10 +5,14 @@ from pysmoe._core.job cimport smoe_job, smoe_status
 from pysmoe._core.sparse cimport smoe_arena
 
 cdef extern from "encoder/search.h" nogil:
+    ctypedef struct smoe_plane:
+        float *samples
+        int width, height
     const int64_t SMOE_NO_BUDGET
     ctypedef struct smoe_raster:
         const uint8_t *first
         int width, height, channels
+        size_t across
         smoe_units units
     ctypedef struct smoe_bytes:
         const uint8_t *data
@@ -30,11 +34,12 @@ cdef extern from "encoder/search.h" nogil:
     ctypedef struct smoe_part:
         const smoe_method_writer *method
         smoe_raster raster
+        int tune
         size_t shown_pixels
         void *fitter
     ctypedef struct smoe_method_writer:
         int number
-        bint meets_budget
+        bint meets_budget, may_add_detail
         smoe_status (*start)(smoe_part *, double, int *, smoe_arena *, smoe_job *) noexcept nogil
         smoe_status (*fit)(
             const smoe_part *, smoe_wish, smoe_coded *, smoe_arena *, smoe_job *) noexcept nogil

@@ -6,15 +6,18 @@ from pysmoe.picture.arrays import Array
 
 FULL_BUDGET: float
 
+class WithDetail(bytes): ...
+
 class PythonWriter:
     def __init__(
         self,
         number: int,
-        new_fitter: Callable[[Array], object],
+        new_fitter: Callable[[Array, int, Array | None], object],
         read: Callable[[bytes, int, tuple[int, int, int]], Source],
         *,
         meets_budget: bool,
         closes_gaps: bool,
+        may_add_detail: bool,
     ) -> None: ...
 
 class Search:

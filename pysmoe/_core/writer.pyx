@@ -3,6 +3,7 @@
 import numpy as np
 
 from pysmoe._core.job cimport Job, owner_of
+from pysmoe._core.sparse cimport smoe_arena_free
 
 cdef extern from "encoder/search.h" nogil:
     enum:
@@ -18,7 +19,16 @@ cdef extern from "encoder/search.h" nogil:
     smoe_status smoe_run_search(smoe_search *, smoe_dial, double setting, smoe_job *)
     bint smoe_ended_at_jump(const smoe_search *)
 
+cdef extern from "encoder/tunes/cell_weights.h" nogil:
+    smoe_status smoe_weigh_cells(
+        const smoe_part *, double size, smoe_plane *weights, smoe_arena *, smoe_job *)
+    smoe_arena smoe_job_arena(const smoe_job *)
+
 FULL_BUDGET = SMOE_FULL_BUDGET
+
+
+class WithDetail(bytes):
+    """A payload that has detail. Its revision is the one after its fitter's."""
 
 
 cdef object levels_of(const smoe_raster *raster):
@@ -31,6 +41,22 @@ cdef object levels_of(const smoe_raster *raster):
                 for channel in range(raster.channels):
                     levels[y, x, channel] = smoe_level_at(raster, x, y, channel)
     return out
+
+
+cdef object weights_of(const smoe_part *part, double size, smoe_job *job):
+    """(2, h, w), or None if all places count alike."""
+    cdef smoe_plane planes[2]
+    cdef smoe_arena arena = smoe_job_arena(job)
+    with nogil:
+        status = smoe_weigh_cells(part, size, planes, &arena, job)
+    try:
+        owner_of(job).finish(status)
+        if not planes[0].samples:
+            return None
+        return np.array([<float[:plane.height, :plane.width]>plane.samples
+                         for plane in planes[:2]])
+    finally:
+        smoe_arena_free(&arena)
 
 
 cdef object call(smoe_job *job, function, tuple arguments):
@@ -49,8 +75,10 @@ cdef smoe_status fail(smoe_job *job, error) noexcept:
     return SMOE_CANCELLED
 
 
-cdef int hand_over(bytes payload, list kept, smoe_coded *coded) except -1:
+cdef int hand_over(made, list kept, smoe_coded *coded) except -1:
+    cdef bytes payload = bytes(made)
     kept.append(payload)
+    coded.revision += isinstance(made, WithDetail)
     coded.count, coded.payloads[0] = 1, smoe_bytes(payload, len(payload))
     return 0
 
@@ -60,16 +88,18 @@ cdef bytes payload_of(const smoe_coded *coded):
 
 
 cdef class PythonWriter:
-    """`new_fitter(pixels)` gives a part's `Fitter`, and `read(payload, revision, shape)` a source.
+    """`new_fitter(pixels, tune, weights)` gives a part's `Fitter`, and `read(payload, revision,
+    shape)` a source.
 
     It serves one call of the encoder, and keeps alive all that the encoder points to.
     """
 
-    def __init__(self, int number, new_fitter, read, *, bint meets_budget, bint closes_gaps):
+    def __init__(self, int number, new_fitter, read, *, bint meets_budget, bint closes_gaps,
+                 bint may_add_detail):
         self.new_fitter, self.read, self.kept = new_fitter, read, []
         self.c.owner, self.c.entry.number = <void *>self, number
         self.c.entry.start, self.c.entry.fit, self.c.entry.read = start, fit, read_back
-        self.c.entry.meets_budget = meets_budget
+        self.c.entry.meets_budget, self.c.entry.may_add_detail = meets_budget, may_add_detail
         if closes_gaps:
             self.c.entry.close_gap = close_gap
 
@@ -87,7 +117,8 @@ cdef smoe_status start(
             pixels = writer.samples[..., :part.raster.channels]  # the caller's own need no copy
         else:
             pixels = levels_of(&part.raster)
-        fitter = call(job, writer.new_fitter, (pixels,))
+        weights = weights_of(part, size, job)
+        fitter = call(job, writer.new_fitter, (pixels, part.tune, weights))
         writer.kept.append(fitter)
         part.fitter, revision[0] = <void *>fitter, fitter.revision
     except BaseException as error:
@@ -130,6 +161,7 @@ cdef smoe_status close_gap(
     try:
         search = Search()
         search.c, search.job, search.kept = c_search[0], job[0], writer_of(part).kept
+        search.revision = (<object>part.fitter).revision
         (<object>part.fitter).close_gap(search)
         c_search[0] = search.c
     except BaseException as error:
@@ -144,6 +176,7 @@ cdef class Search:
     cdef smoe_job job
     cdef object payload_at
     cdef list kept
+    cdef int revision
 
     def run(self, payload_at, double setting):
         """Go on from `setting`, with payloads that get smaller and worse as that rises."""
@@ -167,7 +200,8 @@ cdef class Search:
         cdef smoe_attempt *coarser = &self.c.missed
         if finer.setting > coarser.setting:
             finer, coarser = coarser, finer
-        return finer.setting, payload_of(&coarser.coded)
+        kind = WithDetail if coarser.coded.revision > self.revision else bytes
+        return finer.setting, kind(payload_of(&coarser.coded))
 
 
 cdef smoe_status turn_dial(
@@ -175,7 +209,7 @@ cdef smoe_status turn_dial(
 ) noexcept with gil:
     search = <Search>state
     try:
-        coded.revision = search.c.best.coded.revision
+        coded.revision = search.revision
         hand_over(call(job, search.payload_at, (setting,)), search.kept, coded)
     except BaseException as error:
         return fail(job, error)

@@ -12,6 +12,8 @@ from pysmoe.api.importance import Importance
 from pysmoe.api.making import make
 from pysmoe.api.source import shrink, take_image
 from pysmoe.control.options import (
+    TUNES,
+    Options,
     Progress,
     check_choice,
     check_integer,
@@ -45,6 +47,19 @@ def _check_able(method: str, ability: str, wish: str) -> None:
     check_choice(f"{wish}, method", method, able)
 
 
+def _check_weighable(method: str, options: Options, importance: Importance) -> None:
+    if methods.METHODS[method].takes_detail and not options.detail:
+        for wish, is_given in (
+            ("importance", importance is not None),
+            ("tune", options.tune != "psnr"),
+        ):
+            if is_given:
+                raise ValueError(
+                    f"{wish} for method {method!r} works through its detail, which "
+                    f"{'detail=False' if options.effort else 'effort 0'} leaves out"
+                )
+
+
 def _error_at(psnr: float) -> float:
     return float(255**2 / 10 ** (min(psnr + ROUNDING_MARGIN, EXACT_PSNR) / 10))
 
@@ -66,6 +81,7 @@ def encode(
     max_side: int | None = None,
     min_psnr: float | None = None,
     data_range: tuple[float, float] | None = None,
+    detail: bool = True,
 ) -> bytes:
     """Code a picture.
 
@@ -116,14 +132,16 @@ def encode(
         >>> len(data) <= 60
         True
     """
-    options = check_options(lam, effort, tune, seed)
-    check_method(method, Kind.IMAGE, tune)
+    check_method(method, Kind.IMAGE, check_choice("tune", tune, TUNES))
+    may_have_detail = methods.METHODS[method].takes_detail and bool(detail) and effort != 0
+    options = check_options(lam, effort, tune, seed, may_have_detail)
     job = start_job(threads, progress)
     if max_bytes is not None:
         options = replace(options, budget=check_integer("max_bytes", max_bytes, 0))
     psnr = None if min_psnr is None else check_positive("min_psnr", min_psnr)
     if importance is not None:
         _check_able(method, "takes_importance", "with an importance map")
+    _check_weighable(method, options, importance)
     if progressive:
         _check_able(method, "writes_layers", "for a progressive file")
     source = take_image(image, keep_metadata, has_option=True, data_range=data_range)

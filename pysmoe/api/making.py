@@ -1,5 +1,6 @@
 """Handing a still picture to libsmoe's encoder, which makes files, placeholders and packets."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pysmoe import methods
@@ -10,7 +11,9 @@ from pysmoe.api.importance import Importance, take_importance
 from pysmoe.api.rendering import source_of
 from pysmoe.api.source import Source
 from pysmoe.control.options import TUNES, Options
+from pysmoe.picture.arrays import Array
 from pysmoe.stream.container import Header, Tag
+from pysmoe.stream.payload import Fitter
 
 
 class Made(NamedTuple):
@@ -32,12 +35,16 @@ def _entry_for(name: str, options: Options, job: Job) -> int | PythonWriter:
         header = Header(entry.number, revision, width, height, channels)
         return source_of(method.read(payload, header, job), (), job)
 
+    def new_fitter(pixels: Array, tune: int, weights: Array | None) -> Fitter:
+        return method.fitter(pixels, replace(options, tune=TUNES[tune], weights=weights), job)
+
     return PythonWriter(
         entry.number,
-        lambda pixels: method.fitter(pixels, options, job),
+        new_fitter,
         read,
         meets_budget=entry.meets_budget,
         closes_gaps=entry.closes_gaps,
+        may_add_detail=options.detail,
     )
 
 

@@ -7,12 +7,13 @@ from numbers import Integral, Real
 from typing import TypeAlias
 
 from pysmoe._core.job import Job
+from pysmoe.picture.arrays import Array
 
 Progress: TypeAlias = Callable[[float], object]
 
 TUNES = ("psnr", "ssim", "perceptual")
-# Beyond these, a file no longer changes.
-LEAST_LAM, GREATEST_LAM = 0.01, 1e9
+# Beyond these, a file no longer changes. Detail goes on until 16 bits are within a level.
+LEAST_LAM, LEAST_DETAIL_LAM, GREATEST_LAM = 0.01, 3e-7, 1e9
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class Options:
     tune: str
     seed: int
     budget: int | None = None
+    detail: bool = False  # whether the file may have any
+    # (2, h, w), stretched over the picture: what an error counts for in luma and in chroma.
+    weights: Array | None = None
 
 
 def check_integer(name: str, value: object, least: int, greatest: int | None = None) -> int:
@@ -66,12 +70,16 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     return value
 
 
-def check_options(lam: object, effort: object, tune: object, seed: object) -> Options:
+def check_options(
+    lam: object, effort: object, tune: object, seed: object, detail: bool = False
+) -> Options:
+    least_lam = LEAST_DETAIL_LAM if detail else LEAST_LAM
     return Options(
-        lam=min(max(check_positive("lam", lam), LEAST_LAM), GREATEST_LAM),
+        lam=min(max(check_positive("lam", lam), least_lam), GREATEST_LAM),
         effort=check_integer("effort", effort, 0, 9),
         tune=check_choice("tune", tune, TUNES),
         seed=check_integer("seed", seed, 0, 2**64 - 1),
+        detail=detail,
     )
 
 

@@ -16,6 +16,8 @@ class Entry(NamedTuple):
     tunes: tuple[str, ...] = ("psnr",)
     takes_importance: bool = False
     writes_layers: bool = False
+    has_texture: bool = False
+    takes_detail: bool = False  # from effort 1 on. Its tunes and importance then work through that.
     # Either libsmoe's own table has an entry for its still pictures, or the method has a `Fitter`.
     has_fitter: bool = True
     meets_budget: bool = False  # its fitter does, without the encoder's search for a lam
@@ -23,9 +25,17 @@ class Entry(NamedTuple):
 
 
 METHODS = {
-    "ams": Entry(0, closes_gaps=True),
+    "ams": Entry(
+        0, tunes=("psnr", "perceptual"), takes_importance=True, takes_detail=True, closes_gaps=True
+    ),
     "sparse": Entry(
-        1, tuple(Kind), TUNES, takes_importance=True, writes_layers=True, has_fitter=False
+        1,
+        tuple(Kind),
+        TUNES,
+        takes_importance=True,
+        writes_layers=True,
+        has_texture=True,
+        has_fitter=False,
     ),
     "gmm": Entry(2, tuple(Kind), meets_budget=True),
     "chroma": Entry(3, meets_budget=True),
@@ -40,7 +50,7 @@ def named(name: str) -> Method:
 def name_in(header: Header) -> str:
     for name, entry in METHODS.items():
         if entry.number == header.method and header.kind in entry.kinds:
-            textured = "perceptual" in entry.tunes and header.kind == Kind.IMAGE
+            textured = entry.has_texture and header.kind == Kind.IMAGE
             if Tag.TEXTURE in header.chunks and not textured:
                 raise needs_upgrade(f"texture in {header.kind.phrase} of method {name!r}")
             return name

@@ -73,4 +73,4 @@ static smoe_source look(void *model, const smoe_viewpoint *viewpoint) {
   return smoe_revised_source_of(model);
 }
 
-const smoe_method_reader smoe_ams_reader = {REVISION, REVISION, read_picture, look};
+const smoe_method_reader smoe_ams_reader = {REVISION, REVISION, true, read_picture, look};

@@ -182,12 +182,6 @@ static plane_axis axis_of(smoe_axis samples, int length, bool halved) {
   return (plane_axis){samples, 1 / samples.step, length};
 }
 
-static bool is_on_pixels(const plane_axis *axis) {
-  const smoe_axis a = axis->samples;
-  return a.step == 1 && a.start == floor(a.start) && a.start >= 0 &&
-         a.start + a.count <= axis->length;
-}
-
 static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink sink, smoe_job *job) {
   const revised_picture *picture = model;
   rendering r = {.planes = picture->colours.planes,
@@ -205,7 +199,8 @@ static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink si
         smoe_revised_new_lattice(&p->plane, &arena), &p->content,
         axis_of(grid->x, p->plane.width, p->halved), axis_of(grid->y, p->plane.height, p->halved),
         SMOE_NEW(&arena, float, r.stride),           false};
-    v->on_pixels = is_on_pixels(&v->x) && is_on_pixels(&v->y);
+    v->on_pixels = smoe_is_on_pixels(&v->x.samples, v->x.length) &&
+                   smoe_is_on_pixels(&v->y.samples, v->y.length);
     for (size_t i = 0; v->columns && i < r.stride; i++)
       v->columns[i] = smoe_axis_at(&v->x.samples, (int)i);
   }
@@ -218,7 +213,7 @@ static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink si
 }
 
 smoe_source smoe_revised_source_of(const revised_picture *picture) {
-  return (smoe_source){render, picture, picture->colours};
+  return (smoe_source){render, picture, .colours = picture->colours};
 }
 
 // `shared` is two sets of one plane: for the values, and for the totals if they are wanted.

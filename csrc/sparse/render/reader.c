@@ -62,4 +62,5 @@ static smoe_source look(void *model, const smoe_viewpoint *at) {
   return smoe_sparse_source_of(&p->shown);
 }
 
-const smoe_method_reader smoe_sparse_reader = {0, SPARSE_NEWEST_REVISION, read_picture, look};
+const smoe_method_reader smoe_sparse_reader = {0, SPARSE_NEWEST_REVISION, false, read_picture,
+                                               look};

@@ -107,5 +107,5 @@ static smoe_status render(const void *scene, const smoe_grid *grid, smoe_sink si
 }
 
 smoe_source smoe_sparse_source_of(const sparse_scene *scene) {
-  return (smoe_source){render, scene, smoe_centred_colours(scene->channels, 1, 0)};
+  return (smoe_source){render, scene, .colours = smoe_centred_colours(scene->channels, 1, 0)};
 }

@@ -3,6 +3,6 @@
 from pysmoe.methods.ams.decoder import read
 from pysmoe.methods.ams.encoder import Encoder as fitter
 
-REVISION = 1
+REVISION = 2
 
 __all__ = ["REVISION", "fitter", "read"]

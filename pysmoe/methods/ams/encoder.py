@@ -10,7 +10,7 @@ from pysmoe._core.writer import Search
 from pysmoe.control.options import Options
 from pysmoe.methods.ams.published import encoder as published
 from pysmoe.methods.ams.revised import picture
-from pysmoe.methods.ams.search import planes
+from pysmoe.methods.ams.search import detailed, planes
 from pysmoe.methods.ams.search.blocks import Wish
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
@@ -28,6 +28,13 @@ class Encoder:
     def at(self, lam: float) -> bytes:
         if not self.revision:
             return published.encode(self.pixels, replace(self.options, lam=lam), self.job)
+        if self.options.detail:
+            with self.job.part(0, 0.05):
+                kernels = detailed.kernels_for(self.pixels, lam, self.options, self.job)
+            with self.job.part(0.05, 1):
+                return detailed.encode(
+                    self.pixels, kernels, detailed.wish_for(kernels, lam, self.options), self.job
+                )
         return self._encode(self.pixels, lam, lam)
 
     def close_gap(self, search: Search) -> None:

@@ -21,9 +21,11 @@ HUE_HALVINGS = 3  # the hue is that of the changes between squares of 8 pixels
 DETAIL_BITS, LEAST_DETAIL_GAIN = 8, 0.02
 
 
-def main_hue(pixels: Array) -> int:
+def main_hue(pixels: Array, halvings: int = HUE_HALVINGS) -> int:
     """The direction along which chroma changes most, so that the other plane has little to say."""
-    chroma = CENTRED[3].split(reduce(pixels, HUE_HALVINGS))[1:].astype(float)
+    if pixels.shape[-1] == 1:
+        return 0
+    chroma = CENTRED[3].split(reduce(pixels, halvings))[1:].astype(float)
     first, second = np.hstack([np.diff(chroma, axis=axis).reshape(2, -1) for axis in (1, 2)])
     doubled = math.atan2(2 * np.sum(first * second), np.sum(first**2 - second**2))
     return round(HUES * doubled / (2 * math.pi)) % HUES
@@ -42,10 +44,12 @@ def _fit_chroma(whole: Array, wish: Wish, job: Job) -> RevisedPlane:
     return full if full.error(whole, job) + wish.lam * full.bits() < cost else halved
 
 
-def fit_picture(pixels: Array, wish: Wish, job: Job) -> tuple[int, list[RevisedPlane]]:
-    """The hue, and the planes."""
+def fit_picture(
+    pixels: Array, wish: Wish, job: Job, hue: int | None = None
+) -> tuple[int, list[RevisedPlane]]:
+    """The hue, which is found unless it is given, and the planes."""
     channels = pixels.shape[-1]
-    hue = main_hue(pixels) if channels == 3 else 0
+    hue = main_hue(pixels) if hue is None else hue
     space = colour_space(channels, hue)
     with job.part(0, PLANE_SHARES[1] if channels == 3 else 1):
         planes = [fit_plane(space.plane(pixels, 0), False, False, wish, job)]
@@ -55,8 +59,8 @@ def fit_picture(pixels: Array, wish: Wish, job: Job) -> tuple[int, list[RevisedP
     return hue, planes
 
 
-def encode(pixels: Array, wish: Wish, job: Job) -> bytes:
-    hue, planes = fit_picture(pixels, wish, job)
+def encode(pixels: Array, wish: Wish, job: Job, hue: int | None = None) -> bytes:
+    hue, planes = fit_picture(pixels, wish, job, hue)
     coder = Coder()
     if len(planes) == 3:
         coder.uniform(HUES, hue)

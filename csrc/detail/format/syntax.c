@@ -1,0 +1,94 @@
+// Trees, blocks and rings, written and read by the same code.
+#include "detail/format/syntax.h"
+
+#include "detail/format/choices.h"
+#include "detail/format/levels.h"
+#include "detail/format/routines.h"
+
+static bool writes(const detail_pass *pass) {
+  return smoe_direction_of(pass->coder) != SMOE_READING;
+}
+
+static int planned(detail_pass *pass) { return writes(pass) ? *pass->plan++ : 0; }
+
+static void code_ring(detail_pass *pass) {
+  detail_block *block = &pass->block;
+  const detail_tile *tile = pass->tile;
+  const detail_ring ring = pass->ring;
+  detail_outcome *outcome = &pass->outcome;
+  if (!ring.number) smoe_detail_study_lines(block);
+  if (writes(pass) && pass->watcher) pass->watcher->see_ring(pass);
+  tile->routines->forecast(block, ring, &pass->memory, pass->ring_inputs, &pass->forecast, NULL);
+  int state = pass->memory.state;
+  for (int i = 0; i < ring.count; i++) {
+    const int level =
+        detail_code_level(pass->coder, tile->tables, &pass->forecast, i, state, planned(pass));
+    const int32_t size = outcome->sizes[i] = detail_size_of(state, abs(level), ring.step);
+    outcome->values[i] = pass->forecast.means[i] + (level < 0 ? -size : size);
+    state = detail_next_state(state, level);
+  }
+  pass->memory.state = state;
+  smoe_detail_keep_ring(block, ring, outcome->values, outcome->sizes);
+  tile->routines->remember(block, ring, outcome,
+                           &pass->records[detail_record_for(block, ring.number)], &pass->memory);
+}
+
+static bool code_ring_flag(detail_pass *pass, bool is_coded) {
+  const int logit = pass->tile->routines->ring_logit(&pass->block, pass->ring_inputs);
+  if (writes(pass) && pass->watcher) pass->watcher->see_flag(pass, is_coded);
+  return smoe_code_bit_at(pass->coder, detail_chance_of(pass->tile->tables, logit), is_coded);
+}
+
+static void code_plane(detail_pass *pass, int plane, const detail_place *place, detail_mode mode) {
+  detail_block *block = &pass->block;
+  const int rings = planned(pass);
+  smoe_detail_open_block(block, pass->tile, plane, place, mode, &pass->memory);
+  for (int number = 0; number < block->rings && pass->coder->status == SMOE_OK; number++) {
+    pass->ring = detail_ring_of(block, number);
+    pass->tile->routines->ring_inputs(block, pass->ring, &pass->memory, pass->ring_inputs);
+    if (detail_may_end(number, &pass->memory) && !code_ring_flag(pass, number < rings)) break;
+    code_ring(pass);
+  }
+  smoe_detail_close_block(block, pass->tile);
+}
+
+static void code_block(detail_pass *pass, int kind, const detail_place *place) {
+  detail_mode mode = {.number = (uint8_t)planned(pass)};
+  for (int plane = 0; plane < 2; plane++) mode.gains[plane] = (int8_t)planned(pass);
+  mode = smoe_detail_code_mode(pass->coder, pass->tile, kind, place, mode);
+  for (int plane = kind; plane <= 2 * kind; plane++) code_plane(pass, plane, place, mode);
+  smoe_detail_mark(pass->tile, kind, place, mode);
+}
+
+static void code_part(detail_pass *pass, int kind, const detail_place *place) {
+  const detail_split split =
+      smoe_detail_code_split(pass->coder, pass->tile, kind, place, (detail_split)planned(pass));
+  if (split == DETAIL_WHOLE) {
+    code_block(pass, kind, place);
+    return;
+  }
+  detail_place halves[2];
+  const int count = smoe_detail_halves(pass->tile, place, split, halves);
+  for (int i = 0; i < count && pass->coder->status == SMOE_OK; i++)
+    code_part(pass, kind, &halves[i]);
+}
+
+void smoe_detail_code_tree(detail_pass *pass, int kind, const detail_place *tree) {
+  code_part(pass, kind, tree);
+  // Chroma's blocks may reach further beyond the tile than luma's, and take its detail there too.
+  if (kind == DETAIL_LUMA)
+    smoe_detail_repeat_edges(pass->tile, pass->tile->samples[0], tree->x, tree->x + DETAIL_TREE);
+}
+
+void smoe_detail_read_band(detail_pass *pass) {
+  detail_tile *t = pass->tile;
+  if (t->header->varied) smoe_detail_code_notches(pass->coder, t);
+  for (int x = 0; x < t->width; x += DETAIL_TREE) {
+    const detail_place tree = detail_tree_at(t, x);
+    for (int kind = 0; kind < detail_kinds(t->header) && pass->coder->status == SMOE_OK; kind++)
+      smoe_detail_code_tree(pass, kind, &tree);
+  }
+  for (int tree = 0; tree * DETAIL_TREE < t->width && detail_has_filters(t->header); tree++)
+    for (int plane = 0; plane < t->header->planes; plane++)
+      t->finishes[tree][plane] = (uint8_t)smoe_detail_code_finish(pass->coder, t, plane, tree, 0);
+}

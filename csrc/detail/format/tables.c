@@ -1,0 +1,69 @@
+// The trained tables, the cosines, the steps, and the chances that logits stand for.
+#include "detail/format/tables.h"
+
+#include "common/range_coder.h"
+
+#define LEAST_STEP 4  // ticks
+#define GREATEST_STEP (1 << 16)
+
+float smoe_knob[64] = {[11] = 1.05, [12] = 3,    [13] = 0.9, [14] = 1.2, [15] = 2,  [16] = 0.5,
+                       [17] = 1,    [18] = 0,    [19] = 0,   [20] = 7,   [21] = 8,  [22] = 5,
+                       [23] = 0,    [24] = 0.02, [25] = 2,   [26] = 1,   [27] = 10, [28] = 1.65,
+                       [29] = 1.65, [30] = 1.2,  [31] = 2,   [32] = 4,   [34] = 3,  [35] = 0.025,
+                       [36] = 4,    [37] = 0.5,  [38] = 0.8};
+
+const detail_table smoe_detail_table = {{
+#include "detail/format/trained.inc"
+}};
+
+// A quarter turn has DETAIL_TREE angles, and `cosines` are theirs.
+static double cosine_at(const double *cosines, int angle) {
+  angle %= 4 * DETAIL_TREE;
+  if (angle > 2 * DETAIL_TREE) angle = 4 * DETAIL_TREE - angle;
+  return angle > DETAIL_TREE ? -cosines[2 * DETAIL_TREE - angle] : cosines[angle];
+}
+
+static detail_basis new_basis(const double *cosines, int side, smoe_arena *arena) {
+  const int stride = detail_stride_for(side);
+  int32_t *by_frequency = SMOE_NEW(arena, int32_t, 2 * side * stride);
+  if (!by_frequency) return (detail_basis){0};
+  int32_t *by_place = by_frequency + side * stride;
+  for (int frequency = 0; frequency < side; frequency++) {
+    const double scale = (1 << DETAIL_BASIS_BITS) * sqrt((frequency ? 2.0 : 1.0) / side);
+    for (int place = 0; place < side; place++) {
+      const double value =
+          scale * cosine_at(cosines, (2 * place + 1) * frequency * (DETAIL_TREE / side));
+      by_frequency[frequency * stride + place] = by_place[place * stride + frequency] =
+          (int32_t)(value + (value < 0 ? -0.5 : 0.5));
+    }
+  }
+  return (detail_basis){by_frequency, by_place};
+}
+
+static int step_of(int index, int precision) {
+  static const uint8_t sixty_fourths[DETAIL_STEPS_PER_OCTAVE] = {64, 70, 76, 83, 91, 99, 108, 117};
+  const int octaves = index / DETAIL_STEPS_PER_OCTAVE + precision;
+  const int64_t step = (int64_t)sixty_fourths[index % DETAIL_STEPS_PER_OCTAVE] << octaves >>
+                       (6 - DETAIL_LOG_LEAST_STEP);
+  return step > GREATEST_STEP ? GREATEST_STEP : smoe_max((int)step, LEAST_STEP);
+}
+
+const detail_tables *smoe_detail_new_tables(const detail_header *header,
+                                            const detail_trained *trained, smoe_arena *arena) {
+  detail_tables *tables = SMOE_NEW(arena, detail_tables, 1);
+  if (!tables) return NULL;
+  tables->trained = trained;
+  double cosines[DETAIL_TREE + 1], sine;
+  for (int angle = 0; angle <= DETAIL_TREE; angle++)
+    smoe_exact_sincos(angle / (2.0 * DETAIL_TREE), &sine, &cosines[angle]);
+  for (int log = DETAIL_LOG_CELL; log <= DETAIL_LOG_TREE; log++)
+    tables->bases[log] = new_basis(cosines, 1 << log, arena);
+  for (int logit = -DETAIL_MAX_LOGIT; logit <= DETAIL_MAX_LOGIT; logit++) {
+    const double against = smoe_exact_exp2((double)-logit / DETAIL_LOGIT_UNIT);
+    tables->chances[DETAIL_MAX_LOGIT + logit] = (uint16_t)(SMOE_CERTAIN / (1 + against) + 0.5);
+  }
+  for (int i = 0; i < DETAIL_OUTPUTS; i++)
+    tables->output_biases[i] = trained->levels.last[i] * (1 << DETAIL_UNIT_BITS);
+  for (int i = 0; i < DETAIL_STEPS; i++) tables->steps[i] = step_of(i, detail_precision(header));
+  return arena->failed ? NULL : tables;
+}

@@ -1,0 +1,115 @@
+// A tile's memory, and what it notes of its blocks.
+#include "detail/format/tile.h"
+
+#include "detail/format/kernels.h"
+#include "detail/format/routines.h"
+
+#define LEFT_ROOM 16  // for the frame. It keeps the rows aligned.
+
+int32_t *smoe_detail_new_plane(const detail_tile *tile, smoe_arena *arena) {
+  // A vector may be read past the end of the last row.
+  int32_t *first =
+      SMOE_NEW(arena, int32_t, (DETAIL_FRAME + DETAIL_TREE) * tile->stride + LEFT_ROOM);
+  return first ? first + DETAIL_FRAME * tile->stride + LEFT_ROOM : NULL;
+}
+
+static int cell_count(const detail_tile *tile) { return 2 * DETAIL_TREE_CELLS * tile->cell_stride; }
+
+void smoe_detail_new_tile(detail_tile *tile, const detail_header *header,
+                          const detail_tables *tables, smoe_arena *arena, smoe_simd simd) {
+  const int columns =
+      smoe_min(header->tile_width, smoe_ceil_div(header->width, DETAIL_TREE) * DETAIL_TREE);
+  *tile = (detail_tile){header,
+                        tables,
+                        smoe_detail_routines(simd),
+                        detail_precision(header),
+                        .stride = LEFT_ROOM + columns,
+                        .cell_stride = 1 + columns / DETAIL_CELL};
+  for (int plane = 0; plane < header->planes; plane++) {
+    tile->kernels[plane] = smoe_detail_new_plane(tile, arena);
+    tile->samples[plane] = smoe_detail_new_plane(tile, arena);
+    tile->spectra[plane] = SMOE_NEW(arena, detail_spectrum, cell_count(tile));
+  }
+  for (int kind = 0; kind < detail_kinds(header); kind++)
+    tile->cells[kind] = SMOE_NEW(arena, detail_cell, cell_count(tile));
+}
+
+void smoe_detail_start_tile(detail_tile *tile, int index) {
+  const detail_header *h = tile->header;
+  const int left = index % detail_tile_columns(h) * h->tile_width;
+  const int top = index / detail_tile_columns(h) * h->tile_height;
+  tile->width = smoe_min(h->tile_width, h->width - left);
+  tile->height = smoe_min(h->tile_height, h->height - top);
+  tile->box = (smoe_box){left, top, left + tile->width, top + tile->height};
+  tile->top = -DETAIL_TREE;
+  for (int i = 0; i < DETAIL_MODELS; i++)
+    tile->models[i] = (smoe_bit_model){tile->tables->trained->priors[i] << 16, DETAIL_PRIOR_WEIGHT};
+  const detail_cell outside = {0, DETAIL_LOG_TREE, DETAIL_LOG_TREE, {DETAIL_KERNELS, {0}}, 0};
+  for (int kind = 0; kind < detail_kinds(h); kind++)
+    for (int i = 0; i < cell_count(tile); i++) tile->cells[kind][i] = outside;
+}
+
+void smoe_detail_repeat_edges(const detail_tile *tile, int32_t *plane, int left, int right) {
+  const int rows = detail_band_end(tile) - tile->top;
+  for (int y = 0; y < rows && right > tile->width; y++) {
+    int32_t *row = plane + y * tile->stride;
+    for (int x = tile->width; x < right; x++) row[x] = row[tile->width - 1];
+  }
+  for (int y = rows; y < DETAIL_TREE; y++)
+    memcpy(plane + y * tile->stride + left, plane + (rows - 1) * tile->stride + left,
+           sizeof *plane * (size_t)(right - left));
+}
+
+// The frame's rows are the last of the band before, or the first row again at the tile's top.
+static void fill_upper_frame(const detail_tile *tile, const int32_t *from, int32_t *plane) {
+  for (int y = -DETAIL_FRAME; y < 0; y++)
+    memcpy(plane + y * tile->stride - DETAIL_FRAME,
+           from + (tile->top ? DETAIL_TREE + y : 0) * tile->stride - DETAIL_FRAME,
+           sizeof *plane * (size_t)(DETAIL_FRAME + tile->width));
+}
+
+smoe_status smoe_detail_start_band(detail_tile *tile, const smoe_source *source,
+                                   const smoe_job *job) {
+  tile->top += DETAIL_TREE;
+  for (int plane = 0; tile->top && plane < tile->header->planes; plane++) {
+    fill_upper_frame(tile, tile->kernels[plane], tile->kernels[plane]);
+    fill_upper_frame(tile, tile->samples[plane], tile->samples[plane]);
+  }
+  const smoe_status status =
+      smoe_detail_draw_band(tile, source, tile->header->shift, tile->kernels, job);
+  // Outside the tile, the kernels' own edge stands in for coded samples.
+  for (int plane = 0; plane < tile->header->planes; plane++) {
+    int32_t *kernels = tile->kernels[plane], *samples = tile->samples[plane];
+    for (ptrdiff_t row = 0; row < DETAIL_TREE * tile->stride; row += tile->stride)
+      for (int x = -DETAIL_FRAME; x < 0; x++) samples[row + x] = kernels[row + x] = kernels[row];
+    if (tile->top) continue;
+    fill_upper_frame(tile, kernels, kernels);
+    fill_upper_frame(tile, kernels, samples);
+  }
+  return status;
+}
+
+int smoe_detail_step_index(const detail_tile *tile, int kind, const detail_place *p) {
+  if (!tile->header->varied) return tile->header->steps[kind];
+  const int right = smoe_min(p->x + (1 << p->log_width), tile->width);
+  const int bottom = smoe_min(p->y + (1 << p->log_height), tile->height);
+  int least = DETAIL_MAX_NOTCHES;
+  for (int y = p->y; y < bottom; y += DETAIL_SQUARE)
+    for (int x = p->x; x < right; x += DETAIL_SQUARE)
+      least = smoe_min(least, tile->notches[y / DETAIL_SQUARE][x / DETAIL_SQUARE]);
+  return smoe_clamp(tile->header->steps[kind] + DETAIL_NOTCH * least, 0, DETAIL_STEPS - 1);
+}
+
+void smoe_detail_mark(detail_tile *tile, int kind, const detail_place *p, detail_mode mode) {
+  const int corner = detail_cell_index(tile, p->x, p->y);
+  const detail_cell cell = {(uint16_t)corner, (uint8_t)p->log_width, (uint8_t)p->log_height, mode,
+                            (uint8_t)smoe_detail_step_index(tile, kind, p)};
+  // Compilers copy one word far better than its fields.
+  uint64_t word;
+  _Static_assert(sizeof word == sizeof cell, "a cell is one word");
+  memcpy(&word, &cell, sizeof word);
+  detail_cell *row = tile->cells[kind] + corner;
+  const int columns = 1 << (p->log_width - DETAIL_LOG_CELL), stride = tile->cell_stride;
+  for (int rows = 1 << (p->log_height - DETAIL_LOG_CELL); rows; rows--, row += stride)
+    for (int column = 0; column < columns; column++) memcpy(row + column, &word, sizeof word);
+}

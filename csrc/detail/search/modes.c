@@ -1,0 +1,115 @@
+// A quick guess at what a block would cost in each of the modes that are likely to suit it.
+#include "detail/format/routines.h"
+#include "detail/search/routines.h"
+#include "detail/search/search.h"
+
+typedef struct {
+  detail_search *search;
+  const detail_place *place;
+  float weight;
+  detail_ranked_mode *ranked;
+  int count;
+  uint64_t tried;
+} ranking;
+
+static void find_residual(const ranking *r, int plane, const int32_t *wanted, int mode,
+                          int32_t *residual) {
+  const detail_tile *t = r->search->tile;
+  t->routines->predict(t, plane, r->place, mode, residual);
+  t->routines->take_from(t, wanted, r->place, residual);
+}
+
+static float guess_cost(const ranking *r, const int32_t *residual) {
+  detail_search *s = r->search;
+  s->routines->transform(residual, r->place, s->spectrum);
+  return s->routines->guess_cost(s->spectrum, r->place, r->weight, s->tile->header->ramp);
+}
+
+// Takes the best share of the luma's detail out of a chroma plane's residual.
+static int fit_gain(const ranking *r, int32_t *residual) {
+  const int32_t *luma = r->search->luma;
+  const int count = detail_stride_for(1 << r->place->log_width) << r->place->log_height;
+  float agreements[8] = {0}, powers[8] = {0}, agreement = 0, power = 0;
+  for (int i = 0; i < count; i += 8)
+    for (int k = 0; k < 8; k++) {
+      agreements[k] += (float)luma[i + k] * (float)residual[i + k];
+      powers[k] += (float)luma[i + k] * (float)luma[i + k];
+    }
+  for (int k = 0; k < 8; k++) agreement += agreements[k], power += powers[k];
+  int best = 0;
+  float least = 0;
+  for (int index = 1; index <= DETAIL_MAX_GAIN; index++) {
+    const float gain = (float)detail_gain_of(index) / 32;
+    const float cost = r->weight * gain * (gain * power - 2 * fabsf(agreement)) + smoe_knob[15] +
+                       smoe_knob[16] * (float)index;
+    if (cost < least) least = cost, best = index;
+  }
+  if (agreement < 0) best = -best;
+  const int gain = detail_gain_of(best);
+  for (int i = 0; best && i < count; i++) residual[i] -= (luma[i] * gain + 16) >> 5;
+  return best;
+}
+
+static void try_mode(ranking *r, int number) {
+  if (r->tried >> number & 1) return;
+  r->tried |= (uint64_t)1 << number;
+  detail_search *s = r->search;
+  detail_ranked_mode found = {{(uint8_t)number, {0}}, 0};
+  if (s->kind == DETAIL_CHROMA) find_residual(r, 0, s->tile->samples[0], number, s->luma);
+  for (int plane = s->kind; plane <= 2 * s->kind; plane++) {
+    find_residual(r, plane, s->original[plane], number, s->residual);
+    if (plane) found.mode.gains[plane - 1] = (int8_t)fit_gain(r, s->residual);
+    found.cost += guess_cost(r, s->residual);
+  }
+  smoe_coder counter = {0};
+  smoe_detail_code_mode(&counter, s->tile, s->kind, r->place, found.mode);
+  found.cost += (float)counter.bits * smoe_knob[17];
+  int at = r->count++;
+  for (; at && r->ranked[at - 1].cost > found.cost; at--) r->ranked[at] = r->ranked[at - 1];
+  r->ranked[at] = found;
+}
+
+static int best_direction(const ranking *r) {
+  int at = 0;
+  while (!detail_is_directed(r->ranked[at].mode.number)) at++;
+  return r->ranked[at].mode.number;
+}
+
+int smoe_detail_rank_modes(detail_search *s, const detail_place *p, const detail_mode *hint,
+                           detail_ranked_mode *ranked) {
+  ranking r = {s, p, smoe_detail_weight_of(s, p), ranked, 0, 0};
+  try_mode(&r, DETAIL_JOINED);
+  if (hint || smoe_knob[18]) try_mode(&r, DETAIL_KERNELS);
+  if (s->kind == DETAIL_CHROMA) {
+    const int luma = smoe_detail_luma_mode(s->tile, p);
+    if (detail_is_directed(luma)) try_mode(&r, luma);
+    return r.count;
+  }
+  if (smoe_knob[19] < 0) return r.count;
+  const int direction = smoe_detail_main_direction(s, p);
+  try_mode(&r, direction);
+  // The two diagonals at the ends are one line, seen from either side.
+  if (direction <= 1 || direction >= DETAIL_DIRECTIONS - 2)
+    try_mode(&r, direction <= 1 ? DETAIL_DIRECTIONS - 1 : 0);
+  if (smoe_knob[19] >= 2 + !hint)
+    for (int i = 0; i < DETAIL_DIRECTIONS; i++) try_mode(&r, i);
+  if (!hint && smoe_knob[19] < 1) return r.count;
+  if (hint) {
+    try_mode(&r, hint->number);
+    try_mode(&r, DETAIL_HORIZONTAL);
+    try_mode(&r, DETAIL_VERTICAL);
+    try_mode(&r, detail_cell_at(s->tile, 0, p->x - 1,
+                                smoe_min(p->y + (1 << p->log_height) / 2, s->tile->height - 1))
+                     ->mode.number);
+    try_mode(
+        &r, detail_cell_at(s->tile, 0, smoe_min(p->x + (1 << p->log_width) / 2, s->tile->width - 1),
+                           p->y - 1)
+                ->mode.number);
+  }
+  for (int from = -1; from != best_direction(&r);) {
+    from = best_direction(&r);
+    try_mode(&r, smoe_max(from - 1, 0));
+    try_mode(&r, smoe_min(from + 1, DETAIL_DIRECTIONS - 1));
+  }
+  return r.count;
+}

@@ -1,0 +1,118 @@
+// The inner loops of the search for detail.
+#include "common/integer_lanes.h"
+#include "detail/search/routines.h"
+
+// Eight columns of a block are transformed side by side.
+typedef float eight __attribute__((vector_size(32), aligned(4), may_alias));
+typedef int32_t eight_integers __attribute__((vector_size(32), aligned(4), may_alias));
+
+// 1 / (2 cos((i + 1/2) pi / n)) for the first half of each side n, from index n / 2 on.
+static const float secants[DETAIL_TREE] = {
+    0,
+#include "detail/search/secants.inc"
+};
+
+// Lee's recursion: the even frequencies are the transform of the two halves' sum, and the odd ones
+// follow from that of their difference.
+#define DEFINE_TRANSFORM(n, half)                                       \
+  SPECIALISED void transform_##n(eight *line) {                         \
+    eight sums[half], differences[half + 1];                            \
+    differences[half] = (eight){0};                                     \
+    _Pragma("GCC unroll 32") for (int i = 0; i < half; i++) {           \
+      sums[i] = line[i] + line[n - 1 - i];                              \
+      differences[i] = (line[i] - line[n - 1 - i]) * secants[half + i]; \
+    }                                                                   \
+    transform_##half(sums);                                             \
+    transform_##half(differences);                                      \
+    _Pragma("GCC unroll 32") for (int i = 0; i < half; i++) {           \
+      line[2 * i] = sums[i];                                            \
+      line[2 * i + 1] = differences[i] + differences[i + 1];            \
+    }                                                                   \
+  }
+
+SPECIALISED void transform_1(eight *line) { (void)line; }
+DEFINE_TRANSFORM(2, 1)
+DEFINE_TRANSFORM(4, 2)
+DEFINE_TRANSFORM(8, 4)
+DEFINE_TRANSFORM(16, 8)
+DEFINE_TRANSFORM(32, 16)
+DEFINE_TRANSFORM(64, 32)
+
+static void transform_line(eight *line, int log_side) {
+  if (log_side == 2) transform_4(line);
+  if (log_side == 3) transform_8(line);
+  if (log_side == 4) transform_16(line);
+  if (log_side == 5) transform_32(line);
+  if (log_side == 6) transform_64(line);
+  line[0] *= 0.70710678f;
+}
+
+// Of eight rows of eight.
+SPECIALISED void transpose(const eight *from, eight *to, int stride) {
+#if LANES >= 8
+  __m256 pairs[8], fours[8];
+  for (int i = 0; i < 8; i += 2) {
+    pairs[i] = _mm256_unpacklo_ps(from[i], from[i + 1]);
+    pairs[i + 1] = _mm256_unpackhi_ps(from[i], from[i + 1]);
+  }
+  for (int i = 0; i < 8; i += 4)
+    for (int k = 0; k < 2; k++) {
+      fours[i + 2 * k] = _mm256_shuffle_ps(pairs[i + k], pairs[i + k + 2], 0x44);
+      fours[i + 2 * k + 1] = _mm256_shuffle_ps(pairs[i + k], pairs[i + k + 2], 0xee);
+    }
+  for (int i = 0; i < 4; i++) {
+    to[i * stride] = _mm256_permute2f128_ps(fours[i], fours[i + 4], 0x20);
+    to[(i + 4) * stride] = _mm256_permute2f128_ps(fours[i], fours[i + 4], 0x31);
+  }
+#else
+  for (int i = 0; i < 8; i++)
+    for (int k = 0; k < 8; k++) to[i * stride][k] = from[k][i];
+#endif
+}
+
+static void transform(const int32_t *samples, const detail_place *p, float *spectrum) {
+  const int height = 1 << p->log_height, stride = detail_stride_for(1 << p->log_width);
+  const int rows = detail_stride_for(height);
+  const float scale = 2 / sqrtf((float)(height << p->log_width));
+  eight line[DETAIL_TREE], turned[DETAIL_AREA / 8];
+  for (int x = 0; x < stride; x += 8) {
+    for (int y = 0; y < height; y++)
+      line[y] =
+          __builtin_convertvector(*(const eight_integers *)(samples + y * stride + x), eight) *
+          scale;
+    for (int y = height; y < rows; y++) line[y] = (eight){0};
+    transform_line(line, p->log_height);
+    for (int y = 0; y < rows; y += 8) transpose(line + y, turned + y / 8 * stride + x, 1);
+  }
+  for (int y = 0; y < rows; y += 8) {
+    transform_line(turned + y / 8 * stride, p->log_width);
+    for (int x = 0; x < stride; x += 8)
+      transpose(turned + y / 8 * stride + x, (eight *)(spectrum + y * stride + x), stride / 8);
+  }
+}
+
+static float guess_cost(const float *spectrum, const detail_place *p, float weight, int ramp) {
+  const int width = 1 << p->log_width, height = 1 << p->log_height,
+            stride = detail_stride_for(width);
+  const float gain = smoe_knob[13], scale = weight / gain * 0.693147f * smoe_knob[14];
+  const eight lanes = {0, 1, 2, 3, 4, 5, 6, 7};
+  eight sum = {0};
+  for (int x = 0; x < stride; x += 8) {
+    const eight across = 1 + (lanes + (float)x) * ((float)ramp / (float)(2 * width));
+    for (int y = 0; y < height; y += 2) {
+      eight product = (eight){0} + 1;
+      for (int i = y; i < y + 2; i++) {
+        eight value = *(const eight *)(spectrum + i * stride + x);
+        if (ramp) value /= across + (float)(i * ramp) / (float)(2 * height);
+        product *= 1 + value * value * scale;
+      }
+      const eight_integers bits = (eight_integers)product - (127 << 23);
+      const eight fraction = __builtin_convertvector(bits & 0x7fffff, eight) * 0x1p-23f;
+      sum += __builtin_convertvector(bits >> 23, eight) +
+             fraction * (1.4208645f + fraction * (-0.5772507f + 0.1563862f * fraction));
+    }
+  }
+  return gain * (((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7])));
+}
+
+const detail_search_routine_table AT_LEVEL(smoe_detail_search_routines) = {transform, guess_cost};

@@ -1,0 +1,216 @@
+"""Detail: cosine blocks that code what any method's kernels leave of a picture."""
+
+from libc.stdint cimport int16_t, uint8_t
+from libc.string cimport memset
+
+import numpy as np
+
+from pysmoe._core.drawing cimport Source, smoe_colours, smoe_source, smoe_units, units_of
+from pysmoe._core.job cimport Job, raise_for, smoe_job, smoe_status
+from pysmoe._core.records cimport records_in
+from pysmoe._core.sparse cimport smoe_arena, smoe_arena_free
+from pysmoe._core.writer cimport smoe_bytes, smoe_plane, smoe_raster
+
+cdef extern from "encoder/raster.h" nogil:
+    ctypedef struct smoe_turned_raster:
+        smoe_raster raster
+        smoe_colours colours
+    smoe_raster smoe_raster_of(const void *, int width, int height, int, size_t stride, smoe_units)
+    smoe_source smoe_turned_source(const smoe_turned_raster *)
+
+cdef extern from "detail/render/source.h" nogil:
+    float smoe_knob[64]
+    enum:
+        SMOE_NO_DETAIL_MARK, DETAIL_SHIFTS, DETAIL_NEVER_ROUGH
+    ctypedef struct detail_header:
+        int width, height, shift
+        int steps[2]
+    ctypedef struct detail_payload:
+        detail_header header
+        smoe_bytes kernels
+    ctypedef struct detail_trained:
+        pass
+    const detail_trained smoe_detail_trained "smoe_detail_table.trained"
+    ctypedef struct detail_picture:
+        detail_payload payload
+        const detail_trained *trained
+        smoe_source kernels
+        smoe_arena arena
+    smoe_status smoe_detail_read_payload(
+        smoe_bytes, int width, int height, int planes, detail_payload *, smoe_arena *)
+    smoe_source smoe_detail_source_of(detail_picture *)
+
+cdef extern from "detail/search/examples.h" nogil:
+    enum:
+        DETAIL_MODELS, DETAIL_SHARED_INPUTS, DETAIL_OWN_INPUTS, DETAIL_GUESSES, DETAIL_CELL
+    ctypedef struct smoe_writer:
+        uint8_t *data
+        size_t size
+        smoe_arena arena
+    ctypedef struct detail_level_example:
+        pass
+    ctypedef struct detail_ring_example:
+        pass
+    ctypedef struct detail_examples:
+        float share
+        int room, level_count, ring_count
+        detail_level_example *levels
+        detail_ring_example *rings
+        uint8_t *log_sides
+        double ones[DETAIL_MODELS]
+        double bits[DETAIL_MODELS]
+    ctypedef struct detail_order:
+        smoe_source original, kernels
+        int width, height, shift, rough, effort, ramp, tile_side
+        smoe_bytes payload
+        double lam
+        smoe_plane weights[2]
+        float chroma_weight
+        const detail_trained *trained
+        detail_examples *examples
+    smoe_writer smoe_new_writer(const smoe_job *)
+    smoe_status smoe_detail_encode(const detail_order *, smoe_writer *, smoe_job *)
+
+NO_DETAIL_MARK = bytes([SMOE_NO_DETAIL_MARK])
+SHIFTS, NEVER_ROUGH = DETAIL_SHIFTS, DETAIL_NEVER_ROUGH
+TABLE_SIZE = sizeof(detail_trained) // sizeof(int16_t)
+LEVEL_EXAMPLE = np.dtype([
+    ("inputs", "int16", DETAIL_SHARED_INPUTS + DETAIL_OWN_INPUTS), ("state", "int16"),
+    ("level", "int16"), ("guesses", "float32", DETAIL_GUESSES), ("wanted", "float32")])
+RING_EXAMPLE = np.dtype([("inputs", "int16", DETAIL_SHARED_INPUTS), ("is_coded", "int16")])
+assert LEVEL_EXAMPLE.itemsize == sizeof(detail_level_example)
+assert RING_EXAMPLE.itemsize == sizeof(detail_ring_example)
+
+
+def set_knob(int i, float value):
+    smoe_knob[i] = value
+
+
+def tables():
+    """The format's trained tables, as one array of int16."""
+    return np.frombuffer((<const char *>&smoe_detail_trained)[:sizeof(detail_trained)], np.int16)
+
+
+cdef const detail_trained *trained_in(const int16_t[::1] table) except NULL:
+    if table is None:
+        return &smoe_detail_trained
+    if len(table) != TABLE_SIZE:
+        raise ValueError(f"the tables have {len(table)} numbers, and the core needs {TABLE_SIZE}")
+    return <const detail_trained *>&table[0]
+
+
+cdef class Payload:
+    """The parts of a payload with detail. What its tiles hold is read only as they are drawn."""
+
+    cdef detail_payload c
+    cdef smoe_arena arena
+    cdef bytes data
+
+    def __init__(self, bytes data, int width, int height, int planes):
+        self.data = data
+        raise_for(smoe_detail_read_payload(
+            smoe_bytes(self.data, len(data)), width, height, planes, &self.c, &self.arena))
+
+    def __dealloc__(self):
+        smoe_arena_free(&self.arena)
+
+    @property
+    def shift(self):
+        """How often the picture was halved for the kernels."""
+        return self.c.header.shift
+
+    @property
+    def steps(self):
+        """The indices of the luma's step and of the chroma's."""
+        return tuple(self.c.header.steps)
+
+    @property
+    def kernels(self):
+        return (<const char *>self.c.kernels.data)[:self.c.kernels.size]
+
+
+cdef class Detailed(Source):
+    """A picture with its detail. It renders crops alone, and serves one thread at a time."""
+
+    cdef detail_picture picture
+    cdef object borrowed
+
+    def __init__(self, Payload payload not None, Source kernels not None, table=None):
+        self.borrowed = payload, kernels, table
+        self.picture.payload, self.picture.kernels = payload.c, kernels.c
+        self.picture.trained = trained_in(table)
+        self.c = smoe_detail_source_of(&self.picture)
+
+    def __dealloc__(self):
+        smoe_arena_free(&self.picture.arena)
+
+
+cdef class Examples:
+    """For training: a share of what the networks see as one picture is coded, and its blocks."""
+
+    cdef detail_examples c
+    cdef object all_levels, all_rings
+    cdef readonly object log_sides
+
+    def __init__(self, shape, float share, int room):
+        height, width, planes = shape
+        self.all_levels = np.empty(room, LEVEL_EXAMPLE)
+        self.all_rings = np.empty(room, RING_EXAMPLE)
+        cells = (height + DETAIL_CELL - 1) // DETAIL_CELL, (width + DETAIL_CELL - 1) // DETAIL_CELL
+        self.log_sides = np.zeros((planes, *cells, 2), np.uint8)
+        self.c.share, self.c.room = share, room
+        self.c.levels = <detail_level_example *>records_in(self.all_levels, LEVEL_EXAMPLE)
+        self.c.rings = <detail_ring_example *>records_in(self.all_rings, RING_EXAMPLE)
+        self.c.log_sides = <uint8_t *>records_in(self.log_sides.reshape(-1), np.uint8)
+
+    @property
+    def levels(self):
+        return self.all_levels[:self.c.level_count].copy()
+
+    @property
+    def rings(self):
+        return self.all_rings[:self.c.ring_count].copy()
+
+    @property
+    def model_counts(self):
+        """(2, models): each adaptive model's bits that were 1, and all its bits."""
+        return np.array([self.c.ones, self.c.bits])
+
+
+cdef smoe_raster raster_in(pixels, units) except *:
+    """The rows and pixels of the array may lie any distance apart."""
+    height, width, channels = pixels.shape
+    cdef size_t first = pixels.ctypes.data
+    cdef smoe_raster raster = smoe_raster_of(
+        <const void *>first, width, height, channels, pixels.strides[0], units_of(units))
+    raster.across = pixels.strides[1]
+    return raster
+
+
+def encode(pixels, units, Source kernels not None, bytes payload, wish, Job job, *, table=None,
+           Examples examples=None):
+    """The whole payload, for pixels (H, W, C) and the source that the kernels' `payload` draws."""
+    cdef smoe_turned_raster original
+    original.raster, original.colours = raster_in(pixels, units), kernels.c.colours
+    cdef detail_order order
+    memset(&order, 0, sizeof(order))
+    order.original, order.kernels = smoe_turned_source(&original), kernels.c
+    order.height, order.width, _ = pixels.shape
+    order.payload, order.shift, order.rough = smoe_bytes(payload, len(payload)), wish.shift, wish.rough
+    order.lam, order.effort, order.ramp = wish.lam, wish.effort, wish.ramp
+    order.chroma_weight, order.tile_side = wish.chroma_weight, wish.tile_side
+    order.trained, order.examples = trained_in(table), &examples.c if examples else NULL
+    cdef float[:, :, ::1] weights = wish.weights
+    for kind in range(2 if weights is not None else 0):
+        order.weights[kind] = smoe_plane(&weights[kind, 0, 0], weights.shape[2], weights.shape[1])
+    cdef smoe_job *c_job = job.begin()
+    if examples and c_job.threads > 1:
+        raise ValueError("examples are gathered on one thread")
+    cdef smoe_writer out = smoe_new_writer(c_job)
+    with nogil:
+        status = smoe_detail_encode(&order, &out, c_job)
+    try:
+        job.finish(status)
+        return (<const char *>out.data)[:out.size]
+    finally:
+        smoe_arena_free(&out.arena)

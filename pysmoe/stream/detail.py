@@ -1,0 +1,77 @@
+"""A payload with detail: any method's kernels, and cosine blocks for what they leave."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from pysmoe._core import detail as core
+from pysmoe._core.drawing import Drawing, Source
+from pysmoe._core.job import Job
+from pysmoe.mixture.kernels import Kernels
+from pysmoe.picture.arithmetic import ceil_div
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import ColourSpace, Planes
+from pysmoe.picture.grid import Grid
+from pysmoe.stream.container import Header
+from pysmoe.stream.payload import Described, Native, Picture, Position
+
+
+class KernelPicture(Picture, Native, Described, Protocol):
+    """What detail may lie over."""
+
+
+@dataclass(frozen=True)
+class DetailedPicture:
+    kernels: KernelPicture  # of the picture, halved `payload.shift` times
+    payload: core.Payload
+    width: int
+    height: int
+
+    @property
+    def space(self) -> ColourSpace:
+        return self.kernels.space
+
+    def source(self, at: Position = ()) -> Source:
+        return core.Detailed(self.payload, self.kernels.source(at))
+
+    def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
+        """Between its pixels, the picture is interpolated."""
+        drawing = Drawing(self.source(at), self.width, self.height)
+        return Planes(drawing.planes(grid, job), self.space)
+
+    def describe(self) -> Kernels:
+        kernels, scale = self.kernels.describe(), 1 << self.payload.shift
+        return replace(
+            kernels,
+            centres=kernels.centres * scale,
+            covariances=kernels.covariances * scale**2,
+            slopes=kernels.slopes / scale,
+            blocks=None if kernels.blocks is None else kernels.blocks * scale,
+        )
+
+    def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:
+        shift = self.payload.shift
+        reduced = Grid.whole(*(ceil_div(side, 1 << shift) for side in (self.width, self.height)))
+        rows, columns = (axis.centres().astype(int) >> shift for axis in (grid.y, grid.x))
+        return self.kernels.segment(reduced, job, at)[np.ix_(rows, columns)]
+
+
+def reduced_header(header: Header, shift: int) -> Header:
+    width, height = (ceil_div(side, 1 << shift) for side in (header.width, header.height))
+    return replace(header, revision=header.revision - 1, width=width, height=height)
+
+
+def read(
+    read_kernels: Callable[[bytes, Header, Job], KernelPicture],
+    payload: bytes,
+    header: Header,
+    job: Job,
+) -> KernelPicture:
+    """For a revision that may have detail. `read_kernels` is the reader of the one before."""
+    if payload.startswith(core.NO_DETAIL_MARK):
+        return read_kernels(payload[1:], reduced_header(header, 0), job)
+    parts = core.Payload(bytes(payload), header.width, header.height, header.channels)
+    kernels = read_kernels(parts.kernels, reduced_header(header, parts.shift), job)
+    return DetailedPicture(kernels, parts, header.width, header.height)
