@@ -79,7 +79,7 @@ def code(table: Array, case: Case) -> Lesson:
     height, width, channels = pixels.shape
     kernels = detailed.kernels_for(pixels, case.lam, options, job)
     examples = core.Examples(pixels.shape, min((case.lam / ALL_KEPT_LAM) ** 0.5, 1), ROOM)
-    wish = detailed.wish_for(kernels, case.lam, options)
+    wish = detailed.wish_for(kernels, case.lam, case.lam, options)
     data = detailed.encode(pixels, kernels, wish, job, table=table, examples=examples)
     payload = core.Payload(bytes(data), width, height, channels)
     source = core.Detailed(payload, kernels.picture.source(), table)

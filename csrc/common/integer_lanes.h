@@ -95,6 +95,8 @@ SPECIALISED vs vsmax(vs a, vs b) {
 #endif
 }
 
+SPECIALISED vs vsclip(vs a, vs limit) { return vsmin(vsmax(a, -limit), limit); }
+
 // Lane i is a[2i] * b[2i] + a[2i + 1] * b[2i + 1].
 SPECIALISED vi vsdot(vs a, vs b) {
 #if defined(ON_X86)
@@ -165,6 +167,23 @@ SPECIALISED int32_t visum(vi a) {
   int32_t sum = 0;
   for (int i = 0; i < INT_LANES; i++) sum += a[i];
   return sum;
+#endif
+}
+
+SPECIALISED vf vfloat(vi a) {
+#if LANES == 1
+  return (float)a[0];
+#else
+  return __builtin_convertvector(a, vf);
+#endif
+}
+
+// Rounded towards 0.
+SPECIALISED vi vwhole(vf a) {
+#if LANES == 1
+  return (vi){(int32_t)a};
+#else
+  return __builtin_convertvector(a, vi);
 #endif
 }
 

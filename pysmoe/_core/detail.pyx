@@ -63,7 +63,8 @@ cdef extern from "detail/search/examples.h" nogil:
         smoe_source original, kernels
         int width, height, shift, rough, effort, ramp, tile_side
         smoe_bytes payload
-        double lam
+        double lam, step_lam
+        float *tree_costs
         smoe_plane weights[2]
         float chroma_weight
         const detail_trained *trained
@@ -187,9 +188,12 @@ cdef smoe_raster raster_in(pixels, units) except *:
     return raster
 
 
-def encode(pixels, units, Source kernels not None, bytes payload, wish, Job job, *, table=None,
-           Examples examples=None):
-    """The whole payload, for pixels (H, W, C) and the source that the kernels' `payload` draws."""
+def encode(pixels, units, Source kernels not None, bytes payload, wish, Job job, *,
+           float[:, ::1] tree_costs=None, table=None, Examples examples=None):
+    """The whole payload, for pixels (H, W, C) and the source that the kernels' `payload` draws.
+
+    The J of each tree is added to `tree_costs`, which has an entry for each.
+    """
     cdef smoe_turned_raster original
     original.raster, original.colours = raster_in(pixels, units), kernels.c.colours
     cdef detail_order order
@@ -197,7 +201,9 @@ def encode(pixels, units, Source kernels not None, bytes payload, wish, Job job,
     order.original, order.kernels = smoe_turned_source(&original), kernels.c
     order.height, order.width, _ = pixels.shape
     order.payload, order.shift, order.rough = smoe_bytes(payload, len(payload)), wish.shift, wish.rough
-    order.lam, order.effort, order.ramp = wish.lam, wish.effort, wish.ramp
+    order.lam, order.step_lam = wish.lam, wish.step_lam
+    order.effort, order.ramp = wish.effort, wish.ramp
+    order.tree_costs = NULL if tree_costs is None else &tree_costs[0, 0]
     order.chroma_weight, order.tile_side = wish.chroma_weight, wish.tile_side
     order.trained, order.examples = trained_in(table), &examples.c if examples else NULL
     cdef float[:, :, ::1] weights = wish.weights

@@ -39,7 +39,7 @@ static border_inputs study_border(detail_block *b, bool upper) {
   const int own_along = upper ? 1 : b->stride, inwards = upper ? b->stride : 1;
   const int32_t *first = t->samples[b->plane] + detail_offset_of(t, p) + outwards;
   int32_t *gaps = b->gaps[upper != b->is_tall], previous = *first;
-  int64_t sum = 0, roughness = 0;
+  uint32_t sum = 0, roughness = 0;
   for (int i = 0; i < 1 << log_side; i++) {
     const int32_t *outer = first + smoe_min(i, known - 1) * along,
                   *inner = b->predicted + i * own_along;
@@ -48,8 +48,8 @@ static border_inputs study_border(detail_block *b, bool upper) {
     roughness += abs(*outer - previous);
     previous = *outer;
   }
-  return (border_inputs){detail_input_of(in_parts(b, 4 * sum >> log_side)),
-                         detail_input_of(in_parts(b, 4 * roughness >> log_side))};
+  return (border_inputs){detail_input_of(in_parts(b, 4 * (int64_t)sum >> log_side)),
+                         detail_input_of(in_parts(b, 4 * (int64_t)roughness >> log_side))};
 }
 
 static void add_octaves(const detail_tile *t, int plane, int x, int y, int weight, int32_t *sums) {

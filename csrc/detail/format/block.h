@@ -49,10 +49,6 @@ typedef struct {
   int32_t means[DETAIL_RING_ROOM], odds[DETAIL_ODDS][DETAIL_RING_ROOM];
 } detail_forecast;
 
-typedef struct {
-  int32_t values[DETAIL_RING_ROOM], sizes[DETAIL_RING_ROOM];
-} detail_outcome;
-
 // What the levels' network saw, for training.
 typedef struct {
   int16_t inputs[DETAIL_OWN_INPUTS / 2][DETAIL_RING_ROOM][2];

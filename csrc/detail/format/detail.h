@@ -22,7 +22,7 @@ extern float smoe_knob[64];
 #define DETAIL_STEPS_PER_OCTAVE 8
 #define DETAIL_LOG_LEAST_STEP (-10)
 #define DETAIL_RAMPS 4
-#define DETAIL_SHIFTS 7
+#define DETAIL_SHIFTS 6
 #define DETAIL_NEVER_ROUGH 7
 
 // Steps may vary from one square to the next, by so many notches of so many indices either way.

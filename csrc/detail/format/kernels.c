@@ -32,14 +32,20 @@ static smoe_axis axis_under(int first, int end, int shift, int length) {
   return (smoe_axis){last + 1 - from, from, 1};
 }
 
-static void enlarge_row(const detail_tile *t, const int32_t *reduced, int from, int shift,
-                        int32_t *out) {
-  const int bits = shift + 1, left = t->box.left, length = t->header->width;
-  for (int x = 0, width = t->width; x < width; x++) {
-    const int position = position_of(left + x, shift, length), part = position & ((1 << bits) - 1);
+static void enlarge_row(const detail_tile *t, const int32_t *reduced, int from, int shift, int32_t *out) {
+  const int bits = shift + 1;
+  for (int x = 0; x < t->width;) {
+    const int position = position_of(t->box.left + x, shift, t->header->width);
     const int32_t *first = reduced + (position >> bits) - from;
-    out[x] =
-        first[0] + (int32_t)(((int64_t)(first[part > 0] - first[0]) * part + (1 << shift)) >> bits);
+    int part = position & ((1 << bits) - 1);
+    // Parts are odd, but beyond the outermost centres, where nothing rises.
+    if (!part) {
+      out[x++] = *first;
+      continue;
+    }
+    const int32_t start = first[0], rise = first[1] - first[0];
+    for (const int end = smoe_min(x + ((1 << bits) + 1 - part) / 2, t->width); x < end; x++, part += 2)
+      out[x] = start + ((rise * part + (1 << shift)) >> bits);
   }
 }
 
@@ -51,7 +57,7 @@ static void enlarge(const detail_tile *t, const int32_t *reduced, const smoe_gri
   for (int y = t->top; y < detail_band_end(t); y++) {
     const int position = position_of(t->box.top + y, shift, t->header->height);
     const int upper = (position >> bits) - (int)grid->y.start, part = position & ((1 << bits) - 1);
-    for (; enlarged <= upper + (part > 0); enlarged++)
+    for (enlarged = smoe_max(enlarged, upper); enlarged <= upper + (part > 0); enlarged++)
       enlarge_row(t, reduced + enlarged * grid->x.count, (int)grid->x.start, shift,
                   rows[enlarged % 2]);
     t->routines->blend(rows[upper % 2], rows[1 - upper % 2], part, bits, t->width,
@@ -59,26 +65,29 @@ static void enlarge(const detail_tile *t, const int32_t *reduced, const smoe_gri
   }
 }
 
-smoe_status smoe_detail_draw_band(const detail_tile *t, const smoe_source *source, int shift,
-                                  int32_t *const planes[3], const smoe_job *job) {
-  const detail_header *h = t->header;
-  const smoe_grid grid = {
-      axis_under(t->box.left, t->box.right, shift, h->width),
-      axis_under(t->box.top + t->top, t->box.top + detail_band_end(t), shift, h->height)};
-  smoe_arena arena = smoe_job_arena(job);
-  int32_t *reduced[3];
-  for (int plane = 0; shift && plane < h->planes; plane++)
-    reduced[plane] = SMOE_NEW(&arena, int32_t, grid.x.count *grid.y.count);
-  drawing d = {t, shift ? reduced : planes, shift ? grid.x.count : t->stride};
+static smoe_status draw(drawing d, const smoe_source *source, const smoe_grid *grid, const smoe_job *job) {
   smoe_job serial = smoe_serial_job(job);
-  const smoe_status status =
-      arena.failed ? SMOE_OUT_OF_MEMORY
-                   : smoe_source_render(source, &grid, (smoe_sink){keep_in_ticks, &d}, &serial);
-  for (int plane = 0; plane < h->planes && status == SMOE_OK; plane++) {
-    if (shift) enlarge(t, reduced[plane], &grid, shift, planes[plane]);
-    smoe_detail_repeat_edges(t, planes[plane], 0,
-                             smoe_ceil_div(t->width, DETAIL_TREE) * DETAIL_TREE);
-  }
-  smoe_arena_free(&arena);
+  return smoe_source_render(source, grid, (smoe_sink){keep_in_ticks, &d}, &serial);
+}
+
+static void fill_trees(const detail_tile *t, int32_t *const planes[3]) {
+  for (int plane = 0; plane < t->header->planes; plane++)
+    smoe_detail_repeat_edges(t, planes[plane], 0, smoe_ceil_div(t->width, DETAIL_TREE) * DETAIL_TREE);
+}
+
+smoe_status smoe_detail_draw_band(const detail_tile *t, const smoe_source *source, int32_t *const planes[3], const smoe_job *job) {
+  const smoe_grid grid = {{t->width, t->box.left, 1}, {detail_band_end(t) - t->top, t->box.top + t->top, 1}};
+  const smoe_status status = draw((drawing){t, planes, t->stride}, source, &grid, job);
+  fill_trees(t, planes);
+  return status;
+}
+
+smoe_status smoe_detail_draw_kernels(const detail_tile *t, const smoe_source *kernels, const smoe_job *job) {
+  const detail_header *h = t->header;
+  if (!h->shift) return smoe_detail_draw_band(t, kernels, t->kernels, job);
+  const smoe_grid grid = {axis_under(t->box.left, t->box.right, h->shift, h->width), axis_under(t->box.top, t->box.bottom, h->shift, h->height)};
+  const smoe_status status = t->top ? SMOE_OK : draw((drawing){t, t->reduced, grid.x.count}, kernels, &grid, job);
+  for (int plane = 0; plane < h->planes; plane++) enlarge(t, t->reduced[plane], &grid, h->shift, t->kernels[plane]);
+  fill_trees(t, t->kernels);
   return status;
 }

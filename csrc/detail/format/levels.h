@@ -23,9 +23,13 @@ static inline int32_t detail_size_of(int state, int level, int step) {
   return level ? (2 * level - (state & 1)) * step : 0;
 }
 
+// The first state stays as it is through a run of zeros, so its odds are its own.
+#define DETAIL_STATE_CLASSES 3
+static inline int detail_class_of(int state) { return (state > 0) + (state & 1); }
+
 // Which of the odds is the logit that a level is above `bound`, if it is not below.
 static inline int detail_odds_for(int state, int bound) {
-  if (!bound) return DETAIL_ABOVE_0 + (state > 0) + (state & 1);
+  if (!bound) return DETAIL_ABOVE_0 + detail_class_of(state);
   return (bound == 1 ? DETAIL_ABOVE_1 : DETAIL_ABOVE_2) + (state & 1);
 }
 

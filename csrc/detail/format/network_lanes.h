@@ -186,10 +186,13 @@ static void forecast(const detail_block *b, detail_ring ring, const detail_memor
   }
 }
 
-static void remember(const detail_block *b, detail_ring ring, const detail_outcome *outcome,
+static void remember(const detail_block *b, detail_ring ring, const int32_t *values, const int32_t *sizes,
                      detail_record *record, detail_memory *m) {
   const detail_lines *columns = columns_of(b, ring.number);
-  vi sizes = viset(0), power = viset(0), agreements[DETAIL_LAGS] = {{0}};
+  const vi zero = viset(0);
+  vi total = zero, power = zero, agreements[DETAIL_LAGS];
+#pragma GCC unroll 5
+  for (int i = 0; i < DETAIL_LAGS; i++) agreements[i] = zero;
   for (int trace = 0; trace < DETAIL_TRACES; trace++) {
     int32_t *first = record->traces[trace] + DETAIL_SPARE + ring.first;
     memset(first - 2, 0, 2 * sizeof *first);
@@ -198,8 +201,8 @@ static void remember(const detail_block *b, detail_ring ring, const detail_outco
   for (int at = 0; at < ring.count; at += INT_LANES) {
     const int row = ring.first + at;
     const vi inside = viramp() < viset(ring.count - at);
-    const vi value = viclip(viload(outcome->values + at), INT16_MAX) & inside;
-    const vi size = vimin(viload(outcome->sizes + at), viset(INT16_MAX)) & inside;
+    const vi value = viclip(viload(values + at), INT16_MAX) & inside;
+    const vi size = vimin(viload(sizes + at), viset(INT16_MAX)) & inside;
     const vi at_side = viload(columns->at_border + column_at(b, ring.number, row));
     const vi traces[DETAIL_TRACES] = {
         value,
@@ -219,12 +222,12 @@ static void remember(const detail_block *b, detail_ring ring, const detail_outco
     const vi compared = viclip(value, COMPARED);
     for (int i = 0; i < DETAIL_LAGS; i++) agreements[i] += compared * viclip(lags[i], COMPARED);
     power += compared * compared;
-    sizes += size;
+    total += size;
   }
   for (int i = 0; i < DETAIL_LAGS; i++)
     m->agreements[i] += visum(agreements[i]) - (m->agreements[i] >> 4);
   m->power += visum(power) - (m->power >> 4);
-  m->latest = visum(sizes);
+  m->latest = visum(total);
   m->total += m->latest;
   m->recent += 4 * m->latest / ring.count - (m->recent >> 2);
   for (int i = (2 << b->log_slant) - 1; i; i--) m->earlier[i] = m->earlier[i - 1];

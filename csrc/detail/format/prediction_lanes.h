@@ -117,25 +117,27 @@ SPECIALISED vi fading(vi places, int log_side) {
 
 // Fills in how far a border lies from the kernels, smoothed. Returns the mean.
 static int32_t find_gaps(border coded, border kernels, int log_side, int32_t *gaps) {
-  const int side = 1 << log_side;
+  const int side = 1 << log_side, count = detail_stride_for(side) + 8;
   int32_t under[LINE_ROOM];
+  // Two samples come before the border's first: the corner, twice.
   gather(coded, side + 2, gaps + 1);
   gather(kernels, side + 2, under + 1);
-  gaps[0] = gaps[1], under[0] = under[1];
-  int64_t sum = 0;
-  for (int i = 0; i < side + 4; i += INT_LANES)
-    vistore(gaps + i, viload(gaps + i) - viload(under + i));
+  gaps[0] = gaps[1];
+  under[0] = under[1];
+  for (int i = side + 3; i < count + 4; i++) gaps[i] = gaps[side + 2], under[i] = under[side + 2];
+  for (int i = 0; i < count; i += INT_LANES) vistore(gaps + i, viload(gaps + i) - viload(under + i));
+  int32_t sum = 0;
   for (int i = 0; i < side; i++) sum += gaps[2 + i];
-  soften(gaps, side + 2);
-  soften(gaps, side);
-  return (int32_t)(sum >> log_side);
+  soften(gaps, count);
+  soften(gaps, count - 8);
+  return sum >> log_side;
 }
 
 // The kernels, with the gaps along both borders spread over them, so that they meet the neighbours.
 static void join(const detail_tile *t, int plane, const detail_place *p, int32_t *out) {
   const int height = 1 << p->log_height, stride = detail_stride_for(1 << p->log_width);
   const int32_t *samples = t->samples[plane], *kernels = t->kernels[plane];
-  int32_t above[LINE_ROOM] = {0}, left[LINE_ROOM] = {0}, down[DETAIL_TREE];
+  int32_t above[LINE_ROOM], left[LINE_ROOM], down[DETAIL_TREE];
   const int32_t means = find_gaps(border_of(t, samples, p, true), border_of(t, kernels, p, true),
                                   p->log_width, above) +
                         find_gaps(border_of(t, samples, p, false), border_of(t, kernels, p, false),

@@ -11,26 +11,47 @@ static bool writes(const detail_pass *pass) {
 
 static int planned(detail_pass *pass) { return writes(pass) ? *pass->plan++ : 0; }
 
-static void code_ring(detail_pass *pass) {
-  detail_block *block = &pass->block;
-  const detail_tile *tile = pass->tile;
+// A reader has a copy of its own, with no trace of writing in it.
+SPECIALISED void code_levels(detail_pass *pass, smoe_coder *coder, bool reads) {
+  const detail_tables *tables = pass->tile->tables;
+  const detail_forecast *forecast = &pass->forecast;
   const detail_ring ring = pass->ring;
-  detail_outcome *outcome = &pass->outcome;
-  if (!ring.number) smoe_detail_study_lines(block);
-  if (writes(pass) && pass->watcher) pass->watcher->see_ring(pass);
-  tile->routines->forecast(block, ring, &pass->memory, pass->ring_inputs, &pass->forecast, NULL);
   int state = pass->memory.state;
   for (int i = 0; i < ring.count; i++) {
-    const int level =
-        detail_code_level(pass->coder, tile->tables, &pass->forecast, i, state, planned(pass));
-    const int32_t size = outcome->sizes[i] = detail_size_of(state, abs(level), ring.step);
-    outcome->values[i] = pass->forecast.means[i] + (level < 0 ? -size : size);
+    // Most levels are zeros in the first state, and those change nothing but the coder's range.
+    if (reads && !state) {
+      const uint32_t least = smoe_least_quiet_range(coder);
+      uint32_t range = coder->range, narrower;
+      for (; i < ring.count && (narrower = smoe_range_of_zero(range, detail_chance_of(tables, forecast->odds[DETAIL_ABOVE_0][i]))) > least; i++) {
+        range = narrower;
+        pass->sizes[i] = 0;
+        pass->values[i] = forecast->means[i];
+      }
+      coder->range = range;
+      if (i == ring.count) break;
+    }
+    const int level = detail_code_level(coder, tables, forecast, i, state, reads ? 0 : *pass->plan++);
+    const int32_t size = pass->sizes[i] = detail_size_of(state, abs(level), ring.step);
+    pass->values[i] = forecast->means[i] + (level < 0 ? -size : size);
     state = detail_next_state(state, level);
   }
   pass->memory.state = state;
-  smoe_detail_keep_ring(block, ring, outcome->values, outcome->sizes);
-  tile->routines->remember(block, ring, outcome,
+}
+
+static void code_ring(detail_pass *pass) {
+  detail_block *block = &pass->block;
+  const detail_routine_table *routines = pass->tile->routines;
+  const detail_ring ring = pass->ring;
+  if (!ring.number) smoe_detail_study_lines(block);
+  if (writes(pass) && pass->watcher) pass->watcher->see_ring(pass);
+  routines->forecast(block, ring, &pass->memory, pass->ring_inputs, &pass->forecast, NULL);
+  if (writes(pass))
+    code_levels(pass, pass->coder, false);
+  else
+    code_levels(pass, pass->coder, true);
+  routines->remember(block, ring, pass->values, pass->sizes,
                            &pass->records[detail_record_for(block, ring.number)], &pass->memory);
+  smoe_detail_keep_ring(block, ring, pass->values, pass->sizes);
 }
 
 static bool code_ring_flag(detail_pass *pass, bool is_coded) {

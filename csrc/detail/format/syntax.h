@@ -20,7 +20,7 @@ struct detail_pass {
   detail_ring ring;
   int16_t ring_inputs[DETAIL_RING_INPUTS];
   detail_forecast forecast;
-  detail_outcome outcome;
+  int32_t values[DETAIL_RING_ROOM], sizes[DETAIL_RING_ROOM];
 
   detail_tile *tile;
   smoe_coder *coder;

@@ -48,6 +48,18 @@ static int step_of(int index, int precision) {
   return step > GREATEST_STEP ? GREATEST_STEP : smoe_max((int)step, LEAST_STEP);
 }
 
+static void spread(const detail_filters *from, detail_spread_filters *to) {
+  const int reach = DETAIL_DEBLOCKING_REACH;
+  for (int side = 0; side < DETAIL_SIDES; side++)
+    for (int clip = 0; clip < DETAIL_CLIPS; clip++)
+      for (int i = 0; i < reach; i++)
+        to->deblocking[side][reach - 1 - i][clip] = to->deblocking[side][reach + i][clip] = from->deblocking[side][clip][i];
+  for (int class = 0; class < DETAIL_CLASSES; class++)
+    for (int tap = 0; tap < DETAIL_TAPS * DETAIL_CLIPS; tap++)
+      for (int i = 0; i < DETAIL_CELL; i++)
+        to->steering[class][tap][i] = (int16_t)(from->steering[class][tap] * (1 << (15 - DETAIL_FILTER_BITS)));
+}
+
 const detail_tables *smoe_detail_new_tables(const detail_header *header,
                                             const detail_trained *trained, smoe_arena *arena) {
   detail_tables *tables = SMOE_NEW(arena, detail_tables, 1);
@@ -65,5 +77,6 @@ const detail_tables *smoe_detail_new_tables(const detail_header *header,
   for (int i = 0; i < DETAIL_OUTPUTS; i++)
     tables->output_biases[i] = trained->levels.last[i] * (1 << DETAIL_UNIT_BITS);
   for (int i = 0; i < DETAIL_STEPS; i++) tables->steps[i] = step_of(i, detail_precision(header));
+  for (int kind = 0; kind < DETAIL_KINDS; kind++) spread(&trained->filters[kind], &tables->filters[kind]);
   return arena->failed ? NULL : tables;
 }

@@ -18,7 +18,7 @@ enum { DETAIL_TIGHT, DETAIL_LOOSE, DETAIL_CLIPS };
 
 typedef struct {
   int16_t deblocking[DETAIL_SIDES][DETAIL_CLIPS][DETAIL_DEBLOCKING_REACH];
-  int16_t steering[DETAIL_CLASSES][DETAIL_TAPS][DETAIL_CLIPS];
+  int16_t steering[DETAIL_CLASSES][DETAIL_TAPS * DETAIL_CLIPS];
 } detail_filters;
 
 // training/detail.py makes these.
@@ -48,8 +48,17 @@ typedef struct {
   const int32_t *by_place;      // [place][frequency]
 } detail_basis;
 
+// The filters' weights, as vectors take them.
+typedef struct {
+  // From the furthest sample before a border to the furthest after it.
+  int16_t deblocking[DETAIL_SIDES][2 * DETAIL_DEBLOCKING_REACH][DETAIL_CLIPS];
+  // In 32768ths, once for each sample of a cell's row. A last class has zeros.
+  int16_t steering[DETAIL_CLASSES + 1][DETAIL_TAPS * DETAIL_CLIPS][DETAIL_CELL];
+} detail_spread_filters;
+
 typedef struct {
   const detail_trained *trained;
+  detail_spread_filters filters[DETAIL_KINDS];
   detail_basis bases[DETAIL_LOG_TREE + 1];     // by the logarithm of the side
   uint16_t chances[2 * DETAIL_MAX_LOGIT + 1];  // of a 1, from the least logit on
   int32_t output_biases[DETAIL_OUTPUTS];       // of the levels' network, as its sums count

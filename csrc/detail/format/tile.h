@@ -63,6 +63,8 @@ typedef struct {
 
   ptrdiff_t stride;
   int32_t *kernels[3], *samples[3];
+  // If the kernels are of a reduced picture: the part of it that lies under the whole tile.
+  int32_t *reduced[3];
   // These hold two bands, in turns. The frame outside the tile stands for large, empty blocks.
   int cell_stride;
   detail_cell *cells[DETAIL_KINDS];

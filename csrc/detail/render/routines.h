@@ -5,7 +5,7 @@
 #include "detail/render/window.h"
 
 typedef struct {
-  const detail_filters *filters;
+  const detail_spread_filters *filters;
   const int32_t *steps;  // in ticks, by index
   int precision;
   smoe_box box;    // in the picture
@@ -16,6 +16,22 @@ typedef struct {
   ptrdiff_t stride;
   detail_piece *piece;
 } detail_finishing;
+
+// In ticks. It keeps the filters' sums within 16 bits.
+#define DETAIL_GREATEST_FILTER_STEP 2047
+
+static inline int detail_filter_step(const detail_finishing *f, const detail_patch_cell *cell) {
+  return smoe_min(f->steps[cell->step], DETAIL_GREATEST_FILTER_STEP);
+}
+
+// These two count from the box's corner.
+static inline int16_t *detail_finished_sample(const detail_finishing *f, int x, int y) {
+  return f->piece->samples + (DETAIL_PIECE_RIM + y) * DETAIL_PIECE_STRIDE + DETAIL_PIECE_RIM + x;
+}
+
+static inline const detail_patch_cell *detail_finished_cell(const detail_finishing *f, int x, int y) {
+  return f->cells + (y >> DETAIL_LOG_CELL) * (f->stride >> DETAIL_LOG_CELL) + (x >> DETAIL_LOG_CELL);
+}
 
 // Both fill out[][DETAIL_PIECE_WIDTH] with grey levels.
 typedef struct {

@@ -53,7 +53,7 @@ void smoe_detail_finish(const detail_window *w, int plane, smoe_box box, detail_
                         float *out, smoe_simd simd) {
   const int precision = detail_precision(w->header);
   const int x = box.left - w->box.left, y = box.top - w->box.top;
-  detail_finishing f = {&w->tables->trained->filters[detail_kind_of(plane)],
+  detail_finishing f = {&w->tables->filters[detail_kind_of(plane)],
                         w->tables->steps,
                         precision,
                         box,

@@ -39,8 +39,8 @@ void smoe_detail_fill_window(const detail_window *window, const detail_tile *til
 #define DETAIL_PIECE_STRIDE (DETAIL_PIECE_WIDTH + 2 * DETAIL_PIECE_RIM)
 
 typedef struct {
-  int16_t samples[DETAIL_PIECE_HEIGHT + 2 * DETAIL_PIECE_RIM][DETAIL_PIECE_STRIDE];
-  int16_t steered[DETAIL_PIECE_HEIGHT][DETAIL_PIECE_WIDTH];
+  int16_t samples[(DETAIL_PIECE_HEIGHT + 2 * DETAIL_PIECE_RIM) * DETAIL_PIECE_STRIDE];
+  int16_t steered[DETAIL_CELL][DETAIL_PIECE_WIDTH];
 } detail_piece;
 
 // Fills out[][DETAIL_PIECE_WIDTH] with finished grey levels. The box is in the picture, starts at a

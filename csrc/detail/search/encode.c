@@ -42,7 +42,7 @@ static detail_header header_for(const detail_order *o) {
                          o->rough,
                          tile_side_for(o->width, side),
                          tile_side_for(o->height, side),
-                         {step_index_for(o->lam), step_index_for(o->lam / o->chroma_weight)},
+                         {step_index_for(o->step_lam), step_index_for(o->step_lam / o->chroma_weight)},
                          o->ramp,
                          o->weights[DETAIL_LUMA].samples != NULL};
 }
@@ -59,21 +59,24 @@ static detail_search *new_search(const encoding *e, smoe_arena *arena) {
   s->window = smoe_detail_new_window(&e->header, e->tables, e->header.tile_width, arena);
   s->simd = e->job->simd;
   s->routines = smoe_detail_search_routines(s->simd);
-  s->effort = (detail_effort){smoe_knob[30], (int)smoe_knob[31], smoe_knob[32]};
+  s->effort = (detail_effort){smoe_knob[30], (int)smoe_knob[31], smoe_knob[32], (int)smoe_knob[34]};
   s->weights[DETAIL_LUMA] = (float)(1 / ldexp(o->lam, 2 * s->tile->precision));
   s->weights[DETAIL_CHROMA] = s->weights[DETAIL_LUMA] * o->chroma_weight;
-  smoe_detail_start_trellis(&s->trellis, e->tables);
+  smoe_detail_start_trellis(&s->trellis, e->tables, s->simd);
   if (o->examples) s->pass.watcher = smoe_detail_watcher_for(o->examples, s);
   return s;
 }
 
 static void write_band(const encoding *e, detail_search *s) {
   detail_tile *t = s->tile;
+  float *costs = e->order->tree_costs;
+  if (costs) costs += (size_t)(t->box.top + t->top) / DETAIL_TREE * smoe_ceil_div(e->header.width, DETAIL_TREE) + t->box.left / DETAIL_TREE;
   if (e->header.varied) smoe_detail_write_notches(s, e->order->weights);
   for (int x = 0; x < t->width; x += DETAIL_TREE) {
     const detail_place tree = detail_tree_at(t, x);
     for (s->kind = 0; s->kind < detail_kinds(&e->header); s->kind++) {
-      smoe_detail_plan_tree(s, &tree);
+      const float cost = smoe_detail_plan_tree(s, &tree);
+      if (costs) costs[x / DETAIL_TREE] += cost;
       s->pass.plan = s->plan;
       smoe_detail_code_tree(&s->pass, s->kind, &tree);
     }
@@ -91,7 +94,7 @@ static smoe_status write_tile(void *shared, int index, int worker) {
   while (detail_band_end(t) < t->height) {
     smoe_status status = smoe_detail_start_band(t, &e->order->kernels, e->job);
     if (status == SMOE_OK)
-      status = smoe_detail_draw_band(t, &e->order->original, 0, s->original, e->job);
+      status = smoe_detail_draw_band(t, &e->order->original, s->original, e->job);
     if (status != SMOE_OK) return status;
     write_band(e, s);
     const double done = (index + (double)t->top / t->height) / detail_tile_count(&e->header);

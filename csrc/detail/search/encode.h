@@ -16,7 +16,7 @@ typedef struct {
   smoe_bytes payload;
   int shift, rough;
 
-  double lam;
+  double lam, step_lam;  // the second is the one that the steps suit. It is usually the same.
   int effort;  // from 1 to 9
   // What an error counts for, in luma and in chroma. Each plane is stretched over the picture, and
   // has no samples if all places count alike.
@@ -25,6 +25,7 @@ typedef struct {
   int ramp;       // as in the header: error counts for less where the step is coarser
   int tile_side;  // at most. 0 leaves it to the encoder.
 
+  float *tree_costs;  // gets the J of each tree in bits, row by row. May be NULL.
   const detail_trained *trained;
   detail_examples *examples;  // NULL but in training, which has one thread
 } detail_order;

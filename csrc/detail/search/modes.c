@@ -10,6 +10,7 @@ typedef struct {
   detail_ranked_mode *ranked;
   int count;
   uint64_t tried;
+  bool is_rough;  // the modes' own bits are guessed too
 } ranking;
 
 static void find_residual(const ranking *r, int plane, const int32_t *wanted, int mode,
@@ -29,13 +30,8 @@ static float guess_cost(const ranking *r, const int32_t *residual) {
 static int fit_gain(const ranking *r, int32_t *residual) {
   const int32_t *luma = r->search->luma;
   const int count = detail_stride_for(1 << r->place->log_width) << r->place->log_height;
-  float agreements[8] = {0}, powers[8] = {0}, agreement = 0, power = 0;
-  for (int i = 0; i < count; i += 8)
-    for (int k = 0; k < 8; k++) {
-      agreements[k] += (float)luma[i + k] * (float)residual[i + k];
-      powers[k] += (float)luma[i + k] * (float)luma[i + k];
-    }
-  for (int k = 0; k < 8; k++) agreement += agreements[k], power += powers[k];
+  float agreement, power;
+  r->search->routines->compare(luma, residual, count, &agreement, &power);
   int best = 0;
   float least = 0;
   for (int index = 1; index <= DETAIL_MAX_GAIN; index++) {
@@ -45,8 +41,7 @@ static int fit_gain(const ranking *r, int32_t *residual) {
     if (cost < least) least = cost, best = index;
   }
   if (agreement < 0) best = -best;
-  const int gain = detail_gain_of(best);
-  for (int i = 0; best && i < count; i++) residual[i] -= (luma[i] * gain + 16) >> 5;
+  if (best) r->search->routines->take_share(luma, detail_gain_of(best), count, residual);
   return best;
 }
 
@@ -61,9 +56,14 @@ static void try_mode(ranking *r, int number) {
     if (plane) found.mode.gains[plane - 1] = (int8_t)fit_gain(r, s->residual);
     found.cost += guess_cost(r, s->residual);
   }
-  smoe_coder counter = {0};
-  smoe_detail_code_mode(&counter, s->tile, s->kind, r->place, found.mode);
-  found.cost += (float)counter.bits * smoe_knob[17];
+  if (r->is_rough) {
+    found.cost += detail_is_directed(number) && s->kind == DETAIL_LUMA ? smoe_knob[44] : smoe_knob[45];
+    for (int i = 0; i < 2; i++) found.cost += found.mode.gains[i] ? smoe_knob[46] : 0;
+  } else {
+    smoe_coder counter = {0};
+    smoe_detail_code_mode(&counter, s->tile, s->kind, r->place, found.mode);
+    found.cost += (float)counter.bits;
+  }
   int at = r->count++;
   for (; at && r->ranked[at - 1].cost > found.cost; at--) r->ranked[at] = r->ranked[at - 1];
   r->ranked[at] = found;
@@ -77,9 +77,10 @@ static int best_direction(const ranking *r) {
 
 int smoe_detail_rank_modes(detail_search *s, const detail_place *p, const detail_mode *hint,
                            detail_ranked_mode *ranked) {
-  ranking r = {s, p, smoe_detail_weight_of(s, p), ranked, 0, 0};
+  ranking r = {s, p, smoe_detail_weight_of(s, p), ranked, 0, 0, !hint};
   try_mode(&r, DETAIL_JOINED);
-  if (hint || smoe_knob[18]) try_mode(&r, DETAIL_KERNELS);
+  // Kernels of a reduced picture seldom do on their own, so the survey passes over them.
+  if (hint || !s->tile->header->shift) try_mode(&r, DETAIL_KERNELS);
   if (s->kind == DETAIL_CHROMA) {
     const int luma = smoe_detail_luma_mode(s->tile, p);
     if (detail_is_directed(luma)) try_mode(&r, luma);

@@ -1,6 +1,7 @@
 // The inner loops of the search for detail.
 #include "common/integer_lanes.h"
-#include "detail/search/routines.h"
+#include "detail/format/routines.h"
+#include "detail/search/offers_lanes.h"
 
 // Eight columns of a block are transformed side by side.
 typedef float eight __attribute__((vector_size(32), aligned(4), may_alias));
@@ -92,27 +93,39 @@ static void transform(const int32_t *samples, const detail_place *p, float *spec
 }
 
 static float guess_cost(const float *spectrum, const detail_place *p, float weight, int ramp) {
-  const int width = 1 << p->log_width, height = 1 << p->log_height,
-            stride = detail_stride_for(width);
+  const int width = 1 << p->log_width, height = 1 << p->log_height, stride = detail_stride_for(width);
   const float gain = smoe_knob[13], scale = weight / gain * 0.693147f * smoe_knob[14];
-  const eight lanes = {0, 1, 2, 3, 4, 5, 6, 7};
-  eight sum = {0};
-  for (int x = 0; x < stride; x += 8) {
-    const eight across = 1 + (lanes + (float)x) * ((float)ramp / (float)(2 * width));
+  const float across = (float)ramp / (float)(2 * width), down = (float)ramp / (float)(2 * height);
+  vf sum = vset(0);
+  for (int x = 0; x < stride; x += LANES) {
+    vf coarser = 1 + (vramp() + (float)x) * across;
     for (int y = 0; y < height; y += 2) {
-      eight product = (eight){0} + 1;
-      for (int i = y; i < y + 2; i++) {
-        eight value = *(const eight *)(spectrum + i * stride + x);
-        if (ramp) value /= across + (float)(i * ramp) / (float)(2 * height);
-        product *= 1 + value * value * scale;
+      // One logarithm serves two rows.
+      vf product = vset(1);
+      for (int i = y; i < y + 2; i++, coarser += down) {
+        const vf value = vload(spectrum + i * stride + x) * (ramp ? vrecip(coarser) : vset(1));
+        product *= vfma(value * scale, value, vset(1));
       }
-      const eight_integers bits = (eight_integers)product - (127 << 23);
-      const eight fraction = __builtin_convertvector(bits & 0x7fffff, eight) * 0x1p-23f;
-      sum += __builtin_convertvector(bits >> 23, eight) +
-             fraction * (1.4208645f + fraction * (-0.5772507f + 0.1563862f * fraction));
+      sum += rough_log2(product);
     }
   }
-  return gain * (((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7])));
+  return gain * vsum(sum);
 }
 
-const detail_search_routine_table AT_LEVEL(smoe_detail_search_routines) = {transform, guess_cost};
+static void compare(const int32_t *a, const int32_t *b, int count, float *agreement, float *power) {
+  vf agreements = vset(0), powers = vset(0);
+  for (int i = 0; i < count; i += LANES) {
+    const vf first = vfloat(viload(a + i));
+    agreements = vfma(first, vfloat(viload(b + i)), agreements);
+    powers = vfma(first, first, powers);
+  }
+  *agreement = vsum(agreements);
+  *power = vsum(powers);
+}
+
+static void take_share(const int32_t *a, int gain, int count, int32_t *b) {
+  for (int i = 0; i < count; i += LANES)
+    vistore(b + i, viload(b + i) - ((viload(a + i) * gain + (1 << (DETAIL_GAIN_BITS - 1))) >> DETAIL_GAIN_BITS));
+}
+
+const detail_search_routine_table AT_LEVEL(smoe_detail_search_routines) = {transform, guess_cost, compare, take_share, make_offers};

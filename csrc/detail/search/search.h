@@ -16,7 +16,8 @@
 typedef struct {
   float margin;  // splits whose guessed cost is within this share of the best are coded in trial
   int modes;     // that are coded in trial, at most
-  float beam;    // as in detail_aim
+  float beam;    // these two are as in detail_aim
+  int paths;
 } detail_effort;
 
 // The survey's guesses for a part of a tree.
@@ -36,7 +37,6 @@ typedef struct {
   int32_t samples[2][DETAIL_AREA], plan[DETAIL_PLAN_ROOM];
   detail_cell cells[DETAIL_TREE_CELLS * DETAIL_TREE_CELLS];
   detail_spectrum spectra[2][DETAIL_TREE_CELLS * DETAIL_TREE_CELLS];
-  size_t plan_size;
 } detail_snapshot;
 
 typedef struct {
@@ -61,7 +61,7 @@ typedef struct {
   int kind;  // of the tree in hand
   detail_guess guesses[DETAIL_SIDES][DETAIL_SIDES][DETAIL_TREE_CELLS * DETAIL_TREE_CELLS];
   detail_tensor tensors[DETAIL_TREE_CELLS + 1][DETAIL_TREE_CELLS + 1];  // summed from the corner
-  detail_snapshot snapshots[DETAIL_DEPTH + 1];
+  detail_snapshot snapshots[DETAIL_DEPTH + 1];  // the last is for modes
   int32_t plan[DETAIL_PLAN_ROOM];
 } detail_search;
 

@@ -7,30 +7,16 @@
 #define NO_PATH 1e30f
 #define WORTH_A_LEVEL smoe_knob[11]  // steps: a smaller coefficient never makes a block longer
 #define LEAST_LEVEL_BITS smoe_knob[12]
-#define SURELY_ZERO smoe_knob[34]
 #define TIME_BITS smoe_knob[35]
 
-void smoe_detail_start_trellis(detail_trellis *t, const detail_tables *tables) {
+void smoe_detail_start_trellis(detail_trellis *t, const detail_tables *tables, smoe_simd simd) {
+  t->routines = smoe_detail_search_routines(simd);
   for (int i = 0; i <= 2 * DETAIL_MAX_LOGIT; i++)
     t->prices[i] = -log2f((float)tables->chances[i] / SMOE_CERTAIN);
 }
 
 static inline float price_of(const detail_trellis *t, int logit, bool bit) {
   return t->prices[DETAIL_MAX_LOGIT + (bit ? logit : -logit)];
-}
-
-// Of a level above 0, with its sign.
-static inline float price_of_level(const detail_trellis *t, const detail_forecast *f, int at,
-                                   int state, int level) {
-  float bits = 1;
-  for (int bound = 0; bound <= level && bound < DETAIL_FLAGGED; bound++)
-    bits += price_of(t, f->odds[detail_odds_for(state, bound)][at], level > bound);
-  if (level < DETAIL_FLAGGED) return bits;
-  // The geometric tail, near enough.
-  const float scale = smoe_maxf((float)f->odds[DETAIL_TAIL][at] / DETAIL_LOGIT_UNIT, -2);
-  const float half_life = exp2f(scale), run = (float)(level - DETAIL_FLAGGED) / half_life;
-  return bits + smoe_rough_log2(1 + 1.2f * half_life) +
-         (run < 16 ? run : 8 + 2 * smoe_rough_log2(run));
 }
 
 // What a block costs from each ring on.
@@ -74,97 +60,115 @@ static void look_ahead(const detail_block *b, const detail_aim *aim, outlook *o)
 }
 
 typedef struct {
-  unsigned live;  // a bit for each state that a path is in
-  float costs[DETAIL_STATES];
-  int origins[DETAIL_STATES];  // the state that each had at the ring's start
-} paths;
-
-#define EACH_STATE(state, live)                                                              \
-  for (unsigned rest = (live), state; rest && (state = (unsigned)__builtin_ctz(rest), true); \
-       rest &= rest - 1)
-
-static inline void offer(paths *next, detail_move *moves, float cost, int origin,
-                         detail_move move) {
-  const int to = detail_next_state(move.from, move.level);
-  if (next->live >> to & 1 && cost >= next->costs[to]) return;
-  next->live |= 1u << to;
-  next->costs[to] = cost;
-  next->origins[to] = origin;
-  moves[to] = move;
-}
-
-static void take_coefficient(detail_trellis *t, paths *p, int at, float wanted, int step,
-                             float weight, detail_move *moves) {
-  paths next;
-  next.live = 0;
-  const float per_part = 0.5f / (float)step;
-  EACH_STATE(state, p->live) {
-    const int origin = p->origins[state];
-    const detail_forecast *f = &t->forecasts[origin];
-    const float miss = wanted - (float)f->means[at], distance = fabsf(miss);
-    const int below =
-        (int)smoe_minf(distance * per_part + 0.5f * (float)(state & 1), DETAIL_MAX_LEVEL - 2);
-    const int zero_logit = f->odds[detail_odds_for((int)state, 0)][at];
-    if (below <= 1)
-      offer(&next, moves, p->costs[state] + weight * miss * miss + price_of(t, zero_logit, false),
-            origin, (detail_move){0, f->means[at], (int)state});
-    if (!below && weight * (float)(step * (2 - (state & 1))) *
-                              ((float)(step * (2 - (state & 1))) - 2 * distance) -
-                          (float)zero_logit / DETAIL_LOGIT_UNIT >
-                      SURELY_ZERO)
-      continue;
-    for (int level = smoe_max(below, 1); level <= below + 1; level++) {
-      const float left = distance - (float)detail_size_of((int)state, level, step);
-      offer(&next, moves,
-            p->costs[state] + weight * left * left + price_of_level(t, f, at, (int)state, level),
-            origin, (detail_move){miss < 0 ? -level : level, f->means[at], (int)state});
-    }
-  }
-  *p = next;
-}
-
-// Follows a path back through a ring, whose first coefficient is this one of the block's. Returns
-// the path's state before the ring.
-static int trace(detail_trellis *t, detail_ring ring, int first, int state, int32_t *levels,
-                 int32_t *values, int32_t *sizes) {
-  for (int i = ring.count - 1; i >= 0; i--) {
-    const detail_move *move = &t->moves[first + i][state];
-    state = move->from;
-    levels[i] = move->level;
-    sizes[i] = detail_size_of(state, abs(move->level), ring.step);
-    values[i] = move->mean + (move->level < 0 ? -sizes[i] : sizes[i]);
-  }
-  return state;
-}
-
-typedef struct {
   float cost;
   int rings, coefficients, state;
 } ending;
 
-static void keep(detail_trellis *t, detail_block *b, ending best, int32_t **plan) {
-  int32_t values[DETAIL_AREA], sizes[DETAIL_AREA];
-  *(*plan)++ = best.rings;
-  int at = best.coefficients;
-  for (int number = best.rings - 1; number >= 0; number--) {
-    const detail_ring ring = detail_ring_of(b, number);
-    at -= ring.count;
-    best.state = trace(t, ring, at, best.state, *plan + at, values + at, sizes + at);
+// Adds to a path's cost what comes before a ring's levels, and finds the ring's inputs. Returns the
+// cost of ending the block there instead.
+static float pass_flag(const detail_trellis *t, const detail_block *b, detail_ring ring, const detail_memory *memory, int16_t *inputs, float *cost) {
+  if (ring.number == b->rings) return *cost;
+  b->tile->routines->ring_inputs(b, ring, memory, inputs);
+  float ended = NO_PATH;
+  if (detail_may_end(ring.number, memory)) {
+    const int logit = b->tile->routines->ring_logit(b, inputs);
+    ended = *cost + price_of(t, logit, false);
+    *cost += price_of(t, logit, true);
   }
-  for (int number = 0; number < best.rings; number++) {
+  *cost += TIME_BITS * (float)(8 + ring.count);
+  return ended;
+}
+
+// Takes the paths through a ring. For each coefficient, `turns` gets a bit for each state: whether
+// it is best reached by an odd level.
+static void cross_ring(const detail_trellis *t, int count, float *path_costs, uint8_t *path_origins, uint8_t *turns) {
+  float costs[DETAIL_STATES];
+  size_t origins[DETAIL_STATES];
+  for (int state = 0; state < DETAIL_STATES; state++) {
+    costs[state] = path_costs[state];
+    origins[state] = (size_t)state * sizeof(detail_offers);
+  }
+  for (int i = 0; i < count; i++) {
+    float by_parity[2][DETAIL_STATES];
+    size_t origin_by_parity[2][DETAIL_STATES];
+#pragma GCC unroll 8
+    for (int state = 0; state < DETAIL_STATES; state++) {
+      const detail_offers *offers = (const detail_offers *)((const char *)t->offers + origins[state]);
+      for (int odd = 0; odd < 2; odd++) {
+        const int to = detail_next_state(state, odd);
+        by_parity[odd][to] = costs[state] + offers->costs[detail_class_of(state)][odd][i];
+        origin_by_parity[odd][to] = origins[state];
+      }
+    }
+    unsigned turn = 0;
+#pragma GCC unroll 8
+    for (int state = 0; state < DETAIL_STATES; state++) {
+      const size_t odd = by_parity[1][state] < by_parity[0][state];
+      costs[state] = smoe_minf(by_parity[1][state], by_parity[0][state]);
+      origins[state] = origin_by_parity[0][state] ^ ((origin_by_parity[0][state] ^ origin_by_parity[1][state]) & -odd);
+      turn |= (unsigned)odd << state;
+    }
+    turns[i] = (uint8_t)turn;
+  }
+  for (int state = 0; state < DETAIL_STATES; state++) {
+    path_costs[state] = costs[state];
+    path_origins[state] = (uint8_t)(origins[state] / sizeof(detail_offers));
+  }
+}
+
+// The inverse of detail_next_state.
+static int state_before(int state, int odd) {
+  const int quantiser = state >> 2;
+  return (state ^ (quantiser ? 5 : 0) ^ (odd ? 2 : 0)) << 1 | quantiser;
+}
+
+// Follows a path back through a ring, whose first coefficient is this one of the block's.
+static void trace(detail_trellis *t, detail_ring ring, int first, const uint8_t *turns, int origin, int state) {
+  detail_history *h = &t->histories[state];
+  h->origins[ring.number] = (uint8_t)origin;
+  for (int i = ring.count - 1; i >= 0; i--) {
+    const int odd = turns[i] >> state & 1;
+    state = state_before(state, odd);
+    const int level = t->offers[origin].levels[detail_class_of(state)][odd][i];
+    const int32_t size = detail_size_of(state, abs(level), ring.step);
+    h->levels[first + i] = level;
+    h->sizes[first + i] = size;
+    h->values[first + i] = t->forecasts[origin].means[i] + (level < 0 ? -size : size);
+  }
+}
+
+static void keep(const detail_trellis *t, detail_block *b, ending best, int32_t **plan) {
+  const detail_history *histories[DETAIL_MAX_RINGS];
+  for (int number = best.rings - 1, state = best.state; number >= 0; number--) {
+    histories[number] = &t->histories[state];
+    state = histories[number]->origins[number];
+  }
+  *(*plan)++ = best.rings;
+  for (int number = 0, at = 0; number < best.rings; number++) {
     const detail_ring ring = detail_ring_of(b, number);
-    smoe_detail_keep_ring(b, ring, values + at, sizes + at);
+    const detail_history *h = histories[number];
+    smoe_detail_keep_ring(b, ring, h->values + at, h->sizes + at);
+    memcpy(*plan + at, h->levels + at, sizeof **plan * (size_t)ring.count);
     at += ring.count;
   }
   *plan += best.coefficients;
 }
 
-// Drops the paths that lag too far, and returns the leader's cost.
-static float prune(paths *p, float beam) {
+// Drops the paths that lag too far, or behind too many. Lists the states of the rest.
+static int prune(float *costs, const detail_aim *aim, int *states) {
   float leading = NO_PATH;
-  EACH_STATE(state, p->live) leading = smoe_minf(leading, p->costs[state]);
-  EACH_STATE(state, p->live) p->live &= ~((unsigned)(p->costs[state] > leading + beam) << state);
-  return leading;
+  int ahead[DETAIL_STATES] = {0}, count = 0;
+  for (int other = 0; other < DETAIL_STATES; other++) {
+    leading = smoe_minf(leading, costs[other]);
+    for (int state = 0; state < DETAIL_STATES; state++) ahead[state] += costs[other] < costs[state];
+  }
+  for (int state = 0; state < DETAIL_STATES; state++) {
+    const bool goes_on = (costs[state] <= leading + aim->beam) & (ahead[state] < aim->paths);
+    states[count] = state;
+    count += goes_on;
+    costs[state] += goes_on ? 0 : NO_PATH;
+  }
+  return count;
 }
 
 float smoe_detail_choose_levels(detail_trellis *t, detail_block *b, const detail_memory *start,
@@ -174,43 +178,43 @@ float smoe_detail_choose_levels(detail_trellis *t, detail_block *b, const detail
   look_ahead(b, aim, &o);
   detail_memory memories[2][DETAIL_STATES];
   memories[0][0] = *start;
-  paths p = {.live = 1};
+  float costs[DETAIL_STATES];
+  for (int state = 0; state < DETAIL_STATES; state++) costs[state] = state ? NO_PATH : 0;
+  int live = 1, states[DETAIL_STATES + 1] = {0};
   ending best = {NO_PATH, 0, 0, 0};
   const float parts = DETAIL_PARTS / (float)b->step;
   for (int number = 0, done = 0;; number++) {
     detail_memory *now = memories[number % 2], *next = memories[1 - number % 2];
     const detail_ring ring = detail_ring_of(b, number);
     int16_t inputs[DETAIL_STATES][DETAIL_RING_INPUTS];
-    EACH_STATE(state, p.live) {
-      float ended = number == b->rings ? p.costs[state] : NO_PATH;
-      if (number < b->rings) routines->ring_inputs(b, ring, &now[state], inputs[state]);
-      if (number < b->rings && detail_may_end(number, &now[state])) {
-        const int logit = routines->ring_logit(b, inputs[state]);
-        ended = p.costs[state] + price_of(t, logit, false) + o.uncoded[number];
-        p.costs[state] += price_of(t, logit, true);
-      }
-      p.costs[state] += TIME_BITS * (float)(4 + ring.count);
-      if (ended < best.cost) best = (ending){ended, number, done, (int)state};
+    float leading = NO_PATH;
+    for (int i = 0; i < live; i++) {
+      const int state = states[i];
+      const float ended = pass_flag(t, b, ring, &now[state], inputs[state], &costs[state]) + o.uncoded[number];
+      if (ended < best.cost) best = (ending){ended, number, done, state};
+      leading = smoe_minf(leading, costs[state]);
     }
-    const float leading = prune(&p, aim->beam);
     if (number >= o.end || leading + o.least[number] >= smoe_minf(best.cost, aim->ceiling)) break;
 
     if (!number) smoe_detail_study_lines(b);
-    EACH_STATE(state, p.live) {
-      p.origins[state] = (int)state;
+    float wanted[DETAIL_RING_ROOM];
+    for (int i = 0; i < ring.count; i++) wanted[i] = parts * aim->spectrum[detail_index_of(b, number, ring.first + i)];
+    memset(wanted + ring.count, 0, sizeof *wanted * DETAIL_SPARE);
+    for (int i = 0; i < live; i++) {
+      const int state = states[i];
       routines->forecast(b, ring, &now[state], inputs[state], &t->forecasts[state], NULL);
+      t->routines->make_offers(&t->forecasts[state], wanted, ring, o.weights[number], &t->offers[state]);
     }
-    for (int i = 0; i < ring.count; i++)
-      take_coefficient(t, &p, i, parts * aim->spectrum[detail_index_of(b, number, ring.first + i)],
-                       ring.step, o.weights[number], t->moves[done + i]);
-    prune(&p, aim->beam);
-    EACH_STATE(state, p.live) {
-      int32_t levels[DETAIL_TREE];
-      next[state] =
-          now[trace(t, ring, done, (int)state, levels, t->outcome.values, t->outcome.sizes)];
-      next[state].state = (int)state;
-      routines->remember(b, ring, &t->outcome, &t->records[detail_record_for(b, number)][state],
-                         &next[state]);
+    uint8_t origins[DETAIL_STATES], turns[DETAIL_TREE];
+    cross_ring(t, ring.count, costs, origins, turns);
+    live = prune(costs, aim, states);
+    for (int i = 0; i < live; i++) trace(t, ring, done, turns, origins[states[i]], states[i]);
+    for (int i = 0; i < live; i++) {
+      const int state = states[i];
+      const detail_history *h = &t->histories[state];
+      next[state] = now[origins[state]];
+      next[state].state = state;
+      routines->remember(b, ring, h->values + done, h->sizes + done, &t->records[detail_record_for(b, number)][state], &next[state]);
     }
     done += ring.count;
   }

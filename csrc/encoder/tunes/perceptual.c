@@ -8,6 +8,7 @@
 
 #include "encoder/texture/measure.h"
 #include "encoder/tunes/lettering.h"
+#include "encoder/tunes/skin.h"
 
 #define CELL SPARSE_TEXTURE_CELL
 _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
@@ -36,7 +37,6 @@ _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
 #define CHROMA_WEIGHT 0.8f
 #define CHROMA_MASKING 0.6f  // the power of the masking that colour has
 #define SKIN_WEIGHT 2.2f
-#define SKIN_BLUR 4
 #define SKIN_UNMASKING 0.8f
 #define LETTERING_WEIGHT 2.3f
 #define LETTERING_CHROMA 0.3f  // the power of that weight which colour has
@@ -66,29 +66,6 @@ static void light_of(const smoe_planes *planes, smoe_plane light) {
 }
 
 static float brightness_of(float light) { return powf(light, 0.4f); }
-
-// From 0 to 1. Skin of every tone, in shade or in light, has nearly the same ratios of its
-// channels.
-static float likeness_to_skin(const float planes[3]) {
-  const smoe_colours c = smoe_centred_colours(3, 1, 0);
-  float logs[3];
-  for (int channel = 0; channel < 3; channel++) {
-    const float *m = c.matrix[channel];
-    logs[channel] =
-        logf(smoe_maxf(m[0] * planes[0] + m[1] * planes[1] + m[2] * planes[2] + m[3], 0) + 8);
-  }
-  const float redness = logs[0] - logs[1], yellowness = logs[1] - logs[2];
-  const float along = (redness - 0.28f) / 0.14f, across = (yellowness - 0.55f * redness) / 0.11f;
-  return expf(-0.5f * (along * along + across * across)) *
-         smoe_clampf((redness - 0.03f) / 0.08f, 0, 1);
-}
-
-static void find_skin(const smoe_planes *cells, smoe_plane skin) {
-  for (size_t i = 0; cells->count == 3 && i < smoe_area(skin); i++)
-    skin.samples[i] = likeness_to_skin(
-        (float[]){cells->samples[i], smoe_row_of(cells, 1, 0)[i], smoe_row_of(cells, 2, 0)[i]});
-  smoe_blur(skin, SKIN_BLUR);
-}
 
 static void find_visibility_at_scale(smoe_plane luma, smoe_plane visibility, smoe_plane scratch) {
   smoe_local_variance(luma, WINDOW, visibility, scratch);
@@ -171,7 +148,7 @@ static smoe_status study_with(const smoe_raster *raster, const smoe_ground *grou
   if (status != SMOE_OK) return status;
   looks->drawn = smoe_clampf((blank - PHOTOGRAPH_BLANK) / (DRAWING_BLANK - PHOTOGRAPH_BLANK), 0, 1);
   if (!find_visibility(looks->mean_luma, maps.visibility, scratch)) return SMOE_OUT_OF_MEMORY;
-  find_skin(&cells, maps.skin);
+  smoe_find_skin(&cells, maps.skin);
   smoe_depth_in_ground(ground, &cells, maps.ground_depth);
   weigh_cells(looks, &maps);
   return SMOE_OK;

@@ -1,77 +1,112 @@
-"""Effort 0 writes revision 0, as published, and the others revision 1."""
+"""The encoder that chooses by J: kernels alone, detail over a few of them, or each where it pays."""
 
-from dataclasses import replace
+import math
 from functools import partial
 
 import numpy as np
 
 from pysmoe._core.job import Job
-from pysmoe._core.writer import Search
-from pysmoe.control.options import Options
-from pysmoe.methods.ams.published import encoder as published
-from pysmoe.methods.ams.revised import picture
-from pysmoe.methods.ams.search import detailed, planes
-from pysmoe.methods.ams.search.blocks import Wish
+from pysmoe._core.writer import Search, WithDetail
+from pysmoe.control.options import LEAST_LAM, Options
+from pysmoe.methods.ams.kernels_encoder import KernelsEncoder
+from pysmoe.methods.ams.search import choice, detailed
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.grid import Grid
-from pysmoe.stream.container import Header
 
-TOLERATED_DISTANCE = 1.5  # from a search's goal, where 1 would have ended it
-FIRST_DIVISOR = 2
+EXACT_LAM = 0.004  # 8 bits come back exactly, so a lower one would only waste bytes
+# In a search for a size or a quality, what was chosen for an earlier lam is kept while the new one
+# is within these factors of it. The step's own notches would make the sizes jump.
+KEPT_KERNELS, KEPT_STEP = 8, 1.3
+MIXED_GAIN = 0.03  # of J, at least, that each tree's own choice must promise
+# Weights show in no plain J, so kernels alone must then win by more than these factors.
+LOOKS_HANDICAP, IMPORTANCE_HANDICAP = 1.12, 1.5
+KERNELS_TIME, DETAIL_TIME = 0.05, 0.6  # of the progress: where each ends
+
+
+def _is_near(lam: float, other: float, factor: float) -> bool:
+    return other / factor <= lam <= other * factor
 
 
 class Encoder:
+    """Its payloads are of revision 1, unless they are `WithDetail`."""
+
+    revision = 1
+
     def __init__(self, pixels: Array, options: Options, job: Job) -> None:
         self.pixels, self.options, self.job = pixels, options, job
-        self.revision = 1 if options.effort else 0
+        self.alone = KernelsEncoder(pixels, options, job)
+        self.kernels_lam = self.step_lam = math.inf
+        self.kernels: detailed.Kernels | None = None
+        self.made: dict[float, bytes] = {}
 
     def at(self, lam: float) -> bytes:
-        if not self.revision:
-            return published.encode(self.pixels, replace(self.options, lam=lam), self.job)
-        if self.options.detail:
-            with self.job.part(0, 0.05):
-                kernels = detailed.kernels_for(self.pixels, lam, self.options, self.job)
-            with self.job.part(0.05, 1):
-                return detailed.encode(
-                    self.pixels, kernels, detailed.wish_for(kernels, lam, self.options), self.job
-                )
-        return self._encode(self.pixels, lam, lam)
+        lam = max(lam, EXACT_LAM) if self.pixels.dtype == np.uint8 else lam
+        if lam not in self.made:
+            self.made[lam] = self._choose(lam)
+        return self.made[lam]
 
     def close_gap(self, search: Search) -> None:
-        """Find payloads between two that lie far apart, though their lams are all but the same."""
-        if not self.revision or not search.jump:
+        """Sizes jump where the choice changes, too. Each kind then goes on by its own means."""
+        if not search.jump:
             return
-        # In a picture of few grey levels, the quantiser's next step may suit them far better or
-        # worse. So the step is held, and lam alone is varied.
-        step_lam, _ = search.jump
-        search.run(partial(self._encode, self.pixels, step_lam=step_lam), step_lam)
-        if not search.jump or search.distance < TOLERATED_DISTANCE:
-            return
-        # In a regular pattern, all blocks change their minds at one lam. So the search now varies
-        # how much of the picture is coded finely. At the first of these lams that part may be too
-        # coarse, and at the second the rest may be too dear.
-        finer_lam, coarser_payload = search.jump
-        coarse = self._drawn(coarser_payload)
-        for lam in finer_lam, step_lam:
-            if search.distance > 1:
-                by_divisor = partial(self._encode_partly, coarse, lam, step_lam)
-                search.run(by_divisor, FIRST_DIVISOR)
+        lam, coarser = search.jump
+        has_detail = [isinstance(each, WithDetail) for each in (self.at(lam), coarser)]
+        if any(has_detail):
+            search.run(self._with_detail, lam)
+        if search.distance > 1 and not all(has_detail):
+            if any(has_detail):
+                search.run(self._alone, lam)
+            self.alone.close_gap(search)
 
-    def _encode(self, pixels: Array, lam: float, step_lam: float) -> bytes:
-        wish = Wish(lam, step_lam, self.options.effort, self.options.seed)
-        return planes.encode(pixels, wish, self.job)
+    def _alone(self, lam: float) -> bytes:
+        return self.alone.at(max(lam, LEAST_LAM))
 
-    def _encode_partly(self, coarse: Array, lam: float, step_lam: float, divisor: float) -> bytes:
-        """Code the first 1 / divisor of the pixels from the original, and the rest from `coarse`.
+    def _with_detail(self, lam: float, tree_costs: Array | None = None) -> bytes:
+        if self.kernels is None or not _is_near(lam, self.kernels_lam, KEPT_KERNELS):
+            with self.job.part(0, KERNELS_TIME):
+                self.kernels = detailed.kernels_for(self.pixels, lam, self.options, self.job)
+            self.kernels_lam = lam
+        if not _is_near(lam, self.step_lam, KEPT_STEP):
+            self.step_lam = lam
+        wish = detailed.wish_for(self.kernels, lam, self.step_lam, self.options)
+        with self.job.part(KERNELS_TIME, 1):
+            return detailed.encode(self.pixels, self.kernels, wish, self.job, tree_costs=tree_costs)
 
-        That is a picture which a small payload drew, so it costs next to nothing.
-        """
-        order = np.arange(coarse[..., 0].size).reshape(*coarse.shape[:2], 1)
-        mixed = np.where(order * divisor < order.size, self.pixels, coarse)
-        return self._encode(mixed, lam, step_lam)
-
-    def _drawn(self, payload: bytes) -> Array:
-        height, width, channels = self.pixels.shape
+    def _mixed(self, lam: float, alone: bytes, costs: Array) -> list[bytes]:
+        """Kernels at full size in the trees that they suit, and detail for the rest, if it may pay."""
         with self.job.part(0, 0):
-            read = picture.read(payload, Header(0, 1, width, height, channels), self.job)
-            return read.render(Grid.whole(width, height), self.job).to_rgb().clip(0, 255)
+            costs_alone = choice.tree_costs(alone, self.pixels, lam, self.job)
+        promised = np.minimum(costs, costs_alone).sum() / min(costs.sum(), costs_alone.sum())
+        if promised > 1 - MIXED_GAIN:
+            return []
+        with self.job.part(0, 0.7):
+            flat = choice.flattened(self.pixels, costs < costs_alone)
+            payload = KernelsEncoder(flat, self.options, self.job).at(max(lam, LEAST_LAM))
+            kernels = detailed.read_kernels(payload, flat.shape, 0, self.job)
+        with self.job.part(0.7, 1):
+            wish = detailed.wish_for(kernels, lam, lam, self.options)
+            return [detailed.encode(self.pixels, kernels, wish, self.job)]
+
+    def _choose(self, lam: float) -> bytes:
+        pixels, job = self.pixels, self.job
+        costs = np.zeros(choice.tree_grid(pixels), np.float32)
+        with job.part(0, DETAIL_TIME):
+            with_detail = self._with_detail(lam, costs)
+        with job.part(DETAIL_TIME, 1):
+            if not choice.kernels_may_win(pixels, lam, len(with_detail), self.options, job):
+                return with_detail
+            with job.part(0, 0.6):
+                alone = self._alone(lam)
+            cost_of = partial(choice.cost_of, pixels=pixels, lam=lam, job=job)
+            if self.options.weights is not None:
+                for_looks = self.options.tune == "perceptual"
+                handicap = LOOKS_HANDICAP if for_looks else IMPORTANCE_HANDICAP
+                return alone if handicap * cost_of(alone) < cost_of(with_detail) else with_detail
+            payloads = [alone, with_detail]
+            if len(with_detail) >= choice.FEW_TREE_BYTES * costs.size:
+                with job.part(0.6, 1):
+                    payloads += self._mixed(lam, alone, costs)
+            return min(payloads, key=cost_of)
+
+
+def fitter(pixels: Array, options: Options, job: Job) -> Encoder | KernelsEncoder:
+    return (Encoder if options.detail else KernelsEncoder)(pixels, options, job)

@@ -1,14 +1,18 @@
-"""Payloads with detail. The kernels are fitted to a reduced picture, which is its thumbnail too."""
+"""Payloads with detail, over kernels that are fitted to a reduced picture.
+
+In a photograph, a bit buys less in kernels than in detail. So there the kernels get one or two
+bytes in a hundred: enough to give its shading, and to be a large picture's thumbnail.
+"""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pysmoe._core import detail as core
 from pysmoe._core.job import Job
 from pysmoe._core.writer import WithDetail
-from pysmoe.control.options import Options
+from pysmoe.control.options import GREATEST_LAM, Options
 from pysmoe.methods.ams.revised import picture
 from pysmoe.methods.ams.search import planes
 from pysmoe.methods.ams.search.blocks import Wish
@@ -18,12 +22,25 @@ from pysmoe.picture.grid import Grid
 from pysmoe.picture.units import GREY_LEVELS, PLAIN_BYTES
 from pysmoe.stream.container import Header
 
-REDUCED_SIDE = 128
-KERNELS_LAM = 256
-LEAST_KERNELS_LAM = 0.1
+REDUCED_PIXELS = 12_000  # at most, unless the format allows no more halving
+KERNELS_LAM = 1024  # times the detail's, for an error that is summed over the whole picture
+# A large picture's kernels are finer: this times the detail's lam, in the reduced picture. They
+# then make a good thumbnail, for one or two bytes in a hundred.
+THUMBNAIL_LAM = 0.2
+LEAST_REDUCED_LAM = 4
+# The kernels alone make a thumbnail if their mean squared error in it is within this times lam.
+# That is about a tenth of the picture's own.
 ROUGH_ERROR = 0.04
-KERNELS_TIME = 0.05
-LOOKS = {"psnr": (1.0, 0, 1.0), "perceptual": (0.35, 3, 2.0)}
+ROUGH_HALVINGS = 3
+
+
+class Tune(NamedTuple):
+    lam_share: float  # so that a lam gives about the same size with either tune
+    ramp: int
+    chroma_weight: float
+
+
+TUNES = {"psnr": Tune(1, 0, 1), "perceptual": Tune(0.35, 3, 2)}
 
 
 class Kernels(NamedTuple):
@@ -32,13 +49,14 @@ class Kernels(NamedTuple):
     payload: bytes
     shift: int
     picture: picture.RevisedPicture
-    errors: list[float]  # mean squared, of their picture halved 0, 1, 2 ... more times
+    errors: tuple[float, ...] = ()  # mean squared, of their picture halved 0, 1 ... more times
 
 
 class DetailWish(NamedTuple):
     """As in csrc/detail/search/encode.h."""
 
     lam: float
+    step_lam: float
     effort: int
     shift: int
     rough: int = core.NEVER_ROUGH
@@ -48,43 +66,45 @@ class DetailWish(NamedTuple):
     tile_side: int = 0
 
 
-def shift_for(pixels: Array) -> int:
-    halvings = math.ceil(math.log2(math.sqrt(pixels[..., 0].size * 1.5) / REDUCED_SIDE))
-    return min(max(halvings, 0), core.SHIFTS - 1)
-
-
-def fit_kernels(pixels: Array, lam: float, shift: int, options: Options, job: Job) -> Kernels:
-    """`lam` is for the reduced picture."""
-    reduced = reduce(pixels, shift)
-    hue = planes.main_hue(reduced, max(planes.HUE_HALVINGS - shift, 0))
-    payload = planes.encode(reduced, Wish(lam, lam, 1, options.seed), job, hue)
-    height, width, channels = reduced.shape
+def read_kernels(payload: bytes, shape: tuple[int, ...], shift: int, job: Job) -> Kernels:
+    """`shape` is that of the reduced picture."""
+    height, width, channels = shape
     with job.part(1, 1):
         read = picture.read(payload, Header(0, 1, width, height, channels), job)
-        missed = read.render(Grid.whole(width, height), job).to_rgb() - reduced
-    errors = [float(np.mean(reduce(missed, more) ** 2)) for more in range(3)]
-    return Kernels(payload, shift, read, errors)
-
-
-def wish_for(kernels: Kernels, lam: float, options: Options) -> DetailWish:
-    share, ramp, chroma_weight = LOOKS[options.tune]
-    good = [more for more, error in enumerate(kernels.errors) if error <= ROUGH_ERROR * lam]
-    rough = min(good, default=core.NEVER_ROUGH)
-    return DetailWish(
-        share * lam, options.effort, kernels.shift, rough, options.weights, chroma_weight, ramp
-    )
-
-
-def encode(
-    pixels: Array, kernels: Kernels, wish: DetailWish, job: Job, **training: object
-) -> bytes:
-    units = PLAIN_BYTES if pixels.dtype == np.uint8 else GREY_LEVELS
-    source = kernels.picture.source()
-    return WithDetail(core.encode(pixels, units, source, kernels.payload, wish, job, **training))
+    return Kernels(payload, shift, read)
 
 
 def kernels_for(pixels: Array, lam: float, options: Options, job: Job) -> Kernels:
-    shift = shift_for(pixels)
-    return fit_kernels(
-        pixels, lam * max(KERNELS_LAM / 4**shift, LEAST_KERNELS_LAM), shift, options, job
+    halvings = math.ceil(math.log(pixels[..., 0].size / REDUCED_PIXELS, 4))
+    shift = min(max(halvings, 1), core.SHIFTS - 1)
+    reduced = reduce(pixels, shift)
+    lam *= THUMBNAIL_LAM if shift == core.SHIFTS - 1 else KERNELS_LAM / 4**shift
+    lam = min(max(lam, LEAST_REDUCED_LAM), GREATEST_LAM)
+    hue = planes.main_hue(reduced, max(planes.HUE_HALVINGS - shift, 0))
+    payload = planes.encode(reduced, Wish(lam, lam, 1, options.seed), job, hue)
+    kernels = read_kernels(payload, reduced.shape, shift, job)
+    with job.part(1, 1):
+        missed = kernels.picture.render(Grid.whole(*reduced.shape[1::-1]), job).to_rgb() - reduced
+    errors = (float(np.mean(reduce(missed, more) ** 2)) for more in range(ROUGH_HALVINGS))
+    return kernels._replace(errors=tuple(errors))
+
+
+def wish_for(kernels: Kernels, lam: float, step_lam: float, options: Options) -> DetailWish:
+    tune = TUNES[options.tune]
+    good = [more for more, error in enumerate(kernels.errors) if error <= ROUGH_ERROR * lam]
+    return DetailWish(
+        tune.lam_share * lam,
+        tune.lam_share * step_lam,
+        options.effort,
+        kernels.shift,
+        min(good, default=core.NEVER_ROUGH),
+        options.weights,
+        tune.chroma_weight,
+        tune.ramp,
     )
+
+
+def encode(pixels: Array, kernels: Kernels, wish: DetailWish, job: Job, **more: Any) -> WithDetail:
+    units = PLAIN_BYTES if pixels.dtype == np.uint8 else GREY_LEVELS
+    source = kernels.picture.source()
+    return WithDetail(core.encode(pixels, units, source, kernels.payload, wish, job, **more))
