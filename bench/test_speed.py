@@ -1,7 +1,10 @@
-"""SIMD levels, threads, and scikit-learn, as ratios."""
+"""The default call beside AVIF; SIMD levels, threads and scikit-learn; all as ratios."""
+
+import io
 
 import numpy as np
 import pytest
+from PIL import AvifImagePlugin, Image
 from sklearn.mixture import GaussianMixture
 
 import pysmoe
@@ -10,6 +13,7 @@ from pysmoe._core.job import SIMD_LEVELS, Job
 from pysmoe._core.mixture import Samples
 from pysmoe.mixture.model import Mixture
 from pysmoe.picture.grid import Grid
+from pysmoe.picture.metrics import psnr
 from pysmoe.stream import container
 
 FLOOR = np.ones(3)
@@ -31,6 +35,41 @@ def blocks(photograph):
     positions = np.indices((32, 32)).reshape(2, -1).T
     tiles = photograph[128:256, :, 1].reshape(4, 32, 16, 32).swapaxes(1, 2).reshape(64, -1)
     return [np.column_stack([positions, tile]).astype(float) for tile in tiles]
+
+
+def to_avif(pixels, quality):
+    Image.fromarray(pixels).save(file := io.BytesIO(), "AVIF", quality=quality, max_threads=1)
+    return file.getvalue()
+
+
+def from_avif(data):
+    return np.asarray(Image.open(io.BytesIO(data)))
+
+
+@pytest.mark.parametrize("way", ["encoding", "decoding"])
+@pytest.mark.parametrize("effort", [1, 5])
+def test_the_default_call_against_avif(compare, monkeypatch, photograph, effort, way):
+    """AVIF is as Pillow writes it, at the first quality that reaches the same PSNR."""
+    monkeypatch.setattr(AvifImagePlugin, "DEFAULT_MAX_THREADS", 1)
+    ours = pysmoe.encode(photograph, effort=effort)
+    wanted = psnr(photograph, pysmoe.decode(ours))
+    reaches = (
+        q
+        for q in range(20, 100, 3)
+        if psnr(photograph, from_avif(to_avif(photograph, q))) >= wanted
+    )
+    theirs = to_avif(photograph, quality := next(reaches))
+    label = (
+        f"{way} at effort {effort}, one thread, against AVIF ({len(ours)} and {len(theirs)} bytes)"
+    )
+    if way == "encoding":
+        compare(
+            label,
+            lambda: pysmoe.encode(photograph, effort=effort, threads=1),
+            lambda: to_avif(photograph, quality),
+        )
+    else:
+        compare(label, lambda: pysmoe.decode(ours, threads=1), lambda: from_avif(theirs), rounds=30)
 
 
 def fit_blocks(blocks, kind, job):

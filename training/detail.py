@@ -30,7 +30,8 @@ from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
 
 LEAST_LAM, GREATEST_LAM = 1.5, 1200
-FINE_LAM, FINE_SHARE = 0.03, 0.06  # a few crops are coded this finely, for the large levels
+# A few crops are coded far more finely, for the large levels of deep pictures.
+FINEST_LAM, FINE_SHARE, FINE_CROP = 1e-6, 0.12, np.s_[:128, :128]
 PERCEPTUAL_SHARE = 0.25  # are coded with that tune's steps
 # From lam 150 up, all of a picture's examples are kept. Finer ones have far more.
 ALL_KEPT_LAM, ROOM = 150, 150_000
@@ -66,9 +67,10 @@ def cases_from(pictures: list[Array], random: np.random.Generator) -> list[Case]
     cases = []
     for picture in pictures:
         turned = np.rot90(picture, random.integers(4))[:, :: random.choice([1, -1])]
-        lam = float(np.exp(random.uniform(np.log(LEAST_LAM), np.log(GREATEST_LAM))))
+        lams = LEAST_LAM, GREATEST_LAM
         if random.random() < FINE_SHARE:
-            turned, lam = turned[:256, :256], FINE_LAM
+            turned, lams = turned[FINE_CROP], (FINEST_LAM, LEAST_LAM)
+        lam = float(np.exp(random.uniform(*np.log(lams))))
         tune = "perceptual" if random.random() < PERCEPTUAL_SHARE else "psnr"
         cases.append(Case(np.ascontiguousarray(turned), lam, tune))
     return cases
@@ -78,7 +80,7 @@ def code(table: Array, case: Case) -> Lesson:
     pixels, job, options = case.pixels, Job(1), Options(case.lam, 5, case.tune, 0)
     height, width, channels = pixels.shape
     kernels = detailed.kernels_for(pixels, case.lam, options, job)
-    examples = core.Examples(pixels.shape, min((case.lam / ALL_KEPT_LAM) ** 0.5, 1), ROOM)
+    examples = core.Examples(pixels.shape, np.clip(case.lam / ALL_KEPT_LAM, 0.03, 1) ** 0.5, ROOM)
     wish = detailed.wish_for(kernels, case.lam, case.lam, options)
     data = detailed.encode(pixels, kernels, wish, job, table=table, examples=examples)
     payload = core.Payload(bytes(data), width, height, channels)
@@ -122,7 +124,7 @@ def learn(tables: Tables, lessons: list[Lesson], steps: int, random: np.random.G
 def with_filters(tables: Tables, cases: list[Case]) -> Tables:
     """The tables have none yet, so the pictures come out unfiltered."""
     lessons = code_all(
-        tables, [case for case in cases if case.lam > FINE_LAM and case.tune == "psnr"]
+        tables, [case for case in cases if case.lam > LEAST_LAM and case.tune == "psnr"]
     )
     luma = [lesson.planes[0] for lesson in lessons]
     chroma = [plane for lesson in lessons for plane in lesson.planes[1:]]

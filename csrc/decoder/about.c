@@ -1,8 +1,11 @@
 // What the library says of itself: its version, and what each status means.
-#include "smoe.h"
+#include "common/source.h"
 
 #if defined(SMOE_NO_AMS)
 #define METHODS "this build of libsmoe decodes the method \"sparse\" alone"
+#elif !SMOE_HAS_DETAIL
+#define METHODS \
+  "this build of libsmoe decodes \"sparse\", and \"ams\" from effort 1 on without detail"
 #else
 #define METHODS "libsmoe decodes the method \"sparse\", and \"ams\" from effort 1 and pysmoe 1.1 on"
 #endif

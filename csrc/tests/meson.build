@@ -1,6 +1,9 @@
 # Some tests use the installed library alone, and the others reach into all of the core.
 public = ['library'] + (get_option('encoder') ? ['encoder'] : [])
 inner = ['annealer', 'decoding', 'numbers', 'range_coder', 'routines', 'threads']
+if get_option('detail')
+  inner += 'detail'
+endif
 if host_machine.system() != 'windows'
   inner += 'allocations'  # which forks
 endif

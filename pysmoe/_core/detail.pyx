@@ -19,7 +19,6 @@ cdef extern from "encoder/raster.h" nogil:
     smoe_source smoe_turned_source(const smoe_turned_raster *)
 
 cdef extern from "detail/render/source.h" nogil:
-    float smoe_knob[64]
     enum:
         SMOE_NO_DETAIL_MARK, DETAIL_SHIFTS, DETAIL_NEVER_ROUGH
     ctypedef struct detail_header:
@@ -65,7 +64,7 @@ cdef extern from "detail/search/examples.h" nogil:
         smoe_bytes payload
         double lam, step_lam
         float *tree_costs
-        smoe_plane weights[2]
+        smoe_plane weights
         float chroma_weight
         const detail_trained *trained
         detail_examples *examples
@@ -81,10 +80,6 @@ LEVEL_EXAMPLE = np.dtype([
 RING_EXAMPLE = np.dtype([("inputs", "int16", DETAIL_SHARED_INPUTS), ("is_coded", "int16")])
 assert LEVEL_EXAMPLE.itemsize == sizeof(detail_level_example)
 assert RING_EXAMPLE.itemsize == sizeof(detail_ring_example)
-
-
-def set_knob(int i, float value):
-    smoe_knob[i] = value
 
 
 def tables():
@@ -206,9 +201,9 @@ def encode(pixels, units, Source kernels not None, bytes payload, wish, Job job,
     order.tree_costs = NULL if tree_costs is None else &tree_costs[0, 0]
     order.chroma_weight, order.tile_side = wish.chroma_weight, wish.tile_side
     order.trained, order.examples = trained_in(table), &examples.c if examples else NULL
-    cdef float[:, :, ::1] weights = wish.weights
-    for kind in range(2 if weights is not None else 0):
-        order.weights[kind] = smoe_plane(&weights[kind, 0, 0], weights.shape[2], weights.shape[1])
+    cdef float[:, ::1] weights = wish.weights
+    if weights is not None:
+        order.weights = smoe_plane(&weights[0, 0], weights.shape[1], weights.shape[0])
     cdef smoe_job *c_job = job.begin()
     if examples and c_job.threads > 1:
         raise ValueError("examples are gathered on one thread")

@@ -44,17 +44,16 @@ cdef object levels_of(const smoe_raster *raster):
 
 
 cdef object weights_of(const smoe_part *part, double size, smoe_job *job):
-    """(2, h, w), or None if all places count alike."""
-    cdef smoe_plane planes[2]
+    """A plane that is stretched over the picture, or None if all places count alike."""
+    cdef smoe_plane plane
     cdef smoe_arena arena = smoe_job_arena(job)
     with nogil:
-        status = smoe_weigh_cells(part, size, planes, &arena, job)
+        status = smoe_weigh_cells(part, size, &plane, &arena, job)
     try:
         owner_of(job).finish(status)
-        if not planes[0].samples:
+        if not plane.samples:
             return None
-        return np.array([<float[:plane.height, :plane.width]>plane.samples
-                         for plane in planes[:2]])
+        return np.array(<float[:plane.height, :plane.width]>plane.samples)
     finally:
         smoe_arena_free(&arena)
 

@@ -95,14 +95,15 @@ def encode(
         effort: From 0 to 9, which is the slowest and the smallest. For "ams" the quickest is 1,
             since 0 is the published codec.
         max_bytes: The file's size at most. Overrides `lam`.
-        tune: "psnr". Method "sparse" also has "ssim", and "perceptual", which looks best.
+        tune: "psnr", or for "ams" and "sparse" "perceptual", which looks best. "sparse" also
+            has "ssim".
         threads: By default, the cores that the process may use. The bytes don't depend on it.
         seed: Of the search.
         progress: Called with the fraction done. An exception from it cancels.
         keep_metadata: Keep a Pillow image's ICC profile and EXIF, and don't convert to sRGB.
-        importance: For method "sparse", how much each pixel's error counts: an array (H, W) or a
-            grey Pillow image. Only ratios matter, and 0 means "don't care". "auto" favours faces
-            and lettering.
+        importance: For "ams" and "sparse", how much each pixel's error counts: an array (H, W) or
+            a grey Pillow image. Only ratios matter, and 0 means "don't care". "auto" favours
+            faces and lettering.
         progressive: For method "sparse", write layers, so that the file's start is a picture. They
             end within `max_bytes`, a quarter of it and so on, down to 100 bytes.
         max_side: A longer picture is first shrunk to so many pixels.
@@ -112,6 +113,8 @@ def encode(
         data_range: (low, high): the values of black and white, and of clear and opaque. The 0-255
             scale of `lam` and `min_psnr` then spans them, and any integers or floats will do. The
             file holds them, and `decode` gives the same units and dtype.
+        detail: False keeps "ams" to kernels alone. The file is larger, but pysmoe 1.1 and 1.2 read
+            it, and its kernels are the whole picture.
 
     Returns:
         The stream: the bytes of a .smoe file.

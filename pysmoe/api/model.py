@@ -121,7 +121,7 @@ class Model:
             size: (width, height), as in `decode`.
             region: (left, top, right, bottom), as in `decode`.
             postfilter: "bm3d" denoises the result.
-            texture: False draws the kernels alone, as in `decode`.
+            texture: False leaves out what is drawn from noise, as in `decode`.
 
         Returns:
             The array that `decode` gives.
@@ -264,7 +264,8 @@ class Model:
         """The kernels as arrays.
 
         Returns:
-            `Kernels`. A video's are those of its groups of frames in turn.
+            `Kernels`. A video's are those of its groups of frames in turn. A file with detail
+            has few, and broad ones: encode with `detail=False` to study the kernels.
 
         Raises:
             ValueError: The method is "chroma" or "hybrid".

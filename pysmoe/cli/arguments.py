@@ -100,13 +100,20 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--method", choices=METHODS, help="default: ams for images, else sparse")
     add_effort(parser)
-    parser.add_argument("--tune", choices=TUNES, help="for sparse images; perceptual looks best")
+    parser.add_argument("--tune", choices=TUNES, help="for images; perceptual looks best")
     add_importance(parser)
     parser.add_argument(
         "--progressive",
         action="store_true",
         default=None,
         help="for sparse images: the file's start is a picture",
+    )
+    parser.add_argument(
+        "--no-detail",
+        action="store_false",
+        dest="detail",
+        default=None,
+        help="for images: kernels alone, which pysmoe 1.2 reads too",
     )
     parser.add_argument("--max-side", type=int, metavar="N", help="first shrink a longer image")
     parser.add_argument("--seed", type=int)
@@ -142,6 +149,7 @@ def encoding_options(args: argparse.Namespace) -> dict[str, Any]:
         "progressive",
         "max_side",
         "min_psnr",
+        "detail",
     )
     if args.lam is not None and args.min_psnr is not None:
         raise ValueError("give --lam or --min-psnr, and not both")

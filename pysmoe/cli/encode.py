@@ -86,10 +86,10 @@ def _encode(args: argparse.Namespace, copies: Copies) -> bool:
                 f"--{name.replace('_', '-')} is for {kind.phrase}, and no input is one"
             )
     for name in arguments.given(
-        args, "importance", "progressive", "max_side", "min_psnr", "data_range"
+        args, "importance", "progressive", "max_side", "min_psnr", "data_range", "detail"
     ):
         if set(kinds.values()) != {Kind.IMAGE}:
-            flag = name.replace("_", "-")
+            flag = "no-detail" if name == "detail" else name.replace("_", "-")
             raise ValueError(f"--{flag} is for images, and not for a video or a light field")
     options = arguments.encoding_options(args) | arguments.given(args, "data_range")
     if Kind.IMAGE in kinds.values():

@@ -60,7 +60,7 @@ def _descriptor_panels(model: Model, at: At) -> Iterator[Panel]:
 def _block_panels(kernels: Kernels, blocks: Array, labels: Array) -> Iterator[Panel]:
     luma = np.isfinite(kernels.values[:, 0])
     _, owners, counts = np.unique(blocks[luma], axis=0, return_inverse=True, return_counts=True)
-    yield Panel("block size", blocks[labels, 2], {"vmin": 1, "vmax": 64}, "pixels")
+    yield Panel("block size", blocks[labels, 2], {"vmin": 1}, "pixels")
     gaussian = 255 * (kernels.kinds[labels] == "gaussian")
     yield Panel("Gaussian (white) or Epanechnikov (black)", gaussian, GREY)
     yield Panel("kernels in the block", counts[owners.ravel()][labels], {"vmin": 1}, "kernels")

@@ -26,8 +26,7 @@ class Options:
     seed: int
     budget: int | None = None
     detail: bool = False  # whether the file may have any
-    # (2, h, w), stretched over the picture: what an error counts for in luma and in chroma.
-    weights: Array | None = None
+    weights: Array | None = None  # stretched over the picture: what an error counts for
 
 
 def check_integer(name: str, value: object, least: int, greatest: int | None = None) -> int:

@@ -1,6 +1,6 @@
 """A model's kernels as arrays, whichever method wrote them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -106,8 +106,27 @@ class Kernels:
             >>> int(pysmoe.load(pysmoe.encode(ramp)).kernels.histogram.argmax())
             8
         """
+        return self._histogram.copy()
+
+    @cached_property
+    def _histogram(self) -> Array:
         sizes = np.linalg.det(self.covariances[:, :2, :2]) ** 0.25 * np.isfinite(self.values[:, 0])
         return orientation.histogram(self.orientations, self.strengths * sizes)
+
+
+def with_edges_of(kernels: Kernels, planes: Array) -> Kernels:
+    """Kernels whose orientations, strengths and histogram are measured in these planes (C, H, W).
+
+    That is for a picture whose edges are in its detail, and so not in its kernels' parameters.
+    """
+    measured, tensors = replace(kernels), np.zeros_like(kernels.covariances)
+    for number, plane in enumerate(planes):
+        cells, own = orientation.cell_tensors(plane), np.isfinite(kernels.values[:, number])
+        tensors[own] = orientation.pooled(cells, kernels.centres[own], kernels.covariances[own])
+        if number == 0:
+            vars(measured)["_histogram"] = orientation.histogram_of(cells.reshape(-1, 2, 2))
+    vars(measured)["_tensors"] = tensors
+    return measured
 
 
 AXES = {2: ("x", "y"), 3: ("x", "y", "t"), 4: ("x", "y", "column", "row")}

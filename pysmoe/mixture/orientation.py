@@ -1,4 +1,4 @@
-"""Each kernel's orientation and strength, from the parameters alone."""
+"""Each kernel's orientation and strength, from the parameters alone or from a drawn picture."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import reduce
 
 NEIGHBOURS = 32  # with the kernel itself
 PIXEL_BLUR = 1.0  # added to each variance, since no edge is sharper than the pixels
@@ -13,6 +14,7 @@ POOLING_BLUR = 8.0  # a variance that spans the stairs which small blocks make o
 RIDGE_WEIGHT = 0.02  # small, since a neighbour's window is weaker evidence than its place
 BATCH = 4096  # kernels at a time, which bounds the memory
 BINS = 16
+CELL = 4  # pixels a side, over which a drawn picture's tensors are first averaged
 
 
 class Pairs(NamedTuple):
@@ -79,6 +81,38 @@ def structure_tensors(centres: Array, covariances: Array, values: Array, slopes:
     tensors = np.concatenate([_own_tensors(p, blurred, inverses, values, slopes) for p in batches])
     batches = _pairs(centres, blurred + POOLING_BLUR / 2 * unit, areas)
     return np.concatenate([np.einsum("kn,knij->kij", p.shares, tensors[p.other]) for p in batches])
+
+
+def cell_tensors(plane: Array) -> Array:
+    """(rows, columns, 2, 2): a drawn plane's structure tensor in each cell."""
+    from scipy.ndimage import gaussian_filter
+
+    # Mirroring about the edge's own value carries a slope on beyond it.
+    padded = np.pad(plane, CELL, mode="reflect", reflect_type="odd")
+    dx, dy = (
+        gaussian_filter(padded, PIXEL_BLUR, order)[CELL:-CELL, CELL:-CELL]
+        for order in [(0, 1), (1, 0)]
+    )
+    halvings = CELL.bit_length() - 1
+    xx, xy, yy = (reduce((a * b)[..., None], halvings) for a, b in [(dx, dx), (dx, dy), (dy, dy)])
+    return np.stack([np.dstack([xx, xy]), np.dstack([xy, yy])], axis=2)
+
+
+def pooled(cells: Array, centres: Array, covariances: Array) -> Array:
+    """The mean of the cells' tensors in the box that one deviation of each kernel spans."""
+    sums = np.pad(cells.cumsum(0, dtype=float).cumsum(1), [(1, 0), (1, 0), (0, 0), (0, 0)])
+    reach, counts = np.sqrt(covariances.diagonal(axis1=1, axis2=2)), np.array(cells.shape[1::-1])
+    first = np.floor((centres - reach) / CELL).clip(0, counts - 1).astype(int)
+    (left, top), (right, bottom) = (
+        first.T,
+        np.ceil((centres + reach) / CELL).clip(first + 1, counts).astype(int).T,
+    )
+    totals = sums[bottom, right] - sums[bottom, left] - sums[top, right] + sums[top, left]
+    return np.asarray(totals / ((right - left) * (bottom - top))[:, None, None])
+
+
+def histogram_of(tensors: Array) -> Array:
+    return histogram(orientations_of(tensors), strengths_of(tensors))
 
 
 def orientations_of(tensors: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from pysmoe._core import detail as core
 from pysmoe._core.drawing import Drawing, Source
 from pysmoe._core.job import Job
-from pysmoe.mixture.kernels import Kernels
+from pysmoe.mixture.kernels import Kernels, with_edges_of
 from pysmoe.picture.arithmetic import ceil_div
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import ColourSpace, Planes
@@ -43,12 +43,15 @@ class DetailedPicture:
 
     def describe(self) -> Kernels:
         kernels, scale = self.kernels.describe(), 1 << self.payload.shift
-        return replace(
+        enlarged = replace(
             kernels,
             centres=kernels.centres * scale,
             covariances=kernels.covariances * scale**2,
             slopes=kernels.slopes / scale,
             blocks=None if kernels.blocks is None else kernels.blocks * scale,
+        )
+        return with_edges_of(
+            enlarged, self.render(Grid.whole(self.width, self.height), Job()).values
         )
 
     def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:

@@ -59,7 +59,7 @@ class Textured(Protocol):
 
 @runtime_checkable
 class Described(Protocol):
-    """A picture that its kernels make alone, with no residual."""
+    """A picture whose kernels cover all of its planes."""
 
     def describe(self) -> Kernels: ...
 
@@ -101,7 +101,8 @@ class Fitter(Protocol):
 
     revision: int
 
-    def at(self, lam: float) -> bytes: ...
+    def at(self, lam: float) -> bytes:
+        """A payload of that revision; or of the next, if it is a `WithDetail`."""
 
 
 class Method(SequenceEncoder, Protocol):

@@ -17,8 +17,14 @@ from PIL import Image
 
 import pysmoe
 from pysmoe import packets, placeholder
+from pysmoe._core.job import Job
+from pysmoe.control.options import Options
 from pysmoe.files.packet_files import as_lines
 from pysmoe.methods import METHODS
+from pysmoe.methods.ams.search import detailed, planes
+from pysmoe.methods.ams.search.blocks import Wish
+from pysmoe.picture.colour import reduce
+from pysmoe.stream import container
 
 FOLDER = Path(__file__).parent
 COLOUR = drawn.scene((67, 81))
@@ -42,6 +48,7 @@ def soft(picture, max_bytes):
     return pysmoe.encode(picture, method="sparse", tune="perceptual", max_bytes=max_bytes)
 
 
+kernels_alone = partial(pysmoe.encode, detail=False)
 STREAMS = {
     "sparse-texture": partial(
         pysmoe.encode, drawn.meadow((120, 170)), method="sparse", tune="perceptual", max_bytes=900
@@ -76,11 +83,48 @@ STREAMS = {
     "sparse-upwards": partial(pysmoe.encode_light_field, VIEWS[::-1, ..., 1], 100),
 }
 STREAMS |= {
-    "ams-layered-grey": partial(pysmoe.encode, GREY, 30),
-    "ams-layered-colour": partial(pysmoe.encode, COLOUR, 10),
-    "ams-layered-coarse": partial(pysmoe.encode, drawn.meadow((150, 201)), 1000),
-    "ams-layered-pixels": partial(pysmoe.encode, drawn.sprite((21, 27)), 1),
-    "ams-layered-alpha": partial(pysmoe.encode, np.dstack([COLOUR, ALPHA]), 200),
+    "ams-layered-grey": partial(kernels_alone, GREY, 30),
+    "ams-layered-colour": partial(kernels_alone, COLOUR, 10),
+    "ams-layered-coarse": partial(kernels_alone, drawn.meadow((150, 201)), 1000),
+    "ams-layered-pixels": partial(kernels_alone, drawn.sprite((21, 27)), 1),
+    "ams-layered-alpha": partial(kernels_alone, np.dstack([COLOUR, ALPHA]), 200),
+}
+
+
+def with_detail(pixels, lam, shift=None, **wishes):
+    """With choices that the encoder makes only in large pictures, or never."""
+    job, options = Job(), Options(lam, 5, "psnr", 0)
+    kernels = detailed.kernels_for(pixels, lam / 30, options, job)
+    if shift is not None:
+        reduced = reduce(pixels, shift)
+        payload = planes.encode(reduced, Wish(3 * lam, 3 * lam, 3, 0), job)
+        kernels = detailed.read_kernels(payload, reduced.shape, shift, job)
+    wish = detailed.wish_for(kernels, lam, lam, options)._replace(**wishes)
+    height, width, channels = pixels.shape
+    header = container.Header(0, 2, width, height, channels)
+    return container.pack(header, bytes(detailed.encode(pixels, kernels, wish, job)))
+
+
+MEADOW, NOISE = drawn.meadow((139, 150)), np.random.default_rng(0).random((21, 70, 3))
+STEEP = np.float32(2 ** np.random.default_rng(0).uniform(-9, 9, (4, 4)))
+STREAMS |= {
+    "ams-detail-grey": partial(pysmoe.encode, MEADOW[70:, :97, 1], 20),
+    "ams-detail-colour": partial(pysmoe.encode, MEADOW[40:110, :81], 3),
+    "ams-detail-perceptual": partial(pysmoe.encode, MEADOW, 60, tune="perceptual"),
+    "ams-detail-tiles": partial(with_detail, MEADOW, 100, tile_side=64),
+    "ams-detail-full-kernels": partial(with_detail, COLOUR, 8, shift=0),
+    "ams-detail-coarse": partial(with_detail, MEADOW, 3000, shift=5, rough=0, ramp=3),
+    "ams-detail-notches": partial(with_detail, MEADOW[:, :110], 100, weights=STEEP, ramp=1),
+    "ams-detail-deep": partial(
+        pysmoe.encode, np.uint16(65535 * NOISE), 1e-6, data_range=(1, 65534)
+    ),
+    # Either part of a picture with alpha may do without detail.
+    "ams-detail-in-colour": partial(
+        pysmoe.encode, np.dstack([MEADOW[70:137, :81], np.uint8(ALPHA > 99) * 128]), 30
+    ),
+    "ams-detail-in-alpha": partial(
+        pysmoe.encode, np.dstack([0 * ALPHA, MEADOW[70:137, :81, 1]]), 30
+    ),
 }
 HEIGHTS = np.dstack([COLOUR, ALPHA]) * (2640.1 / 255) - 40.1
 for dtype, ends in {
@@ -97,7 +141,7 @@ STREAMS |= {
         pysmoe.encode, np.float16(GREY / 64 - 2), method="sparse", data_range=(-2, 2)
     ),
     "sparse-layers-range": partial(in_layers, np.float32(HEIGHTS), 600, data_range=(-40.1, 2600)),
-    "ams-layered-range": partial(pysmoe.encode, np.uint8(COLOUR // 16), data_range=(0, 15)),
+    "ams-layered-range": partial(kernels_alone, np.uint8(COLOUR // 16), data_range=(0, 15)),
 }
 for name in METHODS:
     STREAMS[f"{name}-grey"] = partial(pysmoe.encode, GREY, 30, method=name)

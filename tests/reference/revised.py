@@ -1,4 +1,4 @@
-"""The format's "ams, revision 1", in f64."""
+"""The format's "ams, revision 1"."""
 
 import math
 from dataclasses import dataclass, field
@@ -24,6 +24,7 @@ TABLES = {
 RAMPS = ["1111111", "1111222", "1112234", "1122346", "1123468", "123468c", "12468cg", "2248cgg"]
 AMPLITUDES = (201, 124, 76, 47, 29), (284, 175, 108, 66, 41)
 ANGLES = 1, 10, 18, 32
+f32 = np.float32
 
 
 def sign(value):
@@ -36,6 +37,14 @@ def hint(expected, step):
 
 def crowd(count):
     return (count > 0) + (count > 1) + (count > 3)
+
+
+def exp2(x):
+    whole = np.round(x)
+    power = f32(0.00967077)
+    for term in 0.05587551, 0.24022212, 0.69312726, 1:
+        power = power * (x - whole) + f32(term)
+    return np.ldexp(power, whole.astype(int))
 
 
 class Kernel(NamedTuple):
@@ -76,17 +85,24 @@ class Block:
         return 16 * clamp(div(self.base(i, j) + div(weighted, total), 16), -4096, 4096)
 
     def values(self, x, y):
-        """At positions from the block's corner."""
-        mean, across, down = self.terms
-        rise = (x - self.width / 2) * across + (y - self.height / 2) * down
-        total, weighted = 1, 0
+        """At f32 positions from the block's corner."""
+        mean, across, down = (f32(term) / 256 for term in self.terms)
+        unit = f32(14336 >> self.level) / 4096
+        rise = (y - f32(self.height / 2)) * unit * down + mean
+        total, weighted = f32(1), f32(0)
         for k in self.kernels:
-            dx, dy, (ux, uy, vx, vy) = x - k.x / 16, y - k.y / 16, np.divide(k.axes, 4096)
-            q = (dx * ux + dy * uy) ** 2 + (v := dx * vx + dy * vy) ** 2
-            window = (1 - q / 7).clip(0) ** 1.5 if k.kind else (np.exp(-q / 2) - 0.0025).clip(0)
-            weight = k.amplitude / 16 * window
-            total, weighted = total + weight, weighted + weight * (k.mean + v * k.slope)
-        return (mean + rise * 3.5 / 2**self.level + weighted / total) / 256
+            dx, dy, (ux, uy, vx, vy) = x - f32(k.x / 16), y - f32(k.y / 16), f32(k.axes) / 4096
+            u, v = dx * ux + dy * uy, dx * vx + dy * vy
+            q, amplitude = u * u + v * v, f32(k.amplitude / 16)
+            if k.kind:
+                inside = np.maximum(q * (f32(-1) / f32(7)) + f32(1), f32(0))
+                weight = inside * amplitude * np.sqrt(inside)
+            else:
+                bell = exp2(np.minimum(q, f32(12)) * f32(-0.72134752))
+                weight = np.maximum(bell - f32(0.0025), f32(0)) * amplitude
+            expert = v * (f32(k.slope) / 256) + f32(k.mean) / 256
+            total, weighted = total + weight, weighted + weight * expert
+        return (x - f32(self.width / 2)) * unit * across + rise + weighted / total
 
 
 class Plane:
@@ -231,8 +247,8 @@ class Plane:
         return (u * u + v * v < 1536) * (self.borders[block.x + i, block.y + j] - block.base(i, j))
 
     def render(self, width, height):
-        y, x = (np.indices((height, width)) + 0.5) / self.scale
-        sums, totals = np.zeros((2, height, width))
+        y, x = f32((np.indices((height, width)) + 0.5) / self.scale)
+        sums, totals = np.zeros((2, height, width), f32)
         for b in self.blocks:
             ramp = self.ramps[b.level]
             share = share_of(x - b.x, b.x, b.width, self.width, ramp)
@@ -244,12 +260,15 @@ class Plane:
 
 
 def share_of(offset, start, length, whole, ramp):
-    entered = (offset / ramp + 0.5).clip(0, 1) if start else 1
-    return entered - (start + length < whole) * ((offset - length) / ramp + 0.5).clip(0, 1)
+    def rise(distance):
+        return (distance / f32(ramp) + f32(0.5)).clip(0, 1)
+
+    entered = rise(offset) if start else np.ones_like(offset)
+    return entered - rise(offset - f32(length)) if start + length < whole else entered
 
 
-def decode(payload, width, height, planes):
-    """(height, width, planes), before rounding."""
+def read_exactly(payload, width, height, planes):
+    """f32 planes, and their matrix without its last column."""
     coder = RangeDecoder(payload)
     hue = math.pi * coder.uniform(16) / 16 if planes == 3 else 0
     values = [Plane(coder, n > 0, width, height).render(width, height) for n in range(planes)]
@@ -257,4 +276,4 @@ def decode(payload, width, height, planes):
     alpha, beta = math.sqrt(3 / 2), math.sqrt(1 / 2)
     rows = [(alpha, beta), (0, -2 * beta), (-alpha, beta)]
     matrix = [(1, c * p + s * q, c * q - s * p) for p, q in rows] if planes == 3 else [(1,)]
-    return (np.dstack(values) @ np.transpose(matrix) + 128).clip(0, 255)
+    return np.array(values), f32(matrix)

@@ -7,6 +7,7 @@ import json
 import numpy as np
 import pytest
 import reference
+import reference.detail
 import reference.packets
 import reference.placeholder
 import reference.revised
@@ -17,8 +18,9 @@ import pysmoe
 import pysmoe.packets
 import pysmoe.placeholder
 from pysmoe._core.coder import Coder
-from pysmoe._core.job import SIMD_LEVELS
+from pysmoe._core.job import SIMD_LEVELS, Job
 from pysmoe.methods import METHODS, named
+from pysmoe.picture.grid import Grid
 from pysmoe.stream import container
 
 PIXELS = json.loads((CONFORMANCE / "pixels.json").read_text())
@@ -77,8 +79,25 @@ def test_a_decoder_that_follows_the_specification_agrees(name):
 @pytest.mark.parametrize("name", ["grey", "colour", "coarse", "pixels"])
 def test_a_decoder_of_revised_ams_that_follows_the_specification_agrees(name):
     header, payload = container.unpack(data := stream(f"ams-layered-{name}"))
-    values = reference.revised.decode(payload, header.width, header.height, header.channels)
-    assert np.abs(np.atleast_3d(pysmoe.decode(data)) - values).max() < 0.52
+    planes, _ = reference.revised.read_exactly(
+        payload, header.width, header.height, header.channels
+    )
+    drawn = (
+        named("ams")
+        .read(payload, header, Job())
+        .render(Grid.whole(header.width, header.height), Job())
+    )
+    assert np.array_equal(planes, drawn.values)
+    levels = reference.detail.levels_of(
+        b"\0" + payload, header.width, header.height, header.channels
+    )
+    assert np.array_equal(np.atleast_3d(pysmoe.decode(data)), reference.to_bytes(levels))
+
+
+@pytest.mark.parametrize("name", [name for name in PIXELS if name.startswith("ams-detail")])
+def test_a_decoder_of_detail_that_follows_the_specification_agrees(name):
+    decoded = np.atleast_3d(pysmoe.decode(stream(name)))
+    assert np.array_equal(reference.detail.decode(stream(name)), decoded)
 
 
 def fingerprint(pixels):

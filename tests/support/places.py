@@ -7,4 +7,4 @@ TESTS = ROOT / "tests"
 CONFORMANCE = TESTS / "conformance"
 STREAMS = {path.stem: path.read_bytes() for path in sorted(CONFORMANCE.glob("*.smoe"))}
 # Those that libsmoe decodes too.
-PORTABLE = [name for name in STREAMS if name.startswith(("sparse", "ams-layered"))]
+PORTABLE = [name for name in STREAMS if name.startswith(("sparse", "ams-layered", "ams-detail"))]

@@ -212,19 +212,23 @@ static void note_octaves(const detail_block *b, detail_spectrum *octaves) {
   }
 }
 
+void smoe_detail_transform_back(const detail_block *b, int32_t *values, int rows, int columns,
+                                bool is_large, int32_t *scratch) {
+  const detail_basis *bases = b->tile->tables->bases;
+  b->tile->routines->multiply(&(detail_product){values, bases[b->place.log_width].by_frequency,
+                                                scratch, b->stride, b->stride, rows, columns,
+                                                is_large});
+  b->tile->routines->multiply(&(detail_product){bases[b->place.log_height].by_place, scratch,
+                                                values, detail_stride_for(b->height), b->stride,
+                                                b->height, rows, is_large});
+}
+
 void smoe_detail_close_block(detail_block *b, detail_tile *t) {
   const detail_place *p = &b->place;
-  const detail_basis *bases = t->tables->bases;
   note_octaves(b, &t->spectra[b->plane][detail_cell_index(t, p->x, p->y)]);
-  if (b->value_rows) {
-    const bool is_large = b->value_sum >= DETAIL_SMALL_SUM;
-    t->routines->multiply(&(detail_product){b->values, bases[p->log_width].by_frequency, b->scratch,
-                                            b->stride, b->stride, b->value_rows, b->value_columns,
-                                            is_large});
-    t->routines->multiply(&(detail_product){bases[p->log_height].by_place, b->scratch, b->values,
-                                            detail_stride_for(b->height), b->stride, b->height,
-                                            b->value_rows, is_large});
-  }
+  if (b->value_rows)
+    smoe_detail_transform_back(b, b->values, b->value_rows, b->value_columns,
+                               b->value_sum >= DETAIL_SMALL_SUM, b->scratch);
   t->routines->add(b, b->values, b->value_rows ? 1 << DETAIL_GAIN_BITS : 0,
                    t->samples[b->plane] + detail_offset_of(t, p), t->stride);
 }

@@ -106,6 +106,9 @@ void smoe_detail_study_lines(detail_block *block);
 // Keeps a ring's coefficients for good. Rings come in order.
 void smoe_detail_keep_ring(detail_block *block, detail_ring ring, const int32_t *values,
                            const int32_t *sizes);
+// From a spectrum to samples, in place. Only so many of its rows and columns are read.
+void smoe_detail_transform_back(const detail_block *block, int32_t *values, int rows, int columns,
+                                bool is_large, int32_t *scratch);
 // Writes the block's samples and octaves to the tile.
 void smoe_detail_close_block(detail_block *block, detail_tile *tile);
 

@@ -38,10 +38,6 @@ int smoe_detail_halves(const detail_tile *tile, const detail_place *p, detail_sp
   return second->x < tile->width && second->y < tile->height ? 2 : 1;
 }
 
-typedef struct {
-  const detail_cell *left, *above;
-} neighbours;
-
 static int middle_x(const detail_tile *t, const detail_place *p) {
   return smoe_min(p->x + (1 << p->log_width) / 2, t->width - 1);
 }
@@ -50,10 +46,9 @@ static int middle_y(const detail_tile *t, const detail_place *p) {
   return smoe_min(p->y + (1 << p->log_height) / 2, t->height - 1);
 }
 
-// Those at the middles of the two borders.
-static neighbours neighbours_of(const detail_tile *t, int kind, const detail_place *p) {
-  return (neighbours){detail_cell_at(t, kind, p->x - 1, middle_y(t, p)),
-                      detail_cell_at(t, kind, middle_x(t, p), p->y - 1)};
+detail_neighbours smoe_detail_neighbours_of(const detail_tile *t, int kind, const detail_place *p) {
+  return (detail_neighbours){detail_cell_at(t, kind, p->x - 1, middle_y(t, p)),
+                             detail_cell_at(t, kind, middle_x(t, p), p->y - 1)};
 }
 
 static int area_of(const detail_place *p) {
@@ -64,7 +59,7 @@ static int sign_of(int x) { return (x > 0) - (x < 0); }
 detail_split smoe_detail_code_split(smoe_coder *coder, detail_tile *t, int kind,
                                     const detail_place *p, detail_split split) {
   if (!area_of(p)) return DETAIL_WHOLE;
-  const neighbours n = neighbours_of(t, kind, p);
+  const detail_neighbours n = smoe_detail_neighbours_of(t, kind, p);
   const detail_cell *luma = detail_cell_at(t, DETAIL_LUMA, middle_x(t, p), middle_y(t, p));
   const int lower = p->log_height - n.left->log_height,
             narrower = p->log_width - n.above->log_width;
@@ -97,7 +92,7 @@ int smoe_detail_luma_mode(const detail_tile *t, const detail_place *p) {
 }
 
 // Directions near those of the neighbours are the likelier, and so are the two axes.
-static int code_direction(smoe_coder *coder, neighbours n, int direction) {
+static int code_direction(smoe_coder *coder, detail_neighbours n, int direction) {
   int weights[DETAIL_DIRECTIONS], total = 0;
   for (int i = 0; i < DETAIL_DIRECTIONS; i++) weights[i] = 8;
   weights[DETAIL_HORIZONTAL] = weights[DETAIL_VERTICAL] = 32;
@@ -125,7 +120,7 @@ static int code_direction(smoe_coder *coder, neighbours n, int direction) {
   return first;
 }
 
-static int code_gain(smoe_coder *coder, detail_tile *t, int plane, neighbours n, int gain) {
+static int code_gain(smoe_coder *coder, detail_tile *t, int plane, detail_neighbours n, int gain) {
   const int nearby = n.left->mode.gains[plane] + n.above->mode.gains[plane];
   smoe_bit_model *models =
       &t->models[GAIN_MODELS + (plane * 3 + (nearby != 0) + (abs(nearby) > 4)) * DETAIL_MAX_GAIN];
@@ -138,7 +133,7 @@ static int code_gain(smoe_coder *coder, detail_tile *t, int plane, neighbours n,
 
 detail_mode smoe_detail_code_mode(smoe_coder *coder, detail_tile *t, int kind,
                                   const detail_place *p, detail_mode mode) {
-  const neighbours n = neighbours_of(t, kind, p);
+  const detail_neighbours n = smoe_detail_neighbours_of(t, kind, p);
   const int context = (kind * 5 + area_of(p) / 2) * 3;
   const int directed =
       detail_is_directed(n.left->mode.number) + detail_is_directed(n.above->mode.number);

@@ -21,6 +21,14 @@ static inline detail_place detail_tree_at(const detail_tile *tile, int x) {
 int smoe_detail_halves(const detail_tile *tile, const detail_place *place, detail_split split,
                        detail_place halves[2]);
 
+// The cells at the middles of a place's two borders.
+typedef struct {
+  const detail_cell *left, *above;
+} detail_neighbours;
+
+detail_neighbours smoe_detail_neighbours_of(const detail_tile *tile, int kind,
+                                            const detail_place *place);
+
 detail_split smoe_detail_code_split(smoe_coder *coder, detail_tile *tile, int kind,
                                     const detail_place *place, detail_split split);
 // The one direction that a block of chroma may have: that of the luma at its middle. It is

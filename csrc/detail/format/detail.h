@@ -5,8 +5,6 @@
 
 #include "common/numbers.h"
 
-extern float smoe_knob[64];
-
 // A block's sides are powers of two, from a cell's to a tree's. Tiles are made of whole trees.
 #define DETAIL_LOG_CELL 2
 #define DETAIL_LOG_TREE 6

@@ -32,7 +32,8 @@ static smoe_axis axis_under(int first, int end, int shift, int length) {
   return (smoe_axis){last + 1 - from, from, 1};
 }
 
-static void enlarge_row(const detail_tile *t, const int32_t *reduced, int from, int shift, int32_t *out) {
+static void enlarge_row(const detail_tile *t, const int32_t *reduced, int from, int shift,
+                        int32_t *out) {
   const int bits = shift + 1;
   for (int x = 0; x < t->width;) {
     const int position = position_of(t->box.left + x, shift, t->header->width);
@@ -44,7 +45,8 @@ static void enlarge_row(const detail_tile *t, const int32_t *reduced, int from, 
       continue;
     }
     const int32_t start = first[0], rise = first[1] - first[0];
-    for (const int end = smoe_min(x + ((1 << bits) + 1 - part) / 2, t->width); x < end; x++, part += 2)
+    for (const int end = smoe_min(x + ((1 << bits) + 1 - part) / 2, t->width); x < end;
+         x++, part += 2)
       out[x] = start + ((rise * part + (1 << shift)) >> bits);
   }
 }
@@ -65,29 +67,37 @@ static void enlarge(const detail_tile *t, const int32_t *reduced, const smoe_gri
   }
 }
 
-static smoe_status draw(drawing d, const smoe_source *source, const smoe_grid *grid, const smoe_job *job) {
+static smoe_status draw(drawing d, const smoe_source *source, const smoe_grid *grid,
+                        const smoe_job *job) {
   smoe_job serial = smoe_serial_job(job);
   return smoe_source_render(source, grid, (smoe_sink){keep_in_ticks, &d}, &serial);
 }
 
 static void fill_trees(const detail_tile *t, int32_t *const planes[3]) {
   for (int plane = 0; plane < t->header->planes; plane++)
-    smoe_detail_repeat_edges(t, planes[plane], 0, smoe_ceil_div(t->width, DETAIL_TREE) * DETAIL_TREE);
+    smoe_detail_repeat_edges(t, planes[plane], 0,
+                             smoe_ceil_div(t->width, DETAIL_TREE) * DETAIL_TREE);
 }
 
-smoe_status smoe_detail_draw_band(const detail_tile *t, const smoe_source *source, int32_t *const planes[3], const smoe_job *job) {
-  const smoe_grid grid = {{t->width, t->box.left, 1}, {detail_band_end(t) - t->top, t->box.top + t->top, 1}};
+smoe_status smoe_detail_draw_band(const detail_tile *t, const smoe_source *source,
+                                  int32_t *const planes[3], const smoe_job *job) {
+  const smoe_grid grid = {{t->width, t->box.left, 1},
+                          {detail_band_end(t) - t->top, t->box.top + t->top, 1}};
   const smoe_status status = draw((drawing){t, planes, t->stride}, source, &grid, job);
   fill_trees(t, planes);
   return status;
 }
 
-smoe_status smoe_detail_draw_kernels(const detail_tile *t, const smoe_source *kernels, const smoe_job *job) {
+smoe_status smoe_detail_draw_kernels(const detail_tile *t, const smoe_source *kernels,
+                                     const smoe_job *job) {
   const detail_header *h = t->header;
   if (!h->shift) return smoe_detail_draw_band(t, kernels, t->kernels, job);
-  const smoe_grid grid = {axis_under(t->box.left, t->box.right, h->shift, h->width), axis_under(t->box.top, t->box.bottom, h->shift, h->height)};
-  const smoe_status status = t->top ? SMOE_OK : draw((drawing){t, t->reduced, grid.x.count}, kernels, &grid, job);
-  for (int plane = 0; plane < h->planes; plane++) enlarge(t, t->reduced[plane], &grid, h->shift, t->kernels[plane]);
+  const smoe_grid grid = {axis_under(t->box.left, t->box.right, h->shift, h->width),
+                          axis_under(t->box.top, t->box.bottom, h->shift, h->height)};
+  const smoe_status status =
+      t->top ? SMOE_OK : draw((drawing){t, t->reduced, grid.x.count}, kernels, &grid, job);
+  for (int plane = 0; plane < h->planes; plane++)
+    enlarge(t, t->reduced[plane], &grid, h->shift, t->kernels[plane]);
   fill_trees(t, t->kernels);
   return status;
 }

@@ -9,7 +9,8 @@ static inline int detail_reduced_room(int length, int shift) { return (length >>
 
 // Fills the band's whole trees in the tile's `kernels`. Those of a reduced picture are drawn on its
 // own pixels, and enlarged by straight lines.
-smoe_status smoe_detail_draw_kernels(const detail_tile *tile, const smoe_source *kernels, const smoe_job *job);
+smoe_status smoe_detail_draw_kernels(const detail_tile *tile, const smoe_source *kernels,
+                                     const smoe_job *job);
 // The same for a source of the picture's size, in planes that are laid out as the tile's.
 smoe_status smoe_detail_draw_band(const detail_tile *tile, const smoe_source *source,
                                   int32_t *const planes[3], const smoe_job *job);

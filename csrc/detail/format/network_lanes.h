@@ -186,8 +186,8 @@ static void forecast(const detail_block *b, detail_ring ring, const detail_memor
   }
 }
 
-static void remember(const detail_block *b, detail_ring ring, const int32_t *values, const int32_t *sizes,
-                     detail_record *record, detail_memory *m) {
+static void remember(const detail_block *b, detail_ring ring, const int32_t *values,
+                     const int32_t *sizes, detail_record *record, detail_memory *m) {
   const detail_lines *columns = columns_of(b, ring.number);
   const vi zero = viset(0);
   vi total = zero, power = zero, agreements[DETAIL_LAGS];

@@ -18,7 +18,8 @@ static bool unpack_header(const uint8_t *bytes, detail_header *h) {
   h->ramp = bytes[1] >> 6;
   h->steps[DETAIL_LUMA] = bytes[2];
   h->steps[DETAIL_CHROMA] = bytes[3];
-  return h->shift >= 0 && h->shift < DETAIL_SHIFTS && bytes[0] < 128 && bytes[2] < DETAIL_STEPS && bytes[3] < DETAIL_STEPS;
+  return h->shift >= 0 && h->shift < DETAIL_SHIFTS && bytes[0] < 128 && bytes[2] < DETAIL_STEPS &&
+         bytes[3] < DETAIL_STEPS;
 }
 
 smoe_status smoe_detail_read_payload(smoe_bytes bytes, int width, int height, int planes,

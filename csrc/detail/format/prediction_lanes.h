@@ -125,7 +125,8 @@ static int32_t find_gaps(border coded, border kernels, int log_side, int32_t *ga
   gaps[0] = gaps[1];
   under[0] = under[1];
   for (int i = side + 3; i < count + 4; i++) gaps[i] = gaps[side + 2], under[i] = under[side + 2];
-  for (int i = 0; i < count; i += INT_LANES) vistore(gaps + i, viload(gaps + i) - viload(under + i));
+  for (int i = 0; i < count; i += INT_LANES)
+    vistore(gaps + i, viload(gaps + i) - viload(under + i));
   int32_t sum = 0;
   for (int i = 0; i < side; i++) sum += gaps[2 + i];
   soften(gaps, count);

@@ -46,8 +46,8 @@ struct detail_routine_table {
                    const int16_t *ring_inputs, detail_forecast *forecast,
                    detail_evidence *evidence);
   // Adds a ring to the memory, in a record that it then points to. Whole vectors are read.
-  void (*remember)(const detail_block *block, detail_ring ring, const int32_t *values, const int32_t *sizes,
-                   detail_record *record, detail_memory *memory);
+  void (*remember)(const detail_block *block, detail_ring ring, const int32_t *values,
+                   const int32_t *sizes, detail_record *record, detail_memory *memory);
 };
 
 SMOE_NARROW_ROUTINE_TABLES(detail_routine_table, smoe_detail_routines)

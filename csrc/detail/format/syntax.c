@@ -22,7 +22,10 @@ SPECIALISED void code_levels(detail_pass *pass, smoe_coder *coder, bool reads) {
     if (reads && !state) {
       const uint32_t least = smoe_least_quiet_range(coder);
       uint32_t range = coder->range, narrower;
-      for (; i < ring.count && (narrower = smoe_range_of_zero(range, detail_chance_of(tables, forecast->odds[DETAIL_ABOVE_0][i]))) > least; i++) {
+      for (; i < ring.count &&
+             (narrower = smoe_range_of_zero(
+                  range, detail_chance_of(tables, forecast->odds[DETAIL_ABOVE_0][i]))) > least;
+           i++) {
         range = narrower;
         pass->sizes[i] = 0;
         pass->values[i] = forecast->means[i];
@@ -30,7 +33,8 @@ SPECIALISED void code_levels(detail_pass *pass, smoe_coder *coder, bool reads) {
       coder->range = range;
       if (i == ring.count) break;
     }
-    const int level = detail_code_level(coder, tables, forecast, i, state, reads ? 0 : *pass->plan++);
+    const int level =
+        detail_code_level(coder, tables, forecast, i, state, reads ? 0 : *pass->plan++);
     const int32_t size = pass->sizes[i] = detail_size_of(state, abs(level), ring.step);
     pass->values[i] = forecast->means[i] + (level < 0 ? -size : size);
     state = detail_next_state(state, level);
@@ -50,7 +54,7 @@ static void code_ring(detail_pass *pass) {
   else
     code_levels(pass, pass->coder, true);
   routines->remember(block, ring, pass->values, pass->sizes,
-                           &pass->records[detail_record_for(block, ring.number)], &pass->memory);
+                     &pass->records[detail_record_for(block, ring.number)], &pass->memory);
   smoe_detail_keep_ring(block, ring, pass->values, pass->sizes);
 }
 

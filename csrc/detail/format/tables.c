@@ -6,12 +6,6 @@
 #define LEAST_STEP 4  // ticks
 #define GREATEST_STEP (1 << 16)
 
-float smoe_knob[64] = {[11] = 1.05, [12] = 3,    [13] = 0.9, [14] = 1.2, [15] = 2,  [16] = 0.5,
-                       [17] = 1,    [18] = 0,    [19] = 0,   [20] = 7,   [21] = 8,  [22] = 5,
-                       [23] = 0,    [24] = 0.02, [25] = 2,   [26] = 1,   [27] = 10, [28] = 1.65,
-                       [29] = 1.65, [30] = 1.2,  [31] = 2,   [32] = 4,   [34] = 3,  [35] = 0.025,
-                       [36] = 4,    [37] = 0.5,  [38] = 0.8};
-
 const detail_table smoe_detail_table = {{
 #include "detail/format/trained.inc"
 }};
@@ -53,11 +47,13 @@ static void spread(const detail_filters *from, detail_spread_filters *to) {
   for (int side = 0; side < DETAIL_SIDES; side++)
     for (int clip = 0; clip < DETAIL_CLIPS; clip++)
       for (int i = 0; i < reach; i++)
-        to->deblocking[side][reach - 1 - i][clip] = to->deblocking[side][reach + i][clip] = from->deblocking[side][clip][i];
+        to->deblocking[side][reach - 1 - i][clip] = to->deblocking[side][reach + i][clip] =
+            from->deblocking[side][clip][i];
   for (int class = 0; class < DETAIL_CLASSES; class++)
     for (int tap = 0; tap < DETAIL_TAPS * DETAIL_CLIPS; tap++)
       for (int i = 0; i < DETAIL_CELL; i++)
-        to->steering[class][tap][i] = (int16_t)(from->steering[class][tap] * (1 << (15 - DETAIL_FILTER_BITS)));
+        to->steering[class][tap][i] =
+            (int16_t)(from->steering[class][tap] * (1 << (15 - DETAIL_FILTER_BITS)));
 }
 
 const detail_tables *smoe_detail_new_tables(const detail_header *header,
@@ -77,6 +73,7 @@ const detail_tables *smoe_detail_new_tables(const detail_header *header,
   for (int i = 0; i < DETAIL_OUTPUTS; i++)
     tables->output_biases[i] = trained->levels.last[i] * (1 << DETAIL_UNIT_BITS);
   for (int i = 0; i < DETAIL_STEPS; i++) tables->steps[i] = step_of(i, detail_precision(header));
-  for (int kind = 0; kind < DETAIL_KINDS; kind++) spread(&trained->filters[kind], &tables->filters[kind]);
+  for (int kind = 0; kind < DETAIL_KINDS; kind++)
+    spread(&trained->filters[kind], &tables->filters[kind]);
   return arena->failed ? NULL : tables;
 }

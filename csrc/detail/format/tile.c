@@ -29,7 +29,9 @@ void smoe_detail_new_tile(detail_tile *tile, const detail_header *header,
     tile->kernels[plane] = smoe_detail_new_plane(tile, arena);
     tile->samples[plane] = smoe_detail_new_plane(tile, arena);
     if (header->shift)
-      tile->reduced[plane] = SMOE_NEW(arena, int32_t, detail_reduced_room(columns, header->shift) * detail_reduced_room(header->tile_height, header->shift));
+      tile->reduced[plane] = SMOE_NEW(arena, int32_t,
+                                      detail_reduced_room(columns, header->shift) *
+                                          detail_reduced_room(header->tile_height, header->shift));
     tile->spectra[plane] = SMOE_NEW(arena, detail_spectrum, cell_count(tile));
   }
   for (int kind = 0; kind < detail_kinds(header); kind++)
@@ -77,8 +79,7 @@ smoe_status smoe_detail_start_band(detail_tile *tile, const smoe_source *source,
     fill_upper_frame(tile, tile->kernels[plane], tile->kernels[plane]);
     fill_upper_frame(tile, tile->samples[plane], tile->samples[plane]);
   }
-  const smoe_status status =
-      smoe_detail_draw_kernels(tile, source, job);
+  const smoe_status status = smoe_detail_draw_kernels(tile, source, job);
   // Outside the tile, the kernels' own edge stands in for coded samples.
   for (int plane = 0; plane < tile->header->planes; plane++) {
     int32_t *kernels = tile->kernels[plane], *samples = tile->samples[plane];

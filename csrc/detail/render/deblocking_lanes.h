@@ -28,7 +28,8 @@ SPECIALISED int rise_at(const int16_t *at, ptrdiff_t across) {
 
 // A vertical border, one cell long. The weights beyond a small block's reach are 0.
 SPECIALISED void soften_across(int16_t *first, side before, side after) {
-  const vs limits[2] = {vspair(viset(before.tight), viset(before.loose)), vspair(viset(after.tight), viset(after.loose))};
+  const vs limits[2] = {vspair(viset(before.tight), viset(before.loose)),
+                        vspair(viset(after.tight), viset(after.loose))};
   for (int row = 0; row < DETAIL_CELL; row++, first += DETAIL_PIECE_STRIDE) {
     const vs rise = vsset((int16_t)smoe_clamp(rise_at(first, 1), -INT16_MAX, INT16_MAX));
     const vs jumps[2] = {vsclip(rise, limits[0]), vsclip(-rise, limits[1])};

@@ -29,8 +29,10 @@ static inline int16_t *detail_finished_sample(const detail_finishing *f, int x, 
   return f->piece->samples + (DETAIL_PIECE_RIM + y) * DETAIL_PIECE_STRIDE + DETAIL_PIECE_RIM + x;
 }
 
-static inline const detail_patch_cell *detail_finished_cell(const detail_finishing *f, int x, int y) {
-  return f->cells + (y >> DETAIL_LOG_CELL) * (f->stride >> DETAIL_LOG_CELL) + (x >> DETAIL_LOG_CELL);
+static inline const detail_patch_cell *detail_finished_cell(const detail_finishing *f, int x,
+                                                            int y) {
+  return f->cells + (y >> DETAIL_LOG_CELL) * (f->stride >> DETAIL_LOG_CELL) +
+         (x >> DETAIL_LOG_CELL);
 }
 
 // Both fill out[][DETAIL_PIECE_WIDTH] with grey levels.

@@ -39,7 +39,8 @@ static void filter(const detail_finishing *f, float *restrict out) {
 
   const float tick = 1.0f / (float)(1 << f->precision);
   for (int y = 0; y < height; y += DETAIL_CELL) {
-    for (int x = 0; x < width; x += DETAIL_TREE) steer_run(f, x, y, smoe_min(DETAIL_TREE, width - x));
+    for (int x = 0; x < width; x += DETAIL_TREE)
+      steer_run(f, x, y, smoe_min(DETAIL_TREE, width - x));
     for (int row = 0; row < DETAIL_CELL; row++)
       for (int x = 0; x < width; x++)
         out[(y + row) * DETAIL_PIECE_WIDTH + x] = (float)f->piece->steered[row][x] * tick;

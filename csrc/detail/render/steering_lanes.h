@@ -40,12 +40,16 @@ SPECIALISED vi reaches(vi a, vi b) { return 1 + (a < b); }
 // A cell that is too flat to be filtered, or whose step is 0, gets DETAIL_CLASSES.
 SPECIALISED vi classes_of(const tensors *t, int cell, vi step) {
   const vi xx = viload(t->xx + cell), yy = viload(t->yy + cell);
-  const vi energy = xx + yy, upright = xx - yy, slanted = 2 * viload(t->xy + cell), square = step * step;
-  const vi contrast = reaches(8 * energy, 5 * square) + reaches(energy, 3 * square) + reaches(energy, 19 * square);
+  const vi energy = xx + yy, upright = xx - yy, slanted = 2 * viload(t->xy + cell),
+           square = step * step;
+  const vi contrast =
+      reaches(8 * energy, 5 * square) + reaches(energy, 3 * square) + reaches(energy, 19 * square);
   const vi is_slanted = viabs(upright) < viabs(slanted);
-  const vi direction = (2 & is_slanted) + 1 - reaches((slanted & is_slanted) | (upright & ~is_slanted), viset(0));
+  const vi direction =
+      (2 & is_slanted) + 1 - reaches((slanted & is_slanted) | (upright & ~is_slanted), viset(0));
   // Nearly the length of that pair.
-  const vi length = vimax(viabs(upright), viabs(slanted)) + (3 * vimin(viabs(upright), viabs(slanted)) >> 3);
+  const vi length =
+      vimax(viabs(upright), viabs(slanted)) + (3 * vimin(viabs(upright), viabs(slanted)) >> 3);
   const vi coherence = reaches(length, 7 * energy >> 4) + reaches(length, 3 * energy >> 2);
   const vi is_flat = (8 * energy < square) | (step == 0);
   return (((contrast * 4 + direction) * 3 + coherence) & ~is_flat) | (DETAIL_CLASSES & is_flat);
@@ -66,7 +70,8 @@ SPECIALISED void steer_run(const detail_finishing *f, int left, int y, int width
   if (!any) return;
   tensors t;
   measure_cells(first, &t);
-  for (int i = 0; i < RUN_CELLS; i += INT_LANES) vistore(classes + i, classes_of(&t, i, viload(steps + i)));
+  for (int i = 0; i < RUN_CELLS; i += INT_LANES)
+    vistore(classes + i, classes_of(&t, i, viload(steps + i)));
 
   // Each sample gets its cell's step and weights.
   int16_t own_steps[DETAIL_TREE], weights[DETAIL_TAPS * DETAIL_CLIPS][DETAIL_TREE];
@@ -74,7 +79,8 @@ SPECIALISED void steer_run(const detail_finishing *f, int left, int y, int width
   for (int i = 0; i < RUN_CELLS; i++) {
     for (int k = 0; k < DETAIL_CELL; k++) own_steps[i * DETAIL_CELL + k] = (int16_t)steps[i];
     for (int k = 0; k < DETAIL_TAPS * DETAIL_CLIPS; k++)
-      memcpy(&weights[k][i * DETAIL_CELL], f->filters->steering[classes[i]][k], sizeof(int16_t[DETAIL_CELL]));
+      memcpy(&weights[k][i * DETAIL_CELL], f->filters->steering[classes[i]][k],
+             sizeof(int16_t[DETAIL_CELL]));
     filtered |= (uint64_t)(classes[i] < DETAIL_CLASSES ? 15 : 0) << i * DETAIL_CELL;
   }
   for (int x = 0; x < width; x += SHORT_LANES) {
@@ -88,7 +94,8 @@ SPECIALISED void steer_run(const detail_finishing *f, int left, int y, int width
         const int offset = taps[i][1] * STRIDE + taps[i][0];
         const vs one = vsclip(vsload(at + offset) - centre, loose);
         const vs other = vsclip(vsload(at - offset) - centre, loose);
-        sum += vsscale(vsclip(one, tight) + vsclip(other, tight), vsload(weights[2 * i + DETAIL_TIGHT] + x)) +
+        sum += vsscale(vsclip(one, tight) + vsclip(other, tight),
+                       vsload(weights[2 * i + DETAIL_TIGHT] + x)) +
                vsscale(one + other, vsload(weights[2 * i + DETAIL_LOOSE] + x));
       }
       vsstore(&f->piece->steered[row][left + x], sum);

@@ -6,12 +6,17 @@
 #include "detail/search/examples.h"
 #include "detail/search/search.h"
 
-#define STEP_PER_ROOT_LAM smoe_knob[28]
+#define STEP_PER_ROOT_LAM 1.65
 // A decoder of a wide picture holds a band of each tile in a row, and a region's decoder starts at
 // a tile's top. Smaller tiles cost bytes, since they know nothing of each other.
 #define USUAL_TILE 512
 
-static const detail_effort efforts[] = {{0}};
+static const detail_effort efforts[] = {
+    [1] = {0, 0, 0, 0, false, 3, 2, false},   [2] = {1, 0, 0, 1, false, 4, 3, true},
+    [3] = {2, 0.3f, 0, 2, false, 4, 3, true}, [4] = {2, 0.6f, 0, 2, false, 5, 3, true},
+    [5] = {2, 0.9f, 8, 2, false, 5, 4, true}, [6] = {2, 1.3f, 9, 3, false, 5, 6, true},
+    [7] = {2, 1.8f, 10, 3, true, 6, 8, true}, [8] = {2, 2.4f, 11, 4, true, 7, 8, true},
+    [9] = {2, 3.2f, 12, 5, true, 8, 8, true}};
 
 typedef struct {
   const detail_order *order;
@@ -35,16 +40,17 @@ static int tile_side_for(int length, int greatest) {
 
 static detail_header header_for(const detail_order *o) {
   const int side = o->tile_side ? o->tile_side : USUAL_TILE;
-  return (detail_header){o->width,
-                         o->height,
-                         o->kernels.colours.planes,
-                         o->shift,
-                         o->rough,
-                         tile_side_for(o->width, side),
-                         tile_side_for(o->height, side),
-                         {step_index_for(o->step_lam), step_index_for(o->step_lam / o->chroma_weight)},
-                         o->ramp,
-                         o->weights[DETAIL_LUMA].samples != NULL};
+  return (detail_header){
+      o->width,
+      o->height,
+      o->kernels.colours.planes,
+      o->shift,
+      o->rough,
+      tile_side_for(o->width, side),
+      tile_side_for(o->height, side),
+      {step_index_for(o->step_lam), step_index_for(o->step_lam / o->chroma_weight)},
+      o->ramp,
+      o->weights.samples != NULL};
 }
 
 static detail_search *new_search(const encoding *e, smoe_arena *arena) {
@@ -59,7 +65,7 @@ static detail_search *new_search(const encoding *e, smoe_arena *arena) {
   s->window = smoe_detail_new_window(&e->header, e->tables, e->header.tile_width, arena);
   s->simd = e->job->simd;
   s->routines = smoe_detail_search_routines(s->simd);
-  s->effort = (detail_effort){smoe_knob[30], (int)smoe_knob[31], smoe_knob[32], (int)smoe_knob[34]};
+  s->effort = efforts[o->effort];
   s->weights[DETAIL_LUMA] = (float)(1 / ldexp(o->lam, 2 * s->tile->precision));
   s->weights[DETAIL_CHROMA] = s->weights[DETAIL_LUMA] * o->chroma_weight;
   smoe_detail_start_trellis(&s->trellis, e->tables, s->simd);
@@ -70,7 +76,10 @@ static detail_search *new_search(const encoding *e, smoe_arena *arena) {
 static void write_band(const encoding *e, detail_search *s) {
   detail_tile *t = s->tile;
   float *costs = e->order->tree_costs;
-  if (costs) costs += (size_t)(t->box.top + t->top) / DETAIL_TREE * smoe_ceil_div(e->header.width, DETAIL_TREE) + t->box.left / DETAIL_TREE;
+  if (costs)
+    costs +=
+        (size_t)(t->box.top + t->top) / DETAIL_TREE * smoe_ceil_div(e->header.width, DETAIL_TREE) +
+        t->box.left / DETAIL_TREE;
   if (e->header.varied) smoe_detail_write_notches(s, e->order->weights);
   for (int x = 0; x < t->width; x += DETAIL_TREE) {
     const detail_place tree = detail_tree_at(t, x);
@@ -117,7 +126,6 @@ static void put_payload(encoding *e, smoe_writer *out) {
 }
 
 smoe_status smoe_detail_encode(const detail_order *order, smoe_writer *out, smoe_job *job) {
-  (void)efforts;
   smoe_arena arena = smoe_job_arena(job);
   encoding e = {order, header_for(order), .job = job};
   const int count = detail_tile_count(&e.header), workers = smoe_min(job->threads, count);

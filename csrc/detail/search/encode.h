@@ -17,10 +17,10 @@ typedef struct {
   int shift, rough;
 
   double lam, step_lam;  // the second is the one that the steps suit. It is usually the same.
-  int effort;  // from 1 to 9
-  // What an error counts for, in luma and in chroma. Each plane is stretched over the picture, and
-  // has no samples if all places count alike.
-  smoe_plane weights[DETAIL_KINDS];
+  int effort;            // from 1 to 9
+  // What an error counts for. It is stretched over the picture, and has no samples if all places
+  // count alike.
+  smoe_plane weights;
   float chroma_weight;
   int ramp;       // as in the header: error counts for less where the step is coarser
   int tile_side;  // at most. 0 leaves it to the encoder.

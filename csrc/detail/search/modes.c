@@ -3,6 +3,15 @@
 #include "detail/search/routines.h"
 #include "detail/search/search.h"
 
+// Roughly what a mode costs. A gain has NOTCH_BITS more for each unit of its index.
+#define DIRECTION_BITS 5.0f
+#define OTHER_MODE_BITS 1.7f
+#define GAIN_BITS 2.0f
+#define NOTCH_BITS 0.5f
+// With finer ticks than this, a large block's coefficient may be beyond the format's limit.
+#define SAFE_PRECISION 10
+#define OUT_OF_REACH 1e20f
+
 typedef struct {
   detail_search *search;
   const detail_place *place;
@@ -23,6 +32,9 @@ static void find_residual(const ranking *r, int plane, const int32_t *wanted, in
 static float guess_cost(const ranking *r, const int32_t *residual) {
   detail_search *s = r->search;
   s->routines->transform(residual, r->place, s->spectrum);
+  const int count = detail_stride_for(1 << r->place->log_width) << r->place->log_height;
+  for (int i = 0; s->tile->precision > SAFE_PRECISION && i < count; i++)
+    if (fabsf(s->spectrum[i]) > DETAIL_MAX_VALUE / 2) return OUT_OF_REACH;
   return s->routines->guess_cost(s->spectrum, r->place, r->weight, s->tile->header->ramp);
 }
 
@@ -36,8 +48,8 @@ static int fit_gain(const ranking *r, int32_t *residual) {
   float least = 0;
   for (int index = 1; index <= DETAIL_MAX_GAIN; index++) {
     const float gain = (float)detail_gain_of(index) / 32;
-    const float cost = r->weight * gain * (gain * power - 2 * fabsf(agreement)) + smoe_knob[15] +
-                       smoe_knob[16] * (float)index;
+    const float cost = r->weight * gain * (gain * power - 2 * fabsf(agreement)) + GAIN_BITS +
+                       NOTCH_BITS * (float)index;
     if (cost < least) least = cost, best = index;
   }
   if (agreement < 0) best = -best;
@@ -57,8 +69,9 @@ static void try_mode(ranking *r, int number) {
     found.cost += guess_cost(r, s->residual);
   }
   if (r->is_rough) {
-    found.cost += detail_is_directed(number) && s->kind == DETAIL_LUMA ? smoe_knob[44] : smoe_knob[45];
-    for (int i = 0; i < 2; i++) found.cost += found.mode.gains[i] ? smoe_knob[46] : 0;
+    found.cost +=
+        detail_is_directed(number) && s->kind == DETAIL_LUMA ? DIRECTION_BITS : OTHER_MODE_BITS;
+    for (int i = 0; i < 2; i++) found.cost += found.mode.gains[i] ? GAIN_BITS + 2 * NOTCH_BITS : 0;
   } else {
     smoe_coder counter = {0};
     smoe_detail_code_mode(&counter, s->tile, s->kind, r->place, found.mode);
@@ -86,31 +99,21 @@ int smoe_detail_rank_modes(detail_search *s, const detail_place *p, const detail
     if (detail_is_directed(luma)) try_mode(&r, luma);
     return r.count;
   }
-  if (smoe_knob[19] < 0) return r.count;
-  const int direction = smoe_detail_main_direction(s, p);
+  const int direction = smoe_detail_main_direction(s, p), last = DETAIL_DIRECTIONS - 1;
   try_mode(&r, direction);
   // The two diagonals at the ends are one line, seen from either side.
-  if (direction <= 1 || direction >= DETAIL_DIRECTIONS - 2)
-    try_mode(&r, direction <= 1 ? DETAIL_DIRECTIONS - 1 : 0);
-  if (smoe_knob[19] >= 2 + !hint)
-    for (int i = 0; i < DETAIL_DIRECTIONS; i++) try_mode(&r, i);
-  if (!hint && smoe_knob[19] < 1) return r.count;
+  if (direction <= 1 || direction >= last - 1) try_mode(&r, direction <= 1 ? last : 0);
+  if (!hint && !s->effort.climbs) return r.count;
   if (hint) {
-    try_mode(&r, hint->number);
-    try_mode(&r, DETAIL_HORIZONTAL);
-    try_mode(&r, DETAIL_VERTICAL);
-    try_mode(&r, detail_cell_at(s->tile, 0, p->x - 1,
-                                smoe_min(p->y + (1 << p->log_height) / 2, s->tile->height - 1))
-                     ->mode.number);
-    try_mode(
-        &r, detail_cell_at(s->tile, 0, smoe_min(p->x + (1 << p->log_width) / 2, s->tile->width - 1),
-                           p->y - 1)
-                ->mode.number);
+    const detail_neighbours near = smoe_detail_neighbours_of(s->tile, DETAIL_LUMA, p);
+    const int others[] = {hint->number, DETAIL_HORIZONTAL, DETAIL_VERTICAL, near.left->mode.number,
+                          near.above->mode.number};
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++) try_mode(&r, others[i]);
   }
   for (int from = -1; from != best_direction(&r);) {
     from = best_direction(&r);
     try_mode(&r, smoe_max(from - 1, 0));
-    try_mode(&r, smoe_min(from + 1, DETAIL_DIRECTIONS - 1));
+    try_mode(&r, smoe_min(from + 1, last));
   }
   return r.count;
 }

@@ -21,7 +21,8 @@ typedef struct {
   // b -= a * gain
   void (*take_share)(const int32_t *a, int gain, int count, int32_t *b);
   // `wanted` counts in parts, and `weight` is the bits for one squared.
-  void (*make_offers)(const detail_forecast *forecast, const float *wanted, detail_ring ring, float weight, detail_offers *offers);
+  void (*make_offers)(const detail_forecast *forecast, const float *wanted, detail_ring ring,
+                      float weight, detail_offers *offers);
 } detail_search_routine_table;
 
 SMOE_NARROW_ROUTINE_TABLES(detail_search_routine_table, smoe_detail_search_routines)

@@ -92,9 +92,15 @@ static void transform(const int32_t *samples, const detail_place *p, float *spec
   }
 }
 
+// A coefficient is guessed to cost BITS_PER_LOG * log2(1 + ERROR_SCALE * e), where e is what its
+// error would cost if it were left out. So a small one costs about that, and a large one its bits.
+#define BITS_PER_LOG 0.9f
+#define ERROR_SCALE 0.92f
+
 static float guess_cost(const float *spectrum, const detail_place *p, float weight, int ramp) {
-  const int width = 1 << p->log_width, height = 1 << p->log_height, stride = detail_stride_for(width);
-  const float gain = smoe_knob[13], scale = weight / gain * 0.693147f * smoe_knob[14];
+  const int width = 1 << p->log_width, height = 1 << p->log_height,
+            stride = detail_stride_for(width);
+  const float scale = weight * ERROR_SCALE;
   const float across = (float)ramp / (float)(2 * width), down = (float)ramp / (float)(2 * height);
   vf sum = vset(0);
   for (int x = 0; x < stride; x += LANES) {
@@ -109,7 +115,7 @@ static float guess_cost(const float *spectrum, const detail_place *p, float weig
       sum += rough_log2(product);
     }
   }
-  return gain * vsum(sum);
+  return BITS_PER_LOG * vsum(sum);
 }
 
 static void compare(const int32_t *a, const int32_t *b, int count, float *agreement, float *power) {
@@ -125,7 +131,9 @@ static void compare(const int32_t *a, const int32_t *b, int count, float *agreem
 
 static void take_share(const int32_t *a, int gain, int count, int32_t *b) {
   for (int i = 0; i < count; i += LANES)
-    vistore(b + i, viload(b + i) - ((viload(a + i) * gain + (1 << (DETAIL_GAIN_BITS - 1))) >> DETAIL_GAIN_BITS));
+    vistore(b + i, viload(b + i) - ((viload(a + i) * gain + (1 << (DETAIL_GAIN_BITS - 1))) >>
+                                    DETAIL_GAIN_BITS));
 }
 
-const detail_search_routine_table AT_LEVEL(smoe_detail_search_routines) = {transform, guess_cost, compare, take_share, make_offers};
+const detail_search_routine_table AT_LEVEL(smoe_detail_search_routines) = {
+    transform, guess_cost, compare, take_share, make_offers};

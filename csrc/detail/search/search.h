@@ -14,10 +14,16 @@
 #define DETAIL_PLAN_ROOM (2 * DETAIL_AREA + 7 * DETAIL_TREE_CELLS * DETAIL_TREE_CELLS)
 
 typedef struct {
-  float margin;  // splits whose guessed cost is within this share of the best are coded in trial
-  int modes;     // that are coded in trial, at most
-  float beam;    // these two are as in detail_aim
+  int log_aspect;  // of the most slender blocks that are tried
+  // A way to split is coded in trial if its guessed cost exceeds the best by less than this times
+  // the root of that. The worse of two splits is tried only in parts up to this area.
+  float margin;
+  int log_second_area;
+  int modes;    // that are coded in trial, at most. With 0, the survey's is taken unchecked.
+  bool climbs;  // the survey too looks for a better direction beside its first
+  float beam;   // these two are as in detail_aim
   int paths;
+  bool tries_filters;  // else every tree is deblocked, and no more
 } detail_effort;
 
 // The survey's guesses for a part of a tree.
@@ -51,7 +57,7 @@ typedef struct {
   detail_effort effort;
   float weights[DETAIL_KINDS];  // bits for a squared tick of error
   // A further factor for each of the band's cells, if the steps vary.
-  float cell_weights[DETAIL_KINDS][DETAIL_TREE_CELLS][DETAIL_MAX_TILE / DETAIL_CELL];
+  float cell_weights[DETAIL_TREE_CELLS][DETAIL_MAX_TILE / DETAIL_CELL];
 
   detail_window window;
   detail_piece piece;
@@ -61,14 +67,14 @@ typedef struct {
   int kind;  // of the tree in hand
   detail_guess guesses[DETAIL_SIDES][DETAIL_SIDES][DETAIL_TREE_CELLS * DETAIL_TREE_CELLS];
   detail_tensor tensors[DETAIL_TREE_CELLS + 1][DETAIL_TREE_CELLS + 1];  // summed from the corner
-  detail_snapshot snapshots[DETAIL_DEPTH + 1];  // the last is for modes
+  detail_snapshot snapshots[DETAIL_DEPTH + 1];                          // the last is for modes
   int32_t plan[DETAIL_PLAN_ROOM];
 } detail_search;
 
 // weights.c
 float smoe_detail_weight_of(const detail_search *search, const detail_place *place);
-// Weighs the band's cells, and chooses its squares' steps. The planes are as in detail_order.
-void smoe_detail_write_notches(detail_search *search, const smoe_plane weights[DETAIL_KINDS]);
+// Weighs the band's cells, and chooses its squares' steps. The plane is as in detail_order.
+void smoe_detail_write_notches(detail_search *search, smoe_plane weights);
 
 // finishes.c: chooses the filters for the band's trees.
 void smoe_detail_write_finishes(detail_search *search);

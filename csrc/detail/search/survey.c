@@ -3,6 +3,11 @@
 #include "detail/search/search.h"
 
 #define UNKNOWN 1e30f
+#define LEAST_SPLIT 5  // times a block's own bits: a cheaper one is not split
+
+// What a block costs besides its mode and its coefficients. It is more than its flags do, since
+// the original is a better neighbour than the decoded picture will be.
+static const float block_bits[DETAIL_KINDS] = {6, 8};
 
 static void sum_tensors(detail_search *s, const detail_place *tree) {
   const detail_tile *t = s->tile;
@@ -48,21 +53,29 @@ int smoe_detail_main_direction(const detail_search *s, const detail_place *p) {
   return xx > yy ? DETAIL_VERTICAL + turn : DETAIL_HORIZONTAL - turn;
 }
 
+// With squares alone, a square is split side by side, and each half then stacked.
+static bool is_tried(const detail_search *s, const detail_place *p, detail_split split) {
+  const int wider = p->log_width - p->log_height + (split == DETAIL_STACKED ? 1 : -1);
+  return detail_may_split(p, split) && wider <= s->effort.log_aspect &&
+         -wider <= smoe_max(s->effort.log_aspect, 1);
+}
+
 const detail_guess *smoe_detail_guess_for(detail_search *s, const detail_place *p) {
   detail_guess *guess =
       &s->guesses[p->log_width - DETAIL_LOG_CELL][p->log_height - DETAIL_LOG_CELL]
                  [(p->y % DETAIL_TREE >> p->log_height) << (DETAIL_LOG_TREE - p->log_width) |
                   p->x % DETAIL_TREE >> p->log_width];
   if (guess->is_known) return guess;
-  detail_ranked_mode ranked[DETAIL_MOST_RANKED];
-  smoe_detail_rank_modes(s, p, NULL, ranked);
-  const float overhead = smoe_knob[20 + s->kind];
-  const float whole =
-      ranked->cost * (1 + smoe_knob[23] * (float)(p->log_width + p->log_height - 8)) + overhead;
-  *guess = (detail_guess){{whole, UNKNOWN, UNKNOWN}, whole, ranked->mode, true};
-  if (whole < smoe_knob[22] * overhead) return guess;
+  *guess = (detail_guess){{UNKNOWN, UNKNOWN, UNKNOWN}, UNKNOWN, .is_known = true};
+  if (abs(p->log_width - p->log_height) <= s->effort.log_aspect) {
+    detail_ranked_mode ranked[DETAIL_MOST_RANKED];
+    smoe_detail_rank_modes(s, p, NULL, ranked);
+    guess->least = guess->costs[DETAIL_WHOLE] = ranked->cost + block_bits[s->kind];
+    guess->mode = ranked->mode;
+    if (guess->least < LEAST_SPLIT * block_bits[s->kind]) return guess;
+  }
   for (detail_split split = DETAIL_SIDE_BY_SIDE; split < DETAIL_SPLITS; split++) {
-    if (!detail_may_split(p, split)) continue;
+    if (!is_tried(s, p, split)) continue;
     detail_place halves[2];
     const int count = smoe_detail_halves(s->tile, p, split, halves);
     guess->costs[split] = 0;

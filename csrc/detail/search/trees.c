@@ -5,17 +5,33 @@
 
 #define TOO_DEAR 1e30f
 // A mode is worth a trial if its guessed cost is within this share of the best, and so many bits.
-#define CLOSE_SHARE smoe_knob[24]
-#define CLOSE_BITS smoe_knob[25]
+#define CLOSE_SHARE 0.02f
+#define CLOSE_BITS 2
+#define HOPELESS_BITS 10         // above the ceiling: no further mode is tried
+#define SECOND_SPLIT_SHARE 0.5f  // of the margin
+// From this precision on, the rounding of the format's cosines would show in the picture.
+#define CORRECTED_PRECISION 7
+
+// Adds the spectrum of what a decoder's transform of this one would still leave of the residual.
+static void correct_spectrum(detail_search *s, const detail_block *b) {
+  const int count = b->stride * b->height;
+  int32_t values[DETAIL_AREA], drawn[DETAIL_AREA];
+  for (int i = 0; i < count; i++) drawn[i] = values[i] = detail_limited((int64_t)s->spectrum[i]);
+  smoe_detail_transform_back(b, drawn, b->height, b->width, true, s->luma);
+  for (int i = 0; i < count; i++) s->residual[i] -= drawn[i];
+  s->routines->transform(s->residual, &b->place, s->spectrum);
+  for (int i = 0; i < count; i++) s->spectrum[i] += (float)values[i];
+}
 
 void smoe_detail_find_spectrum(detail_search *s, const detail_block *b) {
   memcpy(s->residual, b->predicted, sizeof(int32_t) * (size_t)(b->stride * b->height));
   s->tile->routines->take_from(s->tile, s->original[b->plane], &b->place, s->residual);
   s->routines->transform(s->residual, &b->place, s->spectrum);
+  if (s->tile->precision >= CORRECTED_PRECISION) correct_spectrum(s, b);
 }
 
-static float code_block(detail_search *s, const detail_place *p, detail_mode mode,
-                        float ceiling, int32_t **plan) {
+static float code_block(detail_search *s, const detail_place *p, detail_mode mode, float ceiling,
+                        int32_t **plan) {
   *(*plan)++ = mode.number;
   *(*plan)++ = mode.gains[0];
   *(*plan)++ = mode.gains[1];
@@ -39,10 +55,11 @@ static float code_block(detail_search *s, const detail_place *p, detail_mode mod
 static float plan_block(detail_search *s, const detail_place *p, float ceiling, int32_t **plan) {
   detail_ranked_mode ranked[DETAIL_MOST_RANKED];
   const detail_mode hint = smoe_detail_guess_for(s, p)->mode;
+  if (!s->effort.modes) return code_block(s, p, hint, ceiling, plan);
   int count = smoe_min(smoe_detail_rank_modes(s, p, &hint, ranked), s->effort.modes);
   while (ranked[count - 1].cost > ranked->cost * (1 + CLOSE_SHARE) + CLOSE_BITS) count--;
   detail_contest c = {s, p, &s->snapshots[DETAIL_DEPTH], *plan, .cost = TOO_DEAR};
-  for (int i = 0; i < count && (!i || c.cost < ceiling + smoe_knob[39]); i++) {
+  for (int i = 0; i < count && (!i || c.cost < ceiling + HOPELESS_BITS); i++) {
     int32_t *end = smoe_detail_next_way(&c);
     const float cost = code_block(s, p, ranked[i].mode, smoe_minf(ceiling, c.cost), &end);
     detail_enter(&c, cost, end);
@@ -52,8 +69,8 @@ static float plan_block(detail_search *s, const detail_place *p, float ceiling, 
 
 static float plan_part(detail_search *s, const detail_place *p, float ceiling, int32_t **plan);
 
-static float plan_split(detail_search *s, const detail_place *p, detail_split split,
-                           float ceiling, int32_t **plan) {
+static float plan_split(detail_search *s, const detail_place *p, detail_split split, float ceiling,
+                        int32_t **plan) {
   smoe_coder counter = {0};
   smoe_detail_code_split(&counter, s->tile, s->kind, p, split);
   *(*plan)++ = split;
@@ -61,32 +78,36 @@ static float plan_split(detail_search *s, const detail_place *p, detail_split sp
   if (split == DETAIL_WHOLE) return cost + plan_block(s, p, ceiling - cost, plan);
   detail_place halves[2];
   const int count = smoe_detail_halves(s->tile, p, split, halves);
-  for (int i = 0; i < count && cost < ceiling; i++)
+  for (int i = 0; i < count; i++) {
+    if (cost >= ceiling) return TOO_DEAR;
     cost += plan_part(s, &halves[i], ceiling - cost, plan);
+  }
   return cost;
 }
 
 // Fills in the ways that are worth a trial, and returns their count.
 static int ways_for(detail_search *s, const detail_place *p, detail_split ways[DETAIL_SPLITS]) {
   const float *costs = smoe_detail_guess_for(s, p)->costs;
-  const detail_split better = costs[DETAIL_STACKED] < costs[DETAIL_SIDE_BY_SIDE] ? DETAIL_STACKED : DETAIL_SIDE_BY_SIDE;
+  const detail_split better =
+      costs[DETAIL_STACKED] < costs[DETAIL_SIDE_BY_SIDE] ? DETAIL_STACKED : DETAIL_SIDE_BY_SIDE;
   const detail_split worse = better == DETAIL_STACKED ? DETAIL_SIDE_BY_SIDE : DETAIL_STACKED;
   const float least = smoe_minf(costs[DETAIL_WHOLE], costs[better]);
   const float margin = s->effort.margin * sqrtf(least);
   int count = 0;
-  if (costs[DETAIL_WHOLE] <= least + margin * smoe_knob[40]) ways[count++] = DETAIL_WHOLE;
-  if (costs[better] <= least + margin * smoe_knob[41]) ways[count++] = better;
+  if (costs[DETAIL_WHOLE] <= least + margin) ways[count++] = DETAIL_WHOLE;
+  if (costs[better] < least + margin || !count) ways[count++] = better;
   // Both splits often lead to the same blocks. And a second trial of a large split takes long.
-  if (costs[worse] < least + margin * smoe_knob[26] && costs[worse] > costs[better] + 0.01f &&
-      p->log_width + p->log_height <= smoe_knob[27])
+  if (costs[worse] < least + margin * SECOND_SPLIT_SHARE && costs[worse] > costs[better] + 0.01f &&
+      p->log_width + p->log_height <= s->effort.log_second_area)
     ways[count++] = worse;
   return count;
 }
 
-// Above the ceiling, the cost is inexact and the plan may be unfinished.
+// Above the ceiling, the cost is inexact. It is TOO_DEAR or more if the plan is unfinished.
 static float plan_part(detail_search *s, const detail_place *p, float ceiling, int32_t **plan) {
   detail_split ways[DETAIL_SPLITS];
-  const int count = ways_for(s, p, ways), depth = 2 * DETAIL_LOG_TREE - p->log_width - p->log_height;
+  const int count = ways_for(s, p, ways),
+            depth = 2 * DETAIL_LOG_TREE - p->log_width - p->log_height;
   detail_contest c = {s, p, &s->snapshots[depth], *plan, .cost = TOO_DEAR};
   for (int i = 0; i < count; i++) {
     int32_t *end = smoe_detail_next_way(&c);

@@ -5,9 +5,12 @@
 #include "detail/format/routines.h"
 
 #define NO_PATH 1e30f
-#define WORTH_A_LEVEL smoe_knob[11]  // steps: a smaller coefficient never makes a block longer
-#define LEAST_LEVEL_BITS smoe_knob[12]
-#define TIME_BITS smoe_knob[35]
+#define WORTH_A_LEVEL 1.05f  // steps: a smaller coefficient never makes a block longer
+#define LEAST_LEVEL_BITS 4   // that a coefficient is taken to cost, if it can't be left at 0
+// A decoder's time is held against each coefficient, as so many bits. A ring takes as long as
+// eight.
+#define TIME_BITS 0.025f
+#define RING_TIME 8
 
 void smoe_detail_start_trellis(detail_trellis *t, const detail_tables *tables, smoe_simd simd) {
   t->routines = smoe_detail_search_routines(simd);
@@ -66,7 +69,8 @@ typedef struct {
 
 // Adds to a path's cost what comes before a ring's levels, and finds the ring's inputs. Returns the
 // cost of ending the block there instead.
-static float pass_flag(const detail_trellis *t, const detail_block *b, detail_ring ring, const detail_memory *memory, int16_t *inputs, float *cost) {
+static float pass_flag(const detail_trellis *t, const detail_block *b, detail_ring ring,
+                       const detail_memory *memory, int16_t *inputs, float *cost) {
   if (ring.number == b->rings) return *cost;
   b->tile->routines->ring_inputs(b, ring, memory, inputs);
   float ended = NO_PATH;
@@ -75,13 +79,14 @@ static float pass_flag(const detail_trellis *t, const detail_block *b, detail_ri
     ended = *cost + price_of(t, logit, false);
     *cost += price_of(t, logit, true);
   }
-  *cost += TIME_BITS * (float)(8 + ring.count);
+  *cost += TIME_BITS * (float)(RING_TIME + ring.count);
   return ended;
 }
 
 // Takes the paths through a ring. For each coefficient, `turns` gets a bit for each state: whether
 // it is best reached by an odd level.
-static void cross_ring(const detail_trellis *t, int count, float *path_costs, uint8_t *path_origins, uint8_t *turns) {
+static void cross_ring(const detail_trellis *t, int count, float *path_costs, uint8_t *path_origins,
+                       uint8_t *turns) {
   float costs[DETAIL_STATES];
   size_t origins[DETAIL_STATES];
   for (int state = 0; state < DETAIL_STATES; state++) {
@@ -93,7 +98,8 @@ static void cross_ring(const detail_trellis *t, int count, float *path_costs, ui
     size_t origin_by_parity[2][DETAIL_STATES];
 #pragma GCC unroll 8
     for (int state = 0; state < DETAIL_STATES; state++) {
-      const detail_offers *offers = (const detail_offers *)((const char *)t->offers + origins[state]);
+      const detail_offers *offers =
+          (const detail_offers *)((const char *)t->offers + origins[state]);
       for (int odd = 0; odd < 2; odd++) {
         const int to = detail_next_state(state, odd);
         by_parity[odd][to] = costs[state] + offers->costs[detail_class_of(state)][odd][i];
@@ -105,7 +111,8 @@ static void cross_ring(const detail_trellis *t, int count, float *path_costs, ui
     for (int state = 0; state < DETAIL_STATES; state++) {
       const size_t odd = by_parity[1][state] < by_parity[0][state];
       costs[state] = smoe_minf(by_parity[1][state], by_parity[0][state]);
-      origins[state] = origin_by_parity[0][state] ^ ((origin_by_parity[0][state] ^ origin_by_parity[1][state]) & -odd);
+      origins[state] = origin_by_parity[0][state] ^
+                       ((origin_by_parity[0][state] ^ origin_by_parity[1][state]) & -odd);
       turn |= (unsigned)odd << state;
     }
     turns[i] = (uint8_t)turn;
@@ -123,7 +130,8 @@ static int state_before(int state, int odd) {
 }
 
 // Follows a path back through a ring, whose first coefficient is this one of the block's.
-static void trace(detail_trellis *t, detail_ring ring, int first, const uint8_t *turns, int origin, int state) {
+static void trace(detail_trellis *t, detail_ring ring, int first, const uint8_t *turns, int origin,
+                  int state) {
   detail_history *h = &t->histories[state];
   h->origins[ring.number] = (uint8_t)origin;
   for (int i = ring.count - 1; i >= 0; i--) {
@@ -190,7 +198,8 @@ float smoe_detail_choose_levels(detail_trellis *t, detail_block *b, const detail
     float leading = NO_PATH;
     for (int i = 0; i < live; i++) {
       const int state = states[i];
-      const float ended = pass_flag(t, b, ring, &now[state], inputs[state], &costs[state]) + o.uncoded[number];
+      const float ended =
+          pass_flag(t, b, ring, &now[state], inputs[state], &costs[state]) + o.uncoded[number];
       if (ended < best.cost) best = (ending){ended, number, done, state};
       leading = smoe_minf(leading, costs[state]);
     }
@@ -198,12 +207,14 @@ float smoe_detail_choose_levels(detail_trellis *t, detail_block *b, const detail
 
     if (!number) smoe_detail_study_lines(b);
     float wanted[DETAIL_RING_ROOM];
-    for (int i = 0; i < ring.count; i++) wanted[i] = parts * aim->spectrum[detail_index_of(b, number, ring.first + i)];
+    for (int i = 0; i < ring.count; i++)
+      wanted[i] = parts * aim->spectrum[detail_index_of(b, number, ring.first + i)];
     memset(wanted + ring.count, 0, sizeof *wanted * DETAIL_SPARE);
     for (int i = 0; i < live; i++) {
       const int state = states[i];
       routines->forecast(b, ring, &now[state], inputs[state], &t->forecasts[state], NULL);
-      t->routines->make_offers(&t->forecasts[state], wanted, ring, o.weights[number], &t->offers[state]);
+      t->routines->make_offers(&t->forecasts[state], wanted, ring, o.weights[number],
+                               &t->offers[state]);
     }
     uint8_t origins[DETAIL_STATES], turns[DETAIL_TREE];
     cross_ring(t, ring.count, costs, origins, turns);
@@ -214,7 +225,8 @@ float smoe_detail_choose_levels(detail_trellis *t, detail_block *b, const detail
       const detail_history *h = &t->histories[state];
       next[state] = now[origins[state]];
       next[state].state = state;
-      routines->remember(b, ring, h->values + done, h->sizes + done, &t->records[detail_record_for(b, number)][state], &next[state]);
+      routines->remember(b, ring, h->values + done, h->sizes + done,
+                         &t->records[detail_record_for(b, number)][state], &next[state]);
     }
     done += ring.count;
   }

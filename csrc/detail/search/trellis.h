@@ -6,7 +6,8 @@
 
 // For each state that a path ends a ring in: what it made of that ring's coefficients.
 typedef struct {
-  int32_t levels[DETAIL_AREA], values[DETAIL_AREA + DETAIL_SPARE], sizes[DETAIL_AREA + DETAIL_SPARE];
+  int32_t levels[DETAIL_AREA], values[DETAIL_AREA + DETAIL_SPARE],
+      sizes[DETAIL_AREA + DETAIL_SPARE];
   uint8_t origins[DETAIL_MAX_RINGS];  // the state that it began each ring in
 } detail_history;
 
@@ -20,14 +21,15 @@ typedef struct {
   detail_history histories[DETAIL_STATES];
 } detail_trellis;
 
-void smoe_detail_start_trellis(detail_trellis *trellis, const detail_tables *tables, smoe_simd simd);
+void smoe_detail_start_trellis(detail_trellis *trellis, const detail_tables *tables,
+                               smoe_simd simd);
 
 typedef struct {
   const float *spectrum;  // of what the prediction leaves, in ticks
   float weight;           // bits for a squared tick of error, at the lowest frequency
   float ceiling;          // a cost above this is of no use, and need not be exact
   float beam;             // a path that is so many bits behind the best is dropped
-  int paths;  // and no more than so many go on from one ring to the next
+  int paths;              // and no more than so many go on from one ring to the next
 } detail_aim;
 
 // Keeps the rings in the open block, adds them to a plan, and returns their cost.

@@ -3,7 +3,7 @@
 
 // A square keeps its neighbours' step, which is cheap to say, unless its own is this many notches
 // off.
-#define STICKINESS smoe_knob[38]
+#define STICKINESS 0.8f
 
 float smoe_detail_weight_of(const detail_search *s, const detail_place *p) {
   const detail_tile *t = s->tile;
@@ -13,7 +13,7 @@ float smoe_detail_weight_of(const detail_search *s, const detail_place *p) {
   float sum = 0, count = 0;
   for (int y = p->y; y < bottom; y += DETAIL_CELL)
     for (int x = p->x; x < right; x += DETAIL_CELL, count++)
-      sum += s->cell_weights[s->kind][(y - t->top) / DETAIL_CELL][x / DETAIL_CELL];
+      sum += s->cell_weights[(y - t->top) / DETAIL_CELL][x / DETAIL_CELL];
   return s->weights[s->kind] * sum / count;
 }
 
@@ -28,20 +28,20 @@ static float weight_at(smoe_plane map, float x, float y) {
   return sum;
 }
 
-static void weigh_cells(detail_search *s, int kind, smoe_plane map) {
+static void weigh_cells(detail_search *s, smoe_plane map) {
   const detail_tile *t = s->tile;
   const float across = (float)map.width / (float)t->header->width;
   const float down = (float)map.height / (float)t->header->height;
   for (int y = t->top; y < detail_band_end(t); y += DETAIL_CELL)
     for (int x = 0; x < t->width; x += DETAIL_CELL)
-      s->cell_weights[kind][(y - t->top) / DETAIL_CELL][x / DETAIL_CELL] =
+      s->cell_weights[(y - t->top) / DETAIL_CELL][x / DETAIL_CELL] =
           weight_at(map, (float)(t->box.left + x + DETAIL_CELL / 2) * across,
                     (float)(t->box.top + y + DETAIL_CELL / 2) * down);
 }
 
-void smoe_detail_write_notches(detail_search *s, const smoe_plane weights[DETAIL_KINDS]) {
+void smoe_detail_write_notches(detail_search *s, smoe_plane weights) {
   detail_tile *t = s->tile;
-  for (int kind = 0; kind < detail_kinds(t->header); kind++) weigh_cells(s, kind, weights[kind]);
+  weigh_cells(s, weights);
   s->kind = DETAIL_LUMA;
   const int log_side = __builtin_ctz(DETAIL_SQUARE);
   for (int y = t->top; y < detail_band_end(t); y += DETAIL_SQUARE)

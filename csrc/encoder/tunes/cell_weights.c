@@ -1,8 +1,7 @@
 // Contrast hides error, but not in skin or lettering, whose contrast is what people look at, nor
-// in an even ground. The constants are from training/detail_looks.py.
+// in an even ground. The masking was chosen by the scores of training/detail_search.py. Those
+// are the same with and without the weights of skin and lettering, which are a judgement.
 #include "encoder/tunes/cell_weights.h"
-
-#include <stdlib.h>
 
 #include "encoder/tunes/ground.h"
 #include "encoder/tunes/lettering.h"
@@ -10,16 +9,13 @@
 
 #define CELL SMOE_LETTERING_CELL
 #define STRIP_CELLS 16
-#define KNOB(n, d) (getenv(n) ? (float)atof(getenv(n)) : d)
 
-#define FLAT_VARIANCE KNOB("FLAT", 6)  // contrast below this hides nothing
-#define MASKING_POWER KNOB("POWER", 0.4f)
-#define WINDOW (int)KNOB("WINDOW", 4)  // blurs
-#define CHROMA_MASKING KNOB("CHROMA", 1)  // the power of the masking that colour has
-#define SKIN_WEIGHT KNOB("SKIN", 1.3f)
-#define SKIN_UNMASKING KNOB("UNMASK", 0.8f)
-#define LETTERING_WEIGHT KNOB("LETTER", 1.5f)
-#define DARK KNOB("DARK", 0)
+#define FLAT_VARIANCE 8.0f  // contrast below this hides nothing
+#define MASKING_POWER 0.4f  // higher moves more bits from busy areas to calm ones
+#define WINDOW 6            // blurs
+#define SKIN_WEIGHT 1.3f
+#define SKIN_UNMASKING 0.8f
+#define LETTERING_WEIGHT 1.5f
 
 typedef struct {
   smoe_plane luma;     // of each pixel. The rest have a sample for each cell.
@@ -27,7 +23,8 @@ typedef struct {
   smoe_plane variance, skin, lettering, ground_depth;
 } measures;
 
-static smoe_status measure_cells(const smoe_raster *r, const measures *m, smoe_arena *arena, smoe_job *job) {
+static smoe_status measure_cells(const smoe_raster *r, const measures *m, smoe_arena *arena,
+                                 smoe_job *job) {
   smoe_planes strip = smoe_new_planes(arena, r->channels, STRIP_CELLS * CELL, r->width);
   if (arena->failed) return SMOE_OUT_OF_MEMORY;
   const smoe_source source = smoe_raster_source(r);
@@ -48,38 +45,41 @@ static smoe_status measure_cells(const smoe_raster *r, const measures *m, smoe_a
     smoe_reduce(luma, CELL, cells);
   }
   for (size_t i = 0; i < smoe_area(m->variance); i++)
-    m->variance.samples[i] = smoe_maxf(m->variance.samples[i] - m->colour.samples[i] * m->colour.samples[i], 0);
+    m->variance.samples[i] =
+        smoe_maxf(m->variance.samples[i] - m->colour.samples[i] * m->colour.samples[i], 0);
   return SMOE_OK;
 }
 
 // It is the logarithms that are averaged, so that an edge hides little in the calm beside it.
-static void weigh_by_looks(const measures *m, smoe_plane weights[2]) {
+static void weigh_by_looks(const measures *m, smoe_plane weights) {
   const smoe_plane busy = m->variance;
-  const float flat = FLAT_VARIANCE, power = MASKING_POWER, chroma = CHROMA_MASKING, skin_weight = SKIN_WEIGHT, unmasking = SKIN_UNMASKING, dark = DARK;
-  for (size_t i = 0; i < smoe_area(busy); i++) busy.samples[i] = logf(busy.samples[i] + flat);
+  for (size_t i = 0; i < smoe_area(busy); i++)
+    busy.samples[i] = logf(busy.samples[i] + FLAT_VARIANCE);
   smoe_blur(busy, WINDOW);
   const float usual = (float)smoe_mean(busy);
   for (size_t i = 0; i < smoe_area(busy); i++) {
     const float skin = m->skin.samples[i], log_lettering = logf(m->lettering.samples[i]);
     const float text = log_lettering / logf(LETTERING_WEIGHT);
     const bool is_ground = m->ground_depth.samples[i] > 0;
-    float shows = power * (usual - (is_ground ? logf(flat) : busy.samples[i]));
-    if (shows < 0) shows *= 1 - smoe_maxf(unmasking * skin, text);
-    const float attention = logf(skin_weight) * skin + log_lettering - dark * logf((m->colour.samples[i] + 128 + 30) / 140);
-    weights[0].samples[i] *= expf(shows + attention);
-    weights[1].samples[i] *= expf(chroma * shows + attention);
+    float shows = MASKING_POWER * (usual - (is_ground ? logf(FLAT_VARIANCE) : busy.samples[i]));
+    if (shows < 0) shows *= 1 - smoe_maxf(SKIN_UNMASKING * skin, text);
+    weights.samples[i] *= expf(shows + logf(SKIN_WEIGHT) * skin + log_lettering);
   }
 }
 
-static smoe_status add_looks(const smoe_part *part, double size, smoe_plane weights[2], smoe_arena *scratch, smoe_job *job) {
+static smoe_status add_looks(const smoe_part *part, double size, smoe_plane weights,
+                             smoe_arena *scratch, smoe_job *job) {
   const smoe_raster *r = &part->raster;
-  const smoe_plane like = *weights;
+  const smoe_plane like = weights;
   const measures m = {smoe_new_plane(scratch, r->width, r->height),
                       smoe_new_planes(scratch, r->channels, like.height, like.width),
-                      smoe_new_coarser_plane(scratch, like, 1), smoe_new_coarser_plane(scratch, like, 1),
-                      smoe_new_coarser_plane(scratch, like, 1), smoe_new_coarser_plane(scratch, like, 1)};
+                      smoe_new_coarser_plane(scratch, like, 1),
+                      smoe_new_coarser_plane(scratch, like, 1),
+                      smoe_new_coarser_plane(scratch, like, 1),
+                      smoe_new_coarser_plane(scratch, like, 1)};
   smoe_status status = measure_cells(r, &m, scratch, job);
-  if (status == SMOE_OK) status = smoe_weigh_lettering(m.luma, size, LETTERING_WEIGHT, m.lettering, job);
+  if (status == SMOE_OK)
+    status = smoe_weigh_lettering(m.luma, size, LETTERING_WEIGHT, m.lettering, job);
   if (status != SMOE_OK) return status;
   smoe_find_skin(&m.colour, m.skin);
   const smoe_ground ground = part->stencil ? (smoe_ground){0} : smoe_find_ground(r);
@@ -88,18 +88,18 @@ static smoe_status add_looks(const smoe_part *part, double size, smoe_plane weig
   return SMOE_OK;
 }
 
-smoe_status smoe_weigh_cells(const smoe_part *part, double size, smoe_plane weights[2],
+smoe_status smoe_weigh_cells(const smoe_part *part, double size, smoe_plane *weights,
                              smoe_arena *arena, smoe_job *job) {
-  weights[0] = weights[1] = (smoe_plane){0};
+  *weights = (smoe_plane){0};
   const bool for_looks = part->tune == SMOE_TUNE_PERCEPTUAL;
   if (!for_looks && !part->importance.map.samples) return SMOE_OK;
   const smoe_plane picture = {NULL, part->raster.width, part->raster.height};
-  for (int kind = 0; kind < 2; kind++) weights[kind] = smoe_new_coarser_plane(arena, picture, CELL);
+  *weights = smoe_new_coarser_plane(arena, picture, CELL);
   if (arena->failed) return SMOE_OUT_OF_MEMORY;
-  smoe_sample_importance(&part->importance, 1.0f / (float)weights->width, 1.0f / (float)weights->height, weights[0]);
-  smoe_copy_plane(weights[0], weights[1]);
+  smoe_sample_importance(&part->importance, 1.0f / (float)weights->width,
+                         1.0f / (float)weights->height, *weights);
   smoe_arena scratch = smoe_job_arena(job);
-  const smoe_status status = for_looks ? add_looks(part, size, weights, &scratch, job) : SMOE_OK;
+  const smoe_status status = for_looks ? add_looks(part, size, *weights, &scratch, job) : SMOE_OK;
   smoe_arena_free(&scratch);
   return status;
 }

@@ -4,10 +4,9 @@
 
 #include "encoder/method.h"
 
-// For luma and for chroma, by the part's tune and its importance, in a file of about `size` bytes.
-// The planes live in `arena`, and are stretched over the picture. They have no samples if all
-// places count alike.
-smoe_status smoe_weigh_cells(const smoe_part *part, double size, smoe_plane weights[2],
+// By the part's tune and its importance, in a file of about `size` bytes. The plane lives in
+// `arena`, and is stretched over the picture. It has no samples if all places count alike.
+smoe_status smoe_weigh_cells(const smoe_part *part, double size, smoe_plane *weights,
                              smoe_arena *arena, smoe_job *job);
 
 #endif

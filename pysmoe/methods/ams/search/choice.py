@@ -113,7 +113,10 @@ def _sampled_ratio(sample: Array, lam: float, options: Options, job: Job) -> flo
     """The J with detail, over that of kernels alone."""
     options, kernels_lam = replace(options, tune="psnr", weights=None), max(lam, LEAST_LAM)
     wish = Wish(kernels_lam, kernels_lam, options.effort, options.seed)
-    alone, kernels = planes.encode(sample, wish, job), detailed.kernels_for(sample, lam, options, job)
+    alone, kernels = (
+        planes.encode(sample, wish, job),
+        detailed.kernels_for(sample, lam, options, job),
+    )
     both = detailed.encode(sample, kernels, detailed.wish_for(kernels, lam, lam, options), job)
     return cost_of(both, sample, lam, job) / cost_of(alone, sample, lam, job)
 
@@ -139,7 +142,9 @@ def tree_costs(alone: bytes, pixels: Array, lam: float, job: Job) -> Array:
     items = np.zeros_like(errors)
     for plane in drawn.planes:
         blocks, shift = plane.content.blocks, LOG_TREE - plane.header.halved
-        np.add.at(items, (blocks["y"] >> shift, blocks["x"] >> shift), 1 + KERNEL_BITS * blocks["count"])
+        np.add.at(
+            items, (blocks["y"] >> shift, blocks["x"] >> shift), 1 + KERNEL_BITS * blocks["count"]
+        )
     return np.asarray(errors / lam + 8 * len(alone) * items / items.sum())
 
 
@@ -147,5 +152,7 @@ def flattened(pixels: Array, trees: Array) -> Array:
     """A copy, with each of the marked trees at its mean colour. Kernels then pass over them."""
     flat, means = pixels.copy(), reduce(pixels, LOG_TREE)
     for row, column in np.argwhere(trees):
-        flat[row * TREE : (row + 1) * TREE, column * TREE : (column + 1) * TREE] = means[row, column]
+        flat[row * TREE : (row + 1) * TREE, column * TREE : (column + 1) * TREE] = means[
+            row, column
+        ]
     return flat

@@ -40,7 +40,8 @@ class Tune(NamedTuple):
     chroma_weight: float
 
 
-TUNES = {"psnr": Tune(1, 0, 1), "perceptual": Tune(0.35, 3, 2)}
+# From training/detail_search.py.
+TUNES = {"psnr": Tune(1, 0, 1), "perceptual": Tune(0.4, 2, 1.4)}
 
 
 class Kernels(NamedTuple):
