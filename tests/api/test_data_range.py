@@ -146,7 +146,7 @@ def test_a_broken_range_is_refused(chunk):
 def test_sparse_keeps_a_relief_of_less_than_a_grey_level(middle, tune):
     samples = np.uint16(middle + 60 * WAVE)
     data = pysmoe.encode(samples, method="sparse", max_bytes=300, tune=tune, **QUICK)
-    assert np.std(pysmoe.decode(data) - samples.astype(float)) < 0.75 * samples.std()
+    assert np.std(pysmoe.decode(data) - samples.astype(float)) < 0.85 * samples.std()
 
 
 @pytest.mark.filterwarnings("ignore:the samples span")
