@@ -81,7 +81,7 @@ def hybrid(path: Path) -> None:
 def bm3d(path: Path) -> None:
     picture = read(path)
     for effort in 0, 5:
-        data, start = pysmoe.encode(picture, effort=effort), time.perf_counter()
+        data, start = pysmoe.encode(picture, effort=effort, detail=False), time.perf_counter()
         filtered, seconds = pysmoe.decode(data, postfilter="bm3d"), time.perf_counter() - start
         gains = (f(picture, filtered) - f(picture, pysmoe.decode(data)) for f in (psnr, ssim))
         print("effort {}: {:+.2f} dB, SSIM {:+.4f}, {:.0f} s".format(effort, *gains, seconds))
@@ -98,10 +98,11 @@ def retrieval(folder: Path) -> None:
     for method in "ams", "gmm", "sparse":
         pairs = []
         for path in sorted(folder.glob("*.png")):
-            first = pysmoe.load(pysmoe.encode(read(path), 400, method=method, effort=1))
+            options = {"method": method, "effort": 1, "detail": False}
+            first = pysmoe.load(pysmoe.encode(read(path), 400, **options))
             copy = Image.fromarray(first.render())
             copy = copy.resize([round(0.6 * side) for side in copy.size], Image.Resampling.LANCZOS)
-            models = first, pysmoe.load(pysmoe.encode(copy, 200, method=method, effort=1))
+            models = first, pysmoe.load(pysmoe.encode(copy, 200, **options))
             pairs.append([(m.kernels.histogram, _histogram_of_pixels(m)) for m in models])
         by_source = np.sqrt(pairs).transpose(2, 1, 0, 3)  # roots, for Hellinger's distance
         for source, (originals, copies) in zip(("kernels", "pixels"), by_source, strict=True):

@@ -99,7 +99,7 @@ def from_few_kernels_to_many() -> Figure:
 
 def sparse_beside_ams() -> Figure:
     sparse = pysmoe.encode(PHOTOGRAPH, method="sparse", max_bytes=COMPARED_BYTES)
-    ams = pysmoe.encode(PHOTOGRAPH, method="ams", max_bytes=COMPARED_BYTES)
+    ams = pysmoe.encode(PHOTOGRAPH, method="ams", max_bytes=COMPARED_BYTES, detail=False)
     figure = Figure((10, 2.7), layout="constrained")
     panels = figure.subplots(1, 4)
     show_decoded(panels[0], sparse, "sparse")

@@ -55,7 +55,7 @@ def train_priors(pictures: list[Array], path: Path) -> None:
 
 def tune_search(pictures: list[Array]) -> None:
     def encode(pixels: Array, lam: float) -> bytes:
-        return pysmoe.encode(pixels, lam=lam, effort=EFFORT)
+        return pysmoe.encode(pixels, lam=lam, effort=EFFORT, detail=False)
 
     cases = list(zip(pictures, cycle(LAMS[2:])))
     names = {blocks: ["STEP_PER_ROOT_LAM", "SPLIT_BITS", "HEAT", "SOFTNESS_CREDIT"]}

@@ -29,7 +29,7 @@ from pysmoe.methods.ams.search import detailed
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.grid import Grid
 
-LEAST_LAM, GREATEST_LAM = 1.5, 1200
+LEAST_LAM, GREATEST_LAM = 1.5, 1200.0
 # A few crops are coded far more finely, for the large levels of deep pictures.
 FINEST_LAM, FINE_SHARE, FINE_CROP = 1e-6, 0.12, np.s_[:128, :128]
 PERCEPTUAL_SHARE = 0.25  # are coded with that tune's steps
@@ -37,6 +37,7 @@ PERCEPTUAL_SHARE = 0.25  # are coded with that tune's steps
 ALL_KEPT_LAM, ROOM = 150, 150_000
 MODELS, FILTER_SIZE = 299, 2 * (5 * 2 * 8 + 48 * 12)
 NUMBERS_A_LINE = 24
+HEADING = "// From training/detail.py. These are the numbers of a detail_trained, in order.\n"
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Lesson(NamedTuple):
 def cases_from(pictures: list[Array], random: np.random.Generator) -> list[Case]:
     cases = []
     for picture in pictures:
-        turned = np.rot90(picture, random.integers(4))[:, :: random.choice([1, -1])]
+        turned = np.rot90(picture, int(random.integers(4)))[:, :: random.choice([1, -1])]
         lams = LEAST_LAM, GREATEST_LAM
         if random.random() < FINE_SHARE:
             turned, lams = turned[FINE_CROP], (FINEST_LAM, LEAST_LAM)
@@ -150,7 +151,7 @@ def train(pictures: list[Array], rounds: int, steps: int) -> Tables:
 def as_source(table: Array) -> str:
     lines = np.array_split(table, range(NUMBERS_A_LINE, len(table), NUMBERS_A_LINE))
     numbers = "".join(", ".join(map(str, line)) + ",\n" for line in lines)
-    return f"// From training/detail.py. These are the numbers of a detail_trained, in order.\n{numbers}"
+    return HEADING + numbers
 
 
 def main() -> None:

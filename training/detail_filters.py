@@ -119,4 +119,4 @@ def fit(planes: list[Plane]) -> Array:
     deblocking = fit_deblocking(planes)
     steering = fit_steering([deblocked(plane, deblocking) for plane in planes])
     weights = np.concatenate([deblocking.swapaxes(1, 2).ravel(), steering.ravel()])
-    return np.round(weights * WEIGHT_UNIT).astype(np.int16)
+    return np.asarray(np.round(weights * WEIGHT_UNIT), np.int16)

@@ -81,4 +81,4 @@ def to_table(layers: Layers) -> Array:
     parts = []
     for layer in layers:
         parts += [layer[0], layer[1:].reshape(-1, 2, layer.shape[1]).transpose(0, 2, 1).ravel()]
-    return np.round(np.concatenate(parts) * WEIGHT_UNIT).astype(np.int16)
+    return np.asarray(np.round(np.concatenate(parts) * WEIGHT_UNIT), np.int16)

@@ -102,7 +102,15 @@ static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink si
 static smoe_status render_turned(const void *model, const smoe_grid *grid, smoe_sink sink,
                                  smoe_job *job) {
   const smoe_turned_raster *turned = model;
-  return render_in(&turned->raster, &turned->colours, grid, sink, job);
+  // A turn whose cosine and sine are rounded also stretches the axes a little, which 16 bits show.
+  smoe_colours inverse = turned->colours;
+  for (int plane = 1; plane < inverse.planes; plane++) {
+    float squares = 0;
+    for (int channel = 0; channel < 3; channel++)
+      squares += inverse.matrix[channel][plane] * inverse.matrix[channel][plane];
+    for (int channel = 0; channel < 3; channel++) inverse.matrix[channel][plane] *= 3 / squares;
+  }
+  return render_in(&turned->raster, &inverse, grid, sink, job);
 }
 
 smoe_source smoe_turned_source(const smoe_turned_raster *turned) {

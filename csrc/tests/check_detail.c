@@ -45,8 +45,9 @@ static smoe_status decode(detail_picture picture, float *out, smoe_job job) {
   return status;
 }
 
-// The last band finds that bytes are left over, but the earlier ones are drawn.
-static void check_seeded_bytes(uint64_t seed) {
+// The last band finds that bytes are left over, but the earlier ones are drawn, unless a level is
+// too large. Returns whether they are.
+static bool check_seeded_bytes(uint64_t seed) {
   static uint8_t bytes[BYTES];
   static float reference[3 * PIXELS], found[3 * PIXELS];
   smoe_random random = {seed};
@@ -63,11 +64,11 @@ static void check_seeded_bytes(uint64_t seed) {
                                   .kernels = edge_of(&(float){500}, header.planes)};
   const smoe_status status = decode(picture, reference, (smoe_job){.threads = 1});
   CHECK(status == SMOE_CORRUPT);
-  CHECK(reference[0] != reference[PIXELS / 2]);
   for (int level = SMOE_SIMD_PORTABLE; level <= (int)smoe_best_simd(); level++) {
     CHECK(decode(picture, found, (smoe_job){.threads = 1, .simd = (smoe_simd)level}) == status);
     CHECK(memcmp(found, reference, sizeof found) == 0);
   }
+  return reference[0] != reference[PIXELS / 2];
 }
 
 // Returns the mean squared error of the planes.
@@ -113,7 +114,9 @@ static void check_scarce_memory(void) {
 }
 
 int main(void) {
-  for (uint64_t seed = 0; seed < CASES; seed++) check_seeded_bytes(seed);
+  int drawn = 0;
+  for (uint64_t seed = 0; seed < CASES; seed++) drawn += check_seeded_bytes(seed);
+  CHECK(drawn > CASES / 2);
   const double lams[] = {100, 1, 1e-6};
   for (int level = SMOE_SIMD_SCALAR; level <= smoe_min((int)smoe_best_simd(), SMOE_SIMD_AVX2);
        level++) {

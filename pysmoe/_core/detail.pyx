@@ -195,7 +195,8 @@ def encode(pixels, units, Source kernels not None, bytes payload, wish, Job job,
     memset(&order, 0, sizeof(order))
     order.original, order.kernels = smoe_turned_source(&original), kernels.c
     order.height, order.width, _ = pixels.shape
-    order.payload, order.shift, order.rough = smoe_bytes(payload, len(payload)), wish.shift, wish.rough
+    order.payload = smoe_bytes(payload, len(payload))
+    order.shift, order.rough = wish.shift, wish.rough
     order.lam, order.step_lam = wish.lam, wish.step_lam
     order.effort, order.ramp = wish.effort, wish.ramp
     order.tree_costs = NULL if tree_costs is None else &tree_costs[0, 0]

@@ -23,7 +23,7 @@ def decode(
         size: (width, height). The model is evaluated on that grid.
         region: (left, top, right, bottom), in the coded picture's pixels.
         postfilter: "bm3d" denoises the result.
-        texture: False leaves out the detail that tune "perceptual" has the decoder draw from noise.
+        texture: False leaves out the grain that "sparse" draws from noise with tune "perceptual".
         max_pixels: The most pixels in a picture, or in the result. None lifts the limit.
         threads: By default, the cores that the process may use. The pixels don't depend on it.
         partial: Draw the sound layers of a progressive file that is cut or damaged.

@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
 
 from pysmoe._core.job import Job
-from pysmoe.picture.arrays import Array
 
 Progress: TypeAlias = Callable[[float], object]
 
@@ -26,7 +27,7 @@ class Options:
     seed: int
     budget: int | None = None
     detail: bool = False  # whether the file may have any
-    weights: Array | None = None  # stretched over the picture: what an error counts for
+    weights: NDArray[Any] | None = None  # stretched over the picture: what an error counts for
 
 
 def check_integer(name: str, value: object, least: int, greatest: int | None = None) -> int:

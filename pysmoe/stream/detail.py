@@ -58,7 +58,7 @@ class DetailedPicture:
         shift = self.payload.shift
         reduced = Grid.whole(*(ceil_div(side, 1 << shift) for side in (self.width, self.height)))
         rows, columns = (axis.centres().astype(int) >> shift for axis in (grid.y, grid.x))
-        return self.kernels.segment(reduced, job, at)[np.ix_(rows, columns)]
+        return np.asarray(self.kernels.segment(reduced, job, at)[np.ix_(rows, columns)])
 
 
 def reduced_header(header: Header, shift: int) -> Header:

@@ -23,7 +23,7 @@ def page_for(name: str, stream: bytes) -> str:
     """One page that holds the decoder and the stream."""
     container.unpack(stream)  # for its checksum
     found = pysmoe.info(stream)
-    if found.method != "sparse" and (found.method, found.revision) != ("ams", 1):
+    if found.method != "sparse" and not (found.method == "ams" and found.revision):
         raise ValueError(
             "a browser decodes the method 'sparse', and 'ams' from effort 1 and pysmoe 1.1 on, "
             f"but this is revision {found.revision} of {found.method!r}: encode the picture again"

@@ -71,9 +71,9 @@ def test_a_bad_map(photograph, importance, error, words):
         encode(photograph, importance)
 
 
-def test_other_methods_name_the_one_that_takes_it(photograph):
-    with pytest.raises(ValueError, match="importance map, method must be 'sparse'"):
-        pysmoe.encode(photograph, importance=WEIGHTS)
+def test_other_methods_name_those_that_take_it(photograph):
+    with pytest.raises(ValueError, match="importance map, method must be 'ams' or 'sparse'"):
+        pysmoe.encode(photograph, method="gmm", importance=WEIGHTS)
 
 
 def test_from_files(photograph, cli, tmp_path, monkeypatch):

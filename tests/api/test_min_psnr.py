@@ -151,7 +151,7 @@ def count_calls(monkeypatch, owner, name):
 
 
 def test_a_small_budget_spares_the_search_for_a_far_better_picture(monkeypatch):
-    calls = count_calls(monkeypatch, ams.fitter, "at")
+    calls = count_calls(monkeypatch, ams.encoder.Encoder, "at")
     alone = pysmoe.encode(PORTRAIT, max_bytes=200, **QUICK)
     attempts = len(calls)
     with pytest.warns(UserWarning, match="max_bytes=200 allows"):

@@ -51,7 +51,8 @@ def test_other_threads_run_during_a_call(method, photograph):
 
     def watch():
         while not stop.wait(0.001):
-            places.add(sys._current_frames()[caller].f_code.co_name)
+            frame = sys._current_frames()[caller]
+            places.add((frame.f_globals["__name__"].split(".")[-1], frame.f_code.co_name))
 
     watcher, interval = threading.Thread(target=watch), sys.getswitchinterval()
     sys.setswitchinterval(1000)
@@ -60,7 +61,7 @@ def test_other_threads_run_during_a_call(method, photograph):
     stop.set()
     sys.setswitchinterval(interval)
     watcher.join()
-    assert places & {"fit", "make"}
+    assert places & {("detailed", "encode"), ("making", "make")}
 
 
 class HeapUse(ctypes.Structure):

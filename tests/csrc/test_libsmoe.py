@@ -95,7 +95,7 @@ def test_frames_and_views_between_and_beyond_the_coded_ones(tool):
     [
         (STREAMS["ams-grey"], "open this stream with pysmoe"),
         (STREAMS["gmm-grey"], "open this stream with pysmoe"),
-        (altered("ams-layered-grey", revision=2), "later release"),
+        (altered("ams-layered-grey", revision=3), "later release"),
         (b"GIF89a", "signature"),
         (b"", "truncated"),
         (STREAMS["sparse-grey"][:-1], "truncated"),

@@ -118,14 +118,20 @@ def test_quality_has_no_ceiling(pixels, effort):
     assert qualities[2] > 55
 
 
-def test_chroma_is_halved_unless_it_has_detail(photograph):
-    assert [p.header.halved for p in planes_of(pysmoe.encode(photograph, 300))] == [0, 1, 1]
-    assert not any(p.header.halved for p in planes_of(pysmoe.encode(drawn.sprite(), 300)))
+def test_chroma_is_halved_unless_it_is_sharp(photograph):
+    assert [p.header.halved for p in planes_of(pysmoe.encode(photograph, 300, detail=False))] == [
+        0,
+        1,
+        1,
+    ]
+    assert not any(
+        p.header.halved for p in planes_of(pysmoe.encode(drawn.sprite(), 300, detail=False))
+    )
 
 
 @pytest.mark.parametrize("softness", range(len(RAMPS)))
 def test_blending_keeps_a_flat_picture_flat(softness):
-    (plane,) = planes_of(pysmoe.encode(np.tile(text()[..., 1], (2, 1)), 50, effort=1))
+    (plane,) = planes_of(pysmoe.encode(np.tile(text()[..., 1], (2, 1)), 50, effort=1, detail=False))
     plane = replace(plane, header=plane.header._replace(softness=softness))
     blocks, _ = plane.content
     assert len(set(blocks["level"])) > 3
@@ -137,7 +143,7 @@ def test_blending_keeps_a_flat_picture_flat(softness):
 
 
 def test_a_short_payload_cannot_declare_many_blocks():
-    header, _ = container.unpack(pysmoe.encode(NOISE[..., 0], effort=1))
+    header, _ = container.unpack(pysmoe.encode(NOISE[..., 0], effort=1, detail=False))
     hostile = container.pack(replace(header, width=2000, height=2000), b"\x80" + b"\xff" * 40)
     with pytest.raises(pysmoe.DecodeError, match="ends before"):
         pysmoe.decode(hostile)

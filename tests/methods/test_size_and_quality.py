@@ -41,9 +41,11 @@ class Pin(NamedTuple):
 
 PINS = {
     "ams, effort 0": Pin(909, 24.266, 1.70),  # 1.3%
-    "ams, effort 1": Pin(4284, 29.141, 3.70),  # 0.6%
-    "ams, effort 5": Pin(4171, 29.389, 3.64),  # 0.5%
-    "ams, alpha": Pin(4060, 34.026, 4.00),  # 0.8%
+    "ams, effort 1": Pin(3764, 29.039, 4.09),  # 0.4%
+    "ams, effort 5": Pin(3421, 29.768, 4.04),  # 0.5%
+    "ams, kernels alone": Pin(4171, 29.389, 3.64),  # 0.5%
+    "ams, perceptual": Pin(5414, 59.832, 20.22),  # 0.8%
+    "ams, alpha": Pin(3405, 34.438, 4.78),  # 0.6%
     "sparse, psnr": Pin(1616, 26.748, 3.32),  # 1.2%
     "sparse, ssim": Pin(2327, 7.793, 1.69),  # 0.9%
     "sparse, perceptual": Pin(2062, 40.205, 28.51),  # 1.0%
@@ -160,6 +162,8 @@ CASES = {
     "ams, effort 0": Case(image(CAT, 2000, effort=0), 6),
     "ams, effort 1": Case(image(PORTRAIT, 200, effort=1)),
     "ams, effort 5": Case(image(PORTRAIT, 200)),
+    "ams, kernels alone": Case(image(PORTRAIT, 200, detail=False)),
+    "ams, perceptual": Case(image(CAT, 100, ssimulacra2, tune="perceptual")),
     "ams, alpha": Case(image(CUT_OUT, 200, psnr_with_alpha)),
     "sparse, psnr": Case(image(PORTRAIT, 800, method="sparse")),
     "sparse, ssim": Case(image(CAT, 400, ssim_in_db, tune="ssim", **SPARSE), 2),

@@ -1,4 +1,4 @@
-"""The format's "Detail" and "ams, revision 2": the payload, the kernels' picture and the filters."""
+"""The format's "Detail" and "ams, revision 2": the payload, the kernels and the filters."""
 
 import io
 import zlib
@@ -41,7 +41,7 @@ def enlarged(planes, axis, length, shift):
 
 
 def deblock(plane, cells, weights):
-    """The vertical borders. `cells` has the logarithm of each one's width, its step and its finish."""
+    """The vertical borders. `cells` has each one's log of the width, step and finish."""
     for (x, y), (log, _, _) in cells.items():
         if x == 0 or x % (1 << log):
             continue

@@ -81,7 +81,7 @@ def test_any_bytes_give_a_picture_or_a_decode_error_and_some_give_a_picture(name
     [
         sealed(b"\x9eS\x20" + STREAMS["ams-grey"][3:-4]),
         altered("ams-grey", method=9),
-        altered("ams-grey", revision=2),
+        altered("ams-grey", revision=3),
         altered("ams-grey", leading=(2,)),
         altered("ams-grey", chunks={40: b""}),
         altered("ams-grey", chunks={Tag.LAYOUT: b"\x40"}),

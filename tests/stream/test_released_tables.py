@@ -10,7 +10,7 @@ from places import ROOT
 
 import pysmoe
 from pysmoe import methods
-from pysmoe._core import sparse
+from pysmoe._core import detail, sparse
 from pysmoe._core.ams import BLOCK_SIZES, MEAN, SIZE, SLOPE_U, X
 from pysmoe._core.job import Job
 from pysmoe.methods.ams.published import header as ams_header
@@ -35,6 +35,7 @@ TABLES = {
     "ams 1 priors": revised_priors.trained_chances,
     "ams 1 steps": lambda: [revised_header.step_of(i) for i in range(revised_header.STEP_INDICES)],
     "ams 1 ramps": lambda: revised_header.RAMPS,
+    "ams 2 priors": detail.tables,
     "sparse 0 weights": sparse.starting_weights,
     "sparse 1 weights": sparse.layers_shift,
     "gmm 0 powers": lambda: codebook.power(np.arange(-codebook.MAX_LOG, codebook.MAX_LOG + 1)),
@@ -52,6 +53,7 @@ HASHES = {
     "ams 1 priors": "a23b2ddb61a8e2800188b48952a8ea1ed5fde0e2824ff7f73c007e5b8eaad564",
     "ams 1 steps": "84daf0e96f1a842a84d3b157bd968add3489e97110ba347ce970c7ac3bf5907b",
     "ams 1 ramps": "5d77ecc17fdef5949ea669f2621abcbd657acbfd21b165ccf0a6bbc63a2d5948",
+    "ams 2 priors": "0c9ef95f9f7453ee21be8372268b2aa65aaa937c7e297902ca408c55757d0ae7",
     "sparse 0 weights": "4822d603162767425d63102da5b302377d6d0eeed98fb0b9374095d9ec44c225",
     "sparse 1 weights": "42b721112898bac2fc9510274a279318bc5cb944846dbbd81e2c07c424b59481",
     "gmm 0 powers": "d6631cfd326d3c00da6c740a4e6f66b7a7600a1768bc51255ae65fa764f94285",
@@ -93,14 +95,14 @@ def test_training_makes_ams_priors_that_pay_and_overwrites_none(tmp_path, monkey
     monkeypatch.syspath_prepend(ROOT / "training")
     training, path = importlib.import_module("ams"), tmp_path / "priors.txt"
     pixels = photograph[:48, :48]
-    before = len(pysmoe.encode(pixels, 1, effort=1))
+    before = len(pysmoe.encode(pixels, 1, effort=1, detail=False))
     try:
         training.train_priors([pixels] * len(training.LAMS), path)
         assert np.array_equal(
             np.genfromtxt(path, delimiter=",", comments="//")[:, :-1],
             revised_priors.trained_chances(),
         )
-        assert len(pysmoe.encode(pixels, 1, effort=1)) < before
+        assert len(pysmoe.encode(pixels, 1, effort=1, detail=False)) < before
         with pytest.raises(FileExistsError):
             training.train_priors([pixels], path)
     finally:

@@ -56,7 +56,7 @@ def assert_agrees(command, data, max_pixels=1 << 15):
         return "refused"
     if found is None:
         assert other_method and model.info.method != "sparse"
-        assert (model.info.method, model.info.revision) != ("ams", 1)
+        assert (model.info.method, model.info.revision) not in [("ams", 1), ("ams", 2)]
         return "another method"
     assert np.array_equal(found.reshape(expected.shape), expected)
     return "decoded"

@@ -11,6 +11,12 @@
 #define GREATEST_SHARE (2 << SHARE_BITS)
 #define GROUP 8  // of units, which are summed side by side
 
+#if defined(SMOE_READS_ONLY)
+#define KEEPS_EVIDENCE false
+#else
+#define KEEPS_EVIDENCE true
+#endif
+
 // Values are clipped before they are compared, so that no single one decides how well they agree.
 #define COMPARED (3 * DETAIL_PARTS)
 #define LEAST_POWER (3 * COMPARED * COMPARED)
@@ -161,12 +167,10 @@ static void forecast(const detail_block *b, detail_ring ring, const detail_memor
     vs inputs[DETAIL_OWN_INPUTS / 2], units[DETAIL_LEVEL_UNITS / 2];
     vi guesses[DETAIL_GUESSES], sums[GROUP];
     gather_evidence(b, ring.number, m, ring.first + at, shares, inputs, guesses);
-#if !defined(SMOE_READS_ONLY)
-    for (int i = 0; evidence && i < GROUP; i++) {
+    for (int i = 0; KEEPS_EVIDENCE && evidence && i < GROUP; i++) {
       vsstore(evidence->inputs[i][at], inputs[i]);
       vistore(evidence->guesses[i] + at, guesses[i]);
     }
-#endif
     for (int unit = 0; unit < DETAIL_LEVEL_UNITS; unit += GROUP) {
       sum_group(first + 2 * unit, DETAIL_LEVEL_UNITS, inputs, DETAIL_OWN_INPUTS, biases + unit,
                 sums);

@@ -1,4 +1,4 @@
-"""The encoder that chooses by J: kernels alone, detail over a few of them, or each where it pays."""
+"""Choosing by J: kernels alone, detail over a few of them, or each where it pays."""
 
 import math
 from functools import partial
@@ -72,7 +72,7 @@ class Encoder:
             return detailed.encode(self.pixels, self.kernels, wish, self.job, tree_costs=tree_costs)
 
     def _mixed(self, lam: float, alone: bytes, costs: Array) -> list[bytes]:
-        """Kernels at full size in the trees that they suit, and detail for the rest, if it may pay."""
+        """Kernels at full size where they suit, and detail for the rest, if that may pay."""
         with self.job.part(0, 0):
             costs_alone = choice.tree_costs(alone, self.pixels, lam, self.job)
         promised = np.minimum(costs, costs_alone).sum() / min(costs.sum(), costs_alone.sum())

@@ -18,7 +18,7 @@ from pysmoe.methods.ams.search import planes
 from pysmoe.methods.ams.search.blocks import Wish
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import reduce
-from pysmoe.picture.grid import Grid
+from pysmoe.picture.grid import Axis, Grid
 from pysmoe.picture.units import GREY_LEVELS, PLAIN_BYTES
 from pysmoe.stream.container import Header
 
@@ -31,7 +31,7 @@ LEAST_REDUCED_LAM = 4
 # The kernels alone make a thumbnail if their mean squared error in it is within this times lam.
 # That is about a tenth of the picture's own.
 ROUGH_ERROR = 0.04
-ROUGH_HALVINGS = 3
+ROUGH_HALVINGS, FILTERED_HALVINGS = 3, 2
 
 
 class Tune(NamedTuple):
@@ -50,7 +50,8 @@ class Kernels(NamedTuple):
     payload: bytes
     shift: int
     picture: picture.RevisedPicture
-    errors: tuple[float, ...] = ()  # mean squared, of their picture halved 0, 1 ... more times
+    # If they are meant as a thumbnail: their mean squared error, halved 0, 1 ... more times.
+    errors: tuple[float, ...] = ()
 
 
 class DetailWish(NamedTuple):
@@ -75,15 +76,27 @@ def read_kernels(payload: bytes, shape: tuple[int, ...], shift: int, job: Job) -
     return Kernels(payload, shift, read)
 
 
+def _thumbnail(pixels: Array, shift: int) -> Array:
+    """As `reduce`, but with a last step by Lanczos' filter, which lets no stripes through."""
+    nearly = reduce(pixels, shift - FILTERED_HALVINGS)
+    factor = 1 << FILTERED_HALVINGS
+    whole = np.pad(nearly, [(0, -side % factor) for side in nearly.shape[:2]] + [(0, 0)], "edge")
+    grid = Grid(*(Axis(side // factor, 0, factor) for side in whole.shape[1::-1]))
+    return np.dstack([grid.resample(plane) for plane in np.moveaxis(whole, 2, 0)])
+
+
 def kernels_for(pixels: Array, lam: float, options: Options, job: Job) -> Kernels:
     halvings = math.ceil(math.log(pixels[..., 0].size / REDUCED_PIXELS, 4))
     shift = min(max(halvings, 1), core.SHIFTS - 1)
-    reduced = reduce(pixels, shift)
-    lam *= THUMBNAIL_LAM if shift == core.SHIFTS - 1 else KERNELS_LAM / 4**shift
+    is_large = shift == core.SHIFTS - 1
+    reduced = (_thumbnail if is_large else reduce)(pixels, shift)
+    lam *= THUMBNAIL_LAM if is_large else KERNELS_LAM / 4**shift
     lam = min(max(lam, LEAST_REDUCED_LAM), GREATEST_LAM)
     hue = planes.main_hue(reduced, max(planes.HUE_HALVINGS - shift, 0))
     payload = planes.encode(reduced, Wish(lam, lam, 1, options.seed), job, hue)
     kernels = read_kernels(payload, reduced.shape, shift, job)
+    if not is_large:
+        return kernels
     with job.part(1, 1):
         missed = kernels.picture.render(Grid.whole(*reduced.shape[1::-1]), job).to_rgb() - reduced
     errors = (float(np.mean(reduce(missed, more) ** 2)) for more in range(ROUGH_HALVINGS))
