@@ -35,6 +35,7 @@ smoe_status smoe_start_part(smoe_part *part, double size, int *revision, smoe_ar
 }
 
 static double first_lam_for(const smoe_part *part, int64_t budget) {
+  if (part->method->may_add_detail) return smoe_lam_for(&part->estimate, (double)budget);
   return smoe_first_lam_for_budget(budget, (double)part->raster.width * part->raster.height);
 }
 

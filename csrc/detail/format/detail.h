@@ -42,7 +42,7 @@ enum { DETAIL_LUMA, DETAIL_CHROMA, DETAIL_KINDS };
 typedef struct {
   int width, height, planes;  // these three are the container's
   int shift;                  // the kernels are those of the picture, halved so often
-  int rough;  // they alone make a thumbnail whose pixels span 1 << this of theirs, or more
+  int rough;  // they alone make a thumbnail whose pixels span 1 + this / 2 of theirs, or more
   int tile_width, tile_height;
   int steps[DETAIL_KINDS];  // indices
   int ramp;                 // how much the step grows with frequency

@@ -13,6 +13,15 @@ int32_t *smoe_detail_new_plane(const detail_tile *tile, smoe_arena *arena) {
   return first ? first + DETAIL_FRAME * tile->stride + LEFT_ROOM : NULL;
 }
 
+detail_band smoe_detail_new_band(const detail_tile *tile, smoe_arena *arena) {
+  detail_band band = {{0}, {0}};
+  for (int plane = 0; plane < tile->header->planes; plane++) {
+    band.kernels[plane] = smoe_detail_new_plane(tile, arena);
+    band.samples[plane] = smoe_detail_new_plane(tile, arena);
+  }
+  return band;
+}
+
 static int cell_count(const detail_tile *tile) { return 2 * DETAIL_TREE_CELLS * tile->cell_stride; }
 
 void smoe_detail_new_tile(detail_tile *tile, const detail_header *header,
@@ -26,14 +35,13 @@ void smoe_detail_new_tile(detail_tile *tile, const detail_header *header,
                         .stride = LEFT_ROOM + columns,
                         .cell_stride = 1 + columns / DETAIL_CELL};
   for (int plane = 0; plane < header->planes; plane++) {
-    tile->kernels[plane] = smoe_detail_new_plane(tile, arena);
-    tile->samples[plane] = smoe_detail_new_plane(tile, arena);
     if (header->shift)
       tile->reduced[plane] = SMOE_NEW(arena, int32_t,
                                       detail_reduced_room(columns, header->shift) *
                                           detail_reduced_room(header->tile_height, header->shift));
     tile->spectra[plane] = SMOE_NEW(arena, detail_spectrum, cell_count(tile));
   }
+  tile->last_rows = SMOE_NEW(arena, int32_t, 2 * header->planes * DETAIL_FRAME * tile->stride);
   for (int kind = 0; kind < detail_kinds(header); kind++)
     tile->cells[kind] = SMOE_NEW(arena, detail_cell, cell_count(tile));
 }
@@ -64,32 +72,43 @@ void smoe_detail_repeat_edges(const detail_tile *tile, int32_t *plane, int left,
            sizeof *plane * (size_t)(right - left));
 }
 
-// The frame's rows are the last of the band before, or the first row again at the tile's top.
-static void fill_upper_frame(const detail_tile *tile, const int32_t *from, int32_t *plane) {
-  for (int y = -DETAIL_FRAME; y < 0; y++)
-    memcpy(plane + y * tile->stride - DETAIL_FRAME,
-           from + (tile->top ? DETAIL_TREE + y : 0) * tile->stride - DETAIL_FRAME,
-           sizeof *plane * (size_t)(DETAIL_FRAME + tile->width));
+// The planes of kernels and of samples are numbered in turns. Rows start with the left frame.
+static int32_t *row_of(const detail_tile *tile, int number, int y) {
+  return (number % 2 ? tile->samples : tile->kernels)[number / 2] + y * tile->stride - DETAIL_FRAME;
 }
 
-smoe_status smoe_detail_start_band(detail_tile *tile, const smoe_source *source,
-                                   const smoe_job *job) {
+static int32_t *last_row_of(const detail_tile *tile, int number, int row) {
+  return tile->last_rows + (number * DETAIL_FRAME + row) * tile->stride;
+}
+
+static void copy_row(const detail_tile *tile, const int32_t *from, int32_t *to) {
+  memcpy(to, from, sizeof *to * (size_t)(DETAIL_FRAME + tile->width));
+}
+
+// Outside the tile, the kernels' own edge stands in for coded samples.
+smoe_status smoe_detail_start_band(detail_tile *tile, const detail_band *band,
+                                   const smoe_source *source, const smoe_job *job) {
   tile->top += DETAIL_TREE;
-  for (int plane = 0; tile->top && plane < tile->header->planes; plane++) {
-    fill_upper_frame(tile, tile->kernels[plane], tile->kernels[plane]);
-    fill_upper_frame(tile, tile->samples[plane], tile->samples[plane]);
-  }
+  memcpy(tile->kernels, band->kernels, sizeof band->kernels);
+  memcpy(tile->samples, band->samples, sizeof band->samples);
   const smoe_status status = smoe_detail_draw_kernels(tile, source, job);
-  // Outside the tile, the kernels' own edge stands in for coded samples.
-  for (int plane = 0; plane < tile->header->planes; plane++) {
-    int32_t *kernels = tile->kernels[plane], *samples = tile->samples[plane];
-    for (ptrdiff_t row = 0; row < DETAIL_TREE * tile->stride; row += tile->stride)
-      for (int x = -DETAIL_FRAME; x < 0; x++) samples[row + x] = kernels[row + x] = kernels[row];
-    if (tile->top) continue;
-    fill_upper_frame(tile, kernels, kernels);
-    fill_upper_frame(tile, kernels, samples);
+  for (int number = 0; number < 2 * tile->header->planes; number++) {
+    const int kernels = number - number % 2;
+    for (int y = 0; y < DETAIL_TREE; y++)
+      for (int x = 0; x < DETAIL_FRAME; x++)
+        row_of(tile, number, y)[x] = row_of(tile, kernels, y)[DETAIL_FRAME];
+    for (int row = 0; row < DETAIL_FRAME; row++)
+      copy_row(tile, tile->top ? last_row_of(tile, number, row) : row_of(tile, kernels, 0),
+               row_of(tile, number, row - DETAIL_FRAME));
   }
   return status;
+}
+
+void smoe_detail_end_band(detail_tile *tile) {
+  for (int number = 0; number < 2 * tile->header->planes; number++)
+    for (int row = 0; row < DETAIL_FRAME; row++)
+      copy_row(tile, row_of(tile, number, DETAIL_TREE - DETAIL_FRAME + row),
+               last_row_of(tile, number, row));
 }
 
 int smoe_detail_step_index(const detail_tile *tile, int kind, const detail_place *p) {

@@ -51,7 +51,12 @@ enum { DETAIL_BARE, DETAIL_DEBLOCKED, DETAIL_STEERED, DETAIL_FINISHES };
 
 typedef struct detail_routine_table detail_routine_table;
 
-// A tile is coded in bands, each one tree high. It holds the samples of one band at a time.
+// The planes of one band. Tiles may take turns with them.
+typedef struct {
+  int32_t *kernels[3], *samples[3];
+} detail_band;
+
+// A tile is coded in bands, each one tree high.
 typedef struct {
   const detail_header *header;
   const detail_tables *tables;
@@ -62,7 +67,8 @@ typedef struct {
   int top;  // of the band in hand, in the tile
 
   ptrdiff_t stride;
-  int32_t *kernels[3], *samples[3];
+  int32_t *kernels[3], *samples[3];  // those of the band in hand
+  int32_t *last_rows;                // of each of them, from the band before
   // If the kernels are of a reduced picture: the part of it that lies under the whole tile.
   int32_t *reduced[3];
   // These hold two bands, in turns. The frame outside the tile stands for large, empty blocks.
@@ -81,11 +87,16 @@ void smoe_detail_new_tile(detail_tile *tile, const detail_header *header,
 // A plane that is laid out as the tile's own.
 int32_t *smoe_detail_new_plane(const detail_tile *tile, smoe_arena *arena);
 
+detail_band smoe_detail_new_band(const detail_tile *tile, smoe_arena *arena);
+
 // Starts the tile with this index, before its first band.
 void smoe_detail_start_tile(detail_tile *tile, int index);
 // Moves on to the next band, and draws the kernels under it.
-smoe_status smoe_detail_start_band(detail_tile *tile, const smoe_source *kernels,
-                                   const smoe_job *job);
+smoe_status smoe_detail_start_band(detail_tile *tile, const detail_band *band,
+                                   const smoe_source *kernels, const smoe_job *job);
+
+// Keeps what the next band needs of this one.
+void smoe_detail_end_band(detail_tile *tile);
 
 static inline int detail_band_end(const detail_tile *tile) {
   return smoe_min(tile->top + DETAIL_TREE, tile->height);

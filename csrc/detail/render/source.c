@@ -14,6 +14,7 @@ typedef struct {
 } open_tile;
 
 typedef struct {
+  detail_band band;
   detail_pass pass;
   detail_piece piece;
   float levels[3][DETAIL_PIECE_HEIGHT * DETAIL_PIECE_WIDTH];
@@ -35,7 +36,7 @@ struct detail_cursor {
   const smoe_job *job;
 };
 
-// A new one replaces one that is too small, which a caller that pans about soon outgrows.
+// A new one replaces one that is too small for this call.
 static detail_cursor *cursor_for(detail_picture *p, int tiles, const smoe_job *job) {
   const detail_header *h = &p->payload.header;
   const int workers = smoe_min(job->threads, 2 * tiles);
@@ -52,6 +53,8 @@ static detail_cursor *cursor_for(detail_picture *p, int tiles, const smoe_job *j
       smoe_detail_new_window(h, c->tables, smoe_min(tiles * h->tile_width, h->width), arena);
   for (int i = 0; i < tiles && !arena->failed; i++)
     smoe_detail_new_tile(&c->tiles[i].tile, h, c->tables, arena, job->simd);
+  for (int i = 0; i < smoe_min(workers, tiles) && !arena->failed; i++)
+    c->workspaces[i].band = smoe_detail_new_band(&c->tiles->tile, arena);
   return p->cursor = arena->failed ? NULL : c;
 }
 
@@ -66,12 +69,14 @@ static smoe_status decode_band(void *shared, int index, int worker) {
     smoe_detail_start_tile(tile, number);
     smoe_coder_start_reading(coder, payload->tiles[number].data, payload->tiles[number].size);
   }
-  const smoe_status status = smoe_detail_start_band(tile, &c->picture->kernels, c->job);
+  const smoe_status status =
+      smoe_detail_start_band(tile, &c->workspaces[worker].band, &c->picture->kernels, c->job);
   if (status != SMOE_OK) return status;
   detail_pass *pass = &c->workspaces[worker].pass;
   pass->tile = tile;
   pass->coder = coder;
   smoe_detail_read_band(pass);
+  smoe_detail_end_band(tile);
   smoe_detail_fill_window(&c->window, tile);
   return detail_band_end(tile) == tile->height ? smoe_coder_finish(coder) : coder->status;
 }
@@ -187,6 +192,6 @@ smoe_source smoe_detail_source_of(detail_picture *p) {
   const smoe_source *enlarged = h->rough == DETAIL_NEVER_ROUGH ? NULL : &p->enlarged;
   p->enlarged = (smoe_source){render_enlarged, p, .colours = colours};
   p->unfiltered = (smoe_source){
-      render_unfiltered, p, colours, true, enlarged, (float)(1 << (h->shift + h->rough))};
+      render_unfiltered, p, colours, true, enlarged, (float)((2 + h->rough) << h->shift) / 2};
   return (smoe_source){render, p, colours, true, &p->unfiltered, UNFILTERED_FROM};
 }

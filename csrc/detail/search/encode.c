@@ -62,6 +62,7 @@ static detail_search *new_search(const encoding *e, smoe_arena *arena) {
   smoe_detail_new_tile(s->tile, &e->header, e->tables, arena, e->job->simd);
   for (int plane = 0; plane < e->header.planes; plane++)
     s->original[plane] = smoe_detail_new_plane(s->tile, arena);
+  s->band = smoe_detail_new_band(s->tile, arena);
   s->window = smoe_detail_new_window(&e->header, e->tables, e->header.tile_width, arena);
   s->simd = e->job->simd;
   s->routines = smoe_detail_search_routines(s->simd);
@@ -101,11 +102,12 @@ static smoe_status write_tile(void *shared, int index, int worker) {
   smoe_coder_start_writing(coder, e->job->allowance);
   smoe_detail_start_tile(t, index);
   while (detail_band_end(t) < t->height) {
-    smoe_status status = smoe_detail_start_band(t, &e->order->kernels, e->job);
+    smoe_status status = smoe_detail_start_band(t, &s->band, &e->order->kernels, e->job);
     if (status == SMOE_OK)
       status = smoe_detail_draw_band(t, &e->order->original, s->original, e->job);
     if (status != SMOE_OK) return status;
     write_band(e, s);
+    smoe_detail_end_band(t);
     const double done = (index + (double)t->top / t->height) / detail_tile_count(&e->header);
     if (!worker && !smoe_job_may_go_on(e->job, done)) return SMOE_CANCELLED;
   }

@@ -53,6 +53,7 @@ typedef struct {
   const detail_search_routine_table *routines;
 
   detail_tile *tile;
+  detail_band band;
   int32_t *original[3];
   detail_effort effort;
   float weights[DETAIL_KINDS];  // bits for a squared tick of error

@@ -26,12 +26,12 @@ REDUCED_PIXELS = 12_000  # at most, unless the format allows no more halving
 KERNELS_LAM = 1024  # times the detail's, for an error that is summed over the whole picture
 # A large picture's kernels are finer: this times the detail's lam, in the reduced picture. They
 # then make a good thumbnail, for one or two bytes in a hundred.
-THUMBNAIL_LAM = 0.2
+THUMBNAIL_LAM = 0.07
 LEAST_REDUCED_LAM = 4
 # The kernels alone make a thumbnail if their mean squared error in it is within this times lam.
-# That is about a tenth of the picture's own.
-ROUGH_ERROR = 0.04
-ROUGH_HALVINGS, FILTERED_HALVINGS = 3, 2
+# That is 40 dB at the default lam.
+ROUGH_ERROR = 0.065
+FILTERED_HALVINGS = 2
 
 
 class Tune(NamedTuple):
@@ -50,7 +50,7 @@ class Kernels(NamedTuple):
     payload: bytes
     shift: int
     picture: picture.RevisedPicture
-    # If they are meant as a thumbnail: their mean squared error, halved 0, 1 ... more times.
+    # If they are meant as a thumbnail: their mean squared error, shrunk 1, 1.5, 2 ... more times.
     errors: tuple[float, ...] = ()
 
 
@@ -85,6 +85,12 @@ def _thumbnail(pixels: Array, shift: int) -> Array:
     return np.dstack([grid.resample(plane) for plane in np.moveaxis(whole, 2, 0)])
 
 
+def _shrunk_error(missed: Array, factor: float) -> float:
+    counts = [(max(int(side / factor), 1), side) for side in missed.shape[1::-1]]
+    grid = Grid(*(Axis(count, 0, side / count) for count, side in counts))
+    return float(np.mean([grid.resample(plane) ** 2 for plane in np.moveaxis(missed, 2, 0)]))
+
+
 def kernels_for(pixels: Array, lam: float, options: Options, job: Job) -> Kernels:
     halvings = math.ceil(math.log(pixels[..., 0].size / REDUCED_PIXELS, 4))
     shift = min(max(halvings, 1), core.SHIFTS - 1)
@@ -99,13 +105,13 @@ def kernels_for(pixels: Array, lam: float, options: Options, job: Job) -> Kernel
         return kernels
     with job.part(1, 1):
         missed = kernels.picture.render(Grid.whole(*reduced.shape[1::-1]), job).to_rgb() - reduced
-    errors = (float(np.mean(reduce(missed, more) ** 2)) for more in range(ROUGH_HALVINGS))
+    errors = (_shrunk_error(missed, 1 + rough / 2) for rough in range(core.NEVER_ROUGH))
     return kernels._replace(errors=tuple(errors))
 
 
 def wish_for(kernels: Kernels, lam: float, step_lam: float, options: Options) -> DetailWish:
     tune = TUNES[options.tune]
-    good = [more for more, error in enumerate(kernels.errors) if error <= ROUGH_ERROR * lam]
+    good = [rough for rough, error in enumerate(kernels.errors) if error <= ROUGH_ERROR * lam]
     return DetailWish(
         tune.lam_share * lam,
         tune.lam_share * step_lam,
