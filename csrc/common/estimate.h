@@ -7,8 +7,10 @@
 
 // Beyond these, a file no longer changes.
 #define SMOE_LEAST_LAM 0.01
-#define SMOE_LEAST_DETAIL_LAM 3e-7  // which is enough for 16 bits
 #define SMOE_GREATEST_LAM 1e9
+// Detail goes further: 8 bits come back exactly at the first, and 16 within a level at the second.
+#define SMOE_EXACT_LAM 0.004
+#define SMOE_LEAST_DETAIL_LAM 3e-7
 #define SMOE_NO_BUDGET INT64_MAX
 #define SMOE_EFFORTS 10
 

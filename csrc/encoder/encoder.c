@@ -81,7 +81,8 @@ static smoe_status shrink(smoe_raster *picture, int max_side, smoe_arena *arena,
 smoe_status smoe_make(smoe_product product, smoe_order order, smoe_packet_plan plan,
                       smoe_writer *out, smoe_outcome *outcome, smoe_job *job) {
   smoe_options *o = &order.options;
-  o->lam = fmin(fmax(o->lam, smoe_least_lam(order.method)), SMOE_GREATEST_LAM);
+  o->lam =
+      fmin(fmax(o->lam, smoe_least_lam(order.method, &order.picture.units)), SMOE_GREATEST_LAM);
   if (o->max_bytes > MOST_BYTES) o->max_bytes = MOST_BYTES;
   if (product == SMOE_MAKE_PLACEHOLDER) return smoe_write_placeholder(&order.picture, o, out, job);
 

@@ -88,8 +88,16 @@ struct smoe_method_writer {
   smoe_status (*close_gap)(const smoe_part *part, smoe_search *search, smoe_job *job);
 };
 
-static inline double smoe_least_lam(const smoe_method_writer *method) {
-  return SMOE_SEARCHES && method->may_add_detail ? SMOE_LEAST_DETAIL_LAM : SMOE_LEAST_LAM;
+// With detail it is the lam at which whole samples come back exactly, since a lower one would only
+// waste bytes.
+static inline double smoe_least_lam(const smoe_method_writer *method, const smoe_units *units) {
+  if (!SMOE_SEARCHES || !method->may_add_detail) return SMOE_LEAST_LAM;
+  const bool are_floats = units->type >= SMOE_FLOAT16 && units->type <= SMOE_FLOAT64;
+  const double spacing = smoe_are_plain_bytes(units) ? 1
+                         : smoe_has_range(units) && !are_floats
+                             ? UINT8_MAX / (units->high - units->low)
+                             : 0;
+  return fmin(fmax(SMOE_EXACT_LAM * spacing * spacing, SMOE_LEAST_DETAIL_LAM), SMOE_EXACT_LAM);
 }
 
 extern const smoe_method_writer smoe_sparse_writer;

@@ -75,7 +75,7 @@ smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *co
     search.most_bytes = part->options->max_bytes;
     first = f.dial_is_error ? wish.error : FIRST_LAM_FOR_ERROR * wish.lam;
   }
-  search.least_setting = fmin(search.least_setting, smoe_least_lam(method));
+  search.least_setting = fmin(search.least_setting, smoe_least_lam(method, &part->raster.units));
   if (method->close_gap) search.narrowest = SMOE_WIDE_BRACKET;
   smoe_status status = smoe_run_search(&search, (smoe_dial){fit_at, &f}, first, job);
   if (status == SMOE_OK && method->close_gap && smoe_ended_at_jump(&search))

@@ -27,7 +27,7 @@ class Options:
     seed: int
     budget: int | None = None
     detail: bool = False  # whether the file may have any
-    weights: NDArray[Any] | None = None  # stretched over the picture: what an error counts for
+    weights: NDArray[Any] | None = None  # what an error counts for, in each 4 x 4 pixels
 
 
 def check_integer(name: str, value: object, least: int, greatest: int | None = None) -> int:

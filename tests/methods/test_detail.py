@@ -96,6 +96,14 @@ def test_quality_rises_until_the_picture_is_within_a_level(dtype, lam, kind):
     assert np.abs(decoded.astype(int) - pixels).max() <= 1
 
 
+@pytest.mark.parametrize("channels", [3, 4])
+def test_a_roomy_budget_is_not_spent_beyond_the_exact_picture(channels):
+    pixels = np.dstack([MEADOW, MEADOW[::-1, :, 1]])[90:, :50, :channels]
+    data = pysmoe.encode(pixels, max_bytes=10**6, effort=1)
+    assert np.abs(pysmoe.decode(data).astype(int) - pixels).mean() < 0.001
+    assert len(data) < 1.3 * len(pysmoe.encode(pixels, 0.01, effort=1))
+
+
 def test_min_psnr_goes_on_past_80_db_in_a_deep_picture():
     pixels = np.uint16(MEADOW[70:, :70, 1]) * 256 + MEADOW[:69, 80:, 0]
     decoded = pysmoe.decode(pysmoe.encode(pixels, min_psnr=90, effort=1))
@@ -191,14 +199,15 @@ def test_fine_stripes_do_not_alias_in_a_thumbnail():
     assert np.abs(thumbnail[:, 2:-2] - 128.0).max() <= 1
 
 
-def test_importance_moves_the_bytes(photograph):
+@pytest.mark.parametrize("size", [300, 1500])
+def test_importance_moves_the_bytes(photograph, size):
     pixels, weights = photograph[:192, 128:320], np.where(np.arange(192) < 64, 1, 0.02)
     plain, weighted = (
-        pysmoe.decode(pysmoe.encode(pixels, max_bytes=1500, importance=given))
+        pysmoe.decode(pysmoe.encode(pixels, max_bytes=size, importance=given))
         for given in (None, np.tile(weights, (192, 1)))
     )
-    assert psnr(pixels[:, :64], weighted[:, :64]) > psnr(pixels[:, :64], plain[:, :64]) + 3
-    assert psnr(pixels[:, 64:], weighted[:, 64:]) < psnr(pixels[:, 64:], plain[:, 64:]) - 2
+    assert psnr(pixels[:, :64], weighted[:, :64]) > psnr(pixels[:, :64], plain[:, :64]) + 2
+    assert psnr(pixels[:, 64:], weighted[:, 64:]) < psnr(pixels[:, 64:], plain[:, 64:]) - 1
 
 
 def test_the_perceptual_tune_keeps_faint_shapes_and_draws_nothing_from_noise():

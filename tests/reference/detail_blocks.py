@@ -83,7 +83,7 @@ def joined(borders, kernel_borders, under, limit):
     h, w = under.shape
     lines, lasting = [], 0
     for coded, kernels, n in zip(borders, kernel_borders, (w, h), strict=True):
-        gaps = [coded(i) - kernels(i) for i in range(n + 2)]
+        gaps = [clamp(coded(i) - kernels(i), -(2**23), 2**23) for i in range(n + 2)]
         lasting += sum(gaps[1:-1]) >> n.bit_length() - 1
         line = softened(softened(lambda i, gaps=gaps: gaps[clamp(i, 0, len(gaps) - 1)]))
         lines.append(np.array([line(i + 1) for i in range(n)]))

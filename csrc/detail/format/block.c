@@ -4,7 +4,7 @@
 #include "detail/format/routines.h"
 
 #define ONE (1 << DETAIL_INPUT_BITS)
-#define OCTAVE_BITS 4  // that a octave's mean size has below a part
+#define OCTAVE_BITS 4  // that an octave's mean size has below a part
 #define ALL_OCTAVES (2 * DETAIL_OCTAVES)
 
 static void predict(detail_block *b) {

@@ -147,8 +147,9 @@ static inline int detail_octave_of(int frequency, int log_side) {
 
 // Nearly 16 log2(1 + amount / DETAIL_KNEE).
 #define DETAIL_KNEE 4
+#define DETAIL_GREATEST_AMOUNT (1 << 20)
 static inline int16_t detail_input_of(int32_t amount) {
-  const int32_t raised = smoe_min(amount, 1 << 20) + DETAIL_KNEE;
+  const int32_t raised = smoe_min(amount, DETAIL_GREATEST_AMOUNT) + DETAIL_KNEE;
   const int bits = 31 - __builtin_clz((uint32_t)raised);
   return (int16_t)(16 * (bits - 3) + (raised * 16 >> bits));
 }

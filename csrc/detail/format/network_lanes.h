@@ -104,7 +104,7 @@ SPECIALISED int column_at(const detail_block *b, int ring, int row) {
   return (1 << b->log_breadth) - 1 - (ring >> b->log_slant) + row;
 }
 
-// As detail_input_of.
+// As detail_input_of, for amounts that are not beyond the greatest.
 SPECIALISED vs inputs_of(vi first, vi second) {
   return vspair(vilog(first + DETAIL_KNEE), vilog(second + DETAIL_KNEE)) -
          vsset((int16_t)vilog(viset(DETAIL_KNEE))[0]);
@@ -134,8 +134,9 @@ SPECIALISED void gather_evidence(const detail_block *b, int ring, const detail_m
   inputs[3] = inputs_of(beside(m, DETAIL_ROW_HEAT, row, -1), beside(m, DETAIL_ROW_HEAT, row, 1));
   inputs[4] = inputs_of(beside(m, DETAIL_COLUMN_HEAT, row, 0),
                         before(b, m, DETAIL_COLUMN_HEAT, row, -1, b->log_slant ? 1 : 2));
-  inputs[5] = inputs_of(viabs(guesses[2]), before(b, m, DETAIL_WARMTH, row, 1, 0) +
-                                               before(b, m, DETAIL_WARMTH, row, 0, 1));
+  inputs[5] =
+      inputs_of(vimin(viabs(guesses[2]), viset(DETAIL_GREATEST_AMOUNT)),
+                before(b, m, DETAIL_WARMTH, row, 1, 0) + before(b, m, DETAIL_WARMTH, row, 0, 1));
   inputs[6] = vsload(rows->octaves[row]) + vsload(columns->octaves[column]);
   inputs[7] = vsload(rows->places[row]) + vsload(columns->places[column]);
 }

@@ -4,7 +4,8 @@
 
 #define SLOPE_BITS 6
 #define FADING_BITS 5
-#define LEAST_SOFTENED 32  // samples: in a smaller block a border is carried as sharp as it is
+#define LEAST_SOFTENED 32       // samples: in a smaller block a border is carried as sharp as it is
+#define GREATEST_GAP (1 << 23)  // in ticks. It keeps the sums of a join within 32 bits.
 #define LINE_ROOM (2 * DETAIL_TREE + 16)
 
 // In 64ths, by how many directions lie between this one and the nearest axis.
@@ -82,7 +83,7 @@ static void carry_down(border ahead, border beside, int slope, int width, int he
   for (int i = 1; i <= before + 1; i++)
     line[-i] = sample_of(beside, smoe_min((i * run + 128) >> 8, height));
   if (width * height >= LEAST_SOFTENED) {
-    line--;
+    line--;  // softening moves each sample back by one
     soften(line - before, before + count);
   }
   for (int y = 0; y < height; y++) {
@@ -124,9 +125,12 @@ static int32_t find_gaps(border coded, border kernels, int log_side, int32_t *ga
   gather(kernels, side + 2, under + 1);
   gaps[0] = gaps[1];
   under[0] = under[1];
-  for (int i = side + 3; i < count + 4; i++) gaps[i] = gaps[side + 2], under[i] = under[side + 2];
+  for (int i = side + 3; i < count + 4; i++) {
+    gaps[i] = gaps[side + 2];
+    under[i] = under[side + 2];
+  }
   for (int i = 0; i < count; i += INT_LANES)
-    vistore(gaps + i, viload(gaps + i) - viload(under + i));
+    vistore(gaps + i, viclip(viload(gaps + i) - viload(under + i), GREATEST_GAP));
   int32_t sum = 0;
   for (int i = 0; i < side; i++) sum += gaps[2 + i];
   soften(gaps, count);

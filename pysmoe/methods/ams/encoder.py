@@ -12,13 +12,13 @@ from pysmoe.methods.ams.kernels_encoder import KernelsEncoder
 from pysmoe.methods.ams.search import choice, detailed
 from pysmoe.picture.arrays import Array
 
-EXACT_LAM = 0.004  # 8 bits come back exactly, so a lower one would only waste bytes
 # In a search for a size or a quality, what was chosen for an earlier lam is kept while the new one
 # is within these factors of it. The step's own notches would make the sizes jump.
 KEPT_KERNELS, KEPT_STEP = 8, 1.3
 MIXED_GAIN = 0.03  # of J, at least, that each tree's own choice must promise
-# Weights show in no plain J, so kernels alone must then win by more than these factors.
-LOOKS_HANDICAP, IMPORTANCE_HANDICAP = 1.12, 1.5
+# The perceptual tune gives up the finest detail on purpose, which J holds against it. So kernels
+# alone must then win by more than this factor.
+LOOKS_HANDICAP = 1.12
 KERNELS_TIME, DETAIL_TIME = 0.05, 0.6  # of the progress: where each ends
 
 
@@ -39,7 +39,6 @@ class Encoder:
         self.made: dict[float, bytes] = {}
 
     def at(self, lam: float) -> bytes:
-        lam = max(lam, EXACT_LAM) if self.pixels.dtype == np.uint8 else lam
         if lam not in self.made:
             self.made[lam] = self._choose(lam)
         return self.made[lam]
@@ -96,13 +95,14 @@ class Encoder:
                 return with_detail
             with job.part(0, 0.6):
                 alone = self._alone(lam)
-            cost_of = partial(choice.cost_of, pixels=pixels, lam=lam, job=job)
-            if self.options.weights is not None:
-                for_looks = self.options.tune == "perceptual"
-                handicap = LOOKS_HANDICAP if for_looks else IMPORTANCE_HANDICAP
-                return alone if handicap * cost_of(alone) < cost_of(with_detail) else with_detail
+            weights = self.options.weights
+            cost_of = partial(choice.cost_of, pixels=pixels, lam=lam, job=job, weights=weights)
+            if self.options.tune == "perceptual":
+                return (
+                    alone if LOOKS_HANDICAP * cost_of(alone) < cost_of(with_detail) else with_detail
+                )
             payloads = [alone, with_detail]
-            if len(with_detail) >= choice.FEW_TREE_BYTES * costs.size:
+            if weights is None and len(with_detail) >= choice.FEW_TREE_BYTES * costs.size:
                 with job.part(0.6, 1):
                     payloads += self._mixed(lam, alone, costs)
             return min(payloads, key=cost_of)

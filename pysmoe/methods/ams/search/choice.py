@@ -31,6 +31,7 @@ RUN, BLANK_SHARE, DRAWN_SHARE = 16, 0.06, 0.4
 SAMPLED_SHARE, LEAST_SAMPLED, SAMPLE_DOUBT = 1 / 50, 6, 0.2
 # A small sample says too little about trees that are nearly empty, with fewer bytes than this.
 EMPTY_TREE_BYTES = 20
+CELL = 4  # pixels a side, for each weight
 STRIP_PIXELS = 1 << 20
 KERNEL_BITS = 2.5  # times those of a block, roughly
 
@@ -47,22 +48,29 @@ def _tree_sums(plane: Array) -> Array:
     return plane
 
 
-def tree_errors(drawn: Picture, pixels: Array, job: Job) -> Array:
-    """The D of each tree, as a decoder returns the pixels."""
+def tree_errors(drawn: Picture, pixels: Array, job: Job, weights: Array | None = None) -> Array:
+    """The D of each tree, as a decoder returns the pixels. Any weights are those of the cells."""
     height, width, _ = pixels.shape
     rows, sums = TREE * max(STRIP_PIXELS // (TREE * width), 1), []
     for top in range(0, height, rows):
         strip = pixels[top : top + rows]
         levels = drawn.render(Grid(Axis(width), Axis(len(strip), top)), job).to_rgb().clip(0, 255)
         levels = levels.round() if pixels.dtype == np.uint8 else levels
-        sums.append(_tree_sums(np.square(levels - strip).mean(axis=2)))
+        errors = np.square(levels - strip).mean(axis=2)
+        if weights is not None:
+            errors *= weights[
+                np.ix_(np.arange(top, top + len(strip)) // CELL, np.arange(width) // CELL)
+            ]
+        sums.append(_tree_sums(errors))
     return np.concatenate(sums)
 
 
-def cost_of(payload: bytes, pixels: Array, lam: float, job: Job) -> float:
+def cost_of(
+    payload: bytes, pixels: Array, lam: float, job: Job, weights: Array | None = None
+) -> float:
     """J, in bits."""
     with job.part(1, 1):
-        errors = tree_errors(read(payload, pixels, job), pixels, job)
+        errors = tree_errors(read(payload, pixels, job), pixels, job, weights)
     return float(errors.sum()) / lam + 8 * len(payload)
 
 
