@@ -27,7 +27,7 @@ if not get_option('simd')
   core_args += '-DSMOE_NO_SIMD'
   if get_option('optimization') == '3'
     # -O3 would unroll and vectorise, at twice the size. Forced inlining copies the inner loops.
-    core_args += ['-Os', '-Dalways_inline=']
+    core_args += cc.first_supported_argument('-Oz', '-Os') + ['-Dalways_inline=']
   endif
   # Leaves out the code that only an encoder calls, and the tables that only a debugger reads.
   core_args += cc.get_supported_arguments('-ffunction-sections', '-fno-asynchronous-unwind-tables')

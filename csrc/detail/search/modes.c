@@ -50,7 +50,9 @@ static int fit_gain(const ranking *r, int32_t *residual) {
     const float gain = (float)detail_gain_of(index) / 32;
     const float cost = r->weight * gain * (gain * power - 2 * fabsf(agreement)) + GAIN_BITS +
                        NOTCH_BITS * (float)index;
-    if (cost < least) least = cost, best = index;
+    if (cost >= least) continue;
+    least = cost;
+    best = index;
   }
   if (agreement < 0) best = -best;
   if (best) r->search->routines->take_share(luma, detail_gain_of(best), count, residual);
