@@ -2,9 +2,9 @@
 
     python training/detail_search.py FOLDER... [--effort N] [--looks]
 
-The search's constants are in C, in csrc/detail/search and csrc/encoder/tunes/cell_weights.c. Each
-was moved up and down in turn, with a rebuild and a run of this script. It prints the mean of log J,
-and the time. With --looks it prints the mean of the log of the bytes at an equal SSIMULACRA2, and
+The search's constants are in C, in csrc/detail/search and csrc/encoder/tunes/cell_weights.c. To try
+another value, change it and run this script, which prints the mean of log J and the time.
+With --looks it prints the mean of the log of the bytes at an equal SSIMULACRA2, and
 descends on the tune's ramp and chroma weight, which are in Python.
 """
 

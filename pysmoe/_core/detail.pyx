@@ -176,6 +176,8 @@ cdef class Examples:
 cdef smoe_raster raster_in(pixels, units) except *:
     """The rows and pixels of the array may lie any distance apart."""
     height, width, channels = pixels.shape
+    if pixels.dtype != units.dtype or (channels > 1 and pixels.strides[2] != pixels.itemsize):
+        raise TypeError(f"a pixel's samples must be adjacent, and of dtype {units.dtype}")
     cdef size_t first = pixels.ctypes.data
     cdef smoe_raster raster = smoe_raster_of(
         <const void *>first, width, height, channels, pixels.strides[0], units_of(units))

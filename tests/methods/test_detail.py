@@ -3,6 +3,7 @@
 import importlib
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import drawn
 import numpy as np
@@ -12,6 +13,7 @@ from places import ROOT, STREAMS
 from skimage.data import astronaut
 
 import pysmoe
+import pysmoe.plugin
 from pysmoe._core import detail as core
 from pysmoe._core.job import SIMD_LEVELS, Job
 from pysmoe.control.options import Options
@@ -174,6 +176,32 @@ def test_a_region_reads_only_the_tiles_near_it():
     assert np.array_equal(pysmoe.decode(data, region=(0, 0, 100, 100)), corner)
     with pytest.raises(pysmoe.DecodeError, match="corrupt"):
         pysmoe.decode(data)
+
+
+@pytest.mark.parametrize(
+    ("place", "byte"), [(0, 7), (0, 8), (0, 0x81), (2, 160), (3, 255)], ids=str
+)
+def test_a_header_beyond_the_format_is_refused(place, byte):
+    header, payload = container.unpack(STREAMS["ams-detail-tiles"])
+    forged = bytearray(payload)
+    forged[place] = byte
+    with pytest.raises(pysmoe.DecodeError, match="corrupt"):
+        pysmoe.load(container.pack(header, bytes(forged)))
+
+
+def test_a_short_payload_cannot_declare_many_tiles():
+    header, payload = container.unpack(STREAMS["ams-detail-tiles"])
+    with pytest.raises(pysmoe.DecodeError, match="ends before"):
+        pysmoe.load(container.pack(replace(header, width=9000, height=9000), payload))
+
+
+def test_the_plugin_and_the_command_line_can_leave_detail_out(cli, tmp_path):
+    Image.fromarray(MEADOW).save(source := tmp_path / "meadow.png")
+    Image.fromarray(MEADOW).save(saved := tmp_path / "saved.smoe", detail=False)
+    written = tmp_path / "written.smoe"
+    cli(f"encode {source} --no-detail -o {written}")
+    assert saved.read_bytes() == written.read_bytes() == pysmoe.encode(MEADOW, detail=False)
+    assert pysmoe.info(pysmoe.encode(MEADOW)).revision == 2
 
 
 def lanczos(pixels, size):

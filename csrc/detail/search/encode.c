@@ -6,6 +6,8 @@
 #include "detail/search/examples.h"
 #include "detail/search/search.h"
 
+// This and the search's other constants were moved up and down, one at a time, for the least J and
+// time on the training pictures. training/detail_search.py gives those scores.
 #define STEP_PER_ROOT_LAM 1.65
 // A decoder of a wide picture holds a band of each tile in a row, and a region's decoder starts at
 // a tile's top. Smaller tiles cost bytes, since they know nothing of each other.

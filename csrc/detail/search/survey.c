@@ -9,6 +9,7 @@
 // the original is a better neighbour than the decoded picture will be.
 static const float block_bits[DETAIL_KINDS] = {6, 8};
 
+// Slopes are taken at each pixel's upper left corner, from the four pixels around it.
 static void sum_tensors(detail_search *s, const detail_place *tree) {
   const detail_tile *t = s->tile;
   for (int row = 0; row < DETAIL_TREE_CELLS; row++) {
@@ -46,6 +47,7 @@ int smoe_detail_main_direction(const detail_search *s, const detail_place *p) {
               xy = a.xy - b.xy - c.xy + d.xy;
   // The contours' slope against the nearer axis.
   const float gap = fabsf(xx - yy), slope = 2 * xy / (gap + sqrtf(gap * gap + 4 * xy * xy) + 1);
+  // Halfway between the slopes of the directions, in 64ths.
   static const float bounds[] = {1.5f, 5.5f, 11.5f, 19, 27.5f, 37, 47, 58};
   int turn = 0;
   while (turn < 8 && 64 * fabsf(slope) > bounds[turn]) turn++;
@@ -60,11 +62,15 @@ static bool is_tried(const detail_search *s, const detail_place *p, detail_split
          -wider <= smoe_max(s->effort.log_aspect, 1);
 }
 
+static detail_guess *slot_for(detail_search *s, const detail_place *p) {
+  const int column = p->x % DETAIL_TREE >> p->log_width, row = p->y % DETAIL_TREE >> p->log_height;
+  detail_guess *of_this_shape =
+      s->guesses[p->log_width - DETAIL_LOG_CELL][p->log_height - DETAIL_LOG_CELL];
+  return &of_this_shape[row * (DETAIL_TREE >> p->log_width) + column];
+}
+
 const detail_guess *smoe_detail_guess_for(detail_search *s, const detail_place *p) {
-  detail_guess *guess =
-      &s->guesses[p->log_width - DETAIL_LOG_CELL][p->log_height - DETAIL_LOG_CELL]
-                 [(p->y % DETAIL_TREE >> p->log_height) << (DETAIL_LOG_TREE - p->log_width) |
-                  p->x % DETAIL_TREE >> p->log_width];
+  detail_guess *guess = slot_for(s, p);
   if (guess->is_known) return guess;
   *guess = (detail_guess){{UNKNOWN, UNKNOWN, UNKNOWN}, UNKNOWN, .is_known = true};
   if (abs(p->log_width - p->log_height) <= s->effort.log_aspect) {

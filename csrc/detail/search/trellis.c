@@ -7,10 +7,9 @@
 #define NO_PATH 1e30f
 #define WORTH_A_LEVEL 1.05f  // steps: a smaller coefficient never makes a block longer
 #define LEAST_LEVEL_BITS 4   // that a coefficient is taken to cost, if it can't be left at 0
-// A decoder's time is held against each coefficient, as so many bits. A ring takes as long as
-// eight.
+// A decoder's time is held against each coefficient, as so many bits.
 #define TIME_BITS 0.025f
-#define RING_TIME 8
+#define RING_TIME 8  // in coefficients
 
 void smoe_detail_start_trellis(detail_trellis *t, const detail_tables *tables, smoe_simd simd) {
   t->routines = smoe_detail_search_routines(simd);
@@ -88,7 +87,7 @@ static float pass_flag(const detail_trellis *t, const detail_block *b, detail_ri
 static void cross_ring(const detail_trellis *t, int count, float *path_costs, uint8_t *path_origins,
                        uint8_t *turns) {
   float costs[DETAIL_STATES];
-  size_t origins[DETAIL_STATES];
+  size_t origins[DETAIL_STATES];  // as offsets in bytes among the offers, which spares a product
   for (int state = 0; state < DETAIL_STATES; state++) {
     costs[state] = path_costs[state];
     origins[state] = (size_t)state * sizeof(detail_offers);
@@ -111,6 +110,7 @@ static void cross_ring(const detail_trellis *t, int count, float *path_costs, ui
     for (int state = 0; state < DETAIL_STATES; state++) {
       const size_t odd = by_parity[1][state] < by_parity[0][state];
       costs[state] = smoe_minf(by_parity[1][state], by_parity[0][state]);
+      // This picks by `odd` without a branch, which would be mispredicted half of the time.
       origins[state] = origin_by_parity[0][state] ^
                        ((origin_by_parity[0][state] ^ origin_by_parity[1][state]) & -odd);
       turn |= (unsigned)odd << state;

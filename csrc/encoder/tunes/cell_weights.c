@@ -1,5 +1,6 @@
 // Contrast hides error, but not in skin or lettering, whose contrast is what people look at, nor
-// in an even ground. The masking was chosen by the scores of training/detail_search.py. Those
+// in an even ground. The masking was chosen by SSIMULACRA2 on the training pictures, as in
+// training/detail_search.py. Those
 // are the same with and without the weights of skin and lettering, which are a judgement.
 #include "encoder/tunes/cell_weights.h"
 

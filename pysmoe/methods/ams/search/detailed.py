@@ -40,7 +40,7 @@ class Tune(NamedTuple):
     chroma_weight: float
 
 
-# From training/detail_search.py.
+# Chosen by SSIMULACRA2 on the training pictures, as in training/detail_search.py.
 TUNES = {"psnr": Tune(1, 0, 1), "perceptual": Tune(0.4, 2, 1.4)}
 
 
