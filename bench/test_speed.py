@@ -94,7 +94,8 @@ def test_em_against_scalar(compare, job_at, blocks, kind, level):
 @pytest.mark.parametrize("method", ["ams", "sparse"])
 def test_reconstruction_against_scalar(compare, job_at, photograph, method, level):
     vector, scalar = job_at(level), job_at("scalar")
-    header, payload = container.unpack(pysmoe.encode(photograph, method=method, effort=1))
+    kernels = pysmoe.encode(photograph, method=method, effort=1, detail=False)
+    header, payload = container.unpack(kernels)
     picture, grid = methods.for_stream(header).read(payload, header, vector), Grid.whole(512, 512)
     compare(
         f"reconstruction, {method}: {level} against scalar",
@@ -115,8 +116,11 @@ def test_block_em_against_scikit_learn(compare, blocks):
 
 @pytest.mark.parametrize(("method", "effort"), [("ams", 0), ("ams", 5), ("sparse", 5)])
 def test_two_threads_against_one(compare, photograph, method, effort):
+    # Detail shares out tiles, and the photograph is only one.
+    picture = np.tile(photograph, (2, 2, 1)) if method == "ams" else photograph
+
     def encode(threads):
-        return lambda: pysmoe.encode(photograph, 400, method=method, effort=effort, threads=threads)
+        return lambda: pysmoe.encode(picture, 400, method=method, effort=effort, threads=threads)
 
     compare(f"{method} at effort {effort}: two threads against one", encode(2), encode(1), rounds=3)
 
