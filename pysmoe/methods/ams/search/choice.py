@@ -9,9 +9,9 @@ from pysmoe._core.job import Job
 from pysmoe._core.writer import WithDetail
 from pysmoe.control.options import LEAST_LAM, Options
 from pysmoe.methods.ams import decoder
+from pysmoe.methods.ams.kernels_encoder import KernelsEncoder
 from pysmoe.methods.ams.revised.picture import RevisedPicture
-from pysmoe.methods.ams.search import detailed, planes
-from pysmoe.methods.ams.search.blocks import Wish
+from pysmoe.methods.ams.search import detailed
 from pysmoe.picture.arithmetic import ceil_div
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import reduce
@@ -23,17 +23,18 @@ LOG_TREE, TREE = 6, 64  # both revisions code squares of this side
 # Kernels alone are tried only where they may win: in a drawing, and where a tree or the whole
 # payload has fewer bytes than this.
 FEW_TREE_BYTES, FEW_BYTES = 45, 200
-# A run of pixels is drawn if its middling step from one to the next is below the first share of
-# its largest. A picture is, if such runs hold the second share of its contrast.
+# A drawing has sharp marks on blank paper. A run of RUN pixels looks like that if the median
+# difference between neighbours is at most BLANK_SHARE of the largest. A picture counts as a drawing
+# if such runs hold DRAWN_SHARE of its contrast.
 RUN, BLANK_SHARE, DRAWN_SHARE = 16, 0.06, 0.4
-# Both are first tried on a sample: this share of the trees, and at least so many. With one tree,
-# its ratio of the two J could be off by SAMPLE_DOUBT.
+# Kernels alone and detail are first compared on a sample: SAMPLED_SHARE of the trees, and at least
+# LEAST_SAMPLED. From a single tree, the ratio of their two J could be off by SAMPLE_DOUBT.
 SAMPLED_SHARE, LEAST_SAMPLED, SAMPLE_DOUBT = 1 / 50, 6, 0.2
 # A small sample says too little about trees that are nearly empty, with fewer bytes than this.
 EMPTY_TREE_BYTES = 20
 CELL = 4  # pixels a side, for each weight
 STRIP_PIXELS = 1 << 20
-KERNEL_BITS = 2.5  # times those of a block, roughly
+KERNEL_BITS = 2.5  # roughly what a kernel costs, if a block without any costs 1
 
 
 def read(payload: bytes, pixels: Array, job: Job) -> Picture:
@@ -119,12 +120,9 @@ def _sample(pixels: Array, lam: float, count: int) -> Array:
 
 def _sampled_ratio(sample: Array, lam: float, options: Options, job: Job) -> float:
     """The J with detail, over that of kernels alone."""
-    options, kernels_lam = replace(options, tune="psnr", weights=None), max(lam, LEAST_LAM)
-    wish = Wish(kernels_lam, kernels_lam, options.effort, options.seed)
-    alone, kernels = (
-        planes.encode(sample, wish, job),
-        detailed.kernels_for(sample, lam, options, job),
-    )
+    options = replace(options, tune="psnr", weights=None)
+    alone = KernelsEncoder(sample, options, job).at(max(lam, LEAST_LAM))
+    kernels = detailed.kernels_for(sample, lam, options, job)
     both = detailed.encode(sample, kernels, detailed.wish_for(kernels, lam, lam, options), job)
     return cost_of(both, sample, lam, job) / cost_of(alone, sample, lam, job)
 
