@@ -46,7 +46,8 @@ static bool may_add_detail(const encoding *e) {
   return SMOE_SEARCHES && e->colour.method->may_add_detail;
 }
 
-// The mark that settle_revision may add can make the length before it a byte longer too.
+// Bytes to hold back from a budget, in case settle_revision marks a part as having no detail: one
+// for the mark, and one because the part's length may then take a byte more to write.
 static int room_for_mark(const encoding *e) {
   return may_add_detail(e) && e->alpha.has_translucent ? 2 : 0;
 }

@@ -86,8 +86,8 @@ smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *co
 
 #define REVISIONS 256  // more than there are
 
-// The state is two fittings. The result has the values, sized, and then the colour. Its revision
-// holds both of theirs.
+// The state is two fittings. The result has the values, sized, and then the colour. The two parts
+// may differ in revision, so the result's is REVISIONS times that of the values, plus the colour's.
 static smoe_status fit_both_at(const void *state, double lam, smoe_coded *coded, smoe_job *job) {
   const fitting *f = state;
   smoe_coded values, colour;

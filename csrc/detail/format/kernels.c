@@ -39,7 +39,7 @@ static void enlarge_row(const detail_tile *t, const int32_t *reduced, int from, 
     const int position = position_of(t->box.left + x, shift, t->header->width);
     const int32_t *first = reduced + (position >> bits) - from;
     int part = position & ((1 << bits) - 1);
-    // Parts are odd, but beyond the outermost centres, where nothing rises.
+    // `part` is 0 only beyond the reduced picture's outermost centres. The edge is repeated there.
     if (!part) {
       out[x++] = *first;
       continue;

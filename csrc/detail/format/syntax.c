@@ -11,7 +11,7 @@ static bool writes(const detail_pass *pass) {
 
 static int planned(detail_pass *pass) { return writes(pass) ? *pass->plan++ : 0; }
 
-// A reader has a copy of its own, with no trace of writing in it.
+// `reads` is a constant at each call, so the compiler makes a version without the code for writing.
 SPECIALISED void code_levels(detail_pass *pass, smoe_coder *coder, bool reads) {
   const detail_tables *tables = pass->tile->tables;
   const detail_forecast *forecast = &pass->forecast;

@@ -3,7 +3,8 @@
 #include "detail/search/search.h"
 
 #define UNKNOWN 1e30f
-#define LEAST_SPLIT 5  // times a block's own bits: a cheaper one is not split
+// A block that costs less than this many times its block_bits has too little to gain from a split.
+#define LEAST_SPLIT 5
 
 // What a block costs besides its mode and its coefficients. It is more than its flags do, since
 // the original is a better neighbour than the decoded picture will be.

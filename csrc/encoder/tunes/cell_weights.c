@@ -1,7 +1,7 @@
 // Contrast hides error, but not in skin or lettering, whose contrast is what people look at, nor
 // in an even ground. The masking was chosen by SSIMULACRA2 on the training pictures, as in
-// training/detail_search.py. Those
-// are the same with and without the weights of skin and lettering, which are a judgement.
+// training/detail_search.py. The weights of skin and lettering are a judgement: that score is the
+// same with and without them.
 #include "encoder/tunes/cell_weights.h"
 
 #include "encoder/tunes/ground.h"
@@ -13,7 +13,7 @@
 
 #define FLAT_VARIANCE 8.0f  // contrast below this hides nothing
 #define MASKING_POWER 0.4f  // higher moves more bits from busy areas to calm ones
-#define WINDOW 6            // blurs
+#define WINDOW 6            // how widely the contrast is blurred
 #define SKIN_WEIGHT 1.3f
 #define SKIN_UNMASKING 0.8f
 #define LETTERING_WEIGHT 1.5f

@@ -12,10 +12,13 @@ from pysmoe.methods.ams.kernels_encoder import KernelsEncoder
 from pysmoe.methods.ams.search import choice, detailed
 from pysmoe.picture.arrays import Array
 
-# In a search for a size or a quality, what was chosen for an earlier lam is kept while the new one
-# is within these factors of it. The step's own notches would make the sizes jump.
+# A search for a size or a quality tries many lams. The kernels and the quantiser's step of an
+# earlier try are kept while the new lam is within these factors of that try's. This saves fitting
+# again, and keeps sizes from jumping, as they would whenever the step moved to its next value.
 KEPT_KERNELS, KEPT_STEP = 8, 1.3
-MIXED_GAIN = 0.03  # of J, at least, that each tree's own choice must promise
+# A payload that mixes kernels and detail is tried only if taking the better of the two in each
+# tree promises to save this share of J.
+MIXED_GAIN = 0.03
 # The perceptual tune gives up the finest detail on purpose, which J holds against it. So kernels
 # alone must then win by more than this factor.
 LOOKS_HANDICAP = 1.12
