@@ -118,6 +118,7 @@ endif
 detail_sources = files(
   'detail/format/block.c',
   'detail/format/choices.c',
+  'detail/format/ink.c',
   'detail/format/kernels.c',
   'detail/format/levels.c',
   'detail/format/payload.c',
@@ -126,13 +127,15 @@ detail_sources = files(
   'detail/format/tile.c',
   'detail/render/source.c',
   'detail/render/window.c',
+  'sparse/render/detailed.c',
 )
 detail_lanes = files(
   'detail/format/routines_lanes.c',
   'detail/render/routines_lanes.c',
 )
+has_detail = get_option('detail') or get_option('python')
 decoding_narrow_lanes = []
-if (get_option('ams') and get_option('detail')) or get_option('python')
+if has_detail
   decoding_sources += detail_sources
   decoding_narrow_lanes += detail_lanes
 else
@@ -154,11 +157,13 @@ encoding_sources = files(
   'encoder/placeholder.c',
   'encoder/raster.c',
   'encoder/search.c',
-  'encoder/sparse.c',
+  'encoder/sparse/entry.c',
+  'encoder/sparse/problem.c',
   'encoder/subjects.c',
   'encoder/texture/fit.c',
   'encoder/texture/measure.c',
   'encoder/texture/regression_tree.c',
+  'encoder/tunes/drawn.c',
   'encoder/tunes/ground.c',
   'encoder/tunes/lettering.c',
   'encoder/tunes/perceptual.c',
@@ -181,6 +186,27 @@ encoding_sources = files(
 encoding_lanes = files(
   'sparse/search/routines_lanes.c',
 )
+encoding_narrow_lanes = []
+if has_detail
+  encoding_sources += files(
+    'detail/search/census.c',
+    'detail/search/contest.c',
+    'detail/search/encode.c',
+    'detail/search/examples.c',
+    'detail/search/finishes.c',
+    'detail/search/modes.c',
+    'detail/search/palette.c',
+    'detail/search/repeats.c',
+    'detail/search/survey.c',
+    'detail/search/trees.c',
+    'detail/search/trellis.c',
+    'detail/search/weights.c',
+    'encoder/sparse/detail.c',
+    'encoder/sparse/division.c',
+    'encoder/sparse/inked.c',
+  )
+  encoding_narrow_lanes += files('detail/search/routines_lanes.c')
+endif
 
 # The other methods' searches and codecs, which the Python package alone links.
 package_sources = files(
@@ -195,15 +221,6 @@ package_sources = files(
   'ams/search/prices.c',
   'ams/search/refine.c',
   'ams/search/search.c',
-  'detail/search/contest.c',
-  'detail/search/encode.c',
-  'detail/search/examples.c',
-  'detail/search/finishes.c',
-  'detail/search/modes.c',
-  'detail/search/survey.c',
-  'detail/search/trees.c',
-  'detail/search/trellis.c',
-  'detail/search/weights.c',
   'encoder/tunes/cell_weights.c',
   'mixture/em.c',
   'mixture/prepare.c',
@@ -215,16 +232,13 @@ package_lanes = files(
   'ams/search/routines_lanes.c',
   'mixture/routines_lanes.c',
 )
-package_narrow_lanes = files(
-  'detail/search/routines_lanes.c',
-)
 
 building = {'include_directories': core_include, 'gnu_symbol_visibility': 'hidden'}
 parts = {}
 foreach part, sources : {
   'decoding': [decoding_sources, decoding_lanes, decoding_narrow_lanes],
-  'encoding': [encoding_sources, encoding_lanes, []],
-  'package': [package_sources, package_lanes, package_narrow_lanes],
+  'encoding': [encoding_sources, encoding_lanes, encoding_narrow_lanes],
+  'package': [package_sources, package_lanes, []],
 }
   at_levels = []
   foreach level, flags : levels

@@ -52,6 +52,7 @@ def encode(
     progress: Progress | None = None,
     keep_metadata: bool = False,
     data_range: tuple[float, float] | None = None,
+    detail: bool = True,
 ) -> list[bytes]:
     """Code a picture as packets.
 
@@ -70,6 +71,7 @@ def encode(
         progress: Called with the fraction done. An exception from it cancels.
         keep_metadata: As in `pysmoe.encode`. The metadata comes last.
         data_range: As in `pysmoe.encode`.
+        detail: False keeps to kernels alone, for a receiver that has pysmoe 1.2.
 
     Returns:
         The `count` + `repair` packets in sending order, each of `packet_size` bytes.
@@ -89,7 +91,7 @@ def encode(
     count = check_integer("count", count, 1, core.MAX_PACKETS)
     repair = check_integer(f"with count={count}, repair", repair, 0, core.MAX_PACKETS - count)
     check_choice("for packets, method", method, ("sparse",))
-    options, job = check_options(1, effort, tune, seed), start_job(threads, progress)
+    options, job = check_options(1, effort, tune, seed, bool(detail)), start_job(threads, progress)
     source = take_image(image, keep_metadata, has_option=True, data_range=data_range)
     source = shrink(source, max_side, job)
     _check_first_packet(source, size)

@@ -19,7 +19,7 @@ from torch import nn
 # As in csrc/encoder/tunes/lettering.c.
 STRIDES, CHANNELS, CELL, GREY_UNIT = (2, 2, 1, 2, 1, 1), 16, 8, 64
 BATCH, SCENES, STEPS = 48, 60_000, 16_000
-LARGEST_WEIGHT = 127
+LARGEST_WEIGHT = 31  # six bits will do, and keep the browser's encoder small
 
 
 def network() -> nn.Sequential:

@@ -12,7 +12,10 @@ typedef struct {
   smoe_bytes texture;  // the chunk; it has no data if there is none
   smoe_info info;      // `frames` counts those of this group
   int planes;
+  bool is_cut;  // the last layer has not come
 } smoe_payload;
+
+typedef struct detail_picture detail_picture;
 
 typedef enum {
   SMOE_SHOW_PICTURE,
@@ -27,12 +30,12 @@ typedef struct {
 } smoe_viewpoint;
 
 typedef struct {
-  int oldest_revision, newest_revision;  // of its kernels
-  bool takes_detail;                     // in the revision after those
-  // The model lives in `arena`.
-  smoe_status (*read)(const smoe_payload *payload, void **model, smoe_arena *arena, smoe_job *job);
-  // The source holds until the next call on the same model.
-  smoe_source (*look)(void *model, const smoe_viewpoint *viewpoint);
+  int oldest_revision, newest_revision;  // of its kernels. The next one adds detail.
+  // The model lives in `arena`. Any detail has the picture's size, which this may change.
+  smoe_status (*read)(const smoe_payload *payload, detail_picture *detail, void **model,
+                      smoe_arena *arena, smoe_job *job);
+  // The source holds until the next call on the same model. `detail` may be NULL.
+  smoe_source (*look)(void *model, detail_picture *detail, const smoe_viewpoint *viewpoint);
 } smoe_method_reader;
 
 extern const smoe_method_reader smoe_ams_reader, smoe_sparse_reader;

@@ -36,7 +36,9 @@ static smoe_status read_alpha(smoe_decoder *d, smoe_bytes *payload) {
   smoe_reader reader = {.rest = *payload};
   const smoe_bytes coded_stencil = smoe_take_sized(&reader);
   const smoe_bytes coded_values = smoe_take_sized(&reader);
-  const smoe_payload values = {&coded_values, 1, .info = *info, .planes = 1};
+  smoe_payload values = {&coded_values, 1, .info = *info, .planes = 1};
+  // In a progressive file, they never have detail.
+  if (d->container.progressive) values.info.revision = d->reader->newest_revision;
   if (reader.status != SMOE_OK) return reader.status;
   *payload = reader.rest;
 
@@ -58,7 +60,8 @@ static smoe_status read_alpha(smoe_decoder *d, smoe_bytes *payload) {
 
 static smoe_status read_model(smoe_decoder *d, const smoe_bytes *layers, int frames) {
   const smoe_container *c = &d->container;
-  smoe_payload payload = {layers, c->layer_count, c->chunks[SMOE_TAG_TEXTURE], c->info, c->planes};
+  smoe_payload payload = {layers,  c->layer_count, c->chunks[SMOE_TAG_TEXTURE],
+                          c->info, c->planes,      c->progressive && !c->complete};
   payload.info.frames = frames;
   return smoe_read_model(d->reader, payload, &d->model, &d->job);
 }
@@ -68,7 +71,8 @@ static smoe_status read_payload(smoe_decoder *d) {
   smoe_container *c = &d->container;
   d->reader = readers[info->method];
   if (!d->reader || info->revision < d->reader->oldest_revision) return SMOE_OTHER_METHOD;
-  if (info->revision > d->reader->newest_revision + d->reader->takes_detail) return SMOE_TOO_NEW;
+  const bool may_have_detail = info->kind == SMOE_IMAGE;
+  if (info->revision > d->reader->newest_revision + may_have_detail) return SMOE_TOO_NEW;
   if (info->revision > d->reader->newest_revision && !SMOE_HAS_DETAIL) return SMOE_OTHER_METHOD;
   if ((uint64_t)info->width * info->height > d->max_pixels) return SMOE_TOO_LARGE;
   if (info->kind == SMOE_VIDEO) return smoe_read_groups(&d->groups, *c->layers, info->frames);

@@ -16,8 +16,10 @@ typedef struct {
 smoe_status smoe_read_model(const smoe_method_reader *reader, smoe_payload payload,
                             smoe_model *model, smoe_job *job);
 // The source holds until the next call on the same model.
-smoe_source smoe_look_at(const smoe_method_reader *reader, smoe_model *model,
-                         const smoe_viewpoint *viewpoint);
+static inline smoe_source smoe_look_at(const smoe_method_reader *reader, smoe_model *model,
+                                       const smoe_viewpoint *viewpoint) {
+  return reader->look(model->kernels, model->detail, viewpoint);
+}
 void smoe_free_model(smoe_model *model);
 
 #endif

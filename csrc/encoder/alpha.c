@@ -41,7 +41,7 @@ size_t smoe_stencil_size(const smoe_studied_alpha *alpha) {
 smoe_status smoe_code_values(smoe_part *values, smoe_wish wish, smoe_coded *coded,
                              smoe_arena *arena, smoe_job *job) {
   if (wish.budget != SMOE_NO_BUDGET) wish.final_size = (double)wish.budget;
-  // Values never need a later revision than the colour does.
+  // The file's revision is settled by now, and the values make do with it.
   const smoe_status status = smoe_start_part(values, wish.final_size, &(int){0}, arena, job);
   return status == SMOE_OK ? smoe_code_part(values, wish, coded, arena, job) : status;
 }
@@ -70,7 +70,8 @@ smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision
                         smoe_varint_bytes((uint64_t)(budget > 0 ? budget : 0));
   smoe_coded coded = {.revision = revision};
   if (status == SMOE_OK)
-    status = smoe_code_values(&values, (smoe_wish){.budget = budget - taken}, &coded, &arena, job);
+    status = smoe_code_values(&values, (smoe_wish){.budget = budget - taken, .is_early = true},
+                              &coded, &arena, job);
   if (status == SMOE_OK) status = smoe_write_alpha(coded_stencil, &coded, out);
   if ((int64_t)out->size > budget) out->size = 0;
   smoe_arena_free(&arena);

@@ -2,6 +2,8 @@
 // counts.
 #include "encoder/container.h"
 
+#define FLAGS_PLACE 3  // of the byte that has the revision
+
 static void put_chunks(smoe_writer *w, const smoe_bytes chunks[SMOE_TAGS]) {
   for (int tag = 0; tag < SMOE_TAGS; tag++) {
     if (!chunks[tag].size) continue;
@@ -100,6 +102,24 @@ int64_t smoe_payload_room(const smoe_header *h, size_t size, smoe_layer layer, s
   return (int64_t)layer.payload.size;
 }
 
+// Gives the layers so far another revision, and so other checksums.
+static void revise(const smoe_header *h, smoe_writer *file) {
+  uint8_t *flags = &file->data[FLAGS_PLACE];
+  *flags = (uint8_t)(h->revision << 4 | *flags % 16);
+  smoe_writer header = {.only_counts = true};
+  put_header(&header, h, (smoe_bytes[SMOE_TAGS]){0});
+  for (size_t end = header.size; end < file->size; end += SMOE_CHECKSUM_BYTES) {
+    smoe_reader reader = {.rest = {file->data + end, file->size - end}};
+    smoe_take(&reader, smoe_take_varint(&reader) >> SMOE_LAYER_FLAGS);
+    end = file->size - reader.rest.size;
+    const uint32_t checksum =
+        smoe_stored_checksum(smoe_checksum((smoe_bytes){file->data, end}), false);
+    for (int i = 0; i < SMOE_CHECKSUM_BYTES; i++)
+      file->data[end + i] = (uint8_t)(checksum >> 8 * i);
+  }
+}
+
 void smoe_add_layer(const smoe_header *h, const smoe_layer *layer, smoe_writer *file) {
+  if (file->size && file->data[FLAGS_PLACE] >> 4 != h->revision) revise(h, file);
   put_layer(file, h, padded(h, file->size, *layer));
 }

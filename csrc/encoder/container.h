@@ -31,6 +31,7 @@ size_t smoe_size_with(const smoe_header *header, size_t size, const smoe_layer *
 // The largest payload with which the layer would end within `end`. It is negative if none would.
 int64_t smoe_payload_room(const smoe_header *header, size_t size, smoe_layer layer, size_t end);
 
+// The header's revision may have risen since the layers before.
 void smoe_add_layer(const smoe_header *header, const smoe_layer *layer, smoe_writer *file);
 
 #endif

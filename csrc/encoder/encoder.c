@@ -9,7 +9,7 @@
 #include "encoder/both_goals.h"
 #include "encoder/placeholder.h"
 
-#define OPTIONS_SIZE SMOE_SIZE_UP_TO(smoe_options, sample_type)
+#define OPTIONS_SIZE SMOE_SIZE_UP_TO(smoe_options, no_detail)
 #define FIRST_OPTIONS_SIZE SMOE_SIZE_UP_TO(smoe_options, context)  // in version 1.2
 #define PACKETS_SIDE 1024
 #define MOST_BYTES ((size_t)1 << 30)  // no picture could fill a larger budget
@@ -82,7 +82,7 @@ smoe_status smoe_make(smoe_product product, smoe_order order, smoe_packet_plan p
                       smoe_writer *out, smoe_outcome *outcome, smoe_job *job) {
   smoe_options *o = &order.options;
   o->lam =
-      fmin(fmax(o->lam, smoe_least_lam(order.method, &order.picture.units)), SMOE_GREATEST_LAM);
+      fmin(fmax(o->lam, smoe_least_lam(order.method, o, &order.picture.units)), SMOE_GREATEST_LAM);
   if (o->max_bytes > MOST_BYTES) o->max_bytes = MOST_BYTES;
   if (product == SMOE_MAKE_PLACEHOLDER) return smoe_write_placeholder(&order.picture, o, out, job);
 

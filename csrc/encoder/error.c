@@ -1,7 +1,7 @@
 // Drawing a part in strips, and comparing it with the caller's samples.
 #include "encoder/error.h"
 
-#include "common/stencil.h"
+#include "decoder/model.h"
 
 #define SAMPLED_PIXELS (1 << 16)  // about so many stand for all, where that will do
 #define STRIP_PIXELS (1 << 18)
@@ -18,7 +18,7 @@ static double error_of_strip(const smoe_part *part, const smoe_colours *colours,
                              const smoe_planes *drawn, int top, int stride) {
   const smoe_raster *r = &part->raster;
   // A decoder keeps translucent values one grey level away from clear and from opaque.
-  const float margin = part->hidden >> SMOE_OPAQUE & 1;
+  const float margin = smoe_is_alpha(part);
   double sum = 0;
   for (int row = 0; row < drawn->rows; row++)
     for (int channel = 0; channel < drawn->count; channel++) {
@@ -62,12 +62,29 @@ smoe_status smoe_error_of_source(const smoe_part *part, const smoe_source *drawn
   return status;
 }
 
+// Reads a part as a decoder does. The caller frees the model, after a failure too.
+static smoe_status read_coded(const smoe_part *part, const smoe_coded *coded, smoe_model *model,
+                              smoe_source *drawn, smoe_job *job) {
+  const smoe_method_writer *method = part->method;
+  const smoe_raster *r = &part->raster;
+  *model = (smoe_model){.arena = smoe_job_arena(job)};
+  if (!method->reader) return method->read(part, coded, drawn, &model->arena, job);
+  const smoe_info info = {method->number, coded->revision, SMOE_IMAGE, r->width,
+                          r->height,      .frames = 1,     .rows = 1,  .columns = 1};
+  const smoe_bytes texture = coded->texture.size ? coded->texture : (smoe_bytes){0};
+  const smoe_payload payload = {coded->payloads, coded->count, texture, info,
+                                .planes = r->channels};
+  const smoe_status status = smoe_read_model(method->reader, payload, model, job);
+  if (status == SMOE_OK) *drawn = smoe_look_at(method->reader, model, &(smoe_viewpoint){0});
+  return status;
+}
+
 smoe_status smoe_error_of_coded(const smoe_part *part, const smoe_coded *coded, double *error,
                                 smoe_job *job) {
-  smoe_arena arena = smoe_job_arena(job);
+  smoe_model model;
   smoe_source drawn;
-  smoe_status status = part->method->read(part, coded, &drawn, &arena, job);
+  smoe_status status = read_coded(part, coded, &model, &drawn, job);
   if (status == SMOE_OK) status = smoe_error_of_source(part, &drawn, true, error, job);
-  smoe_arena_free(&arena);
+  smoe_free_model(&model);
   return status;
 }

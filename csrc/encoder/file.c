@@ -43,13 +43,13 @@ static smoe_layer last_layer(const encoding *e) {
 }
 
 static bool may_add_detail(const encoding *e) {
-  return SMOE_SEARCHES && e->colour.method->may_add_detail;
+  return smoe_may_add_detail(e->colour.method, e->options);
 }
 
 // Bytes to hold back from a budget, in case settle_revision marks a part as having no detail: one
 // for the mark, and one because the part's length may then take a byte more to write.
 static int room_for_mark(const encoding *e) {
-  return may_add_detail(e) && e->alpha.has_translucent ? 2 : 0;
+  return may_add_detail(e) && e->alpha.has_translucent && !e->header.progressive ? 2 : 0;
 }
 
 static smoe_status study(encoding *e, const smoe_order *order, smoe_job *job) {
@@ -142,8 +142,9 @@ static smoe_status fit_exact_alpha(encoding *e, double values_size, smoe_job *jo
   e->coded_values = (smoe_coded){.revision = e->header.revision};
   smoe_status status = SMOE_OK;
   if (e->alpha.has_translucent) {
-    const smoe_wish wish = e->budget ? (smoe_wish){.budget = (int64_t)values_size}
-                                     : smoe_wish_for(&e->alpha.values, e->error);
+    smoe_wish wish = e->budget ? (smoe_wish){.budget = (int64_t)values_size}
+                               : smoe_wish_for(&e->alpha.values, e->error);
+    wish.is_early = e->header.progressive;
     status = smoe_code_values(&e->alpha.values, wish, &e->coded_values, &e->arena, job);
   }
   return status == SMOE_OK
@@ -156,10 +157,8 @@ static smoe_status fit_alpha_by_trials(encoding *e, smoe_job *job) {
   const int64_t room = smoe_payload_room(&e->header, 0, last_layer(e), e->budget) -
                        (int64_t)smoe_stencil_size(&e->alpha) - room_for_mark(e);
   e->coded_values = e->tried_colour = (smoe_coded){.revision = e->header.revision};
-  smoe_status status = smoe_start_part(&e->alpha.values, e->values_size, &(int){0}, &e->arena, job);
-  if (status == SMOE_OK)
-    status = smoe_code_together(&e->alpha.values, &e->colour, room, &e->coded_values,
-                                &e->tried_colour, &e->arena, job);
+  const smoe_status status = smoe_code_together(&e->alpha.values, &e->colour, room,
+                                                &e->coded_values, &e->tried_colour, &e->arena, job);
   if (status != SMOE_OK) return status;
   e->values_size = (double)smoe_last_size(&e->coded_values);
   // A method's smallest payloads may be beyond the reach of lam.
@@ -193,6 +192,7 @@ static smoe_status add_colour(encoding *e, smoe_layer *layer, size_t start, size
                               smoe_job *job) {
   smoe_wish wish = smoe_wish_for(&e->colour, e->error);
   wish.final_size = e->colour_size;
+  wish.is_early = !layer->is_last;
   if (end) wish.budget = smoe_payload_room(&e->header, start, *layer, end) - room_for_mark(e);
   // Sizes may jump with lam, so the trials may have left some of the budget.
   const int64_t tried = (int64_t)smoe_last_size(&e->tried_colour);
@@ -230,11 +230,12 @@ static smoe_status give_alpha_the_rest(encoding *e, smoe_layer *layer, size_t st
 }
 
 // A file has one revision. So if only one of its two parts has detail, the other is marked as
-// having none.
+// having none. A progressive file's alpha never has any, and needs no mark.
 static smoe_status settle_revision(encoding *e, smoe_layer *layer, smoe_job *job) {
   smoe_coded *colour = &e->coded_colour, *values = &e->coded_values;
   e->header.revision = smoe_max(colour->revision, values->revision);
-  if (!values->count || colour->revision == values->revision) return SMOE_OK;
+  if (!values->count || e->header.progressive || colour->revision == values->revision)
+    return SMOE_OK;
   smoe_coded *older = colour->revision < values->revision ? colour : values;
   smoe_writer marked = smoe_new_writer(job);
   smoe_put_byte(&marked, SMOE_NO_DETAIL_MARK);
@@ -275,6 +276,8 @@ static smoe_status write_layers(encoding *e, const smoe_order *order, const smoe
   // The revision is the oldest that will do, so that old decoders read as much as they can.
   e->header.revision = e->header.progressive;
   status = smoe_start_part(&e->colour, e->colour_size, &e->header.revision, &e->arena, job);
+  if (status == SMOE_OK && e->alpha.has_translucent && !e->is_rough)
+    status = smoe_start_part(&e->alpha.values, e->values_size, &e->header.revision, &e->arena, job);
   if (status != SMOE_OK) return status;
   e->coded_colour.revision = e->header.revision;
 

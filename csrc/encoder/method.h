@@ -6,12 +6,14 @@
 #define SMOE_ENCODER_METHOD_H
 
 #include "common/estimate.h"
+#include "common/method.h"
+#include "common/stencil.h"
 #include "encoder/container.h"
 #include "encoder/importance.h"
 #include "encoder/raster.h"
 
-// The browser's encoder has `sparse` alone and no goal for the error, so it is spared the search
-// and the measuring.
+// The browser's encoder has `sparse` alone and no goal for the error, so it is spared the searches
+// for those, and the measuring.
 #if !defined(SMOE_SEARCHES)
 #define SMOE_SEARCHES true
 #endif
@@ -39,6 +41,8 @@ static inline bool smoe_shows(const smoe_part *part, int x, int y) {
   return !part->stencil || !(part->hidden >> part->stencil[(size_t)y * part->raster.width + x] & 1);
 }
 
+static inline bool smoe_is_alpha(const smoe_part *part) { return part->hidden >> SMOE_OPAQUE & 1; }
+
 // A part, as far as it is coded.
 typedef struct {
   int revision;
@@ -62,6 +66,7 @@ typedef struct {
   int64_t budget;     // or SMOE_NO_BUDGET. If it is too small, the layer is the smallest there is.
   double error;       // the mean squared error to come down to, or 0
   double final_size;  // that all layers together are expected to have
+  bool is_early;      // it is no plain file's payload, nor a last layer's, so it can't have detail
 } smoe_wish;
 
 struct smoe_method_writer {
@@ -81,17 +86,25 @@ struct smoe_method_writer {
   // Adds a layer to `coded`. Its bytes live in `arena`.
   smoe_status (*fit)(const smoe_part *part, smoe_wish wish, smoe_coded *coded, smoe_arena *arena,
                      smoe_job *job);
-  // Reads it as a decoder does. The source lives in `arena`, and until the next call.
+  // It is read as a decoder does, by one of these two. The source lives in `arena`, and until the
+  // next call.
+  const smoe_method_reader *reader;
   smoe_status (*read)(const smoe_part *part, const smoe_coded *coded, smoe_source *source,
                       smoe_arena *arena, smoe_job *job);
   // Goes on by the method's own means, if payloads jump across a search's goal. It may be NULL.
   smoe_status (*close_gap)(const smoe_part *part, smoe_search *search, smoe_job *job);
 };
 
+static inline bool smoe_may_add_detail(const smoe_method_writer *method,
+                                       const smoe_options *options) {
+  return SMOE_HAS_DETAIL && method->may_add_detail && !options->no_detail;
+}
+
 // With detail it is the lam at which whole samples come back exactly, since a lower one would only
 // waste bytes.
-static inline double smoe_least_lam(const smoe_method_writer *method, const smoe_units *units) {
-  if (!SMOE_SEARCHES || !method->may_add_detail) return SMOE_LEAST_LAM;
+static inline double smoe_least_lam(const smoe_method_writer *method, const smoe_options *options,
+                                    const smoe_units *units) {
+  if (!smoe_may_add_detail(method, options)) return SMOE_LEAST_LAM;
   const bool are_floats = units->type >= SMOE_FLOAT16 && units->type <= SMOE_FLOAT64;
   const double spacing = smoe_are_plain_bytes(units) ? 1
                          : smoe_has_range(units) && !are_floats

@@ -21,7 +21,7 @@ smoe_status smoe_study_part(smoe_part *part, smoe_arena *arena, smoe_job *job) {
 smoe_wish smoe_wish_for(const smoe_part *part, double error) {
   const double lam = error ? smoe_lam_for_error(&part->estimate, error * (double)part->shown_pixels)
                            : part->options->lam;
-  return (smoe_wish){lam, SMOE_NO_BUDGET, error, smoe_size_at(&part->estimate, lam)};
+  return (smoe_wish){lam, SMOE_NO_BUDGET, error, .final_size = smoe_size_at(&part->estimate, lam)};
 }
 
 smoe_status smoe_start_part(smoe_part *part, double size, int *revision, smoe_arena *arena,
@@ -44,14 +44,16 @@ typedef struct {
   const smoe_coded *earlier;
   bool dial_is_error;
   smoe_arena *arena;
+  bool is_early;
 } fitting;
 
 static smoe_status fit_at(const void *state, double setting, smoe_coded *coded, smoe_job *job) {
   const fitting *f = state;
-  const smoe_wish at_lam = {setting, .budget = SMOE_NO_BUDGET};
+  smoe_wish wish = f->dial_is_error ? smoe_wish_for(f->part, setting)
+                                    : (smoe_wish){setting, .budget = SMOE_NO_BUDGET};
+  wish.is_early = f->is_early;
   *coded = *f->earlier;
-  return f->part->method->fit(f->part, f->dial_is_error ? smoe_wish_for(f->part, setting) : at_lam,
-                              coded, f->arena, job);
+  return f->part->method->fit(f->part, wish, coded, f->arena, job);
 }
 
 smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *coded,
@@ -62,7 +64,7 @@ smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *co
   if (!SMOE_SEARCHES || (has_budget ? method->meets_budget : !wish.error))
     return method->fit(part, wish, coded, arena, job);
 
-  const fitting f = {part, coded, !has_budget && method->aims_at_error, arena};
+  const fitting f = {part, coded, !has_budget && method->aims_at_error, arena, wish.is_early};
   smoe_search search;
   double first;
   if (has_budget) {
@@ -75,7 +77,8 @@ smoe_status smoe_code_part(const smoe_part *part, smoe_wish wish, smoe_coded *co
     search.most_bytes = part->options->max_bytes;
     first = f.dial_is_error ? wish.error : FIRST_LAM_FOR_ERROR * wish.lam;
   }
-  search.least_setting = fmin(search.least_setting, smoe_least_lam(method, &part->raster.units));
+  search.least_setting =
+      fmin(search.least_setting, smoe_least_lam(method, part->options, &part->raster.units));
   if (method->close_gap) search.narrowest = SMOE_WIDE_BRACKET;
   smoe_status status = smoe_run_search(&search, (smoe_dial){fit_at, &f}, first, job);
   if (status == SMOE_OK && method->close_gap && smoe_ended_at_jump(&search))
@@ -109,8 +112,8 @@ static smoe_status fit_both_at(const void *state, double lam, smoe_coded *coded,
 smoe_status smoe_code_together(const smoe_part *values, const smoe_part *colour, int64_t budget,
                                smoe_coded *coded_values, smoe_coded *coded_colour,
                                smoe_arena *arena, smoe_job *job) {
-  const fitting both[2] = {{values, coded_values, false, arena},
-                           {colour, coded_colour, false, arena}};
+  const fitting both[2] = {{values, coded_values, .arena = arena},
+                           {colour, coded_colour, .arena = arena}};
   smoe_search search = smoe_search_for_budget(budget);
   const smoe_status status =
       smoe_run_search(&search, (smoe_dial){fit_both_at, both}, first_lam_for(colour, budget), job);

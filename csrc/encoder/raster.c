@@ -144,6 +144,15 @@ uint8_t *smoe_stencil_of(const smoe_raster *alpha, smoe_arena *arena) {
   return stencil;
 }
 
+// A sample of the plane at twice its size, by straight lines.
+static float doubled_at(smoe_plane p, int x, int y) {
+  const int column = x / 2, row = y / 2;
+  const int next_column = column + (x % 2 ? 1 : -1), next_row = row + (y % 2 ? 1 : -1);
+  return (9 * smoe_sample(p, column, row) + 3 * smoe_sample(p, next_column, row) +
+          3 * smoe_sample(p, column, next_row) + smoe_sample(p, next_column, next_row)) /
+         16;
+}
+
 // Turns sums of known values, and their counts, into values everywhere. A sample without any takes
 // that of the coarser plane above it (push and pull).
 static bool fill_holes(smoe_plane values, smoe_plane counts, smoe_arena *arena) {
@@ -162,7 +171,7 @@ static bool fill_holes(smoe_plane values, smoe_plane counts, smoe_arena *arena) 
   if (!fill_holes(coarse, coarse_counts, arena)) return false;
   for (int y = 0; y < values.height; y++)
     for (int x = 0; x < values.width; x++)
-      if (!smoe_line(counts, y)[x]) smoe_line(values, y)[x] = smoe_line(coarse, y / 2)[x / 2];
+      if (!smoe_line(counts, y)[x]) smoe_line(values, y)[x] = doubled_at(coarse, x, y);
   return true;
 }
 
@@ -182,9 +191,9 @@ static bool inpaint_channel(const smoe_raster *r, int channel, const uint8_t *st
   if (!fill_holes(sums, counts, arena)) return false;
   for (int y = 0; y < r->height; y++)
     for (int x = 0; x < r->width; x++, out += r->channels * r->sample_size)
-      smoe_store_sample(&r->units, out,
-                        hidden >> *stencil++ & 1 ? smoe_line(sums, y / 2)[x / 2]
-                                                 : smoe_level_at(r, x, y, channel));
+      smoe_store_sample(
+          &r->units, out,
+          hidden >> *stencil++ & 1 ? doubled_at(sums, x, y) : smoe_level_at(r, x, y, channel));
   return true;
 }
 

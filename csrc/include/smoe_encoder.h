@@ -68,11 +68,15 @@ typedef struct {
   // By default SMOE_UINT8. A sample that is NaN, or beyond the range by more than 1/255 of it,
   // gives SMOE_BAD_ARGUMENT.
   smoe_sample_type sample_type;
+
+  // Unless it is 0, the file has kernels alone. It is larger at high rates, but version 1.2 reads
+  // it.
+  int no_detail;
 } smoe_options;
 
 SMOE_API void smoe_default_options_sized(smoe_options *options, size_t options_size);
 static inline void smoe_default_options(smoe_options *options) {
-  smoe_default_options_sized(options, SMOE_SIZE_UP_TO(smoe_options, sample_type));
+  smoe_default_options_sized(options, SMOE_SIZE_UP_TO(smoe_options, no_detail));
 }
 
 // Each of these three sets *data to new memory, which the caller gives to smoe_free, and *size to

@@ -90,9 +90,9 @@ static smoe_status round_trip(double lam, smoe_job job, double *error) {
   smoe_arena arena = smoe_job_arena(&job);
   detail_picture picture = {.kernels = order.kernels};
   smoe_status status = smoe_detail_encode(&order, &out, &job);
-  if (status == SMOE_OK)
-    status =
-        smoe_detail_read_payload(smoe_written(&out), WIDTH, HEIGHT, 3, &picture.payload, &arena);
+  picture.payload.header = (detail_header){WIDTH, HEIGHT, .planes = 3};
+  if (status == SMOE_OK) status = smoe_detail_split_payload(smoe_written(&out), &picture.payload);
+  if (status == SMOE_OK) status = smoe_detail_open_payload(&picture.payload, &arena, &job);
   if (status == SMOE_OK) status = decode(picture, decoded, job);
   smoe_render_planes(&order.original, &whole, original, &job);
   *error = 0;

@@ -17,6 +17,7 @@ static const char usage[] =
     "  --tune NAME        perceptual, which looks best and is the default; psnr; ssim\n"
     "  --effort N         from 0, the quickest, to 9, the best (5)\n"
     "  --progressive      in layers, so that the file's start is a picture\n"
+    "  --no-detail        kernels alone, which version 1.2 can read\n"
     "  --max-side N       shrinks a longer picture first\n"
     "  --importance FILE  a PGM that is light where errors count most\n"
     "  --placeholder      writes a placeholder's code, of 32 bytes by default\n"
@@ -65,6 +66,8 @@ static bool parse(command *c, int count, char **words) {
   for (int i = 1; i < count; i++) {
     if (!strcmp(words[i], "--progressive")) {
       c->options.progressive = 1;
+    } else if (!strcmp(words[i], "--no-detail")) {
+      c->options.no_detail = 1;
     } else if (!strcmp(words[i], "--placeholder")) {
       c->placeholder = true;
     } else if (!strncmp(words[i], "--", 2)) {

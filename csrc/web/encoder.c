@@ -53,12 +53,21 @@ EXPORT("encode")
 smoe_status web_encode(const uint8_t *pixels, const float *importance, int product, int width,
                        int height, int channels, int importance_width, int importance_height,
                        int size, int count, int repair, double lam, int tune, int effort,
-                       double seed, int progressive, int max_side) {
+                       double seed, int progressive, int max_side, int no_detail) {
   const smoe_input input = {pixels, width, height, channels, 0};
-  const smoe_options options = {
-      sizeof options,    (size_t)size,      lam,      tune,       effort,
-      (uint64_t)seed,    progressive,       max_side, importance, importance_width,
-      importance_height, .progress = report};
+  const smoe_options options = {sizeof options,
+                                (size_t)size,
+                                lam,
+                                tune,
+                                effort,
+                                (uint64_t)seed,
+                                progressive,
+                                max_side,
+                                importance,
+                                importance_width,
+                                importance_height,
+                                .progress = report,
+                                .no_detail = no_detail};
   if (product == MAKE_PACKETS)
     return smoe_encode_packets(&input, &options, size, count, repair, &result, &result_size);
   return (product == MAKE_FILE ? smoe_encode_file : smoe_encode_placeholder)(&input, &options,

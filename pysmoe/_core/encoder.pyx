@@ -24,7 +24,7 @@ cdef extern from "encoder/encoder.h" nogil:
     ctypedef struct smoe_options:
         size_t max_bytes, icc_profile_size, exif_size
         double lam
-        int tune, effort, progressive, layout, importance_width, importance_height
+        int tune, effort, progressive, layout, importance_width, importance_height, no_detail
         uint64_t seed
         const float *importance
         const uint8_t *icc_profile
@@ -50,6 +50,8 @@ cdef extern from "encoder/encoder.h" nogil:
     smoe_status smoe_make(
         smoe_product, smoe_order, smoe_packet_plan, smoe_writer *, smoe_outcome *, smoe_job *)
     smoe_raster smoe_raster_of(const void *, int width, int height, int, size_t stride, smoe_units)
+    smoe_arena smoe_job_arena(const smoe_job *)
+    smoe_status smoe_inpaint(smoe_raster *, const uint8_t *, unsigned, smoe_arena *, smoe_job *)
     void smoe_limit_sides(int *width, int *height, int max_side)
     smoe_status smoe_shrink(const smoe_raster *, int width, int height, uint8_t *out, smoe_job *)
 
@@ -110,7 +112,7 @@ cdef bytes take_result(smoe_writer *out, smoe_status status, Job job):
 
 def make(int product, samples, units, method, Job job, *, double lam, max_bytes, int tune,
          int effort, uint64_t seed, const float[:, ::1] importance, bint progressive, int layout,
-         bytes icc_profile, bytes exif, packets=(0, 0, 0), double error=0,
+         bytes icc_profile, bytes exif, bint detail, packets=(0, 0, 0), double error=0,
          measured_below=0):
     """The bytes, and the fields of their `smoe_outcome`. The arguments are as in `smoe_order`.
 
@@ -130,7 +132,7 @@ def make(int product, samples, units, method, Job job, *, double lam, max_bytes,
     smoe_default_options(options)
     options.lam, options.tune, options.effort, options.seed = lam, tune, effort, seed
     options.max_bytes = 0 if max_bytes is None else min(max(max_bytes, 1), MOST_BYTES)
-    options.progressive, options.layout = progressive, layout
+    options.progressive, options.layout, options.no_detail = progressive, layout, not detail
     options.icc_profile, options.icc_profile_size = icc_profile, len(icc_profile)
     options.exif, options.exif_size = exif, len(exif)
     if importance is not None:
@@ -153,6 +155,20 @@ def grey_levels(samples, units):
     """float32, from 0 to 255."""
     cdef smoe_raster raster = raster_of(samples, units)
     return levels_of(&raster)
+
+
+def inpainted(samples, units, const uint8_t[:, ::1] hidden, Job job):
+    """As `grey_levels`, but filled in smoothly where `hidden` is 1. Elsewhere that is 0."""
+    cdef smoe_raster raster = raster_of(samples, units)
+    cdef smoe_job *c_job = job.begin()
+    cdef smoe_arena arena = smoe_job_arena(c_job)
+    with nogil:
+        status = smoe_inpaint(&raster, &hidden[0, 0], 1 << 1, &arena, c_job)
+    try:
+        job.finish(status)
+        return levels_of(&raster)
+    finally:
+        smoe_arena_free(&arena)
 
 
 def limited_sides(int width, int height, int max_side):

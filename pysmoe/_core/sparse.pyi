@@ -3,6 +3,7 @@ from typing import Any
 
 import numpy as np
 
+from pysmoe._core.detail import Detailed, Payload
 from pysmoe._core.drawing import Source
 from pysmoe._core.job import Job
 from pysmoe.picture.arrays import Array
@@ -41,6 +42,11 @@ class Scene(Source):
         texture: Texture | None = None,
         camera: Camera | None = None,
     ) -> None: ...
+
+def detail_size(settings: object, shift: int) -> tuple[int, int]: ...
+
+class DetailedScene(Detailed):
+    def __init__(self, payload: Payload, scene: Scene) -> None: ...
 
 def segment(
     settings: object,

@@ -6,15 +6,14 @@ from libc.string cimport memcpy, memset
 import numpy as np
 
 from pysmoe._core.coder cimport Coder, smoe_coder
+from pysmoe._core.detail cimport Detailed, detail_header, detail_picture
 from pysmoe._core.drawing cimport Source, smoe_source
-from pysmoe._core.job cimport Job, grid_of, smoe_grid, smoe_job, smoe_status
+from pysmoe._core.job cimport Job, grid_of, raise_for, smoe_grid, smoe_job, smoe_status
+from pysmoe._core.writer cimport smoe_bytes
 
 cdef extern from "sparse/format/syntax.h" nogil:
     enum:
         SPARSE_NEWEST_REVISION, SPARSE_LEAST_STEP, SPARSE_WEIGHT_COUNT, SMOE_MAX_LAYERS
-    ctypedef struct smoe_bytes:
-        const uint8_t *data
-        size_t size
     ctypedef struct sparse_weights:
         pass
     ctypedef struct sparse_lattice:
@@ -63,6 +62,12 @@ cdef extern from "sparse/render/segments.h" nogil:
     sparse_scene smoe_sparse_scene_of(const sparse_settings *, const sparse_window *, int count)
     smoe_source smoe_sparse_source_of(const sparse_scene *)
     smoe_status smoe_sparse_segment(const sparse_scene *, const smoe_grid *, int32_t *, smoe_job *)
+
+cdef extern from "sparse/render/detailed.h" nogil:
+    ctypedef struct sparse_detailed:
+        pass
+    smoe_status smoe_sparse_size_detail(const sparse_settings *, detail_header *)
+    smoe_source smoe_sparse_with_detail(const sparse_scene *, detail_picture *, sparse_detailed *)
 
 NEWEST_REVISION, LEAST_STEP = SPARSE_NEWEST_REVISION, SPARSE_LEAST_STEP
 WEIGHT_SCALE = 1 << SPARSE_WEIGHT_SHIFT
@@ -238,6 +243,25 @@ cdef class Scene(Source):
         if self.scene.view.depth_gain:
             self.scene.channels, self.scene.background[0] = 1, 0
         self.c = smoe_sparse_source_of(&self.scene)
+
+
+def detail_size(settings, int shift):
+    """The width and the height of any detail. `shift` is that of its header."""
+    cdef sparse_settings c_settings = settings_of(settings)
+    cdef detail_header header
+    header.shift = shift
+    raise_for(smoe_sparse_size_detail(&c_settings, &header))
+    return header.width, header.height
+
+
+cdef class DetailedScene(Detailed):
+    """A scene with detail, which lies under its softness and its texture."""
+
+    cdef sparse_detailed room
+
+    def __init__(self, payload, Scene scene not None):
+        super().__init__(payload, scene)
+        self.c = smoe_sparse_with_detail(&scene.scene, &self.picture, &self.room)
 
 
 def segment(settings, windows, view, Camera camera, grid, Job job):

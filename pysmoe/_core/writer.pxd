@@ -28,6 +28,7 @@ cdef extern from "encoder/search.h" nogil:
         double setting, slack
         smoe_coded coded
     ctypedef struct smoe_search:
+        int64_t budget
         bint is_close
         double close
         smoe_attempt best, met, missed

@@ -1,5 +1,7 @@
 """A method written in Python as an entry in the encoder's table, and the encoder's search."""
 
+from functools import partial
+
 import numpy as np
 
 from pysmoe._core.job cimport Job, owner_of
@@ -12,6 +14,8 @@ cdef extern from "encoder/search.h" nogil:
     ctypedef struct smoe_dial:
         smoe_status (*code)(const void *, double, smoe_coded *, smoe_job *) noexcept nogil
         const void *state
+    bint smoe_is_alpha(const smoe_part *)
+    bint smoe_shows(const smoe_part *, int x, int y)
     bint smoe_are_plain_bytes(const smoe_units *)
     float smoe_level_at(const smoe_raster *, int x, int y, int channel)
     smoe_search smoe_search_for_budget(int64_t budget)
@@ -41,6 +45,19 @@ cdef object levels_of(const smoe_raster *raster):
                 for channel in range(raster.channels):
                     levels[y, x, channel] = smoe_level_at(raster, x, y, channel)
     return out
+
+
+cdef object shown_of(const smoe_part *part):
+    """Whether each pixel shows, or None if all do."""
+    if part.shown_pixels == <size_t>part.raster.width * part.raster.height:
+        return None
+    out = np.empty((part.raster.height, part.raster.width), np.uint8)
+    cdef unsigned char[:, ::1] shown = out
+    cdef int x, y
+    for y in range(part.raster.height):
+        for x in range(part.raster.width):
+            shown[y, x] = smoe_shows(part, x, y)
+    return out.view(bool)
 
 
 cdef object weights_of(const smoe_part *part, double size, smoe_job *job):
@@ -87,8 +104,8 @@ cdef bytes payload_of(const smoe_coded *coded):
 
 
 cdef class PythonWriter:
-    """`new_fitter(pixels, tune, weights)` gives a part's `Fitter`, and `read(payload, revision,
-    shape)` a source.
+    """`new_fitter(pixels, tune, **fields)` gives a part's `Fitter`, for those fields of its
+    `Options`, and `read(payload, revision, shape)` gives a source.
 
     It serves one call of the encoder, and keeps alive all that the encoder points to.
     """
@@ -116,8 +133,9 @@ cdef smoe_status start(
             pixels = writer.samples[..., :part.raster.channels]  # the caller's own need no copy
         else:
             pixels = levels_of(&part.raster)
-        weights = weights_of(part, size, job)
-        fitter = call(job, writer.new_fitter, (pixels, part.tune, weights))
+        new_fitter = partial(writer.new_fitter, weights=weights_of(part, size, job),
+                             shown=shown_of(part), is_alpha=smoe_is_alpha(part))
+        fitter = call(job, new_fitter, (pixels, part.tune))
         writer.kept.append(fitter)
         part.fitter, revision[0] = <void *>fitter, fitter.revision
     except BaseException as error:
@@ -185,6 +203,23 @@ cdef class Search:
             status = smoe_run_search(&self.c, dial, setting, &self.job)
         owner_of(&self.job).finish(status)
 
+    def settle_for(self, payload):
+        """End with this payload, which meets the goal."""
+        self.c.best.coded.revision = self.revision
+        hand_over(payload, self.kept, &self.c.best.coded)
+
+    @property
+    def budget(self):
+        """None if the goal is an error."""
+        return None if self.c.budget == SMOE_NO_BUDGET else self.c.budget
+
+    @property
+    def best(self):
+        return self.payload_in(&self.c.best.coded)
+
+    cdef payload_in(self, const smoe_coded *coded):
+        return (WithDetail if coded.revision > self.revision else bytes)(payload_of(coded))
+
     @property
     def distance(self):
         """How far the best payload lies within the goal. Up to 1 is close enough."""
@@ -199,8 +234,7 @@ cdef class Search:
         cdef smoe_attempt *coarser = &self.c.missed
         if finer.setting > coarser.setting:
             finer, coarser = coarser, finer
-        kind = WithDetail if coarser.coded.revision > self.revision else bytes
-        return finer.setting, kind(payload_of(&coarser.coded))
+        return finer.setting, self.payload_in(&coarser.coded)
 
 
 cdef smoe_status turn_dial(
@@ -215,9 +249,13 @@ cdef smoe_status turn_dial(
     return SMOE_OK
 
 
-def payload_within(payload_at, int64_t budget, double pixels, Job job):
+def first_lam_for(int64_t budget, double pixels):
+    return smoe_first_lam_for_budget(budget, pixels)
+
+
+def payload_within(payload_at, int64_t budget, double first_lam, Job job):
     """The payload of the lam that fills the budget. If none fits, it is that of the highest."""
     cdef Search search = Search()
     search.c, search.job, search.kept = smoe_search_for_budget(budget), job.begin()[0], []
-    search.run(payload_at, smoe_first_lam_for_budget(budget, pixels))
-    return payload_of(&search.c.best.coded)
+    search.run(payload_at, first_lam)
+    return search.best

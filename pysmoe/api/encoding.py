@@ -48,7 +48,7 @@ def _check_able(method: str, ability: str, wish: str) -> None:
 
 
 def _check_weighable(method: str, options: Options, importance: Importance) -> None:
-    if methods.METHODS[method].takes_detail and not options.detail:
+    if methods.METHODS[method].weighs_by_detail and not options.detail:
         for wish, is_given in (
             ("importance", importance is not None),
             ("tune", options.tune != "psnr"),
@@ -113,8 +113,8 @@ def encode(
         data_range: (low, high): the values of black and white, and of clear and opaque. The 0-255
             scale of `lam` and `min_psnr` then spans them, and any integers or floats will do. The
             file holds them, and `decode` gives the same units and dtype.
-        detail: False keeps "ams" to kernels alone. The file is larger, but pysmoe 1.1 and 1.2 read
-            it, and its kernels are the whole picture.
+        detail: False keeps "ams" and "sparse" to kernels alone. The file is larger, but pysmoe 1.2
+            reads it, and its kernels are the whole picture.
 
     Returns:
         The stream: the bytes of a .smoe file.
@@ -136,7 +136,9 @@ def encode(
         True
     """
     check_method(method, Kind.IMAGE, check_choice("tune", tune, TUNES))
-    may_have_detail = methods.METHODS[method].takes_detail and bool(detail) and effort != 0
+    entry = methods.METHODS[method]
+    is_published = entry.weighs_by_detail and effort == 0
+    may_have_detail = entry.takes_detail and bool(detail) and not is_published
     options = check_options(lam, effort, tune, seed, may_have_detail)
     job = start_job(threads, progress)
     if max_bytes is not None:

@@ -35,8 +35,8 @@ def _entry_for(name: str, options: Options, job: Job) -> int | PythonWriter:
         header = Header(entry.number, revision, width, height, channels)
         return source_of(method.read(payload, header, job), (), job)
 
-    def new_fitter(pixels: Array, tune: int, weights: Array | None) -> Fitter:
-        return method.fitter(pixels, replace(options, tune=TUNES[tune], weights=weights), job)
+    def new_fitter(pixels: Array, tune: int, **fields: Any) -> Fitter:
+        return method.fitter(pixels, replace(options, tune=TUNES[tune], **fields), job)
 
     return PythonWriter(
         entry.number,
@@ -44,7 +44,7 @@ def _entry_for(name: str, options: Options, job: Job) -> int | PythonWriter:
         read,
         meets_budget=entry.meets_budget,
         closes_gaps=entry.closes_gaps,
-        may_add_detail=options.detail,
+        may_add_detail=entry.takes_detail,
     )
 
 
@@ -77,6 +77,7 @@ def make(
                 seed=options.seed,
                 importance=weights,
                 progressive=progressive,
+                detail=options.detail,
                 layout=source.layout.flags,
                 icc_profile=source.chunks.get(Tag.ICC_PROFILE, b""),
                 exif=source.chunks.get(Tag.EXIF, b""),

@@ -25,12 +25,12 @@ DOUBTFUL, CERTAIN = 55, 80  # the detector's confidence from which a find counts
 LEAST_FACE = 8  # in pixels
 
 # The faces get about this share of the bytes, if that takes no more than the greatest weight.
-FACES_SHARE, GREATEST_WEIGHT, LEAST_WEIGHT = 0.2, 8.0, 2.0
+FACES_SHARE, GREATEST_WEIGHT, LEAST_WEIGHT = 0.28, 14.0, 3.5
 SHARE_POWER = 0.75  # a place's bytes grow by about this power of its weight
 # In fewer bytes than the first, nobody would know a face. More than the second add little.
 LEAST_FACE_BYTES, ENOUGH_FACE_BYTES = 40, 1500
-FACE_RADIUS, FACE_EDGE = 0.42, 0.3  # of the full weight, in widths of the face; and of its fall
-LETTERING_WEIGHT = 1.5  # on top of what the perceptual tune gives it
+FACE_RADIUS, FACE_EDGE = 0.42, 0.24  # of the full weight, in widths of the face; and of its fall
+LETTERING_WEIGHT = 1.6  # on top of what the perceptual tune gives it
 
 
 class Face(NamedTuple):

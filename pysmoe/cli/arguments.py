@@ -108,6 +108,13 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="for sparse images: the file's start is a picture",
     )
+    add_no_detail(parser)
+    parser.add_argument("--max-side", type=int, metavar="N", help="first shrink a longer image")
+    parser.add_argument("--seed", type=int)
+    add_threads(parser)
+
+
+def add_no_detail(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-detail",
         action="store_false",
@@ -115,9 +122,6 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="for images: kernels alone, which pysmoe 1.2 reads too",
     )
-    parser.add_argument("--max-side", type=int, metavar="N", help="first shrink a longer image")
-    parser.add_argument("--seed", type=int)
-    add_threads(parser)
 
 
 def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:

@@ -41,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     make.add_argument("--tune", choices=TUNES, help="default: perceptual")
     make.add_argument("--max-side", type=int, metavar="N", help="shrink it first (default: 1024)")
     make.add_argument("--keep-metadata", action="store_true", help="keep ICC and EXIF")
+    arguments.add_no_detail(make)
     make.add_argument("--seed", type=int)
     arguments.add_effort(make)
     arguments.add_importance(make)
@@ -79,7 +80,15 @@ def _received(sources: list[Path]) -> list[bytes]:
 
 def _made(args: argparse.Namespace) -> list[bytes]:
     options = arguments.given(
-        args, "tune", "max_side", "keep_metadata", "data_range", "seed", "effort", "threads"
+        args,
+        "tune",
+        "max_side",
+        "keep_metadata",
+        "data_range",
+        "seed",
+        "effort",
+        "threads",
+        "detail",
     )
     options |= arguments.importance_option(args)
     with (

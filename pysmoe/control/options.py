@@ -27,7 +27,10 @@ class Options:
     seed: int
     budget: int | None = None
     detail: bool = False  # whether the file may have any
+    # The rest is of the part in hand: a picture's colour, or the translucent values of its alpha.
     weights: NDArray[Any] | None = None  # what an error counts for, in each 4 x 4 pixels
+    shown: NDArray[Any] | None = None  # whether each pixel shows, unless all do
+    is_alpha: bool = False
 
 
 def check_integer(name: str, value: object, least: int, greatest: int | None = None) -> int:

@@ -17,7 +17,9 @@ class Entry(NamedTuple):
     takes_importance: bool = False
     writes_layers: bool = False
     has_texture: bool = False
-    takes_detail: bool = False  # from effort 1 on. Its tunes and importance then work through that.
+    takes_detail: bool = False  # in a still picture, and in its last revision
+    # Its tunes and importance work through detail alone, and its effort 0 has none.
+    weighs_by_detail: bool = False
     # Either libsmoe's own table has an entry for its still pictures, or the method has a `Fitter`.
     has_fitter: bool = True
     meets_budget: bool = False  # its fitter does, without the encoder's search for a lam
@@ -26,7 +28,12 @@ class Entry(NamedTuple):
 
 METHODS = {
     "ams": Entry(
-        0, tunes=("psnr", "perceptual"), takes_importance=True, takes_detail=True, closes_gaps=True
+        0,
+        tunes=("psnr", "perceptual"),
+        takes_importance=True,
+        takes_detail=True,
+        weighs_by_detail=True,
+        closes_gaps=True,
     ),
     "sparse": Entry(
         1,
@@ -35,6 +42,7 @@ METHODS = {
         takes_importance=True,
         writes_layers=True,
         has_texture=True,
+        takes_detail=True,
         has_fitter=False,
     ),
     "gmm": Entry(2, tuple(Kind), meets_budget=True),
@@ -59,6 +67,7 @@ def name_in(header: Header) -> str:
 
 def for_stream(header: Header) -> Method:
     method = named(name := name_in(header))
-    if header.revision > method.REVISION:
+    lacks_last_revision = METHODS[name].takes_detail and header.kind != Kind.IMAGE
+    if header.revision > method.REVISION - lacks_last_revision:
         raise needs_upgrade(f"revision {header.revision} of method {name!r}")
     return method

@@ -12,6 +12,7 @@ from pysmoe.stream import container
 from pysmoe.stream.payload import Method, Picture, PixelPicture
 
 CLEAR, TRANSLUCENT, OPAQUE = range(3)
+LAYERED_ALPHA_REVISION = 1  # in a progressive file, the values never have detail
 
 
 def stencil_of(alpha: Array) -> Array:
@@ -45,6 +46,8 @@ def read(
     coder.finish()
     translucent = None
     if any(TRANSLUCENT in row for row in stencil):  # row by row, which needs no second plane
-        translucent = method.read(values, replace(header, channels=1, chunks={}, layers=()), job)
+        revision = LAYERED_ALPHA_REVISION if header.layers else header.revision
+        grey = replace(header, revision=revision, channels=1, chunks={}, layers=())
+        translucent = method.read(values, grey, job)
     colour = method.read(payload if header.layers else reader.rest(), header, job)
     return colour, Alpha(stencil, translucent)

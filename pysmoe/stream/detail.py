@@ -1,8 +1,7 @@
 """A payload with detail: any method's kernels, and cosine blocks for what they leave."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -22,9 +21,12 @@ class KernelPicture(Picture, Native, Described, Protocol):
     """What detail may lie over."""
 
 
+K = TypeVar("K", bound=KernelPicture)
+
+
 @dataclass(frozen=True)
-class DetailedPicture:
-    kernels: KernelPicture  # of the picture, halved `payload.shift` times
+class DetailedPicture(Generic[K]):
+    kernels: K  # of the picture, halved `payload.shift` times
     payload: core.Payload
     width: int
     height: int
@@ -61,20 +63,13 @@ class DetailedPicture:
         return np.asarray(self.kernels.segment(reduced, job, at)[np.ix_(rows, columns)])
 
 
-def reduced_header(header: Header, shift: int) -> Header:
-    width, height = (ceil_div(side, 1 << shift) for side in (header.width, header.height))
-    return replace(header, revision=header.revision - 1, width=width, height=height)
-
-
-def read(
-    read_kernels: Callable[[bytes, Header, Job], KernelPicture],
-    payload: bytes,
-    header: Header,
-    job: Job,
-) -> KernelPicture:
-    """For a revision that may have detail. `read_kernels` is the reader of the one before."""
+def split(payload: bytes, header: Header) -> tuple[core.Payload | None, bytes, Header]:
+    """For a revision that may have detail: any detail, and the kernels' payload and header."""
+    header = replace(header, revision=header.revision - 1)
+    if header.layers and not header.layers[-1].is_last:
+        return None, payload, header
     if payload.startswith(core.NO_DETAIL_MARK):
-        return read_kernels(payload[1:], reduced_header(header, 0), job)
-    parts = core.Payload(bytes(payload), header.width, header.height, header.channels)
-    kernels = read_kernels(parts.kernels, reduced_header(header, parts.shift), job)
-    return DetailedPicture(kernels, parts, header.width, header.height)
+        return None, payload[1:], header
+    detail = core.Payload(bytes(payload))
+    width, height = (ceil_div(side, 1 << detail.shift) for side in (header.width, header.height))
+    return detail, detail.kernels, replace(header, width=width, height=height)

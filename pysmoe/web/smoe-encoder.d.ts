@@ -28,6 +28,8 @@ export interface PictureOptions extends Options {
   tune?: "perceptual" | "psnr" | "ssim";
   /** A longer picture is first shrunk to so many pixels. For packets it is 1024 by default. */
   maxSide?: number;
+  /** False keeps to kernels alone, which version 1.2 can read. By default true. */
+  detail?: boolean;
 }
 
 export interface FileOptions extends PictureOptions {

@@ -137,7 +137,7 @@ function weightsOf(importance) {
 }
 
 async function make(product, image, options, own) {
-  const { lam = 100, tune = "perceptual", effort = 5, seed = 0, maxSide, importance, progressive, onProgress, signal } = options;
+  const { lam = 100, tune = "perceptual", effort = 5, seed = 0, maxSide, importance, progressive, detail = true, onProgress, signal } = options;
   const known = ["effort", "seed", "importance", "onProgress", "signal", ...own.names];
   for (const name in options)
     if (!known.includes(name) && options[name] !== undefined) throw new TypeError(`${name} is no option here; there are ${known.join(", ")}`);
@@ -150,7 +150,7 @@ async function make(product, image, options, own) {
     numbers: [
       product, ...shape, importance?.width ?? 0, importance?.height ?? 0, own.size, own.count ?? 0, own.repair ?? 0, lam, TUNES.indexOf(tune),
       whole("effort", effort, 0, 9), whole("seed", seed, 0, Number.MAX_SAFE_INTEGER), progressive ? 1 : 0,
-      maxSide === undefined ? 0 : whole("maxSide", maxSide, 1, 2 ** 31 - 1),
+      maxSide === undefined ? 0 : whole("maxSide", maxSide, 1, 2 ** 31 - 1), detail ? 0 : 1,
     ],
   };
   job.module = await init();
@@ -164,7 +164,7 @@ async function make(product, image, options, own) {
 export async function encode(image, given = {}, list) {
   const options = optionsOf(given, list);
   const size = options.maxBytes === undefined ? 0 : whole("maxBytes", options.maxBytes, 1, 2 ** 31 - 1);
-  return make(FILE, image, options, { size, names: ["maxBytes", "lam", "tune", "progressive", "maxSide"] });
+  return make(FILE, image, options, { size, names: ["maxBytes", "lam", "tune", "progressive", "maxSide", "detail"] });
 }
 
 export async function encodePlaceholder(image, given = {}, list) {
@@ -175,7 +175,7 @@ export async function encodePlaceholder(image, given = {}, list) {
 export async function encodePackets(image, options = {}) {
   const size = whole("packetSize", options.packetSize, 32, 65535), count = whole("count", options.count, 1, 255);
   const repair = whole("repair", options.repair ?? 0, 0, 255 - count);
-  const all = await make(PACKETS, image, options, { size, count, repair, names: ["packetSize", "count", "repair", "tune", "maxSide"] });
+  const all = await make(PACKETS, image, options, { size, count, repair, names: ["packetSize", "count", "repair", "tune", "maxSide", "detail"] });
   return Array.from({ length: count + repair }, (_, i) => all.slice(i * size, (i + 1) * size));
 }
 

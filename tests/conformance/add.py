@@ -126,6 +126,22 @@ STREAMS |= {
         pysmoe.encode, np.dstack([0 * ALPHA, MEADOW[70:137, :81, 1]]), 30
     ),
 }
+WOOD = drawn.wood((120, 150))
+STREAMS |= {
+    "ams-detail-ink": partial(
+        pysmoe.encode, np.hstack([drawn.page((70, 80), "ivory", "navy"), WOOD[:70, :60]])
+    ),
+    "ams-detail-ink-smooth": partial(pysmoe.encode, drawn.glass()[0]),
+    "ams-detail-repeats": partial(pysmoe.encode, drawn.tiled(WOOD[:27, :35], (100, 141))),
+    "sparse-detail": partial(pysmoe.encode, WOOD[:70, :90], 20, method="sparse"),
+    "sparse-detail-soft-texture": partial(soft, drawn.wood((330, 401)), 1100),
+    "sparse-detail-divided": partial(soft, np.hstack([drawn.shapes((120, 130)), WOOD]), 1500),
+    "sparse-detail-ink": partial(pysmoe.encode, drawn.page((60, 110))[..., 1], method="sparse"),
+    "sparse-detail-in-alpha": partial(
+        pysmoe.encode, np.dstack([0 * ALPHA, WOOD[:67, :81, 1]]), 20, method="sparse"
+    ),
+    "sparse-layers-detail": partial(in_layers, np.dstack([WOOD[:67, :81], ALPHA]), 1900),
+}
 HEIGHTS = np.dstack([COLOUR, ALPHA]) * (2640.1 / 255) - 40.1
 for dtype, ends in {
     "uint16": (0, 4095),

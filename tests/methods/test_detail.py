@@ -45,8 +45,7 @@ def page(shape=(128, 192)):
 
 
 def detail_in(data):
-    header, payload = container.unpack(data)
-    return core.Payload(bytes(payload), header.width, header.height, header.channels)
+    return core.Payload(bytes(container.unpack(data)[1]))
 
 
 def with_detail(pixels, lam, **wishes):

@@ -2,9 +2,11 @@
 
 import io
 import zlib
+from functools import partial
 
 import numpy as np
 
+from reference import detail
 from reference.camera import read_camera
 from reference.coder import RangeDecoder
 from reference.container import read_chunks, read_layers, varint
@@ -16,11 +18,19 @@ from reference.stencil import read_stencil
 from reference.texture import read_texture
 
 
+def split_off_detail(payload):
+    """The kernels' payload, and what adds any detail to their planes."""
+    if payload[0] == 0:
+        return payload[1:], None
+    parts = detail.split(payload)
+    return parts.kernels, partial(detail.with_detail, parts)
+
+
 def decode(data):
     """Samples of uint8, or in a range. Of the layout, it takes grey as RGB and alpha."""
     assert data[:3] == b"\x9eS\x11"
     revision, flags = divmod(data[3], 16)
-    if revision > 1:
+    if revision > 2:
         raise ValueError(f"revision {revision} is not specified")
     progressive, kind, planes = flags & 3 == 3, (flags & 3) % 3, 3 if flags & 8 else 1
     assert progressive or zlib.crc32(data[:-4]) == int.from_bytes(data[-4:], "little")
@@ -32,7 +42,7 @@ def decode(data):
 
     def read(first, *later, frames=1, planes=planes, stage=(width, height)):
         coder = RangeDecoder(first)
-        walk = Walk(coder, read_settings(coder, *stage, planes, kind, frames, revision))
+        walk = Walk(coder, read_settings(coder, *stage, planes, kind, frames, min(revision, 1)))
         kernels = walk.read_kernels()
         if later:
             walk.shift_weights_for_layers()
@@ -46,9 +56,11 @@ def decode(data):
     def read_alpha(file):
         classes = read_stencil(file.read(varint(file)), width, height)
         values = file.read(varint(file))
-        grey = (
-            render(*read(values, planes=1), 0, 0, 0).reshape(height, width) if 1 in classes else 0
-        )
+        grey, add_detail = 0, None
+        if 1 in classes:
+            if revision == 2 and not progressive:
+                values, add_detail = split_off_detail(values)
+            grey = render(*read(values, planes=1), 0, 0, 0, add_detail=add_detail)[..., 0]
         return np.choose(classes, [0, np.clip(grey, 1, 254), 255]).astype(np.float32)
 
     pictures, alpha = [], np.full((height, width), 255, np.float32)
@@ -64,7 +76,13 @@ def decode(data):
     else:
         if layout & 32 and not progressive:
             alpha = read_alpha(file)
-        settings, kernels = read(*read_layers(data, file, chunks) if progressive else [file.read()])
+        payloads, is_whole = (
+            read_layers(data, file, chunks) if progressive else ([file.read()], True)
+        )
+        add_detail = None
+        if revision == 2 and is_whole:
+            payloads[-1], add_detail = split_off_detail(payloads[-1])
+        settings, kernels = read(*payloads)
         if 6 in chunks:
             alpha = read_alpha(io.BytesIO(chunks[6]))
         texture = read_texture(chunks[5], settings, kernels) if 5 in chunks else 0
@@ -72,7 +90,9 @@ def decode(data):
         for row, column in np.ndindex(rows, columns):
             vx, vy = (columns - 1) / 2 - column, (rows - 1) / 2 - row
             vy = -vy if settings.upwards else vy
-            pictures.append(render(settings, kernels, vx, vy, 0, texture=texture))
+            pictures.append(
+                render(settings, kernels, vx, vy, 0, texture=texture, add_detail=add_detail)
+            )
     pixels = np.reshape(pictures, (*leading, height, width, planes))
     if layout & 16 and planes == 1:
         pixels = pixels.repeat(3, axis=-1)

@@ -46,6 +46,19 @@ class RangeDecoder:
         self.narrow(value * width, width)
         return value
 
+    def flag(self, model):
+        """The model is a list, which adapts in place."""
+        one, seen = model
+        b = self.bit(clamp(one >> 8, 16, 65520))
+        model[:] = one + div(b * 2**24 - one, seen + 2), min(seen + 1, 1022)
+        return b
+
+    def escape(self):
+        bits, value = next((n for n in range(24) if not self.uniform(2)), 24), 1
+        for _ in range(bits):
+            value = 2 * value + self.uniform(2)
+        return value - 1
+
 
 def read_tables(name):
     """The one thing that the specification leaves to files."""

@@ -12,11 +12,14 @@ from reference.coder import div
 from reference.container import read_chunks, varint
 from reference.detail_blocks import FILTERS, rounded
 from reference.detail_tiles import Tile, step_of
+from reference.ink import lay_ink
 from reference.samples import in_range, to_bytes
 from reference.stencil import read_stencil
 
 RIM = 16  # as far as the filters look beyond the picture, and more
 TAPS = (1, 0), (2, 0), (-1, 1), (0, 1), (1, 1), (0, 2)
+REACHES, DISTANCES = np.array([[2], [4], [8], [8], [8]]), np.arange(8)
+RAMPS = np.stack([0 * REACHES * DISTANCES, 32 * (2 * (REACHES - DISTANCES) - 1) // REACHES], 1)
 
 
 class Header(NamedTuple):
@@ -24,6 +27,8 @@ class Header(NamedTuple):
     ramp: int
     steps: tuple
     precision: int
+    repeats: bool
+    skips: bool
 
 
 def in_ticks(planes, precision):
@@ -90,15 +95,35 @@ def filtered(samples, cells, weights):
     return out[:-3, :-3]
 
 
+class Parts(NamedTuple):
+    first_bytes: bytes
+    more: int
+    ink: bytes
+    kernels: bytes
+    tiles: bytes
+
+
+def split(payload):
+    first_bytes = (file := io.BytesIO(payload)).read(4)
+    more = varint(file) if first_bytes[0] & 128 else 0
+    return Parts(first_bytes, more, file.read(more >> 2), file.read(varint(file)), file.read())
+
+
 def read_planes(payload, width, height, count):
-    """f32 planes, and their matrix."""
+    """Of `ams`: f32 planes, and their matrix."""
     if payload[0] == 0:
         return revised.read_exactly(payload[1:], width, height, count)
-    first, second, *steps = (file := io.BytesIO(payload)).read(4)
-    shift, precision = (first & 7) - 1, max(15 - steps[0] // 8, 4)
-    header = Header(first >> 6, second >> 6, steps, precision)
+    parts, shift = split(payload), (payload[0] & 7) - 1
     reduced = (-(-side >> shift) for side in (width, height))
-    kernels, matrix = revised.read_exactly(file.read(varint(file)), *reduced, count)
+    kernels, matrix = revised.read_exactly(parts.kernels, *reduced, count)
+    return with_detail(parts, kernels, matrix, width, height), matrix
+
+
+def with_detail(parts, kernels, matrix, width, height):
+    (first, second, *steps), file, count = parts.first_bytes, io.BytesIO(parts.tiles), len(kernels)
+    shift, precision = (first & 7) - 1, max(15 - steps[0] // 8, 4)
+    skips = not shift or bool(parts.ink)
+    header = Header(first >> 6 & 1, second >> 6, steps, precision, parts.more & 1, skips)
     kernels = enlarged(enlarged(in_ticks(kernels, precision), 2, width, shift), 1, height, shift)
 
     across, down = (64 * (1 + (second >> bits & 7)) for bits in (0, 3))
@@ -114,8 +139,12 @@ def read_planes(payload, width, height, count):
             finish = tile.finishes.get((plane, x // 64 * 64, y // 64 * 64), 0)
             step = min(step_of(block.index, precision), 2047)
             cells[plane][left + x, top + y] = block.lw, block.lh, step, finish
-    planes = [filtered(samples[n], cells[n], FILTERS[n > 0]) for n in range(count)]
-    return np.float32(planes) / np.float32(1 << precision), matrix
+    filters = [(RAMPS if parts.more & 2 else own, steering) for own, steering in FILTERS]
+    planes = [filtered(samples[n], cells[n], filters[n > 0]) for n in range(count)]
+    planes = np.float32(planes) / np.float32(1 << precision)
+    if parts.ink:
+        lay_ink(parts.ink, planes, matrix)
+    return planes
 
 
 def levels_of(payload, width, height, count):

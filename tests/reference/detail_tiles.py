@@ -9,9 +9,10 @@ from reference import detail_blocks as blocks
 from reference.coder import RangeDecoder, clamp, div
 from reference.detail_blocks import JOINED, KERNELS, rounded, size_of
 
-SPLIT, STACKED, DIRECTED, JOINS, GAIN, SIGN, NOTCH, FINISH = accumulate(
-    [0, 120, 54, 30, 30, 42, 3, 8]
+SPLIT, STACKED, DIRECTED, JOINS, GAIN, SIGN, NOTCH, FINISH, SKIP, OFFSETS, COPIES = accumulate(
+    [0, 120, 54, 30, 30, 42, 3, 8, 12, 6, 2]
 )
+COPIED = 35
 GAINS = 0, 2, 4, 7, 10, 14, 20, 30
 
 
@@ -47,6 +48,8 @@ class Tile:
         self.coder, self.header = RangeDecoder(data), header
         self.planes, self.height, self.width = kernels.shape
         self.models = [[65536 * int(prior), 30] for prior in blocks.PRIORS]
+        self.models += [[2**23, 0] for _ in range(14)]
+        self.past, self.offsets, self.skipped = np.zeros_like(kernels), [], set()
         self.limit = 384 << header.precision
         # Both have a frame of 2, and reach to whole trees.
         room = (0, 0), (2, -self.height % 64), (2, -self.width % 64)
@@ -56,10 +59,7 @@ class Tile:
             self.read_band(y)
 
     def flag(self, model):
-        one, seen = self.models[model]
-        b = self.coder.bit(clamp(one >> 8, 16, 65520))
-        self.models[model] = one + div(b * 2**24 - one, seen + 2), min(seen + 1, 1022)
-        return b
+        return self.coder.flag(self.models[model])
 
     def count_flags(self, first, most):
         return next((n for n in range(most) if not self.flag(first + n)), most)
@@ -70,17 +70,41 @@ class Tile:
             for column in range(-(-self.width // 32)):
                 self.read_notch(column, row)
         for x in range(0, self.width, 64):
+            if self.header.repeats:
+                self.read_offsets(y)
             for kind in range(1 + (self.planes > 1)):
-                self.read_part(kind, Place(x, y, 6, 6, self.width, end))
+                self.read_tree(kind, Place(x, y, 6, 6, self.width, end))
                 luma = self.samples[0, 2 + y : 66 + y, 2 + x : 66 + x]
                 inside = luma[: self.height - y, : self.width - x]
                 luma[:] = np.pad(inside, [(0, 64 - n) for n in inside.shape], mode="edge")
+            drawn = self.samples[:, 2 : 2 + self.height, 2 : 2 + self.width]
+            self.past[:, y:end, x : x + 64] = drawn[:, y:end, x : x + 64]
         for x in range(0, self.width, 64) if self.header.precision <= 5 else ():
             for plane in range(self.planes):
+                if (plane > 0, x, y) in self.skipped:
+                    self.finishes[plane, x, y] = 0
+                    continue
                 before = self.finishes.get((plane, x - 64, y), 1)
                 self.finishes[plane, x, y] = self.count_flags(
                     FINISH + 6 * (plane > 0) + 2 * before, 2
                 )
+
+    def read_offsets(self, y):
+        count = self.count_flags(OFFSETS, 2)
+        count += self.coder.escape() if count == 2 else 0
+        self.offsets = [
+            (self.coder.uniform(2 * self.width) - self.width, self.coder.uniform(y + 128) - y - 64)
+            for _ in range(count)
+        ]
+
+    def read_tree(self, kind, p):
+        near = sum((kind, *at) in self.skipped for at in [(p.x - 64, p.y), (p.x, p.y - 64)])
+        if not (self.header.skips and self.flag(SKIP + 3 * kind + near)):
+            return self.read_part(kind, p)
+        self.skipped.add((kind, p.x, p.y))
+        for plane in (1, 2) if kind else (0,):
+            self.within(self.samples[plane], p)[:] = self.within(self.kernels[plane], p)
+        return self.note(kind, p, Block(index=self.index_of(kind, p)))
 
     def read_notch(self, column, row):
         left, above = self.notches.get((column - 1, row)), self.notches.get((column, row - 1))
@@ -88,11 +112,7 @@ class Tile:
             next(n for n in (*pair, 0) if n is not None) for pair in [(left, above), (above, left)]
         )
         size = self.count_flags(NOTCH + 4 * (left != above), 4)
-        if size == 4:
-            bits, value = next((n for n in range(24) if not self.coder.uniform(2)), 24), 1
-            for _ in range(bits):
-                value = 2 * value + self.coder.uniform(2)
-            size += value - 1
+        size += self.coder.escape() if size == 4 else 0
         change = -size if size and self.coder.uniform(2) else size
         self.notches[column, row] = div(left + above, 2) + change
 
@@ -164,21 +184,30 @@ class Tile:
         *near, luma = self.around(kind, p)
         context = 3 * (5 * kind + (p.lw + p.lh - 4) // 2)
         may_direct = not kind or luma.mode < 33
-        if may_direct and self.flag(DIRECTED + context + sum(b.mode < 33 for b in near)):
+        may_copy = luma.mode >= COPIED if kind else self.offsets
+        if may_copy and self.flag(COPIES + 3 * kind + sum(b.mode >= COPIED for b in near)):
+            mode = luma.mode if kind else COPIED + self.coder.uniform(len(self.offsets))
+        elif may_direct and self.flag(DIRECTED + context + sum(b.mode < 33 for b in near)):
             mode = luma.mode if kind else self.read_direction(near)
         else:
             joins = self.flag(JOINS + context + sum(b.mode != KERNELS for b in near))
             mode = JOINED if joins else KERNELS
         gains = tuple(self.read_gain(plane, near) if kind else 0 for plane in range(2))
-        columns, rows = range(p.x, p.x + (1 << p.lw), 4), range(p.y, p.y + (1 << p.lh), 4)
-        cells = [(x, y) for x in columns for y in rows if x < self.width and y < self.height]
-        notch = min(self.notches.get((x // 32, y // 32), 0) for x, y in cells)
-        block = Block(
-            p.lw, p.lh, mode, gains, clamp(self.header.steps[kind] + 3 * notch, 0, 159), ()
-        )
+        block = Block(p.lw, p.lh, mode, gains, self.index_of(kind, p), ())
         for plane in (1, 2) if kind else (0,):
             block = block._replace(spectra=(*block.spectra, self.read_plane(plane, p, block)))
-        self.blocks[kind].update({(x >> 2, y >> 2): block for x, y in cells})
+        self.note(kind, p, block)
+
+    def cells_of(self, p):
+        columns, rows = range(p.x, p.x + (1 << p.lw), 4), range(p.y, p.y + (1 << p.lh), 4)
+        return [(x, y) for x in columns for y in rows if x < self.width and y < self.height]
+
+    def index_of(self, kind, p):
+        notch = min(self.notches.get((x // 32, y // 32), 0) for x, y in self.cells_of(p))
+        return clamp(self.header.steps[kind] + 3 * notch, 0, 159)
+
+    def note(self, kind, p, block):
+        self.blocks[kind].update({(x >> 2, y >> 2): block for x, y in self.cells_of(p)})
 
     def within(self, array, p):
         return array[2 + p.y :, 2 + p.x :][: 1 << p.lh, : 1 << p.lw]
@@ -191,6 +220,11 @@ class Tile:
         )
 
     def predict(self, plane, p, mode):
+        if mode >= COPIED:
+            across, down = self.offsets[mode - COPIED]
+            rows = (p.y + down + np.arange(1 << p.lh)).clip(0, self.height - 1)
+            columns = (p.x + across + np.arange(1 << p.lw)).clip(0, self.width - 1)
+            return self.past[plane][np.ix_(rows, columns)]
         borders = (self.borders(array[plane], p) for array in (self.samples, self.kernels))
         return blocks.predicted(mode, *borders, self.within(self.kernels[plane], p), self.limit)
 
@@ -245,7 +279,7 @@ class Tile:
             direction = 32 - block.mode if is_tall else block.mode
             inputs += [32, *(4 * (abs((direction + turn) % 32 - 16) - 8) for turn in (0, 8))]
         else:
-            inputs += [0, 0, 32 * (block.mode == KERNELS)]
+            inputs += [0, 0, 32 * (block.mode != JOINED)]
         inputs += [32 * (not start) for start in ((p.y, p.x) if is_tall else (p.x, p.y))]
         inputs += [clamp(block.index, 72, 128) - 104, *gap_inputs, *roughness]
         inputs += [size_of(each.sum() >> 5) for each in nearby]

@@ -86,10 +86,13 @@ def enlarge(samples, settings, p, start):
     return samples
 
 
-def render(settings, kernels, *view, texture=0):
+def render(settings, kernels, *view, texture=0, add_detail=None):
     p = (8 + settings.softness % 8) * 2 ** (settings.softness // 8) / 8
     shape = math.ceil(settings.height / p), math.ceil(settings.width / p)
     planes = planes_at(settings, kernels, f32((np.indices(shape) + 0.5) * p), *view)
+    if add_detail:
+        count = settings.planes
+        planes[:count] = add_detail(planes[:count], MATRICES[count], *shape[::-1])
     if settings.softness:
         planes = enlarge(planes, settings, p, -0.5)
     planes[0] += texture

@@ -1,6 +1,7 @@
 """Generated pictures, clips and light fields, with known answers."""
 
 import numpy as np
+from PIL import Image, ImageDraw, ImageFont
 from scipy.ndimage import gaussian_filter
 
 
@@ -92,3 +93,46 @@ def fading(shape=(32, 32)):
     """RGBA: clear on the left, opaque on the right, and translucent between."""
     alpha = np.clip(np.linspace(-255, 510, shape[1]), 0, 255).astype(np.uint8)
     return np.dstack([scene(shape), np.broadcast_to(alpha, shape)])
+
+
+def page(shape=(128, 192), paper="white", ink="black", points=13, seed=0):
+    """Lines of text with soft edges, in words that come again."""
+    image, random = Image.new("RGB", shape[::-1], paper), np.random.default_rng(seed)
+    words = ["pack", "my", "box", "with", "five", "dozen", "jugs", "of", "quiet", "rain"]
+    for top in range(3, shape[0] - points, 3 * points // 2 + 2):
+        line = " ".join(random.choice(words, shape[1] // points))
+        ImageDraw.Draw(image).text((3, top), line, ink, ImageFont.load_default(points))
+    return np.array(image)
+
+
+def glass(side=96, mark=254, seed=0):
+    """One plane that is smooth, but for sharp discs on it; and where those are."""
+    waves = gaussian_filter(np.random.default_rng(seed).normal(size=(side, side)), 9)
+    y, x = np.indices((side, side))
+    discs = np.hypot(y % 45 - 20, x % 51 - 23) < 5 + x // 30
+    return np.uint8(np.where(discs, mark, 140 + 14 * waves / waves.std())), discs
+
+
+def tiled(patch, shape):
+    """The patch again and again, with each row of them moved a little further to the left."""
+    y, x = np.indices(shape)
+    return patch[y % len(patch), (x + 7 * (y // len(patch))) % patch.shape[1]]
+
+
+def wood(shape=(128, 192), seed=0):
+    """Contrast at every scale, that lies evenly all over as that of foliage does."""
+    random = np.random.default_rng(seed)
+    light = sum(
+        3 * scale * gaussian_filter(random.normal(size=shape), scale) for scale in (0.7, 1.5, 3, 6)
+    )
+    return np.uint8(np.clip([70, 105, 60] + light[..., None] * [15, 17, 13], 0, 255))
+
+
+def shapes(shape=(128, 192), seed=0):
+    """Plain discs of strong colours on a gentle slope, which kernels draw well."""
+    random, (y, x) = np.random.default_rng(seed), np.indices(shape)
+    pixels = np.dstack([90 + x / 3, 120 + y / 4, 160 - x / 5])
+    for row, column, radius in random.uniform((0, 0, 5), (*shape, 16), (y.size // 700, 3)):
+        inside = np.clip(radius - np.hypot(y - row, x - column), 0, 1)[..., None]
+        pixels += inside * (random.uniform(0, 255, 3) - pixels)
+    return np.uint8(np.clip(pixels + random.normal(0, 1, (*shape, 1)), 0, 255))

@@ -2,6 +2,7 @@
 // pysmoe/methods/ams/revised, and the differential fuzzer holds the two readers together.
 #include "ams/render/render.h"
 #include "common/method.h"
+#include "detail/render/source.h"
 
 #define REVISION 1
 #define HUES 16          // in a half turn
@@ -54,8 +55,9 @@ static smoe_status read_plane(smoe_coder *coder, const smoe_info *info, bool chr
   return status;
 }
 
-static smoe_status read_picture(const smoe_payload *payload, void **model, smoe_arena *arena,
-                                smoe_job *job) {
+static smoe_status read_picture(const smoe_payload *payload, detail_picture *detail, void **model,
+                                smoe_arena *arena, smoe_job *job) {
+  (void)detail;  // which lies on the picture's own pixels
   revised_picture *picture = *model = SMOE_NEW(arena, revised_picture, 1);
   if (!picture) return SMOE_OUT_OF_MEMORY;
   smoe_coder coder;
@@ -68,9 +70,12 @@ static smoe_status read_picture(const smoe_payload *payload, void **model, smoe_
 }
 
 // A still picture without texture looks the same from any viewpoint.
-static smoe_source look(void *model, const smoe_viewpoint *viewpoint) {
+static smoe_source look(void *model, detail_picture *detail, const smoe_viewpoint *viewpoint) {
   (void)viewpoint;
-  return smoe_revised_source_of(model);
+  const smoe_source kernels = smoe_revised_source_of(model);
+  if (!SMOE_HAS_DETAIL || !detail) return kernels;
+  detail->kernels = kernels;
+  return smoe_detail_source_of(detail);
 }
 
-const smoe_method_reader smoe_ams_reader = {REVISION, REVISION, true, read_picture, look};
+const smoe_method_reader smoe_ams_reader = {REVISION, REVISION, read_picture, look};

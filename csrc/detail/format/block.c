@@ -106,7 +106,7 @@ static void describe(detail_block *b) {
       (b->plane > 1) * ONE,
       is_directed * ONE,
       is_directed ? wave(direction) : 0,
-      is_directed ? wave(direction + 8) : (mode == DETAIL_KERNELS) * ONE,
+      is_directed ? wave(direction + 8) : (mode != DETAIL_JOINED) * ONE,
       !(b->is_tall ? p->y : p->x) * ONE,
       !(b->is_tall ? p->x : p->y) * ONE,
       smoe_clamp(step, 72, 128) - 104,

@@ -5,6 +5,7 @@
 
 #define AREAS (2 * DETAIL_SIDES - 1)
 #define NOTCH_MODELS 4
+#define OFFSET_MODELS 2
 
 // Where each group of models starts.
 enum {
@@ -55,6 +56,12 @@ static int area_of(const detail_place *p) {
   return p->log_width + p->log_height - 2 * DETAIL_LOG_CELL;
 }
 static int sign_of(int x) { return (x > 0) - (x < 0); }
+
+bool smoe_detail_code_skip(smoe_coder *coder, detail_tile *t, int kind, int tree, bool skips) {
+  const bool *own = &t->is_skipped[kind][tree];
+  return detail_has_skips(t->header) &&
+         smoe_code_bit(coder, &t->skip_models[kind * 3 + *own + (tree && own[-1])], skips);
+}
 
 detail_split smoe_detail_code_split(smoe_coder *coder, detail_tile *t, int kind,
                                     const detail_place *p, detail_split split) {
@@ -140,9 +147,17 @@ detail_mode smoe_detail_code_mode(smoe_coder *coder, detail_tile *t, int kind,
   const int joined =
       (n.left->mode.number != DETAIL_KERNELS) + (n.above->mode.number != DETAIL_KERNELS);
   const int luma = kind == DETAIL_CHROMA ? smoe_detail_luma_mode(t, p) : 0;
-  if (detail_is_directed(luma) &&
-      smoe_code_bit(coder, &t->models[DIRECTED_MODELS + context + directed],
-                    detail_is_directed(mode.number)))
+  const int copied = detail_is_copied(n.left->mode.number) + detail_is_copied(n.above->mode.number);
+  const bool may_copy = kind == DETAIL_CHROMA ? detail_is_copied(luma) : t->offsets.count;
+  if (may_copy && smoe_code_bit(coder, &t->copy_models[OFFSET_MODELS + kind * 3 + copied],
+                                detail_is_copied(mode.number)))
+    mode.number =
+        (uint8_t)(kind == DETAIL_CHROMA
+                      ? luma
+                      : smoe_code_choice(coder, DETAIL_COPIED, t->offsets.count, mode.number));
+  else if (detail_is_directed(luma) &&
+           smoe_code_bit(coder, &t->models[DIRECTED_MODELS + context + directed],
+                         detail_is_directed(mode.number)))
     mode.number = (uint8_t)(kind == DETAIL_CHROMA ? luma : code_direction(coder, n, mode.number));
   else
     mode.number = smoe_code_bit(coder, &t->models[JOINED_MODELS + context + joined],
@@ -153,6 +168,20 @@ detail_mode smoe_detail_code_mode(smoe_coder *coder, detail_tile *t, int kind,
     mode.gains[plane] =
         (int8_t)(kind == DETAIL_CHROMA ? code_gain(coder, t, plane, n, mode.gains[plane]) : 0);
   return mode;
+}
+
+void smoe_detail_code_offsets(smoe_coder *coder, detail_tile *t) {
+  detail_offsets *o = &t->offsets;
+  o->count = smoe_code_unsigned(coder, t->copy_models, OFFSET_MODELS, o->count);
+  if (o->count > DETAIL_MAX_OFFSETS) {
+    smoe_coder_fail(coder, SMOE_CORRUPT);
+    o->count = 0;
+  }
+  for (int i = 0; i < o->count; i++) {
+    o->across[i] = (int16_t)smoe_code_choice(coder, -t->width, 2 * t->width, o->across[i]);
+    o->down[i] = (int16_t)smoe_code_choice(coder, -t->top - DETAIL_TREE, t->top + 2 * DETAIL_TREE,
+                                           o->down[i]);
+  }
 }
 
 static int notches_before(const detail_tile *t, int x, int y, bool above) {
@@ -177,6 +206,7 @@ void smoe_detail_code_notches(smoe_coder *coder, detail_tile *t) {
 }
 
 int smoe_detail_code_finish(smoe_coder *coder, detail_tile *t, int plane, int tree, int finish) {
+  if (t->is_skipped[detail_kind_of(plane)][tree]) return DETAIL_BARE;
   const int before = tree ? t->finishes[tree - 1][plane] : DETAIL_DEBLOCKED;
   smoe_bit_model *models =
       &t->models[FINISH_MODELS + (detail_kind_of(plane) * DETAIL_FINISHES + before) * 2];

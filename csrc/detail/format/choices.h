@@ -29,13 +29,16 @@ typedef struct {
 detail_neighbours smoe_detail_neighbours_of(const detail_tile *tile, int kind,
                                             const detail_place *place);
 
+// Whether a tree keeps the kernels' picture as it is, with no blocks and no filters.
+bool smoe_detail_code_skip(smoe_coder *coder, detail_tile *tile, int kind, int tree, bool skips);
 detail_split smoe_detail_code_split(smoe_coder *coder, detail_tile *tile, int kind,
                                     const detail_place *place, detail_split split);
-// The one direction that a block of chroma may have: that of the luma at its middle. It is
-// DETAIL_KERNELS or DETAIL_JOINED if the luma has none.
+// That of the luma at a place's middle. A block of chroma may have no other direction or offset.
 int smoe_detail_luma_mode(const detail_tile *tile, const detail_place *place);
 detail_mode smoe_detail_code_mode(smoe_coder *coder, detail_tile *tile, int kind,
                                   const detail_place *place, detail_mode mode);
+// Those of the trees in hand.
+void smoe_detail_code_offsets(smoe_coder *coder, detail_tile *tile);
 // What a square's neighbours foretell. It is given by its column and row.
 int smoe_detail_expected_notches(const detail_tile *tile, int x, int y);
 // The steps of the band's squares.

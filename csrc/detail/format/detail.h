@@ -3,7 +3,7 @@
 #ifndef SMOE_DETAIL_H
 #define SMOE_DETAIL_H
 
-#include "common/numbers.h"
+#include "common/grid.h"
 
 // A block's sides are powers of two, from a cell's to a tree's. Tiles are made of whole trees.
 #define DETAIL_LOG_CELL 2
@@ -39,14 +39,19 @@ static inline int32_t detail_limited(int64_t value) {
 // Luma has trees of its own. The two chroma planes share theirs.
 enum { DETAIL_LUMA, DETAIL_CHROMA, DETAIL_KINDS };
 
+typedef struct detail_ink detail_ink;
+
 typedef struct {
-  int width, height, planes;  // these three are the container's
+  int width, height, planes;  // these three are not in the payload
   int shift;                  // the kernels are those of the picture, halved so often
   int rough;  // they alone make a thumbnail whose pixels span 1 + this / 2 of theirs, or more
   int tile_width, tile_height;
   int steps[DETAIL_KINDS];  // indices
   int ramp;                 // how much the step grows with frequency
   bool varied;              // the steps vary by place
+  bool has_repeats;         // blocks may start from copies of earlier ones
+  bool is_smooth;           // the picture has no edges, so deblocking leaves no step at all
+  const detail_ink *ink;    // or NULL
 } detail_header;
 
 // Samples count in ticks, and a grey level has 1 << this many. Finer steps get finer ticks.
@@ -59,6 +64,11 @@ static inline bool detail_has_filters(const detail_header *header) {
   return detail_precision(header) <= 5;
 }
 
+// Kernels at full size, and ink, may leave nothing to do in a tree. A flag then says so.
+static inline bool detail_has_skips(const detail_header *header) {
+  return !header->shift || header->ink;
+}
+
 // No sample lies further from mid-grey, in ticks.
 static inline int detail_sample_limit(int precision) { return 384 << precision; }
 
@@ -68,6 +78,18 @@ static inline int detail_tile_columns(const detail_header *header) {
 
 static inline int detail_tile_count(const detail_header *header) {
   return detail_tile_columns(header) * smoe_ceil_div(header->height, header->tile_height);
+}
+
+static inline smoe_box detail_tile_box(const detail_header *h, int index) {
+  const int left = index % detail_tile_columns(h) * h->tile_width;
+  const int top = index / detail_tile_columns(h) * h->tile_height;
+  return (smoe_box){left, top, smoe_min(left + h->tile_width, h->width),
+                    smoe_min(top + h->tile_height, h->height)};
+}
+
+// Of the tree that a pixel of the picture lies in, counted row by row.
+static inline size_t detail_tree_number(const detail_header *h, int x, int y) {
+  return (size_t)(y / DETAIL_TREE * smoe_ceil_div(h->width, DETAIL_TREE) + x / DETAIL_TREE);
 }
 
 // A side of the picture that the kernels are fitted to.

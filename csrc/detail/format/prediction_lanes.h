@@ -1,4 +1,5 @@
-// A block's prediction from the kernels and from its coded neighbours, for routines_lanes.c.
+// A block's prediction from the kernels, its coded neighbours or an earlier place, for
+// routines_lanes.c.
 #include "common/integer_lanes.h"
 #include "detail/format/routines.h"
 
@@ -164,6 +165,17 @@ static void join(const detail_tile *t, int plane, const detail_place *p, int32_t
   }
 }
 
+// Beyond the tile's edges, the nearest sample is repeated.
+static void copy(const detail_tile *t, int plane, const detail_place *p, int offset, int32_t *out) {
+  const int left = p->x + t->offsets.across[offset], top = p->y + t->offsets.down[offset];
+  const int stride = detail_stride_for(1 << p->log_width);
+  for (int y = 0; y < 1 << p->log_height; y++) {
+    const int32_t *row = t->past[plane] + smoe_clamp(top + y, 0, t->height - 1) * t->width;
+    for (int x = 0; x < stride; x++)
+      out[y * stride + x] = row[smoe_clamp(left + x, 0, t->width - 1)];
+  }
+}
+
 static void predict(const detail_tile *t, int plane, const detail_place *p, int mode,
                     int32_t *out) {
   const int width = 1 << p->log_width, height = 1 << p->log_height;
@@ -173,6 +185,8 @@ static void predict(const detail_tile *t, int plane, const detail_place *p, int 
           width, height, out);
   } else if (mode == DETAIL_JOINED) {
     join(t, plane, p, out);
+  } else if (detail_is_copied(mode)) {
+    copy(t, plane, p, mode - DETAIL_COPIED, out);
   } else {
     const int32_t *under = t->kernels[plane] + detail_offset_of(t, p);
     for (int y = 0; y < height; y++)

@@ -9,6 +9,10 @@ static bool writes(const detail_pass *pass) {
   return smoe_direction_of(pass->coder) != SMOE_READING;
 }
 
+static bool is_watched(const detail_pass *pass) {
+  return DETAIL_TRAINS && writes(pass) && pass->watcher;
+}
+
 static int planned(detail_pass *pass) { return writes(pass) ? *pass->plan++ : 0; }
 
 // `reads` is a constant at each call, so the compiler makes a version without the code for writing.
@@ -47,7 +51,7 @@ static void code_ring(detail_pass *pass) {
   const detail_routine_table *routines = pass->tile->routines;
   const detail_ring ring = pass->ring;
   if (!ring.number) smoe_detail_study_lines(block);
-  if (writes(pass) && pass->watcher) pass->watcher->see_ring(pass);
+  if (is_watched(pass)) pass->watcher->see_ring(pass);
   routines->forecast(block, ring, &pass->memory, pass->ring_inputs, &pass->forecast, NULL);
   if (writes(pass))
     code_levels(pass, pass->coder, false);
@@ -60,7 +64,7 @@ static void code_ring(detail_pass *pass) {
 
 static bool code_ring_flag(detail_pass *pass, bool is_coded) {
   const int logit = pass->tile->routines->ring_logit(&pass->block, pass->ring_inputs);
-  if (writes(pass) && pass->watcher) pass->watcher->see_flag(pass, is_coded);
+  if (is_watched(pass)) pass->watcher->see_flag(pass, is_coded);
   return smoe_code_bit_at(pass->coder, detail_chance_of(pass->tile->tables, logit), is_coded);
 }
 
@@ -98,8 +102,20 @@ static void code_part(detail_pass *pass, int kind, const detail_place *place) {
     code_part(pass, kind, &halves[i]);
 }
 
+static void skip_tree(detail_pass *pass, int kind, const detail_place *tree) {
+  const detail_mode mode = {.number = DETAIL_KERNELS};
+  for (int plane = kind; plane <= 2 * kind; plane++) {
+    smoe_detail_open_block(&pass->block, pass->tile, plane, tree, mode, &pass->memory);
+    smoe_detail_close_block(&pass->block, pass->tile);
+  }
+  smoe_detail_mark(pass->tile, kind, tree, mode);
+}
+
 void smoe_detail_code_tree(detail_pass *pass, int kind, const detail_place *tree) {
-  code_part(pass, kind, tree);
+  const int number = tree->x / DETAIL_TREE;
+  const bool skips = smoe_detail_code_skip(pass->coder, pass->tile, kind, number, !pass->plan);
+  pass->tile->is_skipped[kind][number] = skips;
+  (skips ? skip_tree : code_part)(pass, kind, tree);
   // Chroma's blocks may reach further beyond the tile than luma's, and take its detail there too.
   if (kind == DETAIL_LUMA)
     smoe_detail_repeat_edges(pass->tile, pass->tile->samples[0], tree->x, tree->x + DETAIL_TREE);
@@ -110,8 +126,10 @@ void smoe_detail_read_band(detail_pass *pass) {
   if (t->header->varied) smoe_detail_code_notches(pass->coder, t);
   for (int x = 0; x < t->width; x += DETAIL_TREE) {
     const detail_place tree = detail_tree_at(t, x);
+    if (t->header->has_repeats) smoe_detail_code_offsets(pass->coder, t);
     for (int kind = 0; kind < detail_kinds(t->header) && pass->coder->status == SMOE_OK; kind++)
       smoe_detail_code_tree(pass, kind, &tree);
+    smoe_detail_end_trees(t, x);
   }
   for (int tree = 0; tree * DETAIL_TREE < t->width && detail_has_filters(t->header); tree++)
     for (int plane = 0; plane < t->header->planes; plane++)

@@ -4,6 +4,11 @@
 
 #include "detail/format/block.h"
 
+// A build may leave out what only training needs.
+#if !defined(DETAIL_TRAINS)
+#define DETAIL_TRAINS true
+#endif
+
 typedef struct detail_pass detail_pass;
 
 // It is told of each flag that says whether a ring is coded, and of each ring, before it is
@@ -25,14 +30,15 @@ struct detail_pass {
   detail_tile *tile;
   smoe_coder *coder;
   // What a writer writes, in the order of the code: for a part of a tree its split; for a block its
-  // mode and its two gains; for each of its planes the count of rings, and then their levels.
+  // mode and its two gains; for each of its planes the count of rings, and then their levels. It is
+  // NULL for a tree that is skipped.
   const int32_t *plan;
   detail_watcher *watcher;  // NULL but in training
 };
 
-// A band is its notches if the steps vary; for each place a tree of luma and one of chroma; and
-// then its finishes if there are filters. A writer goes through these itself, since it plans each
-// in turn.
+// A band is its notches if the steps vary; for each place its offsets if there are repeats, a tree
+// of luma and one of chroma; and then its finishes if there are filters. A writer goes through
+// these itself, since it plans each in turn.
 void smoe_detail_code_tree(detail_pass *pass, int kind, const detail_place *tree);
 void smoe_detail_read_band(detail_pass *pass);
 

@@ -42,18 +42,32 @@ static int step_of(int index, int precision) {
   return step > GREATEST_STEP ? GREATEST_STEP : smoe_max((int)step, LEAST_STEP);
 }
 
-static void spread(const detail_filters *from, detail_spread_filters *to) {
+// Each side of a border takes half of the step, and lets that fade along a straight line.
+static int16_t ramp_weight(int side, int clip, int distance) {
+  const int reach = smoe_min(2 << side, DETAIL_DEBLOCKING_REACH);
+  const int left = smoe_max(2 * (reach - distance) - 1, 0);
+  return (int16_t)(clip == DETAIL_LOOSE ? (left << (DETAIL_FILTER_BITS - 2)) / reach : 0);
+}
+
+static void spread(const detail_filters *from, bool is_smooth, detail_spread_filters *to) {
   const int reach = DETAIL_DEBLOCKING_REACH;
   for (int side = 0; side < DETAIL_SIDES; side++)
     for (int clip = 0; clip < DETAIL_CLIPS; clip++)
       for (int i = 0; i < reach; i++)
         to->deblocking[side][reach - 1 - i][clip] = to->deblocking[side][reach + i][clip] =
-            from->deblocking[side][clip][i];
+            is_smooth ? ramp_weight(side, clip, i) : from->deblocking[side][clip][i];
   for (int class = 0; class < DETAIL_CLASSES; class++)
     for (int tap = 0; tap < DETAIL_TAPS * DETAIL_CLIPS; tap++)
       for (int i = 0; i < DETAIL_CELL; i++)
         to->steering[class][tap][i] =
             (int16_t)(from->steering[class][tap] * (1 << (15 - DETAIL_FILTER_BITS)));
+}
+
+void smoe_detail_find_chances(uint16_t chances[DETAIL_CHANCES]) {
+  for (int logit = -DETAIL_MAX_LOGIT; logit <= DETAIL_MAX_LOGIT; logit++) {
+    const double against = smoe_exact_exp2((double)-logit / DETAIL_LOGIT_UNIT);
+    chances[DETAIL_MAX_LOGIT + logit] = (uint16_t)(SMOE_CERTAIN / (1 + against) + 0.5);
+  }
 }
 
 const detail_tables *smoe_detail_new_tables(const detail_header *header,
@@ -66,14 +80,11 @@ const detail_tables *smoe_detail_new_tables(const detail_header *header,
     smoe_exact_sincos(angle / (2.0 * DETAIL_TREE), &sine, &cosines[angle]);
   for (int log = DETAIL_LOG_CELL; log <= DETAIL_LOG_TREE; log++)
     tables->bases[log] = new_basis(cosines, 1 << log, arena);
-  for (int logit = -DETAIL_MAX_LOGIT; logit <= DETAIL_MAX_LOGIT; logit++) {
-    const double against = smoe_exact_exp2((double)-logit / DETAIL_LOGIT_UNIT);
-    tables->chances[DETAIL_MAX_LOGIT + logit] = (uint16_t)(SMOE_CERTAIN / (1 + against) + 0.5);
-  }
+  smoe_detail_find_chances(tables->chances);
   for (int i = 0; i < DETAIL_OUTPUTS; i++)
     tables->output_biases[i] = trained->levels.last[i] * (1 << DETAIL_UNIT_BITS);
   for (int i = 0; i < DETAIL_STEPS; i++) tables->steps[i] = step_of(i, detail_precision(header));
   for (int kind = 0; kind < DETAIL_KINDS; kind++)
-    spread(&trained->filters[kind], &tables->filters[kind]);
+    spread(&trained->filters[kind], header->is_smooth, &tables->filters[kind]);
   return arena->failed ? NULL : tables;
 }

@@ -39,6 +39,10 @@ extern const detail_table smoe_detail_table;
 #define DETAIL_BASIS_BITS 12
 #define DETAIL_LOGIT_UNIT 16  // to a bit
 #define DETAIL_MAX_LOGIT (12 * DETAIL_LOGIT_UNIT)
+#define DETAIL_CHANCES (2 * DETAIL_MAX_LOGIT + 1)
+
+// Of a 1, from the least logit on.
+void smoe_detail_find_chances(uint16_t chances[DETAIL_CHANCES]);
 
 // Blocks and bases have rows of whole vectors.
 static inline int detail_stride_for(int width) { return smoe_max(width, 8); }
@@ -59,10 +63,10 @@ typedef struct {
 typedef struct {
   const detail_trained *trained;
   detail_spread_filters filters[DETAIL_KINDS];
-  detail_basis bases[DETAIL_LOG_TREE + 1];     // by the logarithm of the side
-  uint16_t chances[2 * DETAIL_MAX_LOGIT + 1];  // of a 1, from the least logit on
-  int32_t output_biases[DETAIL_OUTPUTS];       // of the levels' network, as its sums count
-  int32_t steps[DETAIL_STEPS];                 // in the picture's ticks
+  detail_basis bases[DETAIL_LOG_TREE + 1];  // by the logarithm of the side
+  uint16_t chances[DETAIL_CHANCES];
+  int32_t output_biases[DETAIL_OUTPUTS];  // of the levels' network, as its sums count
+  int32_t steps[DETAIL_STEPS];            // in the picture's ticks
 } detail_tables;
 
 // NULL if the arena fails.

@@ -39,6 +39,9 @@ void smoe_detail_new_tile(detail_tile *tile, const detail_header *header,
       tile->reduced[plane] = SMOE_NEW(arena, int32_t,
                                       detail_reduced_room(columns, header->shift) *
                                           detail_reduced_room(header->tile_height, header->shift));
+    if (header->has_repeats)
+      tile->past[plane] =
+          SMOE_NEW(arena, int32_t, columns *smoe_min(header->tile_height, header->height));
     tile->spectra[plane] = SMOE_NEW(arena, detail_spectrum, cell_count(tile));
   }
   tile->last_rows = SMOE_NEW(arena, int32_t, 2 * header->planes * DETAIL_FRAME * tile->stride);
@@ -48,14 +51,17 @@ void smoe_detail_new_tile(detail_tile *tile, const detail_header *header,
 
 void smoe_detail_start_tile(detail_tile *tile, int index) {
   const detail_header *h = tile->header;
-  const int left = index % detail_tile_columns(h) * h->tile_width;
-  const int top = index / detail_tile_columns(h) * h->tile_height;
-  tile->width = smoe_min(h->tile_width, h->width - left);
-  tile->height = smoe_min(h->tile_height, h->height - top);
-  tile->box = (smoe_box){left, top, left + tile->width, top + tile->height};
+  tile->box = detail_tile_box(h, index);
+  tile->width = tile->box.right - tile->box.left;
+  tile->height = tile->box.bottom - tile->box.top;
   tile->top = -DETAIL_TREE;
   for (int i = 0; i < DETAIL_MODELS; i++)
     tile->models[i] = (smoe_bit_model){tile->tables->trained->priors[i] << 16, DETAIL_PRIOR_WEIGHT};
+  smoe_reset_models(tile->copy_models, DETAIL_COPY_MODELS);
+  smoe_reset_models(tile->skip_models, DETAIL_KINDS * 3);
+  memset(tile->is_skipped, 0, sizeof tile->is_skipped);
+  for (int plane = 0; h->has_repeats && plane < h->planes; plane++)
+    memset(tile->past[plane], 0, sizeof(int32_t) * (size_t)(tile->width * tile->height));
   const detail_cell outside = {0, DETAIL_LOG_TREE, DETAIL_LOG_TREE, {DETAIL_KERNELS, {0}}, 0};
   for (int kind = 0; kind < detail_kinds(h); kind++)
     for (int i = 0; i < cell_count(tile); i++) tile->cells[kind][i] = outside;
@@ -102,6 +108,14 @@ smoe_status smoe_detail_start_band(detail_tile *tile, const detail_band *band,
                row_of(tile, number, row - DETAIL_FRAME));
   }
   return status;
+}
+
+void smoe_detail_end_trees(detail_tile *t, int left) {
+  const size_t size = sizeof(int32_t) * (size_t)smoe_min(DETAIL_TREE, t->width - left);
+  for (int plane = 0; t->header->has_repeats && plane < t->header->planes; plane++)
+    for (int y = t->top; y < detail_band_end(t); y++)
+      memcpy(t->past[plane] + y * t->width + left, t->samples[plane] + detail_row_at(t, y) + left,
+             size);
 }
 
 void smoe_detail_end_band(detail_tile *tile) {

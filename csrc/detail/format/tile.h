@@ -8,7 +8,8 @@
 
 // How a block is predicted. The directions go from below left, over left and above, to above right.
 #define DETAIL_DIRECTIONS 33
-enum { DETAIL_KERNELS = DETAIL_DIRECTIONS, DETAIL_JOINED };
+// From DETAIL_COPIED on, there is a mode for each of the tree's offsets.
+enum { DETAIL_KERNELS = DETAIL_DIRECTIONS, DETAIL_JOINED, DETAIL_COPIED };
 #define DETAIL_HORIZONTAL 8
 #define DETAIL_DIAGONAL 16
 #define DETAIL_VERTICAL 24
@@ -20,6 +21,16 @@ typedef struct {
 } detail_mode;
 
 static inline bool detail_is_directed(int mode) { return mode < DETAIL_DIRECTIONS; }
+
+static inline bool detail_is_copied(int mode) { return mode >= DETAIL_COPIED; }
+
+// How far the places lie that a tree's blocks may copy.
+#define DETAIL_MAX_OFFSETS 16
+#define DETAIL_COPY_MODELS (2 + DETAIL_KINDS * 3)  // of their count, and of the blocks' flags
+typedef struct {
+  int count;
+  int16_t across[DETAIL_MAX_OFFSETS], down[DETAIL_MAX_OFFSETS];
+} detail_offsets;
 
 // A block, or a part of a tree. It may reach beyond the tile's right and lower edges.
 typedef struct {
@@ -76,8 +87,16 @@ typedef struct {
   detail_cell *cells[DETAIL_KINDS];
   detail_spectrum *spectra[3];  // a block's is at its first cell
 
+  // With repeats: the samples of all trees so far, and zeros for the rest. Rows are `width` long.
+  int32_t *past[3];
+  detail_offsets offsets;  // of the trees in hand
+  smoe_bit_model copy_models[DETAIL_COPY_MODELS];
+
   int8_t notches[DETAIL_MAX_SQUARES][DETAIL_MAX_SQUARES];
   uint8_t finishes[DETAIL_MAX_TILE / DETAIL_TREE][3];  // of the band's trees
+  // For each tree of the band, or until that is coded, for the one above it.
+  bool is_skipped[DETAIL_KINDS][DETAIL_MAX_TILE / DETAIL_TREE];
+  smoe_bit_model skip_models[DETAIL_KINDS * 3];
   smoe_bit_model models[DETAIL_MODELS];
 } detail_tile;
 
@@ -95,6 +114,8 @@ void smoe_detail_start_tile(detail_tile *tile, int index);
 smoe_status smoe_detail_start_band(detail_tile *tile, const detail_band *band,
                                    const smoe_source *kernels, const smoe_job *job);
 
+// Keeps a square's samples for later copies, once both of its trees are coded.
+void smoe_detail_end_trees(detail_tile *tile, int left);
 // Keeps what the next band needs of this one.
 void smoe_detail_end_band(detail_tile *tile);
 

@@ -2,6 +2,7 @@
 // are then filtered and passed on, so that memory follows the request's width alone.
 #include "detail/render/source.h"
 
+#include "detail/format/ink.h"
 #include "detail/format/syntax.h"
 #include "detail/render/window.h"
 
@@ -29,12 +30,24 @@ struct detail_cursor {
   open_tile *tiles;
   workspace *workspaces;
   detail_window window;
+  float inks[3][DETAIL_INKS];  // their colours, in the planes
 
   // Of the call in hand.
   smoe_box wanted, rows;
   smoe_sink sink;
   const smoe_job *job;
 };
+
+// The planes' axes are orthogonal, so the matrix's inverse is its transpose over their count.
+static void find_inks(const detail_ink *ink, const smoe_colours *c, float inks[3][DETAIL_INKS]) {
+  for (int plane = 0; plane < c->planes; plane++)
+    for (int number = 1; number < ink->count; number++) {
+      float sum = 0;
+      for (int i = 0; i < c->planes; i++)
+        sum += c->matrix[i][plane] * ((float)ink->colours[number][i] - c->matrix[i][3]);
+      inks[plane][number] = sum / (float)c->planes;
+    }
+}
 
 // A new one replaces one that is too small for this call.
 static detail_cursor *cursor_for(detail_picture *p, int tiles, const smoe_job *job) {
@@ -47,6 +60,7 @@ static detail_cursor *cursor_for(detail_picture *p, int tiles, const smoe_job *j
   p->cursor = NULL;
   if (!c) return NULL;
   *c = (detail_cursor){p, smoe_detail_new_tables(h, p->trained, arena), tiles, .workers = workers};
+  if (h->ink) find_inks(h->ink, &p->kernels.colours, c->inks);
   c->tiles = SMOE_NEW(arena, open_tile, tiles);
   c->workspaces = SMOE_NEW(arena, workspace, workers);
   c->window =
@@ -83,6 +97,14 @@ static smoe_status decode_band(void *shared, int index, int worker) {
 
 static int start_of_cell(int position) { return position / DETAIL_CELL * DETAIL_CELL; }
 
+static void lay_ink(const detail_ink *ink, const float *inks, smoe_box box, float *levels) {
+  for (int y = box.top; y < box.bottom; y++, levels += DETAIL_PIECE_WIDTH) {
+    const uint8_t *numbers = ink->numbers + (size_t)y * ink->width + box.left;
+    for (int x = 0; x < box.right - box.left; x++)
+      if (numbers[x]) levels[x] = inks[numbers[x]];
+  }
+}
+
 static smoe_status pass_on_piece(void *shared, int index, int worker) {
   const detail_cursor *c = shared;
   workspace *w = &c->workspaces[worker];
@@ -95,6 +117,8 @@ static smoe_status pass_on_piece(void *shared, int index, int worker) {
                       .stride = DETAIL_PIECE_WIDTH};
   for (int plane = 0; plane < c->window.header->planes; plane++) {
     smoe_detail_finish(&c->window, plane, piece, &w->piece, w->levels[plane], c->job->simd);
+    if (c->window.header->ink)
+      lay_ink(c->window.header->ink, c->inks[plane], piece, w->levels[plane]);
     patch.planes[plane] =
         w->levels[plane] + (c->rows.top - piece.top) * DETAIL_PIECE_WIDTH + from - left;
   }
@@ -107,7 +131,7 @@ static void seek(detail_cursor *c, int first_column, int count) {
   const detail_header *h = c->window.header;
   const int start = smoe_max(c->wanted.top - DETAIL_MARGIN, 0) / h->tile_height * h->tile_height;
   if (c->count == count && c->first_column == first_column && c->from <= start &&
-      start <= c->top + DETAIL_TREE && c->top - DETAIL_MARGIN <= c->wanted.top)
+      start <= c->top + DETAIL_TREE && c->top - DETAIL_MARGIN - DETAIL_OVERLAP <= c->wanted.top)
     return;
   c->first_column = first_column;
   c->count = count;

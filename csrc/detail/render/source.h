@@ -9,7 +9,7 @@
 typedef struct detail_cursor detail_cursor;
 
 // It keeps its place from one strip to the next, so it serves one caller at a time.
-typedef struct {
+typedef struct detail_picture {
   detail_payload payload;
   const detail_trained *trained;
   smoe_source kernels;  // of the reduced picture

@@ -6,7 +6,9 @@
 
 // A finished sample depends on none further away. This is a whole number of cells.
 #define DETAIL_MARGIN 12
-#define DETAIL_KEPT_ROWS (2 * DETAIL_MARGIN)
+// A strip may start so many rows above the end of the last one, as it does for an interpolation.
+#define DETAIL_OVERLAP DETAIL_CELL
+#define DETAIL_KEPT_ROWS (2 * DETAIL_MARGIN + DETAIL_OVERLAP)
 
 // What the filters need to know of a cell of one plane.
 typedef struct {
@@ -34,7 +36,7 @@ void smoe_detail_fill_window(const detail_window *window, const detail_tile *til
 
 // The filters work on a piece of one plane at a time.
 #define DETAIL_PIECE_WIDTH 256
-#define DETAIL_PIECE_HEIGHT (DETAIL_TREE + DETAIL_MARGIN)
+#define DETAIL_PIECE_HEIGHT (DETAIL_TREE + DETAIL_MARGIN + DETAIL_OVERLAP)
 #define DETAIL_PIECE_RIM 16  // its margin, and as far as deblocking writes beyond that
 #define DETAIL_PIECE_STRIDE (DETAIL_PIECE_WIDTH + 2 * DETAIL_PIECE_RIM)
 

@@ -24,6 +24,7 @@ typedef struct {
   const detail_order *order;
   detail_header header;
   const detail_tables *tables;
+  detail_repeats *repeats;
   detail_search **searches;  // one for each worker
   smoe_coder *coders;        // one for each tile
   smoe_job *job;
@@ -52,7 +53,9 @@ static detail_header header_for(const detail_order *o) {
       tile_side_for(o->height, side),
       {step_index_for(o->step_lam), step_index_for(o->step_lam / o->chroma_weight)},
       o->ramp,
-      o->weights.samples != NULL};
+      o->weights.samples != NULL,
+      .is_smooth = o->is_smooth,
+      .ink = o->ink};
 }
 
 static detail_search *new_search(const encoding *e, smoe_arena *arena) {
@@ -66,34 +69,44 @@ static detail_search *new_search(const encoding *e, smoe_arena *arena) {
     s->original[plane] = smoe_detail_new_plane(s->tile, arena);
   s->band = smoe_detail_new_band(s->tile, arena);
   s->window = smoe_detail_new_window(&e->header, e->tables, e->header.tile_width, arena);
+  s->kept = o->kept;
   s->simd = e->job->simd;
   s->routines = smoe_detail_search_routines(s->simd);
   s->effort = efforts[o->effort];
   s->weights[DETAIL_LUMA] = (float)(1 / ldexp(o->lam, 2 * s->tile->precision));
   s->weights[DETAIL_CHROMA] = s->weights[DETAIL_LUMA] * o->chroma_weight;
   smoe_detail_start_trellis(&s->trellis, e->tables, s->simd);
-  if (o->examples) s->pass.watcher = smoe_detail_watcher_for(o->examples, s);
+  if (DETAIL_TRAINS && o->examples) s->pass.watcher = smoe_detail_watcher_for(o->examples, s);
   return s;
 }
 
 static void write_band(const encoding *e, detail_search *s) {
   detail_tile *t = s->tile;
-  float *costs = e->order->tree_costs;
-  if (costs)
-    costs +=
-        (size_t)(t->box.top + t->top) / DETAIL_TREE * smoe_ceil_div(e->header.width, DETAIL_TREE) +
-        t->box.left / DETAIL_TREE;
   if (e->header.varied) smoe_detail_write_notches(s, e->order->weights);
   for (int x = 0; x < t->width; x += DETAIL_TREE) {
     const detail_place tree = detail_tree_at(t, x);
+    const size_t number = detail_tree_number(&e->header, t->box.left + x, t->box.top + t->top);
+    if (e->repeats) {
+      s->repeats = &e->repeats[number];
+      t->offsets = s->repeats->offsets;
+      smoe_detail_code_offsets(s->pass.coder, t);
+    }
     for (s->kind = 0; s->kind < detail_kinds(&e->header); s->kind++) {
-      const float cost = smoe_detail_plan_tree(s, &tree);
-      if (costs) costs[x / DETAIL_TREE] += cost;
-      s->pass.plan = s->plan;
+      float cost;
+      s->pass.plan = smoe_detail_plan_tree(s, &tree, &cost);
+      if (e->order->tree_costs) e->order->tree_costs[number] += cost;
       smoe_detail_code_tree(&s->pass, s->kind, &tree);
     }
+    smoe_detail_end_trees(t, x);
   }
   if (detail_has_filters(&e->header)) smoe_detail_write_finishes(s);
+}
+
+static void keep_luma(const detail_tile *t, smoe_plane luma) {
+  for (int y = t->top; y < detail_band_end(t); y++)
+    for (int x = 0; x < t->width; x++)
+      smoe_line(luma, t->box.top + y)[t->box.left + x] =
+          (float)t->samples[0][detail_row_at(t, y) + x] / (float)(1 << t->precision);
 }
 
 static smoe_status write_tile(void *shared, int index, int worker) {
@@ -109,18 +122,26 @@ static smoe_status write_tile(void *shared, int index, int worker) {
       status = smoe_detail_draw_band(t, &e->order->original, s->original, e->job);
     if (status != SMOE_OK) return status;
     write_band(e, s);
+    if (e->order->luma.samples) keep_luma(t, e->order->luma);
     smoe_detail_end_band(t);
     const double done = (index + (double)t->top / t->height) / detail_tile_count(&e->header);
     if (!worker && !smoe_job_may_go_on(e->job, done)) return SMOE_CANCELLED;
   }
-  if (e->order->examples) smoe_detail_see_models(e->order->examples, t);
+  if (DETAIL_TRAINS && e->order->examples) smoe_detail_see_models(e->order->examples, t);
   return smoe_coder_finish(coder);
 }
 
 static void put_payload(encoding *e, smoe_writer *out) {
+  // No bytes would stand for no ink. A reader takes missing bytes for zeros, so one may be added.
+  smoe_bytes ink = e->order->coded_ink;
+  if (e->header.ink && !ink.size) ink = (smoe_bytes){NULL, 1};
   uint8_t header[DETAIL_HEADER_BYTES];
   smoe_detail_pack_header(&e->header, header);
   smoe_put(out, (smoe_bytes){header, sizeof header});
+  if (*header & DETAIL_HAS_MORE)
+    smoe_put_varint(out, ink.size << DETAIL_MORE_FLAGS | e->header.is_smooth * DETAIL_IS_SMOOTH |
+                             e->header.has_repeats * DETAIL_HAS_REPEATS);
+  smoe_put(out, ink);
   smoe_put_sized(out, e->order->payload);
   const int count = detail_tile_count(&e->header);
   for (int i = 0; i < count; i++) {
@@ -133,12 +154,15 @@ smoe_status smoe_detail_encode(const detail_order *order, smoe_writer *out, smoe
   smoe_arena arena = smoe_job_arena(job);
   encoding e = {order, header_for(order), .job = job};
   const int count = detail_tile_count(&e.header), workers = smoe_min(job->threads, count);
+  smoe_status status =
+      smoe_detail_find_repeats(&e.header, &order->original, order->lam, &e.repeats, &arena, job);
+  e.header.has_repeats = e.repeats;
   e.tables = smoe_detail_new_tables(&e.header, order->trained, &arena);
   e.coders = SMOE_NEW(&arena, smoe_coder, count);
   e.searches = SMOE_NEW(&arena, detail_search *, workers);
   for (int i = 0; i < workers && !arena.failed; i++) e.searches[i] = new_search(&e, &arena);
-  smoe_status status =
-      arena.failed ? SMOE_OUT_OF_MEMORY : smoe_parallel_for(job, count, write_tile, &e);
+  if (status == SMOE_OK)
+    status = arena.failed ? SMOE_OUT_OF_MEMORY : smoe_parallel_for(job, count, write_tile, &e);
   if (status == SMOE_OK) {
     put_payload(&e, out);
     status = smoe_writer_status(out);

@@ -62,7 +62,7 @@ void smoe_detail_write_finishes(detail_search *s) {
   detail_tile *t = s->tile;
   float errors[3][MOST_TREES][DETAIL_FINISHES];
   // Kernels at full size may have hard edges on the blocks' borders, which must not be softened.
-  const bool tries = s->effort.tries_filters || !t->header->shift;
+  const bool tries = !t->header->is_smooth && (s->effort.tries_filters || !t->header->shift);
   if (tries) measure_all(s, errors);
   for (int tree = 0; tree * DETAIL_TREE < t->width; tree++)
     for (int plane = 0; plane < t->header->planes; plane++) {

@@ -90,17 +90,32 @@ static int best_direction(const ranking *r) {
   return r->ranked[at].mode.number;
 }
 
+static bool keeps_kernels(const detail_search *s, const detail_place *p) {
+  const int left = s->tile->box.left + p->x, top = s->tile->box.top + p->y;
+  for (int y = top; s->kept.samples && y < top + (1 << p->log_height); y += DETAIL_SQUARE)
+    for (int x = left; x < left + (1 << p->log_width); x += DETAIL_SQUARE)
+      if (smoe_sample(s->kept, x / DETAIL_SQUARE, y / DETAIL_SQUARE) > 0) return true;
+  return false;
+}
+
 int smoe_detail_rank_modes(detail_search *s, const detail_place *p, const detail_mode *hint,
                            detail_ranked_mode *ranked) {
   ranking r = {s, p, smoe_detail_weight_of(s, p), ranked, 0, 0, !hint};
+  if (keeps_kernels(s, p)) {
+    try_mode(&r, DETAIL_KERNELS);
+    return r.count;
+  }
   try_mode(&r, DETAIL_JOINED);
   // Kernels of a reduced picture seldom do on their own, so the survey passes over them.
   if (hint || !s->tile->header->shift) try_mode(&r, DETAIL_KERNELS);
   if (s->kind == DETAIL_CHROMA) {
     const int luma = smoe_detail_luma_mode(s->tile, p);
-    if (detail_is_directed(luma)) try_mode(&r, luma);
+    if (detail_is_directed(luma) || detail_is_copied(luma)) try_mode(&r, luma);
     return r.count;
   }
+  const smoe_box box = {p->x, p->y, p->x + (1 << p->log_width), p->y + (1 << p->log_height)};
+  for (int i = 0; i < s->tile->offsets.count; i++)
+    if (smoe_boxes_meet(box, s->repeats->boxes[i])) try_mode(&r, DETAIL_COPIED + i);
   const int direction = smoe_detail_main_direction(s, p), last = DETAIL_DIRECTIONS - 1;
   try_mode(&r, direction);
   // The two diagonals at the ends are one line, seen from either side.
@@ -110,7 +125,9 @@ int smoe_detail_rank_modes(detail_search *s, const detail_place *p, const detail
     const detail_neighbours near = smoe_detail_neighbours_of(s->tile, DETAIL_LUMA, p);
     const int others[] = {hint->number, DETAIL_HORIZONTAL, DETAIL_VERTICAL, near.left->mode.number,
                           near.above->mode.number};
-    for (size_t i = 0; i < sizeof others / sizeof *others; i++) try_mode(&r, others[i]);
+    // A neighbour in another tree may have an offset that this one lacks.
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++)
+      if (others[i] < DETAIL_COPIED + s->tile->offsets.count) try_mode(&r, others[i]);
   }
   for (int from = -1; from != best_direction(&r);) {
     from = best_direction(&r);

@@ -13,19 +13,25 @@ static const float secants[DETAIL_TREE] = {
 #include "detail/search/secants.inc"
 };
 
+#if defined(__OPTIMIZE_SIZE__)
+#define UNROLLED
+#else
+#define UNROLLED _Pragma("GCC unroll 32")
+#endif
+
 // Lee's recursion: the even frequencies are the transform of the two halves' sum, and the odd ones
 // follow from that of their difference.
 #define DEFINE_TRANSFORM(n, half)                                       \
   SPECIALISED void transform_##n(eight *line) {                         \
     eight sums[half], differences[half + 1];                            \
     differences[half] = (eight){0};                                     \
-    _Pragma("GCC unroll 32") for (int i = 0; i < half; i++) {           \
+    UNROLLED for (int i = 0; i < half; i++) {                           \
       sums[i] = line[i] + line[n - 1 - i];                              \
       differences[i] = (line[i] - line[n - 1 - i]) * secants[half + i]; \
     }                                                                   \
     transform_##half(sums);                                             \
     transform_##half(differences);                                      \
-    _Pragma("GCC unroll 32") for (int i = 0; i < half; i++) {           \
+    UNROLLED for (int i = 0; i < half; i++) {                           \
       line[2 * i] = sums[i];                                            \
       line[2 * i + 1] = differences[i] + differences[i + 1];            \
     }                                                                   \

@@ -6,6 +6,7 @@
 #include "detail/format/choices.h"
 #include "detail/format/syntax.h"
 #include "detail/render/window.h"
+#include "detail/search/repeats.h"
 #include "detail/search/routines.h"
 #include "detail/search/trellis.h"
 
@@ -60,10 +61,14 @@ typedef struct {
   // A further factor for each of the band's cells, if the steps vary.
   float cell_weights[DETAIL_TREE_CELLS][DETAIL_MAX_TILE / DETAIL_CELL];
 
+  smoe_plane kept;  // as in detail_order
+
   detail_window window;
   detail_piece piece;
   float levels[DETAIL_PIECE_HEIGHT * DETAIL_PIECE_WIDTH];
   smoe_simd simd;
+
+  const detail_repeats *repeats;  // of the tree in hand, if the picture has any
 
   int kind;  // of the tree in hand
   detail_guess guesses[DETAIL_SIDES][DETAIL_SIDES][DETAIL_TREE_CELLS * DETAIL_TREE_CELLS];
@@ -88,7 +93,7 @@ typedef struct {
 
 // Guesses the cost of the likely modes of a block, given the samples around it as they stand, and
 // returns their count. The best is first. `hint` is a mode to start from, or NULL.
-#define DETAIL_MOST_RANKED 40
+#define DETAIL_MOST_RANKED (DETAIL_COPIED + DETAIL_MAX_OFFSETS)
 int smoe_detail_rank_modes(detail_search *search, const detail_place *place,
                            const detail_mode *hint, detail_ranked_mode *ranked);
 
@@ -97,8 +102,8 @@ void smoe_detail_survey(detail_search *search, const detail_place *tree);
 const detail_guess *smoe_detail_guess_for(detail_search *search, const detail_place *place);
 int smoe_detail_main_direction(const detail_search *search, const detail_place *place);
 
-// trees.c: leaves the plan for the tree in `plan`, and returns its cost.
-float smoe_detail_plan_tree(detail_search *search, const detail_place *tree);
+// trees.c: the plan for a tree, as detail_pass takes it. It holds until the next call.
+const int32_t *smoe_detail_plan_tree(detail_search *search, const detail_place *tree, float *cost);
 // Leaves in `spectrum` that of what an open block's prediction leaves.
 void smoe_detail_find_spectrum(detail_search *search, const detail_block *block);
 

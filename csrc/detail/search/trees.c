@@ -1,5 +1,6 @@
 // The choices for a tree. Where guessed costs lie close together, each way is coded in trial, with
 // the coder's own prices and the block's true neighbours.
+#include "detail/format/ink.h"
 #include "detail/format/routines.h"
 #include "detail/search/contest.h"
 
@@ -11,6 +12,7 @@
 #define SECOND_SPLIT_SHARE 0.5f  // of the margin
 // From this precision on, the rounding of the format's cosines would show in the picture.
 #define CORRECTED_PRECISION 7
+#define SKIP_BITS 5  // that a skipped tree saves besides, in its finishes and its flag
 
 // Adds the spectrum of what a decoder's transform of this one would still leave of the residual.
 static void correct_spectrum(detail_search *s, const detail_block *b) {
@@ -117,7 +119,41 @@ static float plan_part(detail_search *s, const detail_place *p, float ceiling, i
   return smoe_detail_end_contest(&c, plan);
 }
 
-float smoe_detail_plan_tree(detail_search *s, const detail_place *tree) {
+// That of the kernels' picture as it is, in bits.
+static float error_if_skipped(const detail_search *s, const detail_place *tree) {
+  const detail_tile *t = s->tile;
+  const int right = smoe_min(tree->x + DETAIL_TREE, t->width);
+  float error = 0;
+  for (int plane = s->kind; plane <= 2 * s->kind; plane++)
+    for (int y = t->top; y < detail_band_end(t); y++)
+      for (ptrdiff_t at = detail_row_at(t, y) + tree->x; at < detail_row_at(t, y) + right; at++) {
+        const float miss = (float)(s->original[plane][at] - t->kernels[plane][at]);
+        error += miss * miss;
+      }
+  return error * smoe_detail_weight_of(s, tree);
+}
+
+static bool is_all_ink(const detail_tile *t, const detail_place *tree) {
+  const detail_ink *ink = t->header->ink;
+  const size_t count = (size_t)smoe_min(DETAIL_TREE, t->width - tree->x);
+  for (int y = t->top; ink && y < detail_band_end(t); y++)
+    if (memchr(ink->numbers + (size_t)(t->box.top + y) * ink->width + t->box.left + tree->x, 0,
+               count))
+      return false;
+  return ink;
+}
+
+const int32_t *smoe_detail_plan_tree(detail_search *s, const detail_place *tree, float *cost) {
+  *cost = 0;
+  if (is_all_ink(s->tile, tree)) return NULL;
+  // A skipped tree is not deblocked, so it would leave a step in a smooth picture.
+  const bool may_skip = detail_has_skips(s->tile->header) && !s->tile->header->is_smooth;
+  const float skipped = may_skip ? error_if_skipped(s, tree) : TOO_DEAR;
   smoe_detail_survey(s, tree);
-  return plan_part(s, tree, TOO_DEAR, &(int32_t *){s->plan});
+  *cost = plan_part(s, tree, TOO_DEAR, &(int32_t *){s->plan});
+  const int32_t nothing[] = {DETAIL_WHOLE, DETAIL_KERNELS, 0, 0, 0, 0};
+  if (may_skip && !memcmp(s->plan, nothing, sizeof *nothing * (5 + s->kind))) return NULL;
+  if (*cost + SKIP_BITS < skipped) return s->plan;
+  *cost = skipped;
+  return NULL;
 }

@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
   const detail_search_routine_table *routines;
-  float prices[2 * DETAIL_MAX_LOGIT + 1];  // of a 1, by its logit
+  float prices[DETAIL_CHANCES];  // of a 1, by its logit
   // These are by the state at a ring's start, and the rest by that at its end.
   detail_forecast forecasts[DETAIL_STATES];
   detail_offers offers[DETAIL_STATES];

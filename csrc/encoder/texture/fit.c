@@ -197,16 +197,15 @@ static smoe_status write_tree(const fit *f, int splits, sparse_tree *tree, smoe_
 }
 
 static smoe_status measure_missing(const smoe_looks *looks, const sparse_mixture *m,
-                                   const smoe_planes *grain, smoe_job *job) {
+                                   smoe_plane drawn, const smoe_planes *grain, smoe_job *job) {
   smoe_arena arena = smoe_job_arena(job);
   const smoe_plane missing = smoe_new_coarser_plane(&arena, looks->luma, 1);
-  sparse_scene scene =
-      smoe_sparse_scene_of(&m->settings[m->layers - 1], m->windows, m->kernels.count);
-  scene.channels = 1;
-  const smoe_source source = smoe_sparse_source_of(&scene);
-  const smoe_grid grid = sparse_grid_at(m->settings, 1 << looks->shift);
+  if (arena.failed) return SMOE_OUT_OF_MEMORY;
+  const float step =
+      (float)(1 << looks->shift) / sparse_soft_pitch(m->settings[m->layers - 1].softness);
+  smoe_resize(drawn, step, step, missing);
   smoe_status status =
-      arena.failed ? SMOE_OUT_OF_MEMORY : smoe_render_planes(&source, &grid, missing.samples, job);
+      smoe_measure_drawn_contrast(missing, smoe_plane_of(grain, SMOE_GRAIN_HIDDEN), job);
   for (size_t i = 0; status == SMOE_OK && i < smoe_area(missing); i++)
     missing.samples[i] =
         looks->luma.samples[i] - smoe_clampf(missing.samples[i], INT8_MIN, INT8_MAX);
@@ -220,7 +219,9 @@ static void choose_wanted(const fit *f, const smoe_looks *looks, const smoe_plan
   for (int y = 0; y < f->wanted.height; y++)
     for (int x = 0; x < f->wanted.width; x++) {
       const float missing = smoe_row_of(grain, SMOE_GRAIN_STRENGTH, y * stride)[x * stride];
-      const float strength = smoe_minf(missing, smoe_sample(looks->grain, x * stride, y * stride));
+      const float hidden = smoe_row_of(grain, SMOE_GRAIN_HIDDEN, y * stride)[x * stride];
+      const float strength =
+          smoe_minf(smoe_minf(missing, hidden), smoe_sample(looks->grain, x * stride, y * stride));
       smoe_line(f->wanted, y)[x] =
           strength < NOTICED_STRENGTH ? 0 : smoe_minf(strength, MOST_STRENGTH);
       smoe_line(f->spill, y)[x] = smoe_sample(looks->smooth, x * stride, y * stride);
@@ -241,8 +242,8 @@ static int list_items(const fit *f, const sparse_traits *traits) {
   return count;
 }
 
-static smoe_status fit_with(const smoe_looks *looks, const sparse_mixture *m, size_t room,
-                            smoe_writer *chunk, smoe_arena *arena, smoe_job *job) {
+static smoe_status fit_with(const smoe_looks *looks, const sparse_mixture *m, smoe_plane drawn,
+                            size_t room, smoe_writer *chunk, smoe_arena *arena, smoe_job *job) {
   const int stride = (int)ceil(sqrt((double)smoe_area(looks->grain) / MOST_CELLS));
   const size_t experts = (size_t)m->kernels.count + 1;
   const smoe_planes grain =
@@ -260,7 +261,7 @@ static smoe_status fit_with(const smoe_looks *looks, const sparse_mixture *m, si
            .branches = SMOE_NEW(arena, smoe_branch, SPARSE_MAX_NODES)};
   if (arena->failed) return SMOE_OUT_OF_MEMORY;
   smoe_sparse_lattice_init(lattice, m->settings);
-  smoe_status status = measure_missing(looks, m, &grain, job);
+  smoe_status status = measure_missing(looks, m, drawn, &grain, job);
   if (status == SMOE_OK) status = smoe_sparse_find_traits(lattice, m, looks->shift, traits, job);
   if (status != SMOE_OK) return status;
 
@@ -284,10 +285,10 @@ static smoe_status fit_with(const smoe_looks *looks, const sparse_mixture *m, si
   return status;
 }
 
-smoe_status smoe_fit_texture(const smoe_looks *looks, const sparse_mixture *mixture, size_t room,
-                             smoe_writer *chunk, smoe_job *job) {
+smoe_status smoe_fit_texture(const smoe_looks *looks, const sparse_mixture *mixture,
+                             smoe_plane drawn, size_t room, smoe_writer *chunk, smoe_job *job) {
   smoe_arena arena = smoe_job_arena(job);
-  const smoe_status status = fit_with(looks, mixture, room, chunk, &arena, job);
+  const smoe_status status = fit_with(looks, mixture, drawn, room, chunk, &arena, job);
   smoe_arena_free(&arena);
   return status;
 }

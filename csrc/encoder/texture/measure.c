@@ -5,6 +5,8 @@
 // The measured strength is multiplied by this. More looks sharper, and adds more that was not
 // there.
 #define GAIN 1.1f
+// Noise may deviate so many times as far as the drawn picture does from one cell to the next.
+#define HIDING 1.0f
 // Outlines are no texture. A cell has no more than the weakest of some square about it, of this
 // reach.
 #define OPENING 2
@@ -70,6 +72,22 @@ smoe_status smoe_measure_grain(smoe_plane luma, smoe_plane strengths, float *bla
   }
   smoe_arena_free(&arena);
   return status;
+}
+
+smoe_status smoe_measure_drawn_contrast(smoe_plane drawn, smoe_plane hidden, smoe_job *job) {
+  smoe_arena arena = smoe_job_arena(job);
+  const smoe_plane cells = smoe_new_coarser_plane(&arena, drawn, CELL);
+  if (arena.failed) return SMOE_OUT_OF_MEMORY;
+  smoe_reduce(drawn, CELL, cells);
+  smoe_copy_plane(cells, hidden);
+  smoe_blur(cells, 4);
+  subtract(hidden, cells);
+  for (size_t i = 0; i < smoe_area(hidden); i++) hidden.samples[i] = fabsf(hidden.samples[i]);
+  smoe_blur(hidden, 6);
+  for (size_t i = 0; i < smoe_area(hidden); i++)
+    hidden.samples[i] = 2 * sqrtf(HIDING * hidden.samples[i]);
+  smoe_arena_free(&arena);
+  return SMOE_OK;
 }
 
 // Sums up the structure tensor of a band in each cell, and leaves the direction of its streaks.

@@ -16,10 +16,14 @@ enum {
   SMOE_GRAIN_COARSE_SHARE,  // of the energy
   SMOE_GRAIN_ALONG_X,  // the streaks' angle doubled, as a vector whose length is 1 if all agree
   SMOE_GRAIN_ALONG_Y,
+  SMOE_GRAIN_HIDDEN,  // the greatest strength that would not look like sand on a blur
   SMOE_GRAIN_PLANES
 };
 
-// `missing` is the luma less what the kernels draw. It is used up.
+// Fills the plane SMOE_GRAIN_HIDDEN, from the luma that is drawn without any texture.
+smoe_status smoe_measure_drawn_contrast(smoe_plane drawn, smoe_plane hidden, smoe_job *job);
+
+// `missing` is the luma less what is drawn. It is used up.
 smoe_status smoe_measure_missing_grain(smoe_plane missing, const smoe_planes *grain, smoe_job *job);
 
 #endif

@@ -7,6 +7,7 @@
 #include "encoder/tunes/perceptual.h"
 
 #include "encoder/texture/measure.h"
+#include "encoder/tunes/drawn.h"
 #include "encoder/tunes/lettering.h"
 #include "encoder/tunes/skin.h"
 
@@ -17,34 +18,43 @@ _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
 #define LEAST_VIEWED_PIXELS (1 << 18)
 
 // A photograph gets about one sample for so many bits.
-#define BITS_PER_SAMPLE 0.18f
+#define BITS_PER_SAMPLE 0.15f
+#define LEAST_PITCH 1.3f  // a smaller one would cost sharpness, and soften hardly any dot
 #define FOCUS_POWER 0.8f
 // A picture is a photograph up to this share of its contrast lying beside blank paper, and a
 // drawing from that one on.
 #define PHOTOGRAPH_BLANK 0.2f
 #define DRAWING_BLANK 0.5f
+// The same for the share in sharp marks on any calm ground.
+#define PHOTOGRAPH_MARKS 0.3f
+#define CRISP_MARKS 0.55f
 
 // The discounts at the scale of one and of two samples. More leaves fewer needles, and softer
-// outlines.
-#define FINEST_DISCOUNT 0.25f
-#define FINE_DISCOUNT 0.15f
-#define DRAWN_DISCOUNT 0.3f
+// outlines. Sharp marks get less, and so does a picture whose map may be asking for a face.
+#define FINEST_DISCOUNT 0.42f
+#define FINE_DISCOUNT 0.28f
+#define SHARP_FINEST_DISCOUNT 0.27f
+#define SHARP_FINE_DISCOUNT 0.15f
 #define WINDOW 2             // blurs: the masking's window
-#define COARSE_WEIGHT 0.15f  // of the masking at 8 samples, beside that at 4
+#define COARSE_WEIGHT 0.8f   // of the masking at 8 samples, beside that at 4
 #define FLAT_VARIANCE 40.0f  // contrast below this hides nothing
 #define MASKING_POWER 0.75f  // higher moves more bits from busy areas to faint shapes
 #define DRAWN_MASKING 0.3f
-#define CHROMA_WEIGHT 0.8f
-#define CHROMA_MASKING 0.6f  // the power of the masking that colour has
+#define CHROMA_WEIGHT 0.9f
+#define CHROMA_MASKING 0.3f  // the power of the masking that colour has
 #define SKIN_WEIGHT 2.2f
+// The colour of skin is a poor guess at faces. An importance map knows better.
+#define SKIN_WEIGHT_WITH_MAP 1.25f
 #define SKIN_UNMASKING 0.8f
 #define LETTERING_WEIGHT 2.3f
-#define LETTERING_CHROMA 0.3f  // the power of that weight which colour has
+#define DRAWN_LETTERING_POWER 0.7f  // in a drawing, if a map may have weighed the lettering already
+#define LETTERING_CHROMA 0.3f       // the power of that weight which colour has
 // Texture that is weaker is left out: anywhere, and on what has the colour of skin.
 #define NOTICED_STRENGTH 1.8f
 #define SKIN_STRENGTH 3.5f
+// Noise that spills is so much worse on skin and on a blur, and on letters and an even ground.
 #define SMOOTH_FACTOR 3.0f
-#define GROUND_FACTOR 100
+#define BARRED_FACTOR 100.0f
 
 #define VEILING 20   // light is about (grey level + VEILING) ^ 2.5
 #define MEMORY 0.3f  // the part of its last move that the target keeps
@@ -96,6 +106,8 @@ typedef struct {
 } cell_maps;
 
 static void weigh_cells(smoe_looks *looks, const cell_maps *maps) {
+  const float skin_weight = looks->has_map ? SKIN_WEIGHT_WITH_MAP : SKIN_WEIGHT;
+  const float lettering_power = looks->has_map ? 1 - looks->drawn * (1 - DRAWN_LETTERING_POWER) : 1;
   const float photograph = 1 - looks->drawn;
   const float masking = photograph + looks->drawn * DRAWN_MASKING;
   for (size_t i = 0; i < smoe_area(looks->grain); i++) {
@@ -104,15 +116,19 @@ static void weigh_cells(smoe_looks *looks, const cell_maps *maps) {
     const float text = smoe_minf(2 * log_lettering, 1);
     float shows = masking * maps->visibility.samples[i];
     if (shows < 0) shows *= 1 - smoe_maxf(SKIN_UNMASKING * skin, text);
-    looks->log_weights[0].samples[i] = shows + logf(SKIN_WEIGHT) * skin + log_lettering;
-    looks->log_weights[1].samples[i] =
-        CHROMA_MASKING * shows + logf(SKIN_WEIGHT) * skin + LETTERING_CHROMA * log_lettering;
+    looks->log_weights[0].samples[i] =
+        shows + logf(skin_weight) * skin + lettering_power * log_lettering;
+    looks->log_weights[1].samples[i] = CHROMA_MASKING * shows + logf(skin_weight) * skin +
+                                       LETTERING_CHROMA * lettering_power * log_lettering;
     const bool is_ground = maps->ground_depth.samples[i] > 0;
     if (looks->grain.samples[i] < smoe_maxf(NOTICED_STRENGTH, SKIN_STRENGTH * skin) ||
         text > 0.5f || is_ground)
       looks->grain.samples[i] = 0;
+    looks->subjects.samples[i] = smoe_maxf(skin / 2, text);
     looks->smooth.samples[i] =
-        is_ground ? GROUND_FACTOR : 1 + (SMOOTH_FACTOR - 1) * smoe_maxf(skin, text);
+        is_ground || text > 0.5f
+            ? BARRED_FACTOR
+            : 1 + (SMOOTH_FACTOR - 1) * (looks->grain.samples[i] ? smoe_maxf(skin, text) : 1);
   }
   // Lam keeps its meaning for the picture as a whole.
   const float mean = (float)smoe_mean(looks->log_weights[0]);
@@ -155,20 +171,25 @@ static smoe_status study_with(const smoe_raster *raster, const smoe_ground *grou
 }
 
 smoe_status smoe_study_looks(const smoe_raster *raster, const smoe_ground *ground, double size,
-                             smoe_looks *looks, smoe_arena *arena, smoe_job *job) {
+                             bool has_map, smoe_looks *looks, smoe_arena *arena, smoe_job *job) {
   const double samples = fmax(8 * size / LEAST_VIEWED_BPP, LEAST_VIEWED_PIXELS);
   const double halvings = log2f((float)((double)raster->width * raster->height / samples)) / 2;
+  looks->has_map = has_map;
   looks->shift = smoe_clamp((int)ceil(halvings), 0, SPARSE_TEXTURE_SHIFTS - 1);
   looks->luma = smoe_new_coarser_plane(arena, (smoe_plane){NULL, raster->width, raster->height},
                                        1 << looks->shift);
   smoe_plane *const maps[] = {&looks->log_weights[0], &looks->log_weights[1], &looks->light,
-                              &looks->mean_luma,      &looks->grain,          &looks->smooth};
+                              &looks->mean_luma,      &looks->grain,          &looks->smooth,
+                              &looks->subjects};
   for (size_t i = 0; i < sizeof maps / sizeof *maps; i++)
     *maps[i] = smoe_new_coarser_plane(arena, looks->luma, CELL);
   smoe_arena scratch = smoe_job_arena(job);
   const smoe_status status =
       arena->failed ? SMOE_OUT_OF_MEMORY : study_with(raster, ground, size, looks, &scratch, job);
   smoe_arena_free(&scratch);
+  const float marks =
+      (smoe_share_of_marks(raster) - PHOTOGRAPH_MARKS) / (CRISP_MARKS - PHOTOGRAPH_MARKS);
+  looks->crisp = smoe_clampf(marks, looks->drawn, 1);
   return status;
 }
 
@@ -177,8 +198,10 @@ int smoe_softness_for(const smoe_looks *looks, const smoe_raster *raster, double
   const double samples = 8 * fmax(size, 1) * powf(focus, FOCUS_POWER) / BITS_PER_SAMPLE;
   const double photograph = sqrt((double)raster->width * raster->height / samples);
   // A drawing is softened no more than it is shrunk to be seen, so that its lines stay sharp.
-  const double wanted = powf((float)photograph, 1 - looks->drawn) *
-                        powf((float)fmin(1 << looks->shift, photograph), looks->drawn);
+  // Nor is a night sky, whose stars would lose their light.
+  const double wanted = powf((float)photograph, 1 - looks->crisp) *
+                        powf((float)fmin(1 << looks->shift, photograph), looks->crisp);
+  if (wanted < LEAST_PITCH) return 0;
   int softness = 0;
   while (softness + 1 < SPARSE_SOFTNESSES &&
          sparse_soft_pitch(softness) * sparse_soft_pitch(softness + 1) < wanted * wanted)
@@ -236,9 +259,10 @@ smoe_status smoe_aim_at_looks(const smoe_looks *looks, const smoe_planes *planes
     for (size_t at = 0; at < smoe_area(roots); at++)
       roots.samples[at] = expf(roots.samples[at] / 2);
   }
+  const float sharpness = looks->has_map ? 1 : looks->crisp;
   problem->target.discounts[0] =
-      FINEST_DISCOUNT + looks->drawn * (DRAWN_DISCOUNT - FINEST_DISCOUNT);
-  problem->target.discounts[1] = FINE_DISCOUNT;
+      FINEST_DISCOUNT + sharpness * (SHARP_FINEST_DISCOUNT - FINEST_DISCOUNT);
+  problem->target.discounts[1] = FINE_DISCOUNT + sharpness * (SHARP_FINE_DISCOUNT - FINE_DISCOUNT);
 
   const smoe_plane target = smoe_plane_of(planes, 0);
   brightness_aim *aim = SMOE_NEW(arena, brightness_aim, 1);

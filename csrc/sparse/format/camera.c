@@ -33,7 +33,7 @@ void smoe_sparse_use_stage(const sparse_camera *c, sparse_settings *s) {
 
 smoe_status smoe_sparse_take_camera(smoe_bytes *payload, sparse_settings *s, sparse_camera *c) {
   *c = (sparse_camera){s->width, s->height, .frames = s->frames};
-  if (s->kind != SMOE_VIDEO || !s->revision) return SMOE_OK;
+  if (!SPARSE_MOVES || s->kind != SMOE_VIDEO || !s->revision) return SMOE_OK;
   smoe_reader reader = {.rest = *payload};
   const smoe_bytes path = smoe_take_sized(&reader);
   *payload = reader.rest;

@@ -57,7 +57,7 @@ static inline const sparse_level *sparse_level_of(const sparse_lattice *lattice,
 }
 
 static inline int sparse_motion_axes(const sparse_settings *s) {
-  return s->kind == SMOE_VIDEO ? 2 : s->kind == SMOE_LIGHT_FIELD;
+  return sparse_is_still(s) ? 0 : s->kind == SMOE_VIDEO ? 2 : 1;
 }
 
 static inline int sparse_time_count(int span) { return span ? (1 << span) + 1 : 1; }

@@ -15,7 +15,7 @@ static int64_t profile_of(int q) {
 
 void smoe_sparse_motion_field_alloc(sparse_motion_field *f, const sparse_sketch *sketch,
                                     smoe_arena *arena) {
-  if (sketch->lattice->settings.kind == SMOE_IMAGE) return;
+  if (sparse_is_still(&sketch->lattice->settings)) return;
   *f = (sparse_motion_field){.sketch = sketch,
                              .columns = smoe_ceil_div(sketch->columns, 1 << COARSER),
                              .rows = smoe_ceil_div(sketch->rows, 1 << COARSER),
@@ -90,7 +90,7 @@ static void code_time(sparse_channel *channel, const sparse_model *m, const spar
 void smoe_sparse_code_motion(sparse_channel *channel, const sparse_model *m,
                              const sparse_context *context, sparse_kernel *k) {
   const sparse_lattice *lattice = m->sketch->lattice;
-  if (lattice->settings.kind == SMOE_IMAGE) return;
+  if (sparse_is_still(&lattice->settings)) return;
   code_time(channel, m, context, k);
   const int step = sparse_level_of(lattice, k)->motion_step, limit = SPARSE_MAX_MOTION / step;
   const int motion_spread =

@@ -81,9 +81,9 @@ smoe_status smoe_sparse_code_settings(smoe_coder *coder, sparse_settings *s) {
   code_step(coder, s);
   for (int plane = 0; plane < s->channels; plane++)
     s->background[plane] = smoe_code_choice(coder, INT8_MIN, UINT8_MAX + 1, s->background[plane]);
-  if (s->kind == SMOE_IMAGE && s->revision > 0)
+  if (sparse_is_still(s) && s->revision > 0)
     s->softness = smoe_code_choice(coder, 0, SPARSE_SOFTNESSES, s->softness);
-  if (s->kind != SMOE_IMAGE)
+  if (!sparse_is_still(s))
     s->motion_step = smoe_code_choice(coder, 0, SPARSE_MOTION_STEPS, s->motion_step);
   if (s->kind == SMOE_LIGHT_FIELD) s->rows_upwards = smoe_code_uniform(coder, 2, s->rows_upwards);
   return coder->status;

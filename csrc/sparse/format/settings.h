@@ -45,6 +45,15 @@ typedef struct {
   int softness;          // of a still picture, from revision 1 on
 } sparse_settings;
 
+// The browser's encoder is spared the code for video and light fields.
+#if !defined(SPARSE_MOVES)
+#define SPARSE_MOVES true
+#endif
+
+static inline bool sparse_is_still(const sparse_settings *s) {
+  return !SPARSE_MOVES || s->kind == SMOE_IMAGE;
+}
+
 // The pixels between the samples that a picture of this softness is enlarged from. There are eight
 // even steps to each octave.
 static inline float sparse_soft_pitch(int softness) {

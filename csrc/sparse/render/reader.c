@@ -1,10 +1,12 @@
 // The sparse method as libsmoe's decoder sees it: from a payload to the windows that it draws.
 #include "common/method.h"
+#include "sparse/render/detailed.h"
 #include "sparse/render/texture.h"
 
 typedef struct {
   sparse_scene whole, shown;
   sparse_texture texture;
+  sparse_detailed detailed;
   sparse_camera camera;
   smoe_info info;
   bool rows_upwards;
@@ -25,8 +27,8 @@ static smoe_status keep_picture(const smoe_payload *payload, sparse_mixture *mix
   return smoe_sparse_read_texture(&p->texture, payload->texture, mixture, arena, job);
 }
 
-static smoe_status read_picture(const smoe_payload *payload, void **model, smoe_arena *arena,
-                                smoe_job *job) {
+static smoe_status read_picture(const smoe_payload *payload, detail_picture *detail, void **model,
+                                smoe_arena *arena, smoe_job *job) {
   sparse_settings settings = {.revision = payload->info.revision,
                               .width = payload->info.width,
                               .height = payload->info.height,
@@ -37,6 +39,9 @@ static smoe_status read_picture(const smoe_payload *payload, void **model, smoe_
   smoe_status status =
       smoe_sparse_read_mixture(&mixture, settings, payload->layers, payload->layer_count, job);
   if (status == SMOE_OK) status = keep_picture(payload, &mixture, model, arena, job);
+  if (SMOE_HAS_DETAIL && status == SMOE_OK && detail)
+    status =
+        smoe_sparse_size_detail(&mixture.settings[mixture.layers - 1], &detail->payload.header);
   smoe_sparse_free_mixture(&mixture);
   return status;
 }
@@ -48,7 +53,7 @@ static sparse_view view_from(const sparse_picture *p, const smoe_viewpoint *at) 
   return (sparse_view){(float)left, (float)(p->rows_upwards ? -up : up), .t = 0};
 }
 
-static smoe_source look(void *model, const smoe_viewpoint *at) {
+static smoe_source look(void *model, detail_picture *detail, const smoe_viewpoint *at) {
   sparse_picture *p = model;
   p->shown = p->whole;
   if (at->subject == SMOE_SHOW_KERNELS) p->shown.texture = NULL;
@@ -59,8 +64,8 @@ static smoe_source look(void *model, const smoe_viewpoint *at) {
     p->shown.channels = 1;
     p->shown.background[0] = 0;
   }
+  if (SMOE_HAS_DETAIL && detail) return smoe_sparse_with_detail(&p->shown, detail, &p->detailed);
   return smoe_sparse_source_of(&p->shown);
 }
 
-const smoe_method_reader smoe_sparse_reader = {0, SPARSE_NEWEST_REVISION, false, read_picture,
-                                               look};
+const smoe_method_reader smoe_sparse_reader = {0, SPARSE_NEWEST_REVISION, read_picture, look};

@@ -19,7 +19,7 @@ typedef struct {
   void *shared;
 } rendering;
 
-static bool is_soft(const rendering *r) { return r->drawn != r->grid; }
+static bool is_soft(const rendering *r) { return SPARSE_FINISHES && r->drawn != r->grid; }
 
 static smoe_box drawn_box(const rendering *r, smoe_box box) {
   return is_soft(r) ? smoe_sparse_coarse_box(r->drawn, r->grid, box) : box;
@@ -51,7 +51,8 @@ static smoe_status render_band(void *shared, int index, int worker) {
     r->routines->add_windows(patch, r->windows, in_patch, count);
     r->routines->normalise(patch, r->scene->channels);
     if (is_soft(r)) r->routines->enlarge(r->drawn, r->grid, patch, r->scene->channels, result);
-    if (r->scene->texture) smoe_sparse_add_texture(r->scene->texture, r->grid, result);
+    if (SPARSE_FINISHES && r->scene->texture)
+      smoe_sparse_add_texture(r->scene->texture, r->grid, result);
     r->sink(r->shared, result);
   }
   return SMOE_OK;
@@ -95,7 +96,7 @@ sparse_scene smoe_sparse_scene_of(const sparse_settings *s, const sparse_window 
   return scene;
 }
 
-static void pass_on(void *shared, const sparse_patch *p) {
+void smoe_sparse_pass_on(void *shared, const sparse_patch *p) {
   const smoe_sink *sink = shared;
   const smoe_patch patch = {
       p->box, {p->planes[0][0], p->planes[1][0], p->planes[2][0]}, SPARSE_PATCH_COLUMNS};
@@ -103,7 +104,7 @@ static void pass_on(void *shared, const sparse_patch *p) {
 }
 
 static smoe_status render(const void *scene, const smoe_grid *grid, smoe_sink sink, smoe_job *job) {
-  return smoe_sparse_render_patches(scene, grid, pass_on, &sink, job);
+  return smoe_sparse_render_patches(scene, grid, smoe_sparse_pass_on, &sink, job);
 }
 
 smoe_source smoe_sparse_source_of(const sparse_scene *scene) {

@@ -6,6 +6,11 @@
 #include "sparse/format/payload.h"
 #include "sparse/render/routines.h"
 
+// The browser's encoder draws sharp kernels alone, and is spared the code for softness and texture.
+#if !defined(SPARSE_FINISHES)
+#define SPARSE_FINISHES true
+#endif
+
 typedef struct sparse_texture sparse_texture;
 
 typedef struct {
@@ -32,6 +37,8 @@ smoe_source smoe_sparse_source_of(const sparse_scene *scene);
 
 // Takes a finished patch: colours, and the sums of weights. Patches may come from any thread.
 typedef void (*sparse_patch_sink)(void *shared, const sparse_patch *patch);
+// One that hands the colours to a smoe_sink, which `shared` points to.
+void smoe_sparse_pass_on(void *shared, const sparse_patch *patch);
 
 smoe_status smoe_sparse_render_patches(const sparse_scene *scene, const smoe_grid *grid,
                                        sparse_patch_sink sink, void *shared, smoe_job *job);

@@ -1,6 +1,6 @@
 // The inner loops of rendering.
 #include "sparse/render/extent_lanes.h"
-#include "sparse/render/routines.h"
+#include "sparse/render/render.h"
 #include "sparse/render/soft_lanes.h"
 
 static void start(sparse_patch *p, const smoe_grid *grid, const float background[3]) {
@@ -83,5 +83,5 @@ static void normalise(sparse_patch *p, int channels) {
       }
 }
 
-const sparse_render_routine_table AT_LEVEL(smoe_sparse_render_routines) = {start, add_windows,
-                                                                           normalise, enlarge};
+const sparse_render_routine_table AT_LEVEL(smoe_sparse_render_routines) = {
+    start, add_windows, normalise, SPARSE_FINISHES ? enlarge : NULL};

@@ -21,7 +21,7 @@ typedef struct {
 
 void smoe_sparse_extent(const sparse_annealer *a, const sparse_window *window, float extent[4]) {
   float left = window->x, top = window->y, right = left, bottom = top;
-  for (int view = 0; a->lattice->settings.kind != SMOE_IMAGE && view < a->target.count; view++) {
+  for (int view = 0; !sparse_is_still(&a->lattice->settings) && view < a->target.count; view++) {
     const sparse_view *at = &a->target.views[view];
     if (sparse_left_at(window, at->t) < SPARSE_LEAST_FADE) continue;
     const float x = window->x + window->motion[0] * (at->x - window->time),
@@ -39,7 +39,7 @@ void smoe_sparse_extent(const sparse_annealer *a, const sparse_window *window, f
 
 // Most windows of a still picture are, and their trials are too brief for any detour.
 static bool is_one_part(const sparse_annealer *a, const sparse_canvas *c, const sparse_window *w) {
-  return a->lattice->settings.kind == SMOE_IMAGE &&
+  return sparse_is_still(&a->lattice->settings) &&
          w->half_width * w->half_height < SAMPLES_PER_PART / 2 * c->pitch * c->pitch;
 }
 

@@ -47,7 +47,7 @@ static sparse_effort effort_for(const sparse_plan *plan, const sparse_settings *
   double factor = clamp(sqrt(USUAL_PIXELS / pixels), 1, MAX_SWEEP_FACTOR);
   if (s->kind == SMOE_LIGHT_FIELD)
     factor *= clamp(sqrt(USUAL_FIELD_BYTES / plan->expected_size), LEAST_SWEEP_FACTOR, 1);
-  if (s->kind != SMOE_IMAGE) {
+  if (!sparse_is_still(s)) {
     factor *= MOVING_SWEEPS;
     e.trials = (int)((float)e.trials * MOVING_TRIALS);
     e.births *= MOVING_BIRTHS;

@@ -304,9 +304,7 @@ static void meet_goal(anneal *a, smoe_writer *best) {
   }
 }
 
-// The smallest payload has no kernels, and the settings under which that is most likely.
-static smoe_status write_blank(const sparse_problem *problem, smoe_writer *payload, smoe_job *job) {
-  sparse_settings s = problem->settings;
+smoe_status smoe_sparse_write_blank(sparse_settings s, smoe_writer *payload, smoe_job *job) {
   s.finest = s.coarsest;
   s.step = smoe_sparse_step_for(SMOE_GREATEST_LAM);
   s.softness = 0;
@@ -318,7 +316,7 @@ static smoe_status write_blank(const sparse_problem *problem, smoe_writer *paylo
   payload->size = 0;
   smoe_put(payload, (smoe_bytes){coder.output, coder.position});
   smoe_coder_free(&coder);
-  return status;
+  return status == SMOE_OK ? smoe_writer_status(payload) : status;
 }
 
 smoe_status smoe_sparse_anneal(const sparse_problem *problem, smoe_writer *payload, smoe_job *job) {
@@ -326,9 +324,8 @@ smoe_status smoe_sparse_anneal(const sparse_problem *problem, smoe_writer *paylo
               .lam = problem->plan.wish.lam, .halved = smoe_job_arena(job)};
   const int64_t budget = problem->plan.wish.budget;
   if (has_budget(&a) && !problem->settings.layer) {
-    a.status = write_blank(problem, payload, &a.job);
-    if (a.status != SMOE_OK || budget <= (int64_t)payload->size)
-      return a.status == SMOE_OK ? smoe_writer_status(payload) : a.status;
+    a.status = smoe_sparse_write_blank(problem->settings, payload, &a.job);
+    if (a.status != SMOE_OK || budget <= (int64_t)payload->size) return a.status;
   }
   a.status = smoe_sparse_annealer_new(&problem->settings, problem->earlier, problem->plan.wish.seed,
                                       &a.annealer, &a.job);

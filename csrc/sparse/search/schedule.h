@@ -33,7 +33,10 @@ typedef struct {
   sparse_goal goal;
 } sparse_problem;
 
-// Replaces what `payload` holds.
+// The smallest payload: it has no kernels, and the settings under which that is most likely.
+smoe_status smoe_sparse_write_blank(sparse_settings settings, smoe_writer *payload, smoe_job *job);
+
+// Both replace what `payload` holds.
 smoe_status smoe_sparse_anneal(const sparse_problem *problem, smoe_writer *payload, smoe_job *job);
 
 #endif

@@ -37,7 +37,7 @@ typedef struct {
 static int group_side(const sparse_annealer *a) {
   const sparse_settings *s = &a->lattice->settings;
   const int side = (int)sqrtf((float)s->width * (float)s->height) / LEAST_GROUPS_A_SIDE;
-  return s->kind == SMOE_IMAGE ? smoe_clamp(side, 1, (int)(GROUP_SAMPLES * a->target.pitch)) : 1;
+  return sparse_is_still(s) ? smoe_clamp(side, 1, (int)(GROUP_SAMPLES * a->target.pitch)) : 1;
 }
 
 // The tiles that a visit may touch: the window, with room to move and to grow.

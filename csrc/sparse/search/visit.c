@@ -178,7 +178,7 @@ static bool repeat_move(const search *s, const sparse_kernel *before, sparse_ker
 // A move that gains is tried again at once. A kernel that refuses many in a row ends its visit
 // early.
 static void local_search(search *s, candidate *best, int trials, float temperature) {
-  const bool is_still = s->lattice->settings.kind == SMOE_IMAGE;
+  const bool is_still = sparse_is_still(&s->lattice->settings);
   const int patience = is_still ? 1 + (int)(PATIENCE * (float)trials) : trials;
   for (int attempts = 4 * trials, refused = 0; trials > 0 && attempts > 0 && refused < patience;
        attempts--) {
@@ -204,7 +204,7 @@ static void toggle_chroma(search *s, candidate *best) {
 }
 
 static void try_predicted_motion(search *s, candidate *best) {
-  if (s->lattice->settings.kind == SMOE_IMAGE) return;
+  if (sparse_is_still(&s->lattice->settings)) return;
   const sparse_context *context = s->prices->context;
   candidate c = *best;
   smoe_sparse_set_motion(

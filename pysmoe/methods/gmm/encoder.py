@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from pysmoe._core.job import Job
-from pysmoe._core.writer import FULL_BUDGET, payload_within
+from pysmoe._core.writer import FULL_BUDGET, first_lam_for, payload_within
 from pysmoe.control.options import Options
 from pysmoe.control.parallel import parallel_map
 from pysmoe.errors import BudgetError, DecodeError
@@ -161,7 +161,7 @@ class Encoder:
             mixtures[payload] = mixture
             return payload
 
-        goal = budget, self.height * self.width, self.job
+        goal = budget, first_lam_for(budget, self.height * self.width), self.job
         if len(payload := payload_within(fit_and_write, *goal)) > budget:
             return payload
         # Kernel counts go in steps, which are large in a small picture. The gap is closed by

@@ -13,8 +13,11 @@ from pysmoe.mixture.kernels import Kernels
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import CENTRED, ColourSpace, Planes
 from pysmoe.picture.grid import Grid
-from pysmoe.stream.container import Header, Tag, needs_upgrade
+from pysmoe.stream import detail
+from pysmoe.stream.container import Header, Kind, Tag, needs_upgrade
 from pysmoe.stream.payload import Position
+
+REVISION = core.NEWEST_REVISION + 1  # which adds detail to a still picture
 
 
 class Layer(NamedTuple):
@@ -72,6 +75,14 @@ class KernelPicture:
         return np.asarray(scene.render(grid, job)[0])
 
 
+class WithDetail(detail.DetailedPicture[KernelPicture]):
+    def without_texture(self) -> "WithDetail":
+        return replace(self, kernels=self.kernels.without_texture())
+
+    def source(self, at: Position = ()) -> core.DetailedScene:
+        return core.DetailedScene(self.payload, self.kernels.source(at))
+
+
 def _with_fields(shape: Settings, fields: dict[str, Any]) -> Settings:
     """Cython gives C's arrays as lists."""
     for name in "background", "margins":
@@ -79,9 +90,7 @@ def _with_fields(shape: Settings, fields: dict[str, Any]) -> Settings:
     return shape._replace(**fields)
 
 
-def read(payload: bytes, header: Header, job: Job) -> KernelPicture:
-    if header.revision > core.NEWEST_REVISION:
-        raise needs_upgrade(f"revision {header.revision} of method 'sparse'")
+def _read_kernels(payload: bytes, header: Header, job: Job) -> KernelPicture:
     shape = Settings.of_shape(*header.shape)._replace(revision=header.revision)
     payloads = [layer.payload for layer in header.layers[:-1]] + [payload]
     found, windows, texture, camera = core.read(
@@ -89,3 +98,16 @@ def read(payload: bytes, header: Header, job: Job) -> KernelPicture:
     )
     layers = [Layer(_with_fields(shape, fields), kernels) for fields, kernels in found]
     return KernelPicture(layers, windows, texture, camera)
+
+
+def read(payload: bytes, header: Header, job: Job) -> KernelPicture | WithDetail:
+    if header.revision <= core.NEWEST_REVISION:
+        return _read_kernels(payload, header, job)
+    if header.revision > REVISION or header.kind != Kind.IMAGE:
+        raise needs_upgrade(f"revision {header.revision} of method 'sparse'")
+    found, payload, of_kernels = detail.split(payload, header)
+    kernels = _read_kernels(payload, of_kernels, job)
+    if found is None:
+        return kernels
+    found.open(*core.detail_size(kernels.settings, found.shift), header.channels, job)
+    return WithDetail(kernels, found, header.width, header.height)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pysmoe._core.detail import CELL, TREE, share_of_marks
 from pysmoe._core.job import Job
 from pysmoe._core.writer import WithDetail
 from pysmoe.control.options import LEAST_LAM, Options
@@ -19,20 +20,16 @@ from pysmoe.picture.grid import Axis, Grid
 from pysmoe.stream.container import Header
 from pysmoe.stream.payload import Picture
 
-LOG_TREE, TREE = 6, 64  # both revisions code squares of this side
+LOG_TREE = TREE.bit_length() - 1  # kernels alone are coded in squares of that side too
 # Kernels alone are tried only where they may win: in a drawing, and where a tree or the whole
 # payload has fewer bytes than this.
 FEW_TREE_BYTES, FEW_BYTES = 45, 200
-# A drawing has sharp marks on blank paper. A run of RUN pixels looks like that if the median
-# difference between neighbours is at most BLANK_SHARE of the largest. A picture counts as a drawing
-# if such runs hold DRAWN_SHARE of its contrast.
-RUN, BLANK_SHARE, DRAWN_SHARE = 16, 0.06, 0.4
+DRAWN_SHARE = 0.4  # of its contrast lies in sharp marks on a calm ground, if a picture is a drawing
 # Kernels alone and detail are first compared on a sample: SAMPLED_SHARE of the trees, and at least
 # LEAST_SAMPLED. From a single tree, the ratio of their two J could be off by SAMPLE_DOUBT.
 SAMPLED_SHARE, LEAST_SAMPLED, SAMPLE_DOUBT = 1 / 50, 6, 0.2
 # A small sample says too little about trees that are nearly empty, with fewer bytes than this.
 EMPTY_TREE_BYTES = 20
-CELL = 4  # pixels a side, for each weight
 STRIP_PIXELS = 1 << 20
 KERNEL_BITS = 2.5  # roughly what a kernel costs, if a block without any costs 1
 
@@ -43,14 +40,15 @@ def read(payload: bytes, pixels: Array, job: Job) -> Picture:
     return decoder.read(payload, header, job)
 
 
-def _tree_sums(plane: Array) -> Array:
-    for axis in 0, 1:
-        plane = np.add.reduceat(plane, range(0, plane.shape[axis], TREE), axis, dtype=float)
+def square_sums(plane: Array, side: int) -> Array:
+    for axis in 1, 0:
+        plane = np.add.reduceat(plane, range(0, plane.shape[axis], side), axis, dtype=float)
     return plane
 
 
-def tree_errors(drawn: Picture, pixels: Array, job: Job, weights: Array | None = None) -> Array:
-    """The D of each tree, as a decoder returns the pixels. Any weights are those of the cells."""
+def tree_errors(drawn: Picture, pixels: Array, job: Job, options: Options | None = None) -> Array:
+    """The D of each tree, as a decoder returns the pixels, and as any options weigh them."""
+    weights, shown = (options.weights, options.shown) if options else (None, None)
     height, width, _ = pixels.shape
     rows, sums = TREE * max(STRIP_PIXELS // (TREE * width), 1), []
     for top in range(0, height, rows):
@@ -62,17 +60,20 @@ def tree_errors(drawn: Picture, pixels: Array, job: Job, weights: Array | None =
             errors *= weights[
                 np.ix_(np.arange(top, top + len(strip)) // CELL, np.arange(width) // CELL)
             ]
-        sums.append(_tree_sums(errors))
+        if shown is not None:
+            errors *= shown[top : top + rows]
+        sums.append(square_sums(errors, TREE))
     return np.concatenate(sums)
 
 
-def cost_of(
-    payload: bytes, pixels: Array, lam: float, job: Job, weights: Array | None = None
-) -> float:
-    """J, in bits."""
+def error_of(payload: bytes, pixels: Array, job: Job, options: Options | None = None) -> float:
     with job.part(1, 1):
-        errors = tree_errors(read(payload, pixels, job), pixels, job, weights)
-    return float(errors.sum()) / lam + 8 * len(payload)
+        return float(tree_errors(read(payload, pixels, job), pixels, job, options).sum())
+
+
+def cost_of(payload: bytes, pixels: Array, lam: float, job: Job) -> float:
+    """J, in bits."""
+    return error_of(payload, pixels, job) / lam + 8 * len(payload)
 
 
 def tree_grid(pixels: Array) -> tuple[int, int]:
@@ -90,15 +91,8 @@ def _contrast(steps: Array, lam: float) -> Array:
     return np.log1p(np.square(steps) / (8 * lam))
 
 
-def is_drawn(pixels: Array, lam: float) -> bool:
-    """Whether most of the picture's contrast lies beside blank paper, as in text and charts."""
-    every = 1 + pixels.size // (3 * STRIP_PIXELS)
-    plane = pixels[..., pixels.shape[2] // 2]
-    steps = np.concatenate([_steps_in(way[::every]).ravel() for way in (plane, plane.T)])
-    runs = np.sort(np.pad(steps, (0, -len(steps) % RUN)).reshape(-1, RUN))
-    contrast = _contrast(runs, lam).sum(axis=1)
-    is_blank = runs[:, RUN // 2 - 1] <= BLANK_SHARE * runs[:, -1]
-    return bool(contrast[is_blank].sum() >= DRAWN_SHARE * contrast.sum())
+def is_drawn(pixels: Array, share: float = DRAWN_SHARE) -> bool:
+    return share_of_marks(pixels, detailed.units_of(pixels)) >= share
 
 
 def _sample(pixels: Array, lam: float, count: int) -> Array:
@@ -120,24 +114,28 @@ def _sample(pixels: Array, lam: float, count: int) -> Array:
 
 def _sampled_ratio(sample: Array, lam: float, options: Options, job: Job) -> float:
     """The J with detail, over that of kernels alone."""
-    options = replace(options, tune="psnr", weights=None)
+    options = replace(options, tune="psnr", weights=None, shown=None)
     alone = KernelsEncoder(sample, options, job).at(max(lam, LEAST_LAM))
     kernels = detailed.kernels_for(sample, lam, options, job)
     both = detailed.encode(sample, kernels, detailed.wish_for(kernels, lam, lam, options), job)
     return cost_of(both, sample, lam, job) / cost_of(alone, sample, lam, job)
 
 
-def kernels_may_win(pixels: Array, lam: float, size: int, options: Options, job: Job) -> bool:
-    """Against a payload with detail that has `size` bytes. A search for them takes far longer."""
+def kernels_may_win(
+    pixels: Array, lam: float, size: int, ink_share: float, options: Options, job: Job
+) -> bool:
+    """Against a payload with detail that has `size` bytes, and against any with ink, which has
+    `ink_share` of that one's J. A search for them takes far longer.
+    """
     trees = math.prod(tree_grid(pixels))
-    if size >= max(FEW_TREE_BYTES * trees, FEW_BYTES) and not is_drawn(pixels, lam):
+    if size >= max(FEW_TREE_BYTES * trees, FEW_BYTES) and not is_drawn(pixels):
         return False
     count = max(round(SAMPLED_SHARE * trees), LEAST_SAMPLED)
     if trees <= 3 * count or (count == LEAST_SAMPLED and size < EMPTY_TREE_BYTES * trees):
         return True
     with job.part(0, 0):
         ratio = _sampled_ratio(_sample(pixels, lam, count), lam, options, job)
-    return ratio > 1 - SAMPLE_DOUBT / math.sqrt(count)
+    return ratio * min(ink_share, 1) > 1 - SAMPLE_DOUBT / math.sqrt(count)
 
 
 def tree_costs(alone: bytes, pixels: Array, lam: float, job: Job) -> Array:

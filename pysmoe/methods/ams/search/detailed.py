@@ -19,7 +19,7 @@ from pysmoe.methods.ams.search.blocks import Wish
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import reduce
 from pysmoe.picture.grid import Axis, Grid
-from pysmoe.picture.units import GREY_LEVELS, PLAIN_BYTES
+from pysmoe.picture.units import GREY_LEVELS, PLAIN_BYTES, Units
 from pysmoe.stream.container import Header
 
 REDUCED_PIXELS = 12_000  # at most, unless the format allows no more halving
@@ -32,6 +32,8 @@ LEAST_REDUCED_LAM = 4
 # That is 40 dB at the default lam.
 ROUGH_ERROR = 0.065
 FILTERED_HALVINGS = 2
+# A picture is smooth if no more than this share of its neighbours differ by so many grey levels.
+ROUGH_SHARE, SMOOTH_STEP = 0.002, 12
 
 
 class Tune(NamedTuple):
@@ -66,6 +68,11 @@ class DetailWish(NamedTuple):
     chroma_weight: float = 1
     ramp: int = 0
     tile_side: int = 0
+    is_smooth: bool = False
+
+
+def units_of(pixels: Array) -> Units:
+    return PLAIN_BYTES if pixels.dtype == np.uint8 else GREY_LEVELS
 
 
 def read_kernels(payload: bytes, shape: tuple[int, ...], shift: int, job: Job) -> Kernels:
@@ -109,6 +116,14 @@ def kernels_for(pixels: Array, lam: float, options: Options, job: Job) -> Kernel
     return kernels._replace(errors=tuple(errors))
 
 
+def is_smooth(pixels: Array) -> bool:
+    rough = sum(
+        np.count_nonzero(np.abs(np.diff(way[::4].astype(np.float32), axis=1)) > SMOOTH_STEP)
+        for way in (pixels, pixels.swapaxes(0, 1))
+    )
+    return bool(rough <= ROUGH_SHARE * pixels.size / 2)
+
+
 def wish_for(kernels: Kernels, lam: float, step_lam: float, options: Options) -> DetailWish:
     tune = TUNES[options.tune]
     good = [rough for rough, error in enumerate(kernels.errors) if error <= ROUGH_ERROR * lam]
@@ -125,6 +140,7 @@ def wish_for(kernels: Kernels, lam: float, step_lam: float, options: Options) ->
 
 
 def encode(pixels: Array, kernels: Kernels, wish: DetailWish, job: Job, **more: Any) -> WithDetail:
-    units = PLAIN_BYTES if pixels.dtype == np.uint8 else GREY_LEVELS
     source = kernels.picture.source()
-    return WithDetail(core.encode(pixels, units, source, kernels.payload, wish, job, **more))
+    return WithDetail(
+        core.encode(pixels, units_of(pixels), source, kernels.payload, wish, job, **more)
+    )

@@ -1,0 +1,199 @@
+// Dividing a picture between kernels and detail, square by square.
+//
+// Kernels are the cheaper for outlines and strong colours, and detail where contrast lies evenly
+// all around, as in foliage, water and gravel. A little of both in one place is worse than either,
+// so each square goes to one. A square's Haar coefficients tell which.
+#include "encoder/sparse/fitter.h"
+
+#define SQUARE DETAIL_SQUARE  // in the samples that detail would lie on
+#define PATCH 8  // a square's contrast is even if patches of this side have about as much
+#define PATCHES (SQUARE / PATCH)
+#define FLAT_ENERGY 60  // of a patch: less does not count as contrast
+
+// A coefficient counts by s / (s + bound * lam), where s is its square.
+#define USUAL_BOUND 4.0f
+#define STRONG_BOUND 64.0f
+#define LEAST_COUNT 0.5f  // keeps the shares of an empty square tame
+
+// Detail's lead is the logarithm of the J of kernels over its own. It is foretold as a sum of
+// these, each times its measure. They are from training/sparse_division.py.
+#define BASE 0.178f
+#define BY_DENSITY 0.019f
+#define BY_STRONG 0.187f
+#define BY_COLOURED (-0.327f)
+#define BY_EVENNESS 0.356f
+#define BY_FINENESS 0.042f  // for each factor of e that lam lies below FINE_LAM
+#define FINE_LAM 100
+// That is for effort 4. Kernels lose more than detail does by a lower one.
+static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,   0,
+                                              -0.01f, -0.015f, -0.025f, -0.025f, -0.035f};
+
+// The rest was chosen on the training pictures, by J and by eye. In even contrast, kernels show as
+// dots and sticks, so for looks detail leads by more there. Faces and lettering stay with kernels.
+#define LOOKS_BY_EVENNESS 0.5f
+#define USUAL_EVENNESS 0.5f
+#define BY_SUBJECT 0.15f
+#define BY_IMPORTANCE 0.3f  // for each factor of e above the mean
+// Each border between the two costs bytes. So leads are blurred, and a divided picture must promise
+// a lead of this much more than one that goes all to kernels or all to detail.
+#define BLURS 4
+#define COST_OF_BORDERS 0.035
+// Even under detail, the kernels get a share of the bytes. For looks it is larger, since they also
+// say where the grain lies.
+#define LEAST_SHARE 0.005
+#define LEAST_SHARE_FOR_LOOKS 0.025
+#define DETAIL_SAMPLES 0.7  // of those that kernels would get: detail alone does better on fewer
+#define LEAST_DETAIL_BYTES 150  // in fewer, it can't make up for its header
+
+typedef struct {
+  float usual, strong, coloured;     // counts of coefficients
+  float energies[PATCHES][PATCHES];  // of the luma
+} tally;
+
+static void count_plane(float samples[SQUARE][SQUARE], bool is_luma, float lam, tally *t) {
+  for (int side = SQUARE / 2; side; side /= 2)
+    for (int y = 0; y < side; y++)
+      for (int x = 0; x < side; x++) {
+        const float *upper = &samples[2 * y][2 * x], *lower = &samples[2 * y + 1][2 * x];
+        const float a = upper[0] / 2, b = upper[1] / 2, c = lower[0] / 2, d = lower[1] / 2;
+        const float coefficients[3] = {a + b - c - d, a - b + c - d, a - b - c + d};
+        samples[y][x] = a + b + c + d;
+        for (int i = 0; i < 3; i++) {
+          const float s = coefficients[i] * coefficients[i], usual = s / (s + USUAL_BOUND * lam);
+          t->usual += usual;
+          t->strong += s / (s + STRONG_BOUND * lam);
+          t->coloured += is_luma ? 0 : usual;
+          if (is_luma && side >= PATCHES) t->energies[y * PATCHES / side][x * PATCHES / side] += s;
+        }
+      }
+}
+
+// The geometric mean of the patches' energies over the arithmetic one, from 0 to 1.
+static float evenness_of(const tally *t) {
+  float sum = 0, logs = 0;
+  for (int i = 0; i < PATCHES * PATCHES; i++) {
+    const float energy = t->energies[i / PATCHES][i % PATCHES] + FLAT_ENERGY;
+    sum += energy / (PATCHES * PATCHES);
+    logs += logf(energy) / (PATCHES * PATCHES);
+  }
+  return expf(logs) / sum;
+}
+
+// These have a sample for each square.
+typedef struct {
+  smoe_plane weights;       // what an error counts for, by the caller's map
+  smoe_plane visibilities;  // the logarithm of a further factor, by the tune
+  smoe_plane subjects;      // from 0 to 1: how much of it is skin or lettering
+  smoe_plane sizes;         // in proportion to the bytes that it takes
+  smoe_plane leads;         // of detail, times the size
+} squares;
+
+// `lam` counts for a sample of the strip, which stands for so many pixels.
+static void judge_square(const sparse_fitter *f, const smoe_planes *strip, float lam, float pixels,
+                         const squares *s, int column, int row) {
+  tally t = {LEAST_COUNT, LEAST_COUNT, LEAST_COUNT, {{0}}};
+  lam /= smoe_sample(s->weights, column, row) * expf(smoe_sample(s->visibilities, column, row));
+  for (int plane = 0; plane < strip->count; plane++) {
+    float samples[SQUARE][SQUARE];
+    for (int y = 0; y < SQUARE; y++)
+      for (int x = 0; x < SQUARE; x++)
+        samples[y][x] = smoe_sample(smoe_plane_of(strip, plane), column * SQUARE + x, y);
+    count_plane(samples, !plane, lam, &t);
+  }
+  const float evenness = evenness_of(&t), rate = logf(smoe_maxf(FINE_LAM / (lam * pixels), 1));
+  float lead = BASE + by_effort[f->part->options->effort] +
+               BY_DENSITY * logf(t.usual / (SQUARE * SQUARE)) +
+               BY_STRONG * logf(t.strong / t.usual) + BY_COLOURED * t.coloured / t.usual +
+               BY_EVENNESS * evenness + BY_FINENESS * rate;
+  if (f->part->tune == SMOE_TUNE_PERCEPTUAL)
+    lead += (1 - f->looks.crisp) * LOOKS_BY_EVENNESS * (evenness - USUAL_EVENNESS) -
+            BY_SUBJECT * smoe_sample(s->subjects, column, row);
+  smoe_line(s->sizes, row)[column] = t.usual;
+  smoe_line(s->leads, row)[column] = t.usual * lead;
+}
+
+static smoe_status judge_squares(const sparse_fitter *f, const smoe_source *source, int width,
+                                 int height, float lam, float pitch, const squares *s,
+                                 smoe_arena *arena, smoe_job *job) {
+  smoe_planes strip = smoe_new_planes(arena, source->colours.planes, SQUARE, width);
+  smoe_status status = arena->failed ? SMOE_OUT_OF_MEMORY : SMOE_OK;
+  for (int row = 0; row < s->leads.height && status == SMOE_OK; row++) {
+    strip.rows = smoe_min(SQUARE, height - row * SQUARE);
+    const smoe_grid grid = {{width, 0, 1}, {strip.rows, row * SQUARE, 1}};
+    status = smoe_render_planes(source, &grid, strip.samples, job);
+    for (int column = 0; column < s->leads.width && status == SMOE_OK; column++)
+      judge_square(f, &strip, lam / (pitch * pitch), pitch * pitch, s, column, row);
+  }
+  return status;
+}
+
+// Marks the squares that the kernels keep, and returns their share of the bytes.
+static double choose(const sparse_fitter *f, const squares *s, smoe_plane kept) {
+  const size_t count = smoe_area(kept);
+  const double all = smoe_mean(s->sizes) * (double)count;
+  smoe_copy_plane(s->leads, kept);
+  smoe_blur(kept, BLURS);
+  const float usual_weight = (float)smoe_mean(s->weights);
+  double share = 0, lead_if_divided = -COST_OF_BORDERS, lead_if_all = 0;
+  for (size_t i = 0; i < count; i++) {
+    // This is not blurred, so that a small face in a wood keeps its kernels.
+    const bool for_looks = f->part->tune == SMOE_TUNE_PERCEPTUAL;
+    const float favour = for_looks * BY_IMPORTANCE * s->sizes.samples[i] *
+                         logf(smoe_maxf(s->weights.samples[i] / usual_weight, 1));
+    const double lead = (s->leads.samples[i] - favour) / all;
+    const bool keeps = kept.samples[i] <= favour;
+    kept.samples[i] = keeps;
+    share += keeps ? s->sizes.samples[i] / all : 0;
+    lead_if_divided += keeps ? 0 : lead;
+    lead_if_all += lead;
+  }
+  if (lead_if_divided > fmax(lead_if_all, 0)) return share;
+  memset(kept.samples, 0, sizeof *kept.samples * count);
+  return lead_if_all <= 0;
+}
+
+static smoe_status divide_with(sparse_fitter *f, double size, smoe_arena *arena,
+                               smoe_arena *scratch, smoe_job *job) {
+  const smoe_part *part = f->part;
+  const smoe_raster *r = &part->raster;
+  const bool for_looks = part->tune == SMOE_TUNE_PERCEPTUAL;
+  sparse_samples samples;
+  f->division.softness = smoe_sparse_softness_for(f, size);
+  smoe_status status =
+      smoe_sparse_samples_for_detail(part, f->division.softness, &samples, scratch, job);
+  const smoe_plane kept = f->division.kept =
+      smoe_new_coarser_plane(arena, (smoe_plane){NULL, samples.width, samples.height}, SQUARE);
+  const squares s = {
+      smoe_new_coarser_plane(scratch, kept, 1), smoe_new_coarser_plane(scratch, kept, 1),
+      smoe_new_coarser_plane(scratch, kept, 1), smoe_new_coarser_plane(scratch, kept, 1),
+      smoe_new_coarser_plane(scratch, kept, 1)};
+  if (arena->failed || scratch->failed) return SMOE_OUT_OF_MEMORY;
+  const float across = SQUARE * samples.pitch / (float)r->width,
+              down = SQUARE * samples.pitch / (float)r->height;
+  smoe_sample_importance(&part->importance, across, down, s.weights);
+  if (for_looks) {
+    const smoe_plane cells = f->looks.subjects;
+    smoe_resize(cells, across * (float)cells.width, down * (float)cells.height, s.subjects);
+    smoe_resize(f->looks.log_weights[0], across * (float)cells.width, down * (float)cells.height,
+                s.visibilities);
+  }
+  const float lam = (float)smoe_lam_for(&part->estimate, size);
+  if (status == SMOE_OK)
+    status = judge_squares(f, &samples.source, samples.width, samples.height, lam, samples.pitch,
+                           &s, scratch, job);
+  if (status != SMOE_OK) return status;
+  const double share = choose(f, &s, kept);
+  if (size * (1 - share) < LEAST_DETAIL_BYTES) return SMOE_OK;
+  f->division.is_mixed = share > 0;
+  if (!share) f->division.softness = smoe_sparse_softness_for(f, DETAIL_SAMPLES * size);
+  f->division.kernel_size = size * fmax(share, for_looks ? LEAST_SHARE_FOR_LOOKS : LEAST_SHARE);
+  return SMOE_OK;
+}
+
+smoe_status smoe_sparse_divide(sparse_fitter *f, double size, smoe_arena *arena, smoe_job *job) {
+  smoe_arena scratch = smoe_job_arena(job);
+  const smoe_status status =
+      size < LEAST_DETAIL_BYTES ? SMOE_OK : divide_with(f, size, arena, &scratch, job);
+  smoe_arena_free(&scratch);
+  return status;
+}
