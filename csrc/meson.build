@@ -127,7 +127,7 @@ detail_sources = files(
   'detail/format/tile.c',
   'detail/render/source.c',
   'detail/render/window.c',
-  'sparse/render/detailed.c',
+  'sparse/detailed/detailed.c',
 )
 detail_lanes = files(
   'detail/format/routines_lanes.c',
@@ -201,9 +201,9 @@ if has_detail
     'detail/search/trees.c',
     'detail/search/trellis.c',
     'detail/search/weights.c',
-    'encoder/sparse/detail.c',
-    'encoder/sparse/division.c',
-    'encoder/sparse/inked.c',
+    'encoder/sparse_detail/detail.c',
+    'encoder/sparse_detail/division.c',
+    'encoder/sparse_detail/inked.c',
   )
   encoding_narrow_lanes += files('detail/search/routines_lanes.c')
 endif

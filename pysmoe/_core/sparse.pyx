@@ -63,7 +63,7 @@ cdef extern from "sparse/render/segments.h" nogil:
     smoe_source smoe_sparse_source_of(const sparse_scene *)
     smoe_status smoe_sparse_segment(const sparse_scene *, const smoe_grid *, int32_t *, smoe_job *)
 
-cdef extern from "sparse/render/detailed.h" nogil:
+cdef extern from "sparse/detailed/detailed.h" nogil:
     ctypedef struct sparse_detailed:
         pass
     smoe_status smoe_sparse_size_detail(const sparse_settings *, detail_header *)

@@ -106,7 +106,7 @@ def test_max_bytes_wins_and_says_so(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_what_cannot_be_reached_warns_with_the_figure(method):
     with pytest.warns(UserWarning, match="min_psnr=70 is not reached") as caught:
-        data = pysmoe.encode(NOISE, method=method, min_psnr=70, effort=0, threads=1)
+        data = pysmoe.encode(NOISE, method=method, min_psnr=70, effort=0, threads=1, detail=False)
     (warning,) = caught
     (figure,) = re.findall(r"([\d.]+) dB", str(warning.message))
     assert float(figure) == pytest.approx(reached(NOISE, data), abs=0.011)

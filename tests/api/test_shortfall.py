@@ -15,7 +15,7 @@ CEILINGS = [("ams", 0), ("gmm", 0), ("chroma", 5), ("hybrid", 5), ("sparse", 0)]
 @pytest.mark.parametrize(("method", "effort"), CEILINGS)
 def test_an_unmet_lam_gives_the_quality_and_a_method_that_meets_it(method, effort):
     with pytest.warns(UserWarning, match=f"'{method}'.*lam=1 .*'ams' at effort 1") as caught:
-        data = pysmoe.encode(NOISE, 1, method=method, effort=effort)
+        data = pysmoe.encode(NOISE, 1, method=method, effort=effort, detail=False)
     (warning,) = caught
     assert warning.filename == __file__
     assert f"{psnr(NOISE, pysmoe.decode(data)):.1f} dB" in str(warning.message)

@@ -193,7 +193,7 @@ def test_a_small_board_encodes_within_12_mb(installed):
 
 
 def test_the_limit_on_memory_holds_for_ams(tool, photograph):
-    data = pysmoe.encode(np.tile(photograph, (4, 4, 1)), 20, effort=1)
+    data = pysmoe.encode(np.kron(photograph, np.ones((4, 4, 1), np.uint8)), 20, effort=1)
     assert libsmoe.decode(tool, data, "--max-memory", "3000000").shape == (1, 384, 512, 3)
     with pytest.raises(libsmoe.RefusedError, match="memory"):
         libsmoe.decode(tool, data, "--max-memory", "300000")

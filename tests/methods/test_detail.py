@@ -66,16 +66,16 @@ def test_detail_beats_kernels_alone_in_a_photograph(photograph, lam):
 
 @pytest.mark.parametrize(
     ("pixels", "lam"),
-    [(page(), 100), (MEADOW, 1e5), (np.zeros((40, 50), np.uint8), 1)],
+    [(MEADOW, 1e5), (np.zeros((40, 50), np.uint8), 1)],
 )
 def test_where_detail_gains_nothing_the_file_is_that_of_kernels_alone(pixels, lam):
     assert pysmoe.encode(pixels, lam) == pysmoe.encode(pixels, lam, detail=False)
 
 
-def test_a_page_with_a_photograph_gets_kernels_for_the_one_and_detail_for_the_other(photograph):
+def test_a_page_with_a_photograph_does_better_than_by_kernels_or_cosines_alone(photograph):
     pixels = np.hstack([page((128, 128)), photograph[256:384, 64:320]])
     data = pysmoe.encode(pixels, 10, effort=2)
-    assert detail_in(data).shift == 0
+    assert detail_in(data).has_ink
     either = pysmoe.encode(pixels, 10, effort=2, detail=False), with_detail(pixels, 10)
     assert cost(pixels, data, 10) < 0.98 * min(cost(pixels, each, 10) for each in either)
 
@@ -177,9 +177,7 @@ def test_a_region_reads_only_the_tiles_near_it():
         pysmoe.decode(data)
 
 
-@pytest.mark.parametrize(
-    ("place", "byte"), [(0, 7), (0, 8), (0, 0x81), (2, 160), (3, 255)], ids=str
-)
+@pytest.mark.parametrize(("place", "byte"), [(0, 7), (0, 8), (2, 160), (3, 255)], ids=str)
 def test_a_header_beyond_the_format_is_refused(place, byte):
     header, payload = container.unpack(STREAMS["ams-detail-tiles"])
     forged = bytearray(payload)

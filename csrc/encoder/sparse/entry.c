@@ -15,6 +15,7 @@
 #define DRAWN_SHARE 0.45f
 #define DRAWN_SHARE_ON_GROUND 0.2f
 #define LEAST_INK_BYTES 100
+#define MOST_INK_FOCUS 2  // ink is alike everywhere, so it is not for a map that favours a place
 // Of the progress: what the kernels take if detail follows them, and what ink does.
 #define MIXED_KERNELS_TIME 0.7
 #define FEW_KERNELS_TIME 0.15
@@ -69,6 +70,7 @@ static smoe_status start(smoe_part *part, double size, int *revision, smoe_arena
   // The browser's encoder is spared ink, and the decoder that it takes to choose.
   f->tries_ink =
       SMOE_SEARCHES && may_add_detail && !part->stencil && size >= LEAST_INK_BYTES &&
+      part->importance.focus <= MOST_INK_FOCUS &&
       smoe_share_of_marks(&part->raster) >= (f->ground.found ? DRAWN_SHARE_ON_GROUND : DRAWN_SHARE);
   // Detail lies over kernels of revision 1, whether they are soft or not.
   *revision = f->division.kernel_size || f->tries_ink ||
@@ -90,7 +92,7 @@ static smoe_plane new_luma(const smoe_raster *r, int softness, smoe_arena *arena
 
 static smoe_status add_picture(const sparse_fitter *f, smoe_wish wish, smoe_coded *coded, draft *d,
                                smoe_arena *arena, smoe_job *job) {
-  const bool has_detail = SMOE_HAS_DETAIL && f->division.kernel_size && !wish.is_early;
+  const bool has_detail = SMOE_HAS_DETAIL && sparse_gets_detail(f, wish);
   sparse_weighing weighing;
   const double kernels_time = !has_detail            ? 1
                               : f->division.is_mixed ? MIXED_KERNELS_TIME

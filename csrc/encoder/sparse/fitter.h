@@ -47,6 +47,12 @@ static inline size_t sparse_size_of_payloads(const smoe_coded *coded) {
   return size;
 }
 
+// Only the last layer has detail. No amount of it takes a soft picture below a certain error.
+static inline bool sparse_gets_detail(const sparse_fitter *f, smoe_wish wish) {
+  return SMOE_HAS_DETAIL && f->division.kernel_size && !wish.is_early &&
+         !(SMOE_SEARCHES && wish.error && f->division.softness);
+}
+
 // problem.c
 // The setting `softness` for so many bytes.
 int smoe_sparse_softness_for(const sparse_fitter *fitter, double size);
@@ -62,12 +68,12 @@ smoe_status smoe_sparse_add_kernels(const sparse_fitter *fitter, smoe_wish wish,
 smoe_status smoe_sparse_write_no_kernels(const smoe_part *part, smoe_bytes *payload,
                                          smoe_arena *arena, smoe_job *job);
 
-// division.c
+// ../sparse_detail/division.c
 // Sets the fitter's division, for a picture of about `size` bytes.
 smoe_status smoe_sparse_divide(sparse_fitter *fitter, double size, smoe_arena *arena,
                                smoe_job *job);
 
-// detail.c
+// ../sparse_detail/detail.c
 // The picture on the samples that detail lies on. It must not be moved.
 typedef struct {
   smoe_source source;
@@ -89,7 +95,7 @@ smoe_status smoe_sparse_add_detail(const sparse_fitter *fitter, smoe_wish wish,
                                    const sparse_weighing *weighing, smoe_coded *coded,
                                    smoe_plane luma, smoe_arena *arena, smoe_job *job);
 
-// inked.c
+// ../sparse_detail/inked.c
 // Replaces a plain file's payload by one of ink, if that meets the wish better.
 smoe_status smoe_sparse_try_ink(const smoe_part *part, smoe_wish wish, smoe_coded *coded,
                                 smoe_arena *arena, smoe_job *job);

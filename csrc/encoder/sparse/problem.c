@@ -165,13 +165,14 @@ static void keep_to_own_squares(smoe_plane kept, float side, const smoe_planes *
 
 // Later layers keep most of the first one's settings, so those are chosen for the last.
 static smoe_status choose_settings(const sparse_fitter *f, const smoe_coded *earlier,
-                                   double final_size, sparse_settings *s, smoe_job *job) {
+                                   smoe_wish wish, sparse_settings *s, smoe_job *job) {
   if (!earlier->count) {
     *s = shape_of(f->part, earlier);
     memcpy(s->background, f->background, sizeof s->background);
-    const double kernel_size = f->division.kernel_size ? f->division.kernel_size : final_size;
+    const double kernel_size =
+        sparse_gets_detail(f, wish) ? f->division.kernel_size : wish.final_size;
     s->sketch_shift =
-        smoe_sparse_sketch_shift_for(s, kernel_size, pitch_for(f, final_size, kernel_size));
+        smoe_sparse_sketch_shift_for(s, kernel_size, pitch_for(f, wish.final_size, kernel_size));
     return SMOE_OK;
   }
   sparse_mixture mixture;
@@ -257,7 +258,7 @@ static smoe_status set_problem(setup *u, smoe_wish wish, const smoe_coded *earli
   const double kernel_size = for_detail ? f->division.kernel_size : size;
   sparse_settings *s = &u->problem.settings;
   u->problem.earlier = earlier->payloads;
-  smoe_status status = choose_settings(f, earlier, wish.final_size, s, job);
+  smoe_status status = choose_settings(f, earlier, wish, s, job);
   s->softness = !earlier->revision ? 0
                 : for_detail       ? f->division.softness
                                    : smoe_sparse_softness_for(f, size);

@@ -1,6 +1,6 @@
 // The sparse method as libsmoe's decoder sees it: from a payload to the windows that it draws.
 #include "common/method.h"
-#include "sparse/render/detailed.h"
+#include "sparse/detailed/detailed.h"
 #include "sparse/render/texture.h"
 
 typedef struct {

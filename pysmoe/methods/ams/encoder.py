@@ -30,6 +30,9 @@ STEPS_HANDICAP = 1.3
 # If ink has less than this share of the J of cosine blocks, it wins: kernels alone are not tried,
 # and nothing else is at a lam within a factor of KEPT_KERNELS.
 CLEAR_WIN = 0.6
+# Kernels enlarge sharply and describe the shapes, so a simple drawing keeps them unless ink saves
+# so many bits of J.
+KERNELS_WORTH = 1000
 KERNELS_TIME, DETAIL_TIME, INK_TIME = 0.05, 0.6, 0.75  # of the progress: where each ends
 
 
@@ -171,6 +174,8 @@ class Encoder:
             cost = self._error_of(payload) / lam + 8 * len(payload)
             if self.options.tune == "perceptual" and not isinstance(payload, WithDetail):
                 return LOOKS_HANDICAP * cost
+            if isinstance(payload, WithInk) and not self.options.is_alpha:
+                return cost + KERNELS_WORTH
             is_free_of_steps = isinstance(payload, WithInk) or (
                 self.is_smooth_alpha and payload is with_detail
             )

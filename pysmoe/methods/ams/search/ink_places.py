@@ -1,7 +1,6 @@
 """Where ink may lie: on all but a page's photographs, or on the marks over a shaded ground."""
 
 import numpy as np
-from scipy import ndimage
 
 from pysmoe.methods.ams.search import choice
 from pysmoe.picture.arrays import Array
@@ -47,6 +46,8 @@ def may_have_ink(pixels: Array) -> bool:
 
 
 def _outside_photographs(keys: Array, shown: Array) -> Array:
+    from scipy import ndimage  # slow to import, and photographs never need it
+
     is_even = _even_pixels(keys) | ~shown
     is_bare = choice.square_sums(is_even, SQUARE) < BARE_SHARE * SQUARE**2
     photographs = ndimage.grey_closing(ndimage.grey_opening(is_bare, PHOTOGRAPH_SIDE), HOLE_SIDE)
@@ -59,6 +60,8 @@ def _outside_photographs(keys: Array, shown: Array) -> Array:
 
 def _regions(pixels: Array, shown: Array) -> Array:
     """Labels. They are found on a grid twice as fine, which has a place between two neighbours."""
+    from scipy import ndimage
+
     height, width, _ = pixels.shape
     joined = np.zeros((2 * height - 1, 2 * width - 1), bool)
     joined[::2, ::2], joined[1::2, ::2], joined[::2, 1::2] = shown, True, True

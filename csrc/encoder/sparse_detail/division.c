@@ -24,6 +24,10 @@
 #define BY_EVENNESS 0.356f
 #define BY_FINENESS 0.042f  // for each factor of e that lam lies below FINE_LAM
 #define FINE_LAM 100
+// Kernels do better in a small picture, where they get more sweeps and detail has little to learn
+// from. This is for each factor of e that it lies below USUAL_PIXELS.
+#define BY_SMALLNESS 0.07f
+#define USUAL_PIXELS 200000
 // That is for effort 4. Kernels lose more than detail does by a lower one.
 static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,   0,
                                               -0.01f, -0.015f, -0.025f, -0.025f, -0.035f};
@@ -44,6 +48,8 @@ static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,  
 #define LEAST_SHARE_FOR_LOOKS 0.025
 #define DETAIL_SAMPLES 0.7  // of those that kernels would get: detail alone does better on fewer
 #define LEAST_DETAIL_BYTES 150  // in fewer, it can't make up for its header
+#define MOST_SSIM_LAM 15        // above it, kernels follow SSIM better
+#define LEAST_SQUARE_BYTES 0.5  // nor for saying which trees are empty
 
 typedef struct {
   float usual, strong, coloured;     // counts of coefficients
@@ -101,7 +107,8 @@ static void judge_square(const sparse_fitter *f, const smoe_planes *strip, float
     count_plane(samples, !plane, lam, &t);
   }
   const float evenness = evenness_of(&t), rate = logf(smoe_maxf(FINE_LAM / (lam * pixels), 1));
-  float lead = BASE + by_effort[f->part->options->effort] +
+  const float smallness = logf(smoe_maxf(USUAL_PIXELS / (float)(f->part->shown_pixels + 1), 1));
+  float lead = BASE + by_effort[f->part->options->effort] - BY_SMALLNESS * smallness +
                BY_DENSITY * logf(t.usual / (SQUARE * SQUARE)) +
                BY_STRONG * logf(t.strong / t.usual) + BY_COLOURED * t.coloured / t.usual +
                BY_EVENNESS * evenness + BY_FINENESS * rate;
@@ -183,7 +190,8 @@ static smoe_status divide_with(sparse_fitter *f, double size, smoe_arena *arena,
                            &s, scratch, job);
   if (status != SMOE_OK) return status;
   const double share = choose(f, &s, kept);
-  if (size * (1 - share) < LEAST_DETAIL_BYTES) return SMOE_OK;
+  if (size * (1 - share) < fmax(LEAST_DETAIL_BYTES, LEAST_SQUARE_BYTES * (double)smoe_area(kept)))
+    return SMOE_OK;
   f->division.is_mixed = share > 0;
   if (!share) f->division.softness = smoe_sparse_softness_for(f, DETAIL_SAMPLES * size);
   f->division.kernel_size = size * fmax(share, for_looks ? LEAST_SHARE_FOR_LOOKS : LEAST_SHARE);
@@ -191,9 +199,12 @@ static smoe_status divide_with(sparse_fitter *f, double size, smoe_arena *arena,
 }
 
 smoe_status smoe_sparse_divide(sparse_fitter *f, double size, smoe_arena *arena, smoe_job *job) {
+  // Detail would ring into an even ground.
+  if (size < LEAST_DETAIL_BYTES || f->ground.found) return SMOE_OK;
+  if (f->part->tune == SMOE_TUNE_SSIM && smoe_lam_for(&f->part->estimate, size) > MOST_SSIM_LAM)
+    return SMOE_OK;
   smoe_arena scratch = smoe_job_arena(job);
-  const smoe_status status =
-      size < LEAST_DETAIL_BYTES ? SMOE_OK : divide_with(f, size, arena, &scratch, job);
+  const smoe_status status = divide_with(f, size, arena, &scratch, job);
   smoe_arena_free(&scratch);
   return status;
 }

@@ -2,7 +2,7 @@
 #include "detail/search/encode.h"
 #include "encoder/error.h"
 #include "encoder/sparse/fitter.h"
-#include "sparse/render/detailed.h"
+#include "sparse/detailed/detailed.h"
 
 // The quantiser's step of an earlier attempt is kept while lam is within this factor of that one's.
 // Sizes would jump whenever the step moved to its next value.
@@ -66,9 +66,12 @@ smoe_status smoe_sparse_samples_for_detail(const smoe_part *part, int softness, 
                        : smoe_sample_raster(r, pitch, pitch, &s->planes, &quiet);
 }
 
-// An anneal takes far longer than detail does at the same effort, so detail can afford more.
+// An anneal takes far longer than detail does at the same effort, so detail can afford more: most
+// of all for looks, where it has fewer samples to code.
 static int effort_for(const smoe_part *part) {
-  return smoe_clamp(part->options->effort * 3 / 2, 1, SMOE_EFFORTS - 1);
+  const int effort = part->options->effort;
+  return smoe_clamp(part->tune == SMOE_TUNE_PERCEPTUAL ? effort * 3 / 2 : effort + 1, 1,
+                    SMOE_EFFORTS - 1);
 }
 
 static smoe_status add_over(const sparse_fitter *f, const sparse_mixture *mixture, smoe_wish wish,

@@ -1,6 +1,6 @@
 // The detail's samples are decoded in strips. Each strip is enlarged and given its texture in the
 // same patches, and by the same routines, as a picture of kernels alone.
-#include "sparse/render/detailed.h"
+#include "sparse/detailed/detailed.h"
 
 #include "sparse/render/soft.h"
 #include "sparse/render/texture.h"

@@ -7,6 +7,11 @@
 
 // A search may leave so much of a budget unspent, since sizes jump with the count of the inks.
 #define FULL 0.97
+// Kernels enlarge sharply and describe the shapes, so a simple drawing keeps them unless ink is
+// smaller by the worth of so many bytes.
+#define KERNELS_WORTH 120
+// The other tunes give up some squared error on purpose, so ink must win by this factor.
+#define TUNE_HANDICAP 1.4
 
 typedef struct {
   const smoe_part *part;
@@ -55,16 +60,16 @@ static smoe_status code_at(const void *state, double lam, smoe_coded *coded, smo
 
 // Less is better. It is infinite for a payload that misses the wish.
 static smoe_status cost_of(const smoe_part *part, smoe_wish wish, const smoe_coded *coded,
-                           double *cost, smoe_job *job) {
+                           double extra_bytes, double *cost, smoe_job *job) {
   double error = 0;
   const smoe_status status = smoe_error_of_coded(part, coded, &error, job);
-  const double size = (double)smoe_last_size(coded);
+  const double size = (double)smoe_last_size(coded), charged = size + extra_bytes;
   if (wish.budget != SMOE_NO_BUDGET)
-    *cost = size <= (double)wish.budget ? error : INFINITY;
+    *cost = size <= (double)wish.budget ? error * (1 + extra_bytes / size) : INFINITY;
   else if (wish.error)
-    *cost = error <= wish.error ? size : INFINITY;
+    *cost = error <= wish.error ? charged : INFINITY;
   else
-    *cost = error * (double)part->shown_pixels + 8 * wish.lam * size;
+    *cost = error * (double)part->shown_pixels + 8 * wish.lam * charged;
   return status;
 }
 
@@ -83,8 +88,9 @@ smoe_status smoe_sparse_try_ink(const smoe_part *part, smoe_wish wish, smoe_code
   smoe_arena_free(&scratch);
   if (status != SMOE_OK || !inked.count) return status;
   double with_ink, without;
-  status = cost_of(part, wish, &inked, &with_ink, &after);
-  if (status == SMOE_OK) status = cost_of(part, wish, coded, &without, &after);
-  if (status == SMOE_OK && with_ink < without) *coded = inked;
+  status = cost_of(part, wish, &inked, KERNELS_WORTH, &with_ink, &after);
+  if (status == SMOE_OK) status = cost_of(part, wish, coded, 0, &without, &after);
+  const double handicap = part->tune == SMOE_TUNE_PSNR ? 1 : TUNE_HANDICAP;
+  if (status == SMOE_OK && handicap * with_ink < without) *coded = inked;
   return status;
 }

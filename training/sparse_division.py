@@ -1,0 +1,118 @@
+"""Fit the weights by which `sparse` foretells whether kernels or detail suit a square better.
+
+    python training/sparse_division.py FOLDER...
+
+Each picture is coded both ways, at a few lams, and the ratio of the two J is taken in each tree.
+Least squares then finds it from the measures of csrc/encoder/sparse_detail/division.c, which are
+repeated here for whole trees. The pictures' sides are multiples of 64.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from common import read_pictures
+
+import pysmoe
+from pysmoe._core.detail import TREE
+from pysmoe._core.job import Job
+from pysmoe.control.options import Options
+from pysmoe.methods.ams.search import choice, detailed
+from pysmoe.methods.ams.search.choice import square_sums
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import CENTRED
+
+LAMS = (100, 1600), (400, 6400), (200, 800), (25, 400)  # the pictures take these in turns
+EFFORT, SQUARE, PATCH, FLAT_ENERGY, FINE_LAM = 4, 32, 8, 60, 100
+USUAL_BOUND, STRONG_BOUND, LEAST_COUNT = 4, 64, 2
+LEAST_BITS = 10  # keeps the ratio of two empty trees tame
+GREATEST_LEAD = 0.35  # in a drawing the kernels lead by far more, which would only blur the fit
+NAMES = "BASE", "BY_DENSITY", "BY_STRONG", "BY_COLOURED", "BY_EVENNESS", "BY_FINENESS"
+
+
+def costs_of_kernels(pixels: Array, lam: float) -> Array:
+    data = pysmoe.encode(pixels, lam, method="sparse", effort=EFFORT, detail=False)
+    model = pysmoe.load(data)
+    errors = square_sums(np.square(model.render() - pixels.astype(float)).mean(axis=2), TREE)
+    x, y = model.kernels.centres.T
+    counts = np.histogram2d(y, x, errors.shape, [(0, side) for side in pixels.shape[:2]])[0]
+    return np.asarray(errors / lam + 8 * len(data) * counts / counts.sum())
+
+
+def costs_of_detail(pixels: Array, lam: float) -> Array:
+    job, options = Job(), Options(lam, 5, "psnr", 0)
+    costs = np.zeros(choice.tree_grid(pixels), np.float32)
+    kernels = detailed.kernels_for(pixels, lam, options, job)
+    wish = detailed.wish_for(kernels, lam, lam, options)
+    payload = detailed.encode(pixels, kernels, wish, job, tree_costs=costs)
+    return np.asarray(costs * choice.cost_of(payload, pixels, lam, job) / costs.sum())
+
+
+def haar_squares(plane: Array) -> list[Array]:
+    """For each scale from the finest: the squares of its three kinds of coefficient."""
+    scales = []
+    for _ in range(TREE.bit_length() - 1):
+        a, b, c, d = (plane[y::2, x::2] / 2 for y in range(2) for x in range(2))
+        scales.append(np.square([a + b - c - d, a - b + c - d, a - b - c + d]))
+        plane = a + b + c + d
+    return scales
+
+
+def measures_of(pixels: Array, lam: float) -> Array:
+    """(rows, columns, measures), in the order of NAMES."""
+    planes = [haar_squares(plane) for plane in CENTRED[3].split(pixels)]
+
+    def count(bound: float, first_plane: int = 0) -> Array:
+        counts = (
+            square_sums((squares / (squares + bound * lam)).sum(axis=0), TREE >> scale + 1)
+            for scales in planes[first_plane:]
+            for scale, squares in enumerate(scales)
+        )
+        return np.asarray(sum(counts)) + LEAST_COUNT
+
+    energies = np.asarray(
+        sum(square_sums(planes[0][n].sum(axis=0), PATCH >> n + 1) for n in range(3))
+    )
+    side, raised = SQUARE // PATCH, energies + FLAT_ENERGY
+    evenness = np.exp(square_sums(np.log(raised), side) / side**2) / (
+        square_sums(raised, side) / side**2
+    )
+    sizes = square_sums(energies / (energies + 2 * USUAL_BOUND * lam), side) + 1e-3
+    usual = count(USUAL_BOUND)
+    return np.dstack(
+        [
+            np.ones_like(usual),
+            np.log(usual / TREE**2),
+            np.log(count(STRONG_BOUND) / usual),
+            count(USUAL_BOUND, first_plane=1) / usual,
+            square_sums(evenness * sizes, 2) / square_sums(sizes, 2),
+            np.full_like(usual, max(np.log(FINE_LAM / lam), 0)),
+        ]
+    )
+
+
+def fit(cases: list[tuple[Array, float]]) -> Array:
+    """Each case counts alike, and each of its trees by its J."""
+    rows = []
+    for pixels, lam in cases:
+        kernels, detail = (f(pixels, lam) + LEAST_BITS for f in (costs_of_kernels, costs_of_detail))
+        leads = np.log(kernels / detail).clip(-GREATEST_LEAD, GREATEST_LEAD)
+        weighted = (
+            np.dstack([measures_of(pixels, lam), leads]) * np.sqrt(detail / detail.sum())[..., None]
+        )
+        rows.append(weighted.reshape(-1, len(NAMES) + 1))
+    table = np.concatenate(rows)
+    return np.asarray(np.linalg.lstsq(table[:, :-1], table[:, -1], rcond=None)[0])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folders", type=Path, nargs="+")
+    pictures = [p for folder in parser.parse_args().folders for p in read_pictures(folder)]
+    cases = [(p, float(lam)) for n, p in enumerate(pictures) for lam in LAMS[n % len(LAMS)]]
+    for name, weight in zip(NAMES, fit(cases), strict=True):
+        print(f"#define {name} {weight:.3f}f")
+
+
+if __name__ == "__main__":
+    main()
