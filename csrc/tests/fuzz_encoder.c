@@ -77,6 +77,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   o.range_high = units.high;
   o.effort = 0;
   o.tune = c.tune % 3;
+  o.no_detail = c.tune / 3 % 2;
   o.progressive = c.progressive % 2;
   o.max_side = c.max_side < MOST_SIDE ? c.max_side : 0;
   o.lam = c.lam ? exp2(c.lam / 8.0 + 3) : 1e-9;

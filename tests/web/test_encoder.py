@@ -106,6 +106,19 @@ def test_the_options_reach_the_encoder(node, picture):
     assert shapes == [(24, 32, 3), (32, 32, 4), (48, 64)]
 
 
+def test_a_wood_gets_detail_unless_it_is_left_out(node, picture):
+    wood = drawn.wood((96, 128))
+    image = as_image(np.dstack([wood, np.full(wood.shape[:2], 255)]))
+    files = node(
+        script(f"""const wood = {image}, options = {{ maxBytes: 1500, tune: "psnr", effort: 0 }};
+        const alone = await encode(wood, {{ ...options, detail: false }});
+        return [[...await encode(wood, options)], [...alone]];""")
+    )
+    both, alone = map(bytes, files)
+    assert [pysmoe.info(data).revision for data in (both, alone)] == [2, 0]
+    assert psnr(wood, pysmoe.decode(both)) > psnr(wood, pysmoe.decode(alone))
+
+
 def test_a_bare_number_is_the_budget_but_maps_index_is_not(node, picture):
     sizes = script("""const small = { width: 4, height: 2, data: image.data.slice(0, 32) };
         const files = await Promise.all([encode(image, 60), ...[small, small].map(encode)]);

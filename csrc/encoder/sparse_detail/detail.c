@@ -9,6 +9,7 @@
 #define KEPT_STEP 1.3
 #define FULL 0.985        // a search ends once it fills this share of its budget
 #define AIMED_SLACK 0.35  // of what it may leave
+#define SLOW_EFFORT 5     // detail takes several times as long at the next one
 // For the perceptual tune, by SSIMULACRA2 on the training pictures.
 #define LOOKS_RAMP 3
 #define LOOKS_CHROMA_WEIGHT 0.7f
@@ -70,8 +71,8 @@ smoe_status smoe_sparse_samples_for_detail(const smoe_part *part, int softness, 
 // of all for looks, where it has fewer samples to code.
 static int effort_for(const smoe_part *part) {
   const int effort = part->options->effort;
-  return smoe_clamp(part->tune == SMOE_TUNE_PERCEPTUAL ? effort * 3 / 2 : effort + 1, 1,
-                    SMOE_EFFORTS - 1);
+  if (part->tune != SMOE_TUNE_PERCEPTUAL) return effort + (effort < SLOW_EFFORT);
+  return smoe_clamp(effort * 3 / 2, 1, SMOE_EFFORTS - 1);
 }
 
 static smoe_status add_over(const sparse_fitter *f, const sparse_mixture *mixture, smoe_wish wish,
