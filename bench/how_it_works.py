@@ -91,14 +91,14 @@ def show_blocks(axes: Axes, data: bytes) -> None:
 def from_few_kernels_to_many() -> Figure:
     figure = Figure((10, 5.4), layout="constrained")
     for lam, (above, below) in zip(LAMS, figure.subplots(2, len(LAMS)).T, strict=True):
-        data = pysmoe.encode(PHOTOGRAPH, lam, method="sparse")
+        data = pysmoe.encode(PHOTOGRAPH, lam, method="sparse", detail=False)
         show_decoded(above, data, f"lam {lam:,}")
         show_kernels(below, data)
     return figure
 
 
 def sparse_beside_ams() -> Figure:
-    sparse = pysmoe.encode(PHOTOGRAPH, method="sparse", max_bytes=COMPARED_BYTES)
+    sparse = pysmoe.encode(PHOTOGRAPH, method="sparse", max_bytes=COMPARED_BYTES, detail=False)
     ams = pysmoe.encode(PHOTOGRAPH, method="ams", max_bytes=COMPARED_BYTES, detail=False)
     figure = Figure((10, 2.7), layout="constrained")
     panels = figure.subplots(1, 4)

@@ -68,7 +68,7 @@ def measures_of(pixels: Array, lam: float) -> Array:
             for scales in planes[first_plane:]
             for scale, squares in enumerate(scales)
         )
-        return np.asarray(sum(counts)) + LEAST_COUNT
+        return np.asarray(sum(counts) + LEAST_COUNT)
 
     energies = np.asarray(
         sum(square_sums(planes[0][n].sum(axis=0), PATCH >> n + 1) for n in range(3))

@@ -23,7 +23,7 @@ def main(folder: Path) -> None:
     ratios = []
     for number, picture in enumerate(read_pictures(folder)):
         crop, lam = np.ascontiguousarray(picture[CROP]), LAMS[number % len(LAMS)]
-        size = len(pysmoe.encode(crop, lam, method="sparse", effort=1))
+        size = len(pysmoe.encode(crop, lam, method="sparse", effort=1, detail=False))
         ratios.append(size / expected_sizes(crop, PLAIN_BYTES, lam * np.array(FACTORS), Job()))
     for factor, logs in zip(FACTORS, np.log(ratios).T, strict=True):
         print(

@@ -53,7 +53,7 @@ def cost_and_time(args: argparse.Namespace) -> list[float]:
     """J in bytes, the size, and seconds, each summed over the cases."""
     totals, pictures = np.zeros(3), read_pictures(args.folder)
     for number in np.linspace(0, len(pictures) - 1, args.cases, dtype=int):
-        pixels, encode = pictures[number], partial(pysmoe.encode, method="sparse")
+        pixels, encode = pictures[number], partial(pysmoe.encode, method="sparse", detail=False)
         layers = (2 * pictures)[number : number + 3]
         if args.kind == "progressive":
             encode = partial(encode, progressive=True)

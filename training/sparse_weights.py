@@ -21,7 +21,7 @@ from common import read_pictures
 import pysmoe
 from pysmoe._core import sparse as core
 from pysmoe._core.job import Job
-from pysmoe.methods.sparse.stream import Layer, read
+from pysmoe.methods.sparse.stream import KernelPicture, Layer, read
 from pysmoe.picture.arithmetic import ceil_div
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import container
@@ -50,10 +50,13 @@ def anneal(pictures: list[Array], effort: int, first_turn: int, layered: bool) -
             tune="perceptual" if layered and turn % 3 == 0 else "psnr",
             progressive=layered,
             effort=effort,
+            detail=False,
             threads=1,
         )
         header, payload = container.unpack(data)
-        return read(payload, header, Job()).layers
+        fitted = read(payload, header, Job())
+        assert isinstance(fitted, KernelPicture)
+        return fitted.layers
 
     with ThreadPoolExecutor(Job().threads) as pool:
         return list(pool.map(fit, range(len(pictures))))

@@ -2,7 +2,6 @@ from collections.abc import Callable
 
 from pysmoe._core.drawing import Source
 from pysmoe._core.job import Job
-from pysmoe.picture.arrays import Array
 
 FULL_BUDGET: float
 
@@ -12,7 +11,7 @@ class PythonWriter:
     def __init__(
         self,
         number: int,
-        new_fitter: Callable[[Array, int, Array | None], object],
+        new_fitter: Callable[..., object],
         read: Callable[[bytes, int, tuple[int, int, int]], Source],
         *,
         meets_budget: bool,

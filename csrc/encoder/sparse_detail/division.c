@@ -42,6 +42,9 @@ static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,  
 // a lead of this much more than one that goes all to kernels or all to detail.
 #define BLURS 4
 #define COST_OF_BORDERS 0.035
+// At a low rate an anneal is quick, so detail must lead by more than the guess is usually off.
+#define LOW_BPP 0.2
+#define LOW_RATE_DOUBT 0.08
 // Even under detail, the kernels get a share of the bytes. For looks it is larger, since they also
 // say where the grain lies.
 #define LEAST_SHARE 0.005
@@ -134,14 +137,15 @@ static smoe_status judge_squares(const sparse_fitter *f, const smoe_source *sour
   return status;
 }
 
-// Marks the squares that the kernels keep, and returns their share of the bytes.
-static double choose(const sparse_fitter *f, const squares *s, smoe_plane kept) {
+// Marks the squares that the kernels keep, and returns their share of the bytes. `doubt` is taken
+// from detail's lead.
+static double choose(const sparse_fitter *f, const squares *s, double doubt, smoe_plane kept) {
   const size_t count = smoe_area(kept);
   const double all = smoe_mean(s->sizes) * (double)count;
   smoe_copy_plane(s->leads, kept);
   smoe_blur(kept, BLURS);
   const float usual_weight = (float)smoe_mean(s->weights);
-  double share = 0, lead_if_divided = -COST_OF_BORDERS, lead_if_all = 0;
+  double share = 0, lead_if_divided = -COST_OF_BORDERS - doubt, lead_if_all = -doubt;
   for (size_t i = 0; i < count; i++) {
     // This is not blurred, so that a small face in a wood keeps its kernels.
     const bool for_looks = f->part->tune == SMOE_TUNE_PERCEPTUAL;
@@ -189,7 +193,8 @@ static smoe_status divide_with(sparse_fitter *f, double size, smoe_arena *arena,
     status = judge_squares(f, &samples.source, samples.width, samples.height, lam, samples.pitch,
                            &s, scratch, job);
   if (status != SMOE_OK) return status;
-  const double share = choose(f, &s, kept);
+  const bool is_low_rate = 8 * size < LOW_BPP * (double)part->shown_pixels;
+  const double share = choose(f, &s, is_low_rate && !for_looks ? LOW_RATE_DOUBT : 0, kept);
   if (size * (1 - share) < fmax(LEAST_DETAIL_BYTES, LEAST_SQUARE_BYTES * (double)smoe_area(kept)))
     return SMOE_OK;
   f->division.is_mixed = share > 0;

@@ -77,7 +77,7 @@ class KernelPicture:
 
 class WithDetail(detail.DetailedPicture[KernelPicture]):
     def without_texture(self) -> "WithDetail":
-        return replace(self, kernels=self.kernels.without_texture())
+        return WithDetail(self.kernels.without_texture(), self.payload, self.width, self.height)
 
     def source(self, at: Position = ()) -> core.DetailedScene:
         return core.DetailedScene(self.payload, self.kernels.source(at))
