@@ -66,7 +66,14 @@ def measure(name: str, picture: Array, args: argparse.Namespace) -> Iterator[Poi
     if args.times:
         avif, encode_unit = timed(partial(PEERS["AVIF"].encode, picture, UNIT_QUALITY))
         decode_unit = least_seconds(partial(decode_rgb, avif))
-    encode = partial(pysmoe.encode, picture, method=args.method, effort=args.effort, tune=args.tune)
+    encode = partial(
+        pysmoe.encode,
+        picture,
+        method=args.method,
+        effort=args.effort,
+        tune=args.tune,
+        detail=args.detail,
+    )
     for rate in args.lam or args.bpp:
         option = {"lam": rate} if args.lam else {"max_bytes": int(rate * pixels / 8)}
         data, seconds = timed(partial(encode, **option))
@@ -136,6 +143,7 @@ def main() -> None:
     parser.add_argument("--method", default="sparse")
     parser.add_argument("--effort", type=int, default=5)
     parser.add_argument("--tune", default="psnr")
+    parser.add_argument("--no-detail", dest="detail", action="store_false")
     parser.add_argument("--rivals", nargs="+", choices=RIVALS, default=RIVALS)
     parser.add_argument("--looks", action="store_true", help="also by SSIMULACRA2, which is slow")
     parser.add_argument("--times", action="store_true", help="also our times, over AVIF's")
