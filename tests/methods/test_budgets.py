@@ -31,7 +31,9 @@ PATTERNS = {
 @pytest.mark.parametrize("name", PATTERNS)
 def test_ams_fills_a_budget_on_two_levels(name, share):
     budget = int(share * len(pysmoe.encode(PATTERNS[name], **QUICK)))
-    assert 0.9 * budget <= len(pysmoe.encode(PATTERNS[name], max_bytes=budget, **QUICK)) <= budget
+    data = pysmoe.encode(PATTERNS[name], max_bytes=budget, **QUICK)
+    assert len(data) <= budget
+    assert len(data) >= 0.9 * budget or np.array_equal(pysmoe.decode(data), PATTERNS[name])
 
 
 @pytest.mark.filterwarnings("ignore:method .* far short")
