@@ -37,7 +37,7 @@ static smoe_status read_alpha(smoe_decoder *d, smoe_bytes *payload) {
   const smoe_bytes coded_stencil = smoe_take_sized(&reader);
   const smoe_bytes coded_values = smoe_take_sized(&reader);
   smoe_payload values = {&coded_values, 1, .info = *info, .planes = 1};
-  // In a progressive file, they never have detail.
+  // The alpha values of a progressive file never have detail, whatever the file's revision.
   if (d->container.progressive) values.info.revision = d->reader->newest_revision;
   if (reader.status != SMOE_OK) return reader.status;
   *payload = reader.rest;

@@ -66,7 +66,7 @@ typedef struct {
   int64_t budget;     // or SMOE_NO_BUDGET. If it is too small, the layer is the smallest there is.
   double error;       // the mean squared error to come down to, or 0
   double final_size;  // that all layers together are expected to have
-  bool is_early;      // it is no plain file's payload, nor a last layer's, so it can't have detail
+  bool is_early;      // for an earlier layer, or a progressive file's alpha: it can't have detail
 } smoe_wish;
 
 struct smoe_method_writer {

@@ -113,8 +113,8 @@ def encode(
         data_range: (low, high): the values of black and white, and of clear and opaque. The 0-255
             scale of `lam` and `min_psnr` then spans them, and any integers or floats will do. The
             file holds them, and `decode` gives the same units and dtype.
-        detail: False keeps "ams" and "sparse" to kernels alone. The file is larger, but pysmoe 1.2
-            reads it, and its kernels are the whole picture.
+        detail: False keeps "ams" and "sparse" to kernels alone. The file may be larger, but pysmoe
+            1.2 reads it, and its kernels are the whole picture.
 
     Returns:
         The stream: the bytes of a .smoe file.

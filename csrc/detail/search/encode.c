@@ -132,7 +132,8 @@ static smoe_status write_tile(void *shared, int index, int worker) {
 }
 
 static void put_payload(encoding *e, smoe_writer *out) {
-  // No bytes would stand for no ink. A reader takes missing bytes for zeros, so one may be added.
+  // Ink may code to no bytes at all, but a size of 0 says that there is no ink. So one zero byte is
+  // written then. That changes nothing, since a reader takes missing bytes for zeros.
   smoe_bytes ink = e->order->coded_ink;
   if (e->header.ink && !ink.size) ink = (smoe_bytes){NULL, 1};
   uint8_t header[DETAIL_HEADER_BYTES];

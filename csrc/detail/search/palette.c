@@ -1,3 +1,5 @@
+// Choosing the colours of the ink. A pot is one such colour while it is being chosen.
+//
 // An error is paid for each time that a letter stands on the page, but its bits mostly the first
 // time. So a page that repeats itself gets finer colours for the same lam.
 #include "detail/search/palette.h"

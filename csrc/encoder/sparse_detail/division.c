@@ -16,7 +16,7 @@
 #define LEAST_COUNT 0.5f  // keeps the shares of an empty square tame
 
 // Detail's lead is the logarithm of the J of kernels over its own. It is foretold as a sum of
-// these, each times its measure. They are from training/sparse_division.py.
+// these, each times its measure. training/sparse_division.py fits such weights.
 #define BASE 0.178f
 #define BY_DENSITY 0.019f
 #define BY_STRONG 0.187f
@@ -50,9 +50,9 @@ static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,  
 #define LEAST_SHARE 0.005
 #define LEAST_SHARE_FOR_LOOKS 0.025
 #define DETAIL_SAMPLES 0.7  // of those that kernels would get: detail alone does better on fewer
-#define LEAST_DETAIL_BYTES 150  // in fewer, it can't make up for its header
+#define LEAST_DETAIL_BYTES 150  // with fewer bytes, detail can't make up for its header
 #define MOST_SSIM_LAM 15        // above it, kernels follow SSIM better
-#define LEAST_SQUARE_BYTES 0.5  // nor for saying which trees are empty
+#define LEAST_SQUARE_BYTES 0.5  // with fewer for each square, its flags would take them all
 
 typedef struct {
   float usual, strong, coloured;     // counts of coefficients
