@@ -31,8 +31,8 @@ _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
 
 // The discounts at the scale of one and of two samples. More leaves fewer needles, and softer
 // outlines. Sharp marks get less, and so does a picture whose map may be asking for a face.
-#define FINEST_DISCOUNT 0.42f
-#define FINE_DISCOUNT 0.28f
+#define FINEST_DISCOUNT 0.33f
+#define FINE_DISCOUNT 0.2f
 #define SHARP_FINEST_DISCOUNT 0.27f
 #define SHARP_FINE_DISCOUNT 0.15f
 #define WINDOW 2             // blurs: the masking's window
@@ -42,11 +42,13 @@ _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
 #define DRAWN_MASKING 0.3f
 #define CHROMA_WEIGHT 0.9f
 #define CHROMA_MASKING 0.3f  // the power of the masking that colour has
-#define SKIN_WEIGHT 2.2f
+// These two also make up for the discounts, under which a small face or word would be given up.
+#define SKIN_WEIGHT 2.9f
+#define LETTERING_WEIGHT 3.2f
 // The colour of skin is a poor guess at faces. An importance map knows better.
 #define SKIN_WEIGHT_WITH_MAP 1.25f
+#define LETTERING_WEIGHT_WITH_MAP 2.3f
 #define SKIN_UNMASKING 0.8f
-#define LETTERING_WEIGHT 2.3f
 #define DRAWN_LETTERING_POWER 0.7f  // in a drawing, if a map may have weighed the lettering already
 #define LETTERING_CHROMA 0.3f       // the power of that weight which colour has
 // Texture that is weaker is left out: anywhere, and on what has the colour of skin.
@@ -159,8 +161,8 @@ static smoe_status study_with(const smoe_raster *raster, const smoe_ground *grou
 
   float blank;
   status = smoe_measure_grain(luma, looks->grain, &blank, job);
-  if (status == SMOE_OK)
-    status = smoe_weigh_lettering(luma, size, LETTERING_WEIGHT, maps.lettering, job);
+  const float most = looks->has_map ? LETTERING_WEIGHT_WITH_MAP : LETTERING_WEIGHT;
+  if (status == SMOE_OK) status = smoe_weigh_lettering(luma, size, most, maps.lettering, job);
   if (status != SMOE_OK) return status;
   looks->drawn = smoe_clampf((blank - PHOTOGRAPH_BLANK) / (DRAWING_BLANK - PHOTOGRAPH_BLANK), 0, 1);
   if (!find_visibility(looks->mean_luma, maps.visibility, scratch)) return SMOE_OUT_OF_MEMORY;
