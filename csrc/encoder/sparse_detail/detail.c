@@ -48,7 +48,12 @@ smoe_status smoe_sparse_meet_wish(const smoe_part *part, smoe_wish wish, smoe_di
     search.most_bytes = part->options->max_bytes;
   }
   search.least_setting = smoe_least_lam(part->method, part->options, &part->raster.units);
-  const smoe_status status = smoe_run_search(&search, dial, lam, job);
+  smoe_status status = smoe_run_search(&search, dial, lam, job);
+  // The ends of the bracket may have had different steps. A second search keeps the last one's.
+  smoe_job after = smoe_job_part(job, 1, 1);
+  if (status == SMOE_OK && has_budget && smoe_ended_at_jump(&search) &&
+      search.best.slack > 2 * search.close)
+    status = smoe_run_search(&search, dial, search.best.setting, &after);
   if (status == SMOE_OK && (!has_budget || search.best.slack >= 0)) *coded = search.best.coded;
   return status;
 }
