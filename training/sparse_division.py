@@ -27,7 +27,15 @@ EFFORT, SQUARE, PATCH, FLAT_ENERGY, FINE_LAM = 4, 32, 8, 60, 100
 USUAL_BOUND, STRONG_BOUND, LEAST_COUNT = 4, 64, 2
 LEAST_BITS = 10  # keeps the ratio of two empty trees tame
 GREATEST_LEAD = 0.35  # in a drawing the kernels lead by far more, which would only blur the fit
-NAMES = "BASE", "BY_DENSITY", "BY_STRONG", "BY_COLOURED", "BY_EVENNESS", "BY_FINENESS"
+NAMES = (
+    "BASE",
+    "BY_DENSITY",
+    "BY_STRONG",
+    "BY_COLOURED",
+    "BY_EVENNESS",
+    "BY_STRAIGHTNESS",
+    "BY_FINENESS",
+)
 
 
 def costs_of_kernels(pixels: Array, lam: float) -> Array:
@@ -58,6 +66,15 @@ def haar_squares(plane: Array) -> list[Array]:
     return scales
 
 
+def straightness_of(luma: Array) -> Array:
+    """For each square: how far the finest slopes within each patch agree on a direction."""
+    a, b, c, d = (luma[y::2, x::2] / 2 for y in range(2) for x in range(2))
+    doubled = ((a - b + c - d) + 1j * (a + b - c - d)) ** 2
+    x, y, energies = (square_sums(part(doubled), PATCH // 2) for part in (np.real, np.imag, np.abs))
+    side = SQUARE // PATCH
+    return np.asarray(square_sums(np.hypot(x, y), side) / square_sums(energies + FLAT_ENERGY, side))
+
+
 def measures_of(pixels: Array, lam: float) -> Array:
     """(rows, columns, measures), in the order of NAMES."""
     planes = [haar_squares(plane) for plane in CENTRED[3].split(pixels)]
@@ -78,7 +95,7 @@ def measures_of(pixels: Array, lam: float) -> Array:
         square_sums(raised, side) / side**2
     )
     sizes = square_sums(energies / (energies + 2 * USUAL_BOUND * lam), side) + 1e-3
-    usual = count(USUAL_BOUND)
+    usual, straightness = count(USUAL_BOUND), straightness_of(CENTRED[3].split(pixels)[0])
     return np.dstack(
         [
             np.ones_like(usual),
@@ -86,6 +103,7 @@ def measures_of(pixels: Array, lam: float) -> Array:
             np.log(count(STRONG_BOUND) / usual),
             count(USUAL_BOUND, first_plane=1) / usual,
             square_sums(evenness * sizes, 2) / square_sums(sizes, 2),
+            square_sums(straightness * sizes, 2) / square_sums(sizes, 2),
             np.full_like(usual, max(np.log(FINE_LAM / lam), 0)),
         ]
     )

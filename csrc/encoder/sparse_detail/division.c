@@ -1,8 +1,8 @@
 // Dividing a picture between kernels and detail, square by square.
 //
-// Kernels are the cheaper for outlines and strong colours, and detail where contrast lies evenly
-// all around, as in foliage, water and gravel. A little of both in one place is worse than either,
-// so each square goes to one. A square's Haar coefficients tell which.
+// Kernels are the cheaper for outlines, straight lines and strong colours, and detail where
+// contrast lies evenly all around, as in foliage, water and gravel. A little of both in one place
+// is worse than either, so each square goes to one. A square's Haar coefficients tell which.
 #include "encoder/sparse/fitter.h"
 
 #define SQUARE DETAIL_SQUARE  // in the samples that detail would lie on
@@ -17,12 +17,13 @@
 
 // Detail's lead is the logarithm of the J of kernels over its own. It is foretold as a sum of
 // these, each times its measure. training/sparse_division.py fits such weights.
-#define BASE 0.178f
-#define BY_DENSITY 0.019f
-#define BY_STRONG 0.187f
+#define BASE 0.481f
+#define BY_DENSITY 0.027f
+#define BY_STRONG 0.179f
 #define BY_COLOURED (-0.327f)
-#define BY_EVENNESS 0.356f
-#define BY_FINENESS 0.042f  // for each factor of e that lam lies below FINE_LAM
+#define BY_EVENNESS 0.21f
+#define BY_STRAIGHTNESS (-0.324f)
+#define BY_FINENESS 0.035f  // for each factor of e that lam lies below FINE_LAM
 #define FINE_LAM 100
 // Kernels do better in a small picture, where they get more sweeps and detail has little to learn
 // from. This is for each factor of e that it lies below USUAL_PIXELS.
@@ -36,7 +37,7 @@ static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,  
 // dots and sticks, so for looks detail leads by more there. Faces and lettering stay with kernels.
 #define LOOKS_BY_EVENNESS 0.5f
 #define USUAL_EVENNESS 0.5f
-#define BY_SUBJECT 0.15f
+#define BY_SUBJECT 0.3f
 #define BY_IMPORTANCE 0.3f  // for each factor of e above the mean
 // Each border between the two costs bytes. So leads are blurred, and a divided picture must promise
 // a lead of this much more than one that goes all to kernels or all to detail.
@@ -57,7 +58,15 @@ static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,  
 typedef struct {
   float usual, strong, coloured;     // counts of coefficients
   float energies[PATCHES][PATCHES];  // of the luma
+  // Of its finest slopes: their energy, and its vector at twice their angle.
+  float slopes[PATCHES][PATCHES][3];
 } tally;
+
+static void add_slope(float down, float across, float sums[3]) {
+  sums[0] += across * across + down * down;
+  sums[1] += across * across - down * down;
+  sums[2] += 2 * across * down;
+}
 
 static void count_plane(float samples[SQUARE][SQUARE], bool is_luma, float lam, tally *t) {
   for (int side = SQUARE / 2; side; side /= 2)
@@ -67,6 +76,8 @@ static void count_plane(float samples[SQUARE][SQUARE], bool is_luma, float lam, 
         const float a = upper[0] / 2, b = upper[1] / 2, c = lower[0] / 2, d = lower[1] / 2;
         const float coefficients[3] = {a + b - c - d, a - b + c - d, a - b - c + d};
         samples[y][x] = a + b + c + d;
+        if (is_luma && side == SQUARE / 2)
+          add_slope(coefficients[0], coefficients[1], t->slopes[2 * y / PATCH][2 * x / PATCH]);
         for (int i = 0; i < 3; i++) {
           const float s = coefficients[i] * coefficients[i], usual = s / (s + USUAL_BOUND * lam);
           t->usual += usual;
@@ -88,6 +99,17 @@ static float evenness_of(const tally *t) {
   return expf(logs) / sum;
 }
 
+// From 0 to 1: how far the slopes within each patch agree on a direction.
+static float straightness_of(const tally *t) {
+  float agreed = 0, all = 0;
+  for (int i = 0; i < PATCHES * PATCHES; i++) {
+    const float *sums = t->slopes[i / PATCHES][i % PATCHES];
+    agreed += sqrtf(sums[1] * sums[1] + sums[2] * sums[2]);
+    all += sums[0] + FLAT_ENERGY;
+  }
+  return agreed / all;
+}
+
 // These have a sample for each square.
 typedef struct {
   smoe_plane weights;       // what an error counts for, by the caller's map
@@ -100,7 +122,7 @@ typedef struct {
 // `lam` counts for a sample of the strip, which stands for so many pixels.
 static void judge_square(const sparse_fitter *f, const smoe_planes *strip, float lam, float pixels,
                          const squares *s, int column, int row) {
-  tally t = {LEAST_COUNT, LEAST_COUNT, LEAST_COUNT, {{0}}};
+  tally t = {LEAST_COUNT, LEAST_COUNT, .coloured = LEAST_COUNT};
   lam /= smoe_sample(s->weights, column, row) * expf(smoe_sample(s->visibilities, column, row));
   for (int plane = 0; plane < strip->count; plane++) {
     float samples[SQUARE][SQUARE];
@@ -114,7 +136,7 @@ static void judge_square(const sparse_fitter *f, const smoe_planes *strip, float
   float lead = BASE + by_effort[f->part->options->effort] - BY_SMALLNESS * smallness +
                BY_DENSITY * logf(t.usual / (SQUARE * SQUARE)) +
                BY_STRONG * logf(t.strong / t.usual) + BY_COLOURED * t.coloured / t.usual +
-               BY_EVENNESS * evenness + BY_FINENESS * rate;
+               BY_EVENNESS * evenness + BY_STRAIGHTNESS * straightness_of(&t) + BY_FINENESS * rate;
   if (f->part->tune == SMOE_TUNE_PERCEPTUAL)
     lead += (1 - f->looks.crisp) * LOOKS_BY_EVENNESS * (evenness - USUAL_EVENNESS) -
             BY_SUBJECT * smoe_sample(s->subjects, column, row);
