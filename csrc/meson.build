@@ -115,7 +115,9 @@ else
   core_args += '-DSMOE_NO_AMS'
 endif
 
+# A picture over a reference is a raster too, so references come and go with detail.
 detail_sources = files(
+  'common/reference.c',
   'detail/format/block.c',
   'detail/format/choices.c',
   'detail/format/ink.c',
@@ -128,6 +130,7 @@ detail_sources = files(
   'detail/render/source.c',
   'detail/render/window.c',
   'sparse/detailed/detailed.c',
+  'sparse/format/gains.c',
 )
 detail_lanes = files(
   'detail/format/routines_lanes.c',
@@ -184,6 +187,7 @@ encoding_sources = files(
   'sparse/search/visit.c',
 )
 encoding_lanes = files(
+  'sparse/search/reduce_lanes.c',
   'sparse/search/routines_lanes.c',
 )
 encoding_narrow_lanes = []
@@ -201,6 +205,10 @@ if has_detail
     'detail/search/trees.c',
     'detail/search/trellis.c',
     'detail/search/weights.c',
+    'encoder/reference/adjustment.c',
+    'encoder/reference/cells.c',
+    'encoder/reference/changes.c',
+    'encoder/reference/study.c',
     'encoder/sparse_detail/detail.c',
     'encoder/sparse_detail/division.c',
     'encoder/sparse_detail/inked.c',

@@ -11,6 +11,7 @@ from pysmoe.api.decoding import decode, load
 from pysmoe.api.encoding import encode
 from pysmoe.api.info import Info, info
 from pysmoe.api.model import Model
+from pysmoe.api.reference import reference_name
 from pysmoe.api.sequences import encode_light_field, encode_video
 from pysmoe.errors import DecodeError
 from pysmoe.mixture.descriptors import Edges
@@ -31,6 +32,7 @@ __all__ = [
     "encode_video",
     "info",
     "load",
+    "reference_name",
 ]
 
 moved_modules.register_old_names()

@@ -14,6 +14,7 @@ from pysmoe._core import packets as core
 from pysmoe.api import decoding
 from pysmoe.api.importance import Importance
 from pysmoe.api.making import make
+from pysmoe.api.reference import Reference, for_encoding
 from pysmoe.api.source import Source, shrink, take_image
 from pysmoe.control.options import Progress, check_choice, check_integer, check_options, start_job
 from pysmoe.errors import BudgetError, DecodeError
@@ -53,6 +54,7 @@ def encode(
     keep_metadata: bool = False,
     data_range: tuple[float, float] | None = None,
     detail: bool = True,
+    reference: Reference = None,
 ) -> list[bytes]:
     """Code a picture as packets.
 
@@ -72,6 +74,7 @@ def encode(
         keep_metadata: As in `pysmoe.encode`. The metadata comes last.
         data_range: As in `pysmoe.encode`.
         detail: False keeps to kernels alone, for a receiver that has pysmoe 1.2.
+        reference: As in `pysmoe.encode`. `decode` then needs it too.
 
     Returns:
         The `count` + `repair` packets in sending order, each of `packet_size` bytes.
@@ -96,8 +99,17 @@ def encode(
     source = shrink(source, max_side, job)
     _check_first_packet(source, size)
     options, plan = replace(options, budget=count * size), (size, count, repair)
+    earlier = for_encoding(reference, source)
     try:
-        data = make(encoder.PACKETS, source, options, job, importance=importance, packets=plan).data
+        data = make(
+            encoder.PACKETS,
+            source,
+            options,
+            job,
+            importance=importance,
+            packets=plan,
+            reference=earlier,
+        ).data
     except BudgetError as error:
         raise ValueError(
             f"count * packet_size is {count * size}, but this picture with its metadata needs "

@@ -4,9 +4,10 @@
     python training/sparse_weights.py fit STORE...           prints a table
 
 With `anneal --layers` and `fit --pairs`, the table is weights_layers.inc: what is added to the
-weights before a progressive file's second layer. Without, it is weights_0.inc. The annealer favours
-what the weights make cheap, so repeat the two steps until the size settles. A released table must
-never change: a new one needs a new revision.
+weights before a progressive file's second layer. With `anneal --cameras` and `fit --pairs`, it is
+weights_reference.inc. Without, it is weights_0.inc. The annealer favours what the weights make
+cheap, so repeat the two steps until the size settles. A released table must never change: a new one
+needs a new revision.
 """
 
 import argparse
@@ -16,11 +17,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from camera_scenes import camera_pair
 from common import read_pictures
 
 import pysmoe
 from pysmoe._core import sparse as core
 from pysmoe._core.job import Job
+from pysmoe.api.reference import for_decoding
 from pysmoe.methods.sparse.stream import KernelPicture, Layer, read
 from pysmoe.picture.arithmetic import ceil_div
 from pysmoe.picture.arrays import Array
@@ -28,14 +31,22 @@ from pysmoe.stream import container
 
 LAMS = (100, 300, 700, 1500, 4000)
 LAYERED_SIZES, LAYERED_CROP = (900, 1700, 2600, 4000, 6500), np.s_[64:448, 64:448]
+CAMERA_SIZES = 250, 400, 600, 1000, 1800
 WEIGHTS_A_LINE = 24
 MOST_SKIPPED = 127  # the tables are of int8_t
 BATCH = 6
 FIRST_STEP, LAST_STEP = 5.0, 0.3  # of Adam, in 32nds of a bit
 SHRINKAGE = 0.002  # keeps weights that few streams use near 0
-# The layers' table starts from weights that fit already, so it is held closer to 0. Every decoder
-# carries it, and it compresses well once it is rounded to multiples of a grain.
-LAYERS_SHRINKAGE, LAYERS_GRAIN = 0.03, 8
+# A table that shifts the weights starts from ones that fit already, so it is held closer to 0.
+# Every decoder carries it, and it compresses well once it is rounded to multiples of a grain.
+SHIFT_SHRINKAGE, SHIFT_GRAIN = 0.03, 8
+
+
+def layers_of(data: bytes, reference: Array | None = None) -> list[Layer]:
+    header, payload = container.unpack(data)
+    fitted = read(payload, for_decoding(reference, header, Job())[0], Job())
+    assert isinstance(fitted, KernelPicture)
+    return fitted.layers
 
 
 def anneal(pictures: list[Array], effort: int, first_turn: int, layered: bool) -> list[list[Layer]]:
@@ -53,25 +64,48 @@ def anneal(pictures: list[Array], effort: int, first_turn: int, layered: bool) -
             detail=False,
             threads=1,
         )
-        header, payload = container.unpack(data)
-        fitted = read(payload, header, Job())
-        assert isinstance(fitted, KernelPicture)
-        return fitted.layers
+        return layers_of(data)
 
     with ThreadPoolExecutor(Job().threads) as pool:
         return list(pool.map(fit, range(len(pictures))))
+
+
+def anneal_cameras(
+    pictures: list[Array], effort: int, first_turn: int
+) -> list[tuple[bytes, Array]]:
+    """Each stream with its reference, since kernels over one can't be pickled."""
+
+    def fit(seed: int) -> tuple[bytes, Array]:
+        reference, picture = camera_pair(pictures, seed)
+        size = CAMERA_SIZES[seed % len(CAMERA_SIZES)]
+        tune = "psnr" if seed % 4 else "perceptual"
+        options = {
+            "method": "sparse",
+            "effort": effort,
+            "tune": tune,
+            "detail": False,
+            "threads": 1,
+        }
+        return pysmoe.encode(picture, max_bytes=size, reference=reference, **options), reference
+
+    with ThreadPoolExecutor(Job().threads) as pool:
+        fitted = pool.map(fit, range(first_turn, first_turn + len(pictures)))
+        return [pair for pair in fitted if pysmoe.info(pair[0]).reference]
 
 
 def adaptation(layers: list[Layer], table: Array) -> tuple[Array, int]:
     """How far coding what the table is for moves the weights, and its bytes."""
     writer, job = core.Writer(), Job(threads=1)
     start = np.rint(table * core.WEIGHT_SCALE).astype(np.int64)
-    if len(layers) == 1:
+    if layers[0].settings.reference:
+        start += writer.weights
+        # The writer adds the table that it was built with.
+        writer.weights[:] = start - core.reference_shift()
+    elif len(layers) == 1:
         writer.weights[:] = start
     else:
         writer.write(*layers[0], job)
         start += writer.weights
-        # The writer adds the table that it was built with.
         writer.weights[:] = start - core.layers_shift()
     size = sum(len(writer.write(*layer, job)) for layer in layers[1:] or layers)
     return (writer.weights - start) / core.WEIGHT_SCALE, size
@@ -80,7 +114,8 @@ def adaptation(layers: list[Layer], table: Array) -> tuple[Array, int]:
 def fit(pictures: list[list[Layer]], epochs: int) -> Array:
     """Move the start towards where the pictures' own learning ends, by Adam."""
     random = np.random.default_rng(0)
-    shrinkage, grain = (SHRINKAGE, 1) if len(pictures[0]) == 1 else (LAYERS_SHRINKAGE, LAYERS_GRAIN)
+    is_shift = len(pictures[0]) > 1 or pictures[0][0].settings.reference
+    shrinkage, grain = (SHIFT_SHRINKAGE, SHIFT_GRAIN) if is_shift else (SHRINKAGE, 1)
     table, mean, square = np.zeros((3, len(core.starting_weights())))
     with ThreadPoolExecutor(Job().threads) as pool:
         for step_size in np.geomspace(FIRST_STEP, LAST_STEP, epochs):
@@ -114,16 +149,19 @@ def main() -> None:
     annealing.add_argument("store", type=Path)
     annealing.add_argument("--effort", type=int, default=4)
     annealing.add_argument("--layers", action="store_true")
+    annealing.add_argument("--cameras", action="store_true")
     annealing.add_argument("--turn", type=int, default=0, help="varies each picture's rate")
     fitting.add_argument("stores", type=Path, nargs="+")
     fitting.add_argument("--epochs", type=int, default=40)
-    fitting.add_argument("--pairs", action="store_true", help="the form of weights_layers.inc")
+    fitting.add_argument("--pairs", action="store_true", help="the form of the tables that shift")
     args = parser.parse_args()
     if args.command == "anneal":
-        fitted = anneal(read_pictures(args.folder), args.effort, args.turn, args.layers)
+        given = read_pictures(args.folder), args.effort, args.turn
+        fitted = anneal_cameras(*given) if args.cameras else anneal(*given, args.layers)
         args.store.write_bytes(pickle.dumps(fitted))
         return
     pictures = [picture for store in args.stores for picture in pickle.loads(store.read_bytes())]
+    pictures = [layers_of(*found) if isinstance(found, tuple) else found for found in pictures]
     table = fit(pictures, args.epochs)
     without, with_table = (sum(adaptation(p, t)[1] for p in pictures) for t in (0 * table, table))
     print(f"{with_table} bytes, and {without} without the table", file=sys.stderr)

@@ -8,12 +8,15 @@
 
 #define SMOE_CHECKSUM_BYTES 4
 
+// Moves the state on by the byte that has been added to it.
+static inline uint32_t smoe_checksum_step(uint32_t crc) {
+  for (int bit = 0; bit < 8; bit++) crc = crc >> 1 ^ (crc & 1 ? 0xedb88320u : 0);
+  return crc;
+}
+
 static inline uint32_t smoe_checksum(smoe_bytes bytes) {
   uint32_t crc = UINT32_MAX;
-  for (size_t i = 0; i < bytes.size; i++) {
-    crc ^= bytes.data[i];
-    for (int bit = 0; bit < 8; bit++) crc = crc >> 1 ^ (crc & 1 ? 0xedb88320u : 0);
-  }
+  for (size_t i = 0; i < bytes.size; i++) crc = smoe_checksum_step(crc ^ bytes.data[i]);
   return ~crc;
 }
 

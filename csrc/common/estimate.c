@@ -141,13 +141,26 @@ double smoe_lam_for(const smoe_estimate *e, double size) {
   return low;
 }
 
-// A sum of capped squares is the integral, up to the cap, of the count above each value.
+// What the error gains for each unit that the cap rises within an octave. A sum of capped squares
+// is the integral, up to the cap, of the count above each value.
+static double error_slope(const smoe_estimate *e, int octave) {
+  double count = 0;
+  for (int scale = 0; scale <= SMOE_FINE_SCALES; scale++)
+    count += ERROR_SHARE * (e->above[scale][octave] + e->above[scale][octave + 1]) / 2;
+  return count;
+}
+
+double smoe_error_at(const smoe_estimate *e, double lam) {
+  double sum = 0, cap = exp2(FIRST_OCTAVE);
+  for (int octave = 0; octave + 1 < SMOE_OCTAVES && cap < ERROR_CAP * lam; octave++, cap *= 2)
+    sum += error_slope(e, octave) * fmin(cap, ERROR_CAP * lam - cap);
+  return sum;
+}
+
 double smoe_lam_for_error(const smoe_estimate *e, double error) {
   double sum = 0, cap = exp2(FIRST_OCTAVE);
   for (int octave = 0; octave + 1 < SMOE_OCTAVES; octave++, cap *= 2) {
-    double count = 0;
-    for (int scale = 0; scale <= SMOE_FINE_SCALES; scale++)
-      count += ERROR_SHARE * (e->above[scale][octave] + e->above[scale][octave + 1]) / 2;
+    const double count = error_slope(e, octave);
     if (sum + count * cap > error)
       return fmin(fmax((cap + (error - sum) / count) / ERROR_CAP, SMOE_LEAST_LAM),
                   SMOE_GREATEST_LAM);

@@ -40,7 +40,8 @@ smoe_estimate smoe_joint_estimate(const smoe_estimate *a, const smoe_estimate *b
 
 double smoe_size_at(const smoe_estimate *estimate, double lam);
 double smoe_lam_for(const smoe_estimate *estimate, double size);
-// For a squared error that is summed over the picture.
+// These two are about a squared error that is summed over the picture.
+double smoe_error_at(const smoe_estimate *estimate, double lam);
 double smoe_lam_for_error(const smoe_estimate *estimate, double error);
 // The share of the size that lies in so many of the finest scales.
 double smoe_fine_share(const smoe_estimate *estimate, double lam, int scales);

@@ -9,6 +9,12 @@
 #include "common/status.h"
 #include "common/threads.h"
 
+#if defined(SMOE_NO_THREADS)
+#define SMOE_HAS_THREADS false
+#else
+#define SMOE_HAS_THREADS true
+#endif
+
 typedef struct {
   int threads;
   smoe_simd simd;

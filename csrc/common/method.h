@@ -2,8 +2,7 @@
 #ifndef SMOE_METHOD_H
 #define SMOE_METHOD_H
 
-#include "common/bytes.h"
-#include "common/source.h"
+#include "common/reference.h"
 
 // A still picture's colour or alpha, a light field, or one group of a video's frames.
 typedef struct {
@@ -12,7 +11,8 @@ typedef struct {
   smoe_bytes texture;  // the chunk; it has no data if there is none
   smoe_info info;      // `frames` counts those of this group
   int planes;
-  bool is_cut;  // the last layer has not come
+  bool is_cut;                      // the last layer has not come
+  const smoe_reference *reference;  // NULL if it has none. It lasts as long as the model.
 } smoe_payload;
 
 typedef struct detail_picture detail_picture;
@@ -20,6 +20,7 @@ typedef struct detail_picture detail_picture;
 typedef enum {
   SMOE_SHOW_PICTURE,
   SMOE_SHOW_KERNELS,       // without any texture
+  SMOE_SHOW_RELIANCE,      // the size of the luma's gain on the reference, in place of the luma
   SMOE_SHOW_SHIFT_ACROSS,  // one plane: the pixels that a point moves for each further column
   SMOE_SHOW_SHIFT_DOWN,    // and for each further row
 } smoe_subject;

@@ -10,6 +10,8 @@
 
 #define SMOE_PI 3.14159265358979323846
 #define SMOE_LN2 0.69314718055994530942
+#define SMOE_ROOT_3_HALVES 1.224744871391589
+#define SMOE_ROOT_HALF 0.7071067811865476
 
 // Routines are specialised by passing constants to such functions.
 #define SPECIALISED static inline __attribute__((always_inline))

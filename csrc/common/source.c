@@ -2,12 +2,11 @@
 #include "common/source.h"
 
 #define MID_GREY 128
-#define ROOT_3_HALVES 1.224744871391589
-#define ROOT_HALF 0.7071067811865476
 
 smoe_colours smoe_centred_colours(int planes, double cosine, double sine) {
-  static const double chroma[3][2] = {
-      {ROOT_3_HALVES, ROOT_HALF}, {0, -2 * ROOT_HALF}, {-ROOT_3_HALVES, ROOT_HALF}};
+  static const double chroma[3][2] = {{SMOE_ROOT_3_HALVES, SMOE_ROOT_HALF},
+                                      {0, -2 * SMOE_ROOT_HALF},
+                                      {-SMOE_ROOT_3_HALVES, SMOE_ROOT_HALF}};
   smoe_colours colours = {.planes = planes};
   for (int channel = 0; channel < 3; channel++) {
     float *row = colours.matrix[channel];

@@ -46,6 +46,12 @@ const char *smoe_status_text(smoe_status status) {
       return "no file of this picture fits in so few bytes";
     case SMOE_CANCELLED:
       return "cancelled";
+    case SMOE_NEEDS_REFERENCE:
+      return "the stream needs the reference that it was coded against";
+    case SMOE_WRONG_REFERENCE:
+      return "the stream was coded against another reference";
+    case SMOE_UNFIT_REFERENCE:
+      return "the reference has another size or mode than the picture";
   }
   return "unknown status";
 }

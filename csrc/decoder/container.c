@@ -1,6 +1,7 @@
 // The container around a method's payload, and the public functions that need no more.
 #include "decoder/container.h"
 
+#include "common/reference.h"
 #include "decoder/inflate.h"
 #include "decoder/structures.h"
 
@@ -91,6 +92,15 @@ static smoe_status read_frame_rate(smoe_container *c) {
   return SMOE_OK;
 }
 
+static smoe_status read_reference_name(smoe_container *c) {
+  const smoe_bytes chunk = c->chunks[SMOE_TAG_REFERENCE];
+  if (!chunk.data) return SMOE_OK;
+  if (chunk.size < SMOE_REFERENCE_NAME_BYTES) return SMOE_CORRUPT;
+  c->info.needs_reference = true;
+  c->info.reference_name = smoe_name_in(chunk);
+  return SMOE_OK;
+}
+
 static bool is_known(const smoe_info *info, int kind) {
   if (kind == SMOE_IN_LAYERS) return info->method == SMOE_SPARSE && info->revision > 0;
   if (info->method == SMOE_SPARSE || info->method == SMOE_GMM) return true;
@@ -134,12 +144,14 @@ smoe_status smoe_read_header(smoe_bytes stream, smoe_container *c) {
   unsigned known = TAGS_UP_TO(SMOE_TAG_PADDING);
   if (c->info.method == SMOE_SPARSE && kind == SMOE_IMAGE) known |= 1 << SMOE_TAG_TEXTURE;
   if (c->info.kind == SMOE_IMAGE) known |= 1 << SMOE_TAG_RANGE;
+  if (c->info.kind == SMOE_IMAGE && c->info.method == SMOE_SPARSE) known |= 1 << SMOE_TAG_REFERENCE;
   if (flags & SMOE_HAS_CHUNKS) read_chunks(&r, 0, known, c->chunks);
   if (c->progressive && r.status == SMOE_OK) smoe_reader_fail(&r, read_layers(stream, r, c));
   if (!c->progressive) c->layers[c->layer_count++] = r.rest;
   smoe_reader_fail(&r, read_layout(c));
   smoe_reader_fail(&r, read_range(c));
   smoe_reader_fail(&r, read_frame_rate(c));
+  smoe_reader_fail(&r, read_reference_name(c));
   return r.status;
 }
 

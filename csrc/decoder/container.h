@@ -27,6 +27,7 @@ enum {
   SMOE_TAG_TEXTURE,
   SMOE_TAG_ALPHA,  // in a layer alone
   SMOE_TAG_RANGE,
+  SMOE_TAG_REFERENCE,
   SMOE_TAGS
 };
 

@@ -23,8 +23,9 @@ struct smoe_decoder {
   uint64_t max_pixels;
   atomic_size_t allowance;
   smoe_job job;
-  smoe_arena arena;  // holds the stencil, and the decoder itself
+  smoe_arena arena;  // holds the stencil, the reference, and the decoder itself
   smoe_alpha alpha;
+  smoe_reference reference;
   smoe_groups groups;
   int group;  // of a video's frames that the model holds, or -1
   smoe_model model, translucent;
@@ -61,12 +62,22 @@ static smoe_status read_alpha(smoe_decoder *d, smoe_bytes *payload) {
 static smoe_status read_model(smoe_decoder *d, const smoe_bytes *layers, int frames) {
   const smoe_container *c = &d->container;
   smoe_payload payload = {layers,  c->layer_count, c->chunks[SMOE_TAG_TEXTURE],
-                          c->info, c->planes,      c->progressive && !c->complete};
+                          c->info, c->planes,      .is_cut = c->progressive && !c->complete};
   payload.info.frames = frames;
+  if (c->info.needs_reference) payload.reference = &d->reference;
   return smoe_read_model(d->reader, payload, &d->model, &d->job);
 }
 
-static smoe_status read_payload(smoe_decoder *d) {
+static smoe_status open_reference(smoe_decoder *d, const smoe_input *given) {
+  const smoe_container *c = &d->container;
+  if (!c->info.needs_reference) return SMOE_OK;
+  if (!SMOE_HAS_REFERENCE) return SMOE_OTHER_METHOD;
+  d->reference = (smoe_reference){NULL, c->info.width, c->info.height};
+  return smoe_open_reference(c->chunks[SMOE_TAG_REFERENCE], given, c->planes, &d->reference,
+                             &d->arena, &d->job);
+}
+
+static smoe_status read_payload(smoe_decoder *d, const smoe_input *reference) {
   const smoe_info *info = &d->container.info;
   smoe_container *c = &d->container;
   d->reader = readers[info->method];
@@ -78,7 +89,8 @@ static smoe_status read_payload(smoe_decoder *d) {
   if (info->kind == SMOE_VIDEO) return smoe_read_groups(&d->groups, *c->layers, info->frames);
   // A progressive file's first layers may not have their alpha yet.
   smoe_bytes *alpha = c->progressive ? &c->chunks[SMOE_TAG_ALPHA] : c->layers;
-  const smoe_status status = c->alpha && alpha->data ? read_alpha(d, alpha) : SMOE_OK;
+  smoe_status status = open_reference(d, reference);
+  if (status == SMOE_OK && c->alpha && alpha->data) status = read_alpha(d, alpha);
   return status == SMOE_OK ? read_model(d, c->layers, 1) : status;
 }
 
@@ -102,7 +114,7 @@ smoe_status smoe_open_sized(const uint8_t *data, size_t size, const smoe_limits 
                       .group = -1};
   d->arena.allowance = d->model.arena.allowance = d->translucent.arena.allowance = &d->allowance;
   smoe_status status = smoe_read_container((smoe_bytes){data, size}, limits.partial, &d->container);
-  if (status == SMOE_OK) status = read_payload(d);
+  if (status == SMOE_OK) status = read_payload(d, limits.reference);
   if (status == SMOE_OK)
     *decoder = d;
   else
@@ -170,6 +182,17 @@ static smoe_status go_to_frame(smoe_decoder *d, double *frame) {
   return status;
 }
 
+static smoe_source colour_at(smoe_decoder *d, const smoe_viewpoint *at) {
+  smoe_source source = smoe_look_at(d->reader, &d->model, at);
+  if (at->subject != SMOE_SHOW_RELIANCE) return source;
+  // A gain of 1 is drawn as white, and a picture without a reference as black.
+  memset(source.colours.matrix, 0, sizeof source.colours.matrix);
+  for (int channel = 0; channel < 3 && d->container.info.needs_reference; channel++)
+    source.colours.matrix[channel][0] = UINT8_MAX;
+  source.rough = NULL;
+  return source;
+}
+
 smoe_status smoe_render_sized(smoe_decoder *d, const smoe_request *given, size_t request_size,
                               uint8_t *pixels, size_t capacity) {
   smoe_request r;
@@ -178,14 +201,15 @@ smoe_status smoe_render_sized(smoe_decoder *d, const smoe_request *given, size_t
   const smoe_info *info = &d->container.info;
   smoe_viewpoint at = {r.no_texture ? SMOE_SHOW_KERNELS : SMOE_SHOW_PICTURE, r.frame, r.row,
                        r.column};
+  if (r.reliance) at.subject = SMOE_SHOW_RELIANCE;
   smoe_grid grid;
   if (!choose_grid(info, &r, &grid) || !has_viewpoint(info, &at)) return SMOE_BAD_ARGUMENT;
   smoe_image image = {.pixels = pixels};
   smoe_status status = choose_image(d, &r, &grid, capacity, &image);
   if (status == SMOE_OK && info->kind == SMOE_VIDEO) status = go_to_frame(d, &at.frame);
   if (status != SMOE_OK) return status;
-  const smoe_picture picture = {smoe_look_at(d->reader, &d->model, &at),
-                                d->alpha.stencil ? &d->alpha : NULL, info->width, info->height};
+  const smoe_picture picture = {colour_at(d, &at), d->alpha.stencil ? &d->alpha : NULL, info->width,
+                                info->height};
   return smoe_draw_image(&picture, &grid, &image, &d->job);
 }
 
@@ -212,7 +236,8 @@ smoe_status smoe_decode_sized(const uint8_t *data, size_t size, const smoe_reque
   smoe_decoder *decoder;
   smoe_request r;
   if (!smoe_take_structure(&r, SMOE_REQUEST_SIZE, request, request_size)) return SMOE_BAD_ARGUMENT;
-  smoe_status status = smoe_open(data, size, &(smoe_limits){.partial = r.partial}, &decoder);
+  const smoe_limits limits = {.partial = r.partial, .reference = r.reference};
+  smoe_status status = smoe_open(data, size, &limits, &decoder);
   if (status == SMOE_OK)
     status = smoe_render_sized(decoder, request, request_size, pixels, capacity);
   smoe_close(decoder);

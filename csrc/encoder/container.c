@@ -42,6 +42,7 @@ static void put_header(smoe_writer *w, const smoe_header *h, smoe_bytes chunks[S
   else
     layout |= (uint8_t)h->units.type;
   if (layout) chunks[SMOE_TAG_LAYOUT] = (smoe_bytes){&layout, 1};
+  chunks[SMOE_TAG_REFERENCE] = h->reference;
   smoe_put_byte(w, SMOE_SIGNATURE >> 8);
   smoe_put_byte(w, SMOE_SIGNATURE & 255);
   smoe_put_byte(w, SMOE_FORMAT_VERSION << 4 | h->method);

@@ -11,10 +11,11 @@ typedef struct {
   int layout;  // the flags of that chunk
   smoe_units units;
   bool progressive;
+  smoe_bytes reference;  // that chunk, or nothing
 } smoe_header;
 
 typedef struct {
-  // By tag, but for the layout, the range and the padding. An empty one is left out.
+  // By tag, but for the layout, the range, the reference and the padding. An empty one is left out.
   smoe_bytes chunks[SMOE_TAGS];
   smoe_bytes payload;  // its data is not needed to find sizes
   bool is_last;

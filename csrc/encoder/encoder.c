@@ -9,7 +9,7 @@
 #include "encoder/both_goals.h"
 #include "encoder/placeholder.h"
 
-#define OPTIONS_SIZE SMOE_SIZE_UP_TO(smoe_options, no_detail)
+#define OPTIONS_SIZE SMOE_SIZE_UP_TO(smoe_options, reference)
 #define FIRST_OPTIONS_SIZE SMOE_SIZE_UP_TO(smoe_options, context)  // in version 1.2
 #define PACKETS_SIDE 1024
 #define MOST_BYTES ((size_t)1 << 30)  // no picture could fill a larger budget
@@ -46,6 +46,16 @@ static bool take_input(const smoe_input *in, const smoe_options *o, smoe_raster 
     return false;
   *picture = smoe_raster_of(in->pixels, in->width, in->height, in->channels, in->stride, units);
   return picture->down >= picture->across * (size_t)in->width && are_in_range(picture);
+}
+
+// It may have the picture's size, or the one that the picture is shrunk to.
+static bool suits_as_reference(const smoe_input *in, const smoe_options *o) {
+  const smoe_input *reference = o->reference;
+  if ((reference->channels < 3) != (in->channels < 3)) return false;
+  int width = in->width, height = in->height;
+  if (o->max_side && (reference->width != width || reference->height != height))
+    smoe_limit_sides(&width, &height, o->max_side);
+  return reference->width == width && reference->height == height;
 }
 
 static bool is_good_metadata(const uint8_t *data, size_t size) {
@@ -126,6 +136,9 @@ static smoe_status make_for_caller(smoe_product product, const smoe_input *input
   smoe_order order = {.options = options, .method = smoe_writer_of(SMOE_SPARSE)};
   if (!are_good_options(&options) || !take_input(input, &options, &order.picture))
     return SMOE_BAD_ARGUMENT;
+  if (options.reference && !(SMOE_HAS_REFERENCE && smoe_is_good_reference(options.reference)))
+    return SMOE_BAD_ARGUMENT;
+  if (options.reference && !suits_as_reference(input, &options)) return SMOE_UNFIT_REFERENCE;
   atomic_size_t allowance = options.max_memory ? options.max_memory : SIZE_MAX;
   listener heard = {.options = &options};
   smoe_job job = {smoe_clamp(options.threads, 1, SMOE_MAX_THREADS),

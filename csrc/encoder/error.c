@@ -72,8 +72,12 @@ static smoe_status read_coded(const smoe_part *part, const smoe_coded *coded, sm
   const smoe_info info = {method->number, coded->revision, SMOE_IMAGE, r->width,
                           r->height,      .frames = 1,     .rows = 1,  .columns = 1};
   const smoe_bytes texture = coded->texture.size ? coded->texture : (smoe_bytes){0};
-  const smoe_payload payload = {coded->payloads, coded->count, texture, info,
-                                .planes = r->channels};
+  const smoe_payload payload = {coded->payloads,
+                                coded->count,
+                                texture,
+                                info,
+                                .planes = r->channels,
+                                .reference = coded->drops_reference ? NULL : part->reference};
   const smoe_status status = smoe_read_model(method->reader, payload, model, job);
   if (status == SMOE_OK) *drawn = smoe_look_at(method->reader, model, &(smoe_viewpoint){0});
   return status;

@@ -4,6 +4,7 @@
 #include "common/stencil.h"
 #include "encoder/alpha.h"
 #include "encoder/error.h"
+#include "encoder/reference/reference.h"
 #include "encoder/search.h"
 
 #define LEAST_FIRST_END 100
@@ -71,7 +72,11 @@ static smoe_status study(encoding *e, const smoe_order *order, smoe_job *job) {
   if (status == SMOE_OK && e->has_alpha)
     status = smoe_study_alpha(opacity, &e->colour, &e->alpha, &e->arena, job);
   if (e->alpha.has_clear) e->colour.stencil = e->alpha.stencil;
-  return status == SMOE_OK ? smoe_study_part(&e->colour, &e->arena, job) : status;
+  if (status == SMOE_OK) status = smoe_study_part(&e->colour, &e->arena, job);
+  if (SMOE_HAS_REFERENCE && status == SMOE_OK && o->reference)
+    status = smoe_study_reference(&e->colour, e->budget, e->error, &e->arena, job);
+  e->header.reference = e->colour.reference_chunk;
+  return status;
 }
 
 // Colour and alpha get the sizes that they would have at one lam, so that a byte buys as much in
@@ -202,6 +207,7 @@ static smoe_status add_colour(encoding *e, smoe_layer *layer, size_t start, size
       is_full ? SMOE_OK : smoe_code_part(&e->colour, wish, &e->coded_colour, &e->arena, job);
   if (tried && !fills_more(&e->coded_colour, &e->tried_colour, wish.budget))
     e->coded_colour = e->tried_colour;
+  if (e->coded_colour.drops_reference) e->header.reference = (smoe_bytes){0};
   layer->payload = smoe_last_payload(&e->coded_colour);
   layer->chunks[SMOE_TAG_TEXTURE] = e->coded_colour.texture;
   return status;
@@ -327,7 +333,11 @@ static smoe_status write_once(const smoe_order *order, size_t budget, const smoe
   if (SMOE_SEARCHES && measures && status == SMOE_OK) status = measure(e, outcome, job);
   smoe_arena *const arenas[] = {&e->exact_alpha.arena, &e->rough_alpha.arena, &e->arena, &arena};
   for (size_t i = 0; i < sizeof arenas / sizeof *arenas; i++) smoe_arena_free(arenas[i]);
-  return status;
+  if (status != SMOE_SMALL_BUDGET || !order->options.reference) return status;
+  // A budget or a first packet that has no room for the reference's chunk may hold a plain file.
+  smoe_order plain = *order;
+  plain.options.reference = NULL;
+  return write_once(&plain, budget, fixed, file, outcome, job);
 }
 
 smoe_status smoe_write_file(const smoe_order *order, size_t budget, smoe_writer *file,

@@ -31,14 +31,22 @@ typedef struct {
   const uint8_t *stencil;  // may be NULL
   unsigned hidden;         // a bit for each of the stencil's classes whose pixels don't show
 
-  // smoe_study_part sets these two, and the method's `start` the third.
+  // smoe_study_part sets these three.
   size_t shown_pixels;
-  smoe_estimate estimate;  // weighted by importance
-  void *fitter;
+  smoe_source to_code;     // the raster, or roughly what a reference leaves of it
+  smoe_estimate estimate;  // of that, weighted by importance
+  // smoe_study_reference sets these two, if a reference pays.
+  const smoe_reference *reference;
+  smoe_bytes reference_chunk;
+  void *fitter;  // the method's `start` sets it
 } smoe_part;
 
 static inline bool smoe_shows(const smoe_part *part, int x, int y) {
   return !part->stencil || !(part->hidden >> part->stencil[(size_t)y * part->raster.width + x] & 1);
+}
+
+static inline bool smoe_has_reference(const smoe_part *part) {
+  return SMOE_HAS_REFERENCE && part->reference;
 }
 
 static inline bool smoe_is_alpha(const smoe_part *part) { return part->hidden >> SMOE_OPAQUE & 1; }
@@ -48,7 +56,8 @@ typedef struct {
   int revision;
   int count;  // of the layers; a plain file has one
   smoe_bytes payloads[SMOE_MAX_LAYERS];
-  smoe_bytes texture;  // the last layer's chunk, if it has one
+  smoe_bytes texture;    // the last layer's chunk, if it has one
+  bool drops_reference;  // the part has one, but this does better without
 } smoe_coded;
 
 static inline smoe_bytes smoe_last_payload(const smoe_coded *coded) {

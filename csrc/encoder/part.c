@@ -13,9 +13,9 @@ smoe_status smoe_study_part(smoe_part *part, smoe_arena *arena, smoe_job *job) {
       part->stencil ? smoe_inpaint(r, part->stencil, part->hidden, arena, job) : SMOE_OK;
   if (status != SMOE_OK) return status;
   part->shown_pixels = smoe_count_shown(part);
-  const smoe_source source = smoe_raster_source(r);
+  part->to_code = smoe_raster_source(r);
   const smoe_weighting weighting = {part->importance.scale, .map = part->importance.map};
-  return smoe_make_estimate(&source, r->width, r->height, &weighting, &part->estimate, job);
+  return smoe_make_estimate(&part->to_code, r->width, r->height, &weighting, &part->estimate, job);
 }
 
 smoe_wish smoe_wish_for(const smoe_part *part, double error) {

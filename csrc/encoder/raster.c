@@ -63,6 +63,14 @@ static void split_colours(const smoe_colours *c, float run[3][RUN], int count) {
   }
 }
 
+void smoe_planes_at(const smoe_raster *r, int x, int y, float planes[3]) {
+  float rgb[3];
+  for (int i = 0; i < 3; i++) rgb[i] = smoe_level_at(r, x, y, r->channels == 3 ? i : 0) - MID_GREY;
+  planes[0] = (rgb[0] + rgb[1] + rgb[2]) / 3;
+  planes[1] = (rgb[0] - rgb[2]) * (float)(SMOE_ROOT_3_HALVES / 3);
+  planes[2] = (rgb[0] - 2 * rgb[1] + rgb[2]) * (float)(SMOE_ROOT_HALF / 3);
+}
+
 // Grey levels about mid-grey. Plain bytes have a loop of their own, which is far quicker.
 static void load_run(const smoe_raster *r, const int *columns, int count, int row, int channel,
                      float *out) {

@@ -29,6 +29,9 @@ static inline float smoe_level_at(const smoe_raster *r, int x, int y, int channe
   return smoe_clampf(smoe_load_sample(&r->units, sample), 0, UINT8_MAX);
 }
 
+// A pixel's planes about mid-grey, as smoe_raster_source has them.
+void smoe_planes_at(const smoe_raster *raster, int x, int y, float planes[3]);
+
 // What a grey level becomes once a decoder has stored it in these units.
 float smoe_as_returned(const smoe_units *units, float level);
 

@@ -54,6 +54,9 @@ typedef enum {
   SMOE_MIXED_PACKETS,    // they belong to several pictures
   SMOE_SMALL_BUDGET,     // no file of the picture fits in max_bytes
   SMOE_CANCELLED,        // by the encoder's progress function
+  SMOE_NEEDS_REFERENCE,  // the stream was coded against an earlier picture, and none is given
+  SMOE_WRONG_REFERENCE,  // or another is
+  SMOE_UNFIT_REFERENCE,  // for encoding: its size or its channels don't go with the picture's
 } smoe_status;
 
 // A phrase in English, in static storage.
@@ -81,6 +84,19 @@ typedef enum {
 // The bytes of one sample, or 0 for a type that this library doesn't know.
 SMOE_API size_t smoe_sample_size(smoe_sample_type type);
 
+// Pixels that you give to the library. They go row by row from the top.
+typedef struct {
+  const uint8_t *pixels;
+  int width, height;  // from 1 to 65535
+  int channels;       // 1 grey, 2 grey and alpha, 3 RGB, 4 RGBA
+  size_t stride;      // in bytes, or 0 if each row starts where the one before ends
+} smoe_input;
+
+// A fixed camera's picture may be coded against an earlier one, its reference, and then opens with
+// that very picture alone. A reference always has 8 bits a channel, and its alpha is ignored. This
+// gives the check of its pixels by which a stream names it. A build without detail lacks it.
+SMOE_API smoe_status smoe_reference_name(const smoe_input *reference, uint32_t *name);
+
 typedef struct {
   smoe_method method;
   int revision;  // of the method's payload
@@ -93,8 +109,11 @@ typedef struct {
 
   double range_low, range_high;  // the values of black and white; both 0 if the stream has none
   smoe_sample_type sample_type;  // of the picture that was coded
+
+  int needs_reference;
+  uint32_t reference_name;  // of the one that it needs
 } smoe_info;
-#define SMOE_INFO_SIZE SMOE_SIZE_UP_TO(smoe_info, sample_type)
+#define SMOE_INFO_SIZE SMOE_SIZE_UP_TO(smoe_info, reference_name)
 
 // Reads the header of a stream of any method. The rest may be missing, so the checksum and the
 // limits on size are not checked.
@@ -117,8 +136,12 @@ typedef struct {
   int no_texture;   // unless 0, the kernels alone are drawn, without any texture
   int partial;      // for smoe_decode, as in smoe_limits
   int own_samples;  // unless 0, samples have the type and the range that smoe_info gives
+  // Unless it is 0, a map is drawn in place of the colours. It is white where the picture rests on
+  // its reference, and black where the stream alone has made it.
+  int reliance;
+  const smoe_input *reference;  // for smoe_decode, as in smoe_limits
 } smoe_request;
-#define SMOE_REQUEST_SIZE SMOE_SIZE_UP_TO(smoe_request, own_samples)
+#define SMOE_REQUEST_SIZE SMOE_SIZE_UP_TO(smoe_request, reference)
 
 // Decodes one picture on the calling thread, with the default limits. `request` may be NULL.
 // Pixels go row by row from the top, by default with 8 bits a channel. Alpha is not premultiplied.
@@ -139,8 +162,10 @@ typedef struct {
   size_t max_memory;    // in bytes on the heap at once; by default, no limit
   int threads;          // that draw; by default 1. The pixels don't depend on it.
   int partial;  // unless 0, a cut or damaged progressive file gives the layers that are sound
+  // For a stream that needs one. Any other ignores it. It is not kept after smoe_open.
+  const smoe_input *reference;
 } smoe_limits;
-#define SMOE_LIMITS_SIZE SMOE_SIZE_UP_TO(smoe_limits, partial)
+#define SMOE_LIMITS_SIZE SMOE_SIZE_UP_TO(smoe_limits, reference)
 
 // For one thread at a time.
 typedef struct smoe_decoder smoe_decoder;

@@ -22,13 +22,8 @@ extern "C" {
 SMOE_API smoe_status smoe_encode(const uint8_t *pixels, int width, int height, int channels,
                                  size_t stride, uint8_t *file, size_t capacity, size_t *size);
 
-// The longer way takes options.
-
-typedef struct {
-  const uint8_t *pixels;        // cast the pointer for a `sample_type` other than SMOE_UINT8
-  int width, height, channels;  // as for smoe_encode. Sides are from 1 to 65535.
-  size_t stride;                // in bytes, or 0 if each row starts where the one before ends
-} smoe_input;
+// The longer way takes options. For a `sample_type` other than SMOE_UINT8, cast the pointer in the
+// smoe_input.
 
 enum { SMOE_TUNE_PSNR, SMOE_TUNE_SSIM, SMOE_TUNE_PERCEPTUAL };
 
@@ -72,11 +67,16 @@ typedef struct {
   // Unless it is 0, the file has kernels alone. It is larger at high rates, but version 1.2 reads
   // it.
   int no_detail;
+
+  // An earlier picture that the receiver has too, or NULL. It has 8 bits a channel, is in colour if
+  // the picture is, and has the picture's size before or after `max_side`. If it would not pay, the
+  // file is a plain one.
+  const smoe_input *reference;
 } smoe_options;
 
 SMOE_API void smoe_default_options_sized(smoe_options *options, size_t options_size);
 static inline void smoe_default_options(smoe_options *options) {
-  smoe_default_options_sized(options, SMOE_SIZE_UP_TO(smoe_options, no_detail));
+  smoe_default_options_sized(options, SMOE_SIZE_UP_TO(smoe_options, reference));
 }
 
 // Each of these three sets *data to new memory, which the caller gives to smoe_free, and *size to

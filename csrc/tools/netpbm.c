@@ -145,6 +145,18 @@ bool read_netpbm(const char *name, netpbm_picture *p) {
   return !cause || fail(name, cause);
 }
 
+bool read_reference(const char *name, smoe_input *reference) {
+  netpbm_picture p;
+  const bool good = read_netpbm(name, &p);
+  for (size_t i = 0; good && p.is_deep && i < (size_t)p.width * p.height * p.channels; i++) {
+    uint16_t sample;
+    memcpy(&sample, p.pixels + 2 * i, sizeof sample);
+    p.pixels[i] = (uint8_t)((sample + 128) / 257);
+  }
+  *reference = (smoe_input){p.pixels, p.width, p.height, p.channels, 0};
+  return good;
+}
+
 bool write_netpbm(FILE *file, const netpbm_picture *p) {
   if (p->channels % 2)
     fprintf(file, "P%d\n%d %d\n255\n", p->channels == 3 ? 6 : 5, p->width, p->height);

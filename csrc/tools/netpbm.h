@@ -2,7 +2,7 @@
 #ifndef SMOE_NETPBM_H
 #define SMOE_NETPBM_H
 
-#include <stdint.h>
+#include <smoe.h>
 
 #include "console.h"
 
@@ -15,6 +15,9 @@ typedef struct {
 // Samples are scaled to fill 8 bits, or 16 if they have more than 8. It prints why it fails, and
 // the caller frees the pixels.
 bool read_netpbm(const char *name, netpbm_picture *picture);
+
+// A reference, which counts with 8 bits whatever the file has. The caller frees the pixels.
+bool read_reference(const char *name, smoe_input *reference);
 
 // For 8 bits.
 bool write_netpbm(FILE *file, const netpbm_picture *picture);

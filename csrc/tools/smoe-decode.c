@@ -19,13 +19,15 @@ static const char usage[] =
     "  --view ROW,COL     one view of a light field\n"
     "  --no-texture       the kernels alone\n"
     "  --partial          the sound layers of a progressive file that is cut or damaged\n"
+    "  --reference FILE   the PPM, PGM or PAM that it was coded against\n"
+    "  --reliance         a map in place of the colours: white where it rests on that\n"
     "  --threads N  --max-pixels N  --max-memory BYTES\n"
     "Colour is written as PPM, grey as PGM, and alpha as PAM unless the name ends in .ppm or "
     ".pgm.\n"
     "Without --frame or --view, all follow one another in the file. - stands for a pipe.\n";
 
 typedef struct {
-  const char *input, *output;
+  const char *input, *output, *reference;
   smoe_request request;
   smoe_limits limits;
   bool one_picture;
@@ -58,6 +60,8 @@ static bool parse_option(command *c, const char *name, const char *value) {
     c->limits.max_pixels = (uint64_t)n[0];
   } else if (!strcmp(name, "--max-memory") && parse_numbers(value, 0, 1, 1, 0x1p53, n)) {
     c->limits.max_memory = n[0] < (double)SIZE_MAX ? (size_t)n[0] : SIZE_MAX;
+  } else if (!strcmp(name, "--reference") && *value) {
+    c->reference = value;
   } else {
     return fail(name, "an unknown option, or a wrong value for it");
   }
@@ -68,6 +72,8 @@ static bool parse(command *c, int count, char **words) {
   for (int i = 1; i < count; i++) {
     if (!strcmp(words[i], "--no-texture")) {
       c->request.no_texture = 1;
+    } else if (!strcmp(words[i], "--reliance")) {
+      c->request.reliance = 1;
     } else if (!strcmp(words[i], "--partial")) {
       c->limits.partial = 1;
     } else if (!strncmp(words[i], "--", 2)) {
@@ -164,10 +170,14 @@ int main(int count, char **words) {
   size_t size = 0;
   smoe_info info;
   smoe_decoder *decoder = NULL;
+  smoe_input reference = {0};
+  if (c.reference) c.limits.reference = &reference;
   const bool good = read_file(c.input, &data, &size) &&
+                    (!c.reference || read_reference(c.reference, &reference)) &&
                     check(&c, smoe_open(data, size, &c.limits, &decoder)) &&
                     check(&c, smoe_read_info(data, size, &info)) && write_file(&c, &info, decoder);
   smoe_close(decoder);
   free(data);
+  free((uint8_t *)reference.pixels);
   return good ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -20,12 +20,13 @@ static const char usage[] =
     "  --no-detail        kernels alone, which version 1.2 can read\n"
     "  --max-side N       shrinks a longer picture first\n"
     "  --importance FILE  a PGM that is light where errors count most\n"
+    "  --reference FILE   an earlier picture of the scene, which the receiver has too\n"
     "  --placeholder      writes a placeholder's code, of 32 bytes by default\n"
     "  --seed N  --threads N  --max-memory BYTES\n"
     "The input is a binary PPM, PGM or PAM. - stands for a pipe.\n";
 
 typedef struct {
-  const char *input, *output, *importance;
+  const char *input, *output, *importance, *reference;
   bool placeholder;
   smoe_options options;
 } command;
@@ -57,6 +58,8 @@ static bool parse_option(command *c, const char *name, const char *value) {
     o->max_memory = n < (double)SIZE_MAX ? (size_t)n : SIZE_MAX;
   else if (!strcmp(name, "--importance") && *value)
     c->importance = value;
+  else if (!strcmp(name, "--reference") && *value)
+    c->reference = value;
   else if (strcmp(name, "--tune") || !parse_tune(value, &o->tune))
     return fail(name, "an unknown option, or a wrong value for it");
   return true;
@@ -134,10 +137,14 @@ int main(int count, char **words) {
     return EXIT_USAGE;
   }
   netpbm_picture picture;
+  smoe_input reference = {0};
+  if (c.reference) c.options.reference = &reference;
   const bool good = read_netpbm(c.input, &picture) &&
                     (!c.importance || read_importance(c.importance, &c.options)) &&
+                    (!c.reference || read_reference(c.reference, &reference)) &&
                     encode(&c, &picture);
   free(picture.pixels);
+  free((uint8_t *)reference.pixels);
   free((float *)c.options.importance);
   return good ? EXIT_SUCCESS : EXIT_FAILURE;
 }

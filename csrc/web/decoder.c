@@ -7,7 +7,7 @@
 #define EXPORT(name) __attribute__((export_name(name)))
 
 // What a call gives besides its status.
-static double results[7];
+static double results[8];
 
 EXPORT("results") const double *web_results(void) { return results; }
 EXPORT("allocate") void *web_allocate(size_t size) { return malloc(size); }
@@ -16,17 +16,22 @@ EXPORT("statusText") const char *web_status_text(smoe_status s) { return smoe_st
 EXPORT("close") void web_close(smoe_decoder *decoder) { smoe_close(decoder); }
 
 static void give_info(const smoe_info *info, const smoe_decoder *decoder) {
-  const double all[] = {info->width,   info->height,     info->frames,      info->rows,
-                        info->columns, info->frame_rate, (uintptr_t)decoder};
+  const double all[] = {info->width,        info->height,
+                        info->frames,       info->rows,
+                        info->columns,      info->frame_rate,
+                        (uintptr_t)decoder, info->needs_reference ? info->reference_name : -1.0};
   for (size_t i = 0; i < sizeof all / sizeof *all; i++) results[i] = all[i];
 }
 
 EXPORT("open")
-smoe_status web_open(const uint8_t *data, size_t size, double max_pixels, int partial) {
+smoe_status web_open(const uint8_t *data, size_t size, double max_pixels, int partial,
+                     const uint8_t *pixels, int width, int height, int channels) {
   smoe_decoder *decoder;
   smoe_info info = {0};
-  const smoe_status status = smoe_open(
-      data, size, &(smoe_limits){.max_pixels = (uint64_t)max_pixels, .partial = partial}, &decoder);
+  const smoe_input reference = {pixels, width, height, channels, 0};
+  const smoe_limits limits = {(uint64_t)max_pixels, .partial = partial,
+                              .reference = pixels ? &reference : NULL};
+  const smoe_status status = smoe_open(data, size, &limits, &decoder);
   smoe_read_info(data, size, &info);
   give_info(&info, decoder);
   return status;
@@ -35,7 +40,7 @@ smoe_status web_open(const uint8_t *data, size_t size, double max_pixels, int pa
 EXPORT("render")
 smoe_status web_render(smoe_decoder *decoder, uint8_t *pixels, int width, int height, int left,
                        int top, int right, int bottom, double frame, double row, double column,
-                       int texture) {
+                       int texture, int reliance) {
   const smoe_request request = {left,
                                 top,
                                 right,
@@ -46,8 +51,18 @@ smoe_status web_render(smoe_decoder *decoder, uint8_t *pixels, int width, int he
                                 row,
                                 column,
                                 .channels = 4,
-                                .no_texture = !texture};
+                                .no_texture = !texture,
+                                .reliance = reliance};
   return smoe_render(decoder, &request, pixels, (size_t)width * height * 4);
+}
+
+EXPORT("referenceName")
+smoe_status web_reference_name(const uint8_t *pixels, int width, int height, int channels) {
+  smoe_info info = {.needs_reference = true};
+  const smoe_status status =
+      smoe_reference_name(&(smoe_input){pixels, width, height, channels, 0}, &info.reference_name);
+  give_info(&info, NULL);
+  return status;
 }
 
 EXPORT("parallax")

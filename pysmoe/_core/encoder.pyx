@@ -10,6 +10,7 @@ import numpy as np
 
 from pysmoe._core.drawing cimport Source, smoe_source, smoe_units, units_of
 from pysmoe._core.job cimport Job, smoe_job, smoe_status
+from pysmoe._core.reference cimport input_of, smoe_input
 from pysmoe._core.sparse cimport (settings_of, smoe_arena, smoe_arena_free, sparse_settings,
                                   sparse_view)
 from pysmoe._core.writer cimport (SMOE_NO_BUDGET, PythonWriter, levels_of, smoe_method_writer,
@@ -29,6 +30,7 @@ cdef extern from "encoder/encoder.h" nogil:
         const float *importance
         const uint8_t *icc_profile
         const uint8_t *exif
+        const smoe_input *reference
     ctypedef struct smoe_order:
         smoe_raster picture
         smoe_options options
@@ -113,7 +115,7 @@ cdef bytes take_result(smoe_writer *out, smoe_status status, Job job):
 def make(int product, samples, units, method, Job job, *, double lam, max_bytes, int tune,
          int effort, uint64_t seed, const float[:, ::1] importance, bint progressive, int layout,
          bytes icc_profile, bytes exif, bint detail, packets=(0, 0, 0), double error=0,
-         measured_below=0):
+         measured_below=0, reference=None):
     """The bytes, and the fields of their `smoe_outcome`. The arguments are as in `smoe_order`.
 
     `method` is its number in libsmoe's table, or a `PythonWriter`. `max_bytes` may be None.
@@ -139,6 +141,10 @@ def make(int product, samples, units, method, Job job, *, double lam, max_bytes,
         options.importance = &importance[0, 0]
         options.importance_height = importance.shape[0]
         options.importance_width = importance.shape[1]
+    cdef smoe_input c_reference
+    if reference is not None:
+        c_reference = input_of(reference)
+        options.reference = &c_reference
     cdef smoe_packet_plan plan = smoe_packet_plan(packets[0], packets[1], packets[2])
     cdef smoe_outcome outcome = smoe_outcome(0, 0, False)
     cdef smoe_job c_job = job.begin()[0]  # a copy, since a Python method begins the job again

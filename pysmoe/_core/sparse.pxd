@@ -15,6 +15,7 @@ cdef extern from "sparse/format/payload.h" nogil:
     ctypedef struct sparse_window:
         float x, y, peak, fall, scale, shear, half_width, half_height
         float colour[3]
+        float gain[2]
         float motion[2]
         float time, fade_rate
         int32_t chroma
@@ -26,6 +27,7 @@ cdef extern from "sparse/format/payload.h" nogil:
         int32_t x, y
         int16_t colour[3]
         int16_t motion[2]
+        int16_t gain[2]
         uint8_t level, shape, angle, chroma, span, time
     ctypedef struct sparse_kernels:
         sparse_kernel *kernels

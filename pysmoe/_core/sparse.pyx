@@ -9,6 +9,7 @@ from pysmoe._core.coder cimport Coder, smoe_coder
 from pysmoe._core.detail cimport Detailed, detail_header, detail_picture
 from pysmoe._core.drawing cimport Source, smoe_source
 from pysmoe._core.job cimport Job, grid_of, raise_for, smoe_grid, smoe_job, smoe_status
+from pysmoe._core.reference cimport Reference, smoe_reference
 from pysmoe._core.writer cimport smoe_bytes
 
 cdef extern from "sparse/format/syntax.h" nogil:
@@ -16,6 +17,9 @@ cdef extern from "sparse/format/syntax.h" nogil:
         SPARSE_NEWEST_REVISION, SPARSE_LEAST_STEP, SPARSE_WEIGHT_COUNT, SMOE_MAX_LAYERS
     ctypedef struct sparse_weights:
         pass
+    # Cython converts the settings from a dict, and can do so only if it sees no pointer in them.
+    ctypedef struct settings_with_reference "sparse_settings":
+        const smoe_reference *reference
     ctypedef struct sparse_lattice:
         pass
     ctypedef struct sparse_walk:
@@ -34,6 +38,7 @@ cdef extern from "sparse/format/syntax.h" nogil:
     void smoe_sparse_lattice_init(sparse_lattice *, const sparse_settings *)
     void smoe_sparse_start_weights(sparse_weights *)
     void smoe_sparse_shift_weights_for_layers(sparse_weights *)
+    void smoe_sparse_shift_weights_for_reference(sparse_weights *)
     smoe_status smoe_sparse_code_settings(smoe_coder *, sparse_settings *)
     sparse_walk *smoe_sparse_new_walk(const sparse_settings *, sparse_weights *, smoe_arena *)
     smoe_status smoe_sparse_walk_kernels(sparse_walk *, smoe_coder *, sparse_kernels *, smoe_job *)
@@ -59,6 +64,7 @@ cdef extern from "sparse/render/segments.h" nogil:
         float background[3]
         sparse_view view
         const sparse_texture *texture
+        bint shows_reliance
     sparse_scene smoe_sparse_scene_of(const sparse_settings *, const sparse_window *, int count)
     smoe_source smoe_sparse_source_of(const sparse_scene *)
     smoe_status smoe_sparse_segment(const sparse_scene *, const smoe_grid *, int32_t *, smoe_job *)
@@ -74,18 +80,21 @@ WEIGHT_SCALE = 1 << SPARSE_WEIGHT_SHIFT
 
 # Cython holds these to the C structs whenever it takes a view of such an array.
 KERNEL = np.dtype(
-    [("x", "i4"), ("y", "i4"), ("colour", "i2", 3), ("motion", "i2", 2),
+    [("x", "i4"), ("y", "i4"), ("colour", "i2", 3), ("motion", "i2", 2), ("gain", "i2", 2),
      *((name, "u1") for name in ("level", "shape", "angle", "chroma", "span", "time"))]
 )
 WINDOW = np.dtype(
     [*((name, "f4") for name in "x y peak fall scale shear half_width half_height".split()),
-     ("colour", "f4", 3), ("motion", "f4", 2), ("time", "f4"),
+     ("colour", "f4", 3), ("gain", "f4", 2), ("motion", "f4", 2), ("time", "f4"),
      ("fade_rate", "f4"), ("chroma", "i4")]
 )
 
 
 cdef sparse_settings settings_of(settings) except *:
-    return settings._asdict()
+    cdef sparse_settings converted = settings._asdict()
+    cdef Reference reference = settings.reference
+    (<settings_with_reference *>&converted).reference = NULL if reference is None else &reference.c
+    return converted
 
 
 cdef class Camera:
@@ -137,6 +146,14 @@ def layers_shift():
     weights = np.zeros(SPARSE_WEIGHT_COUNT, np.int64)
     cdef int64_t[::1] view = weights
     smoe_sparse_shift_weights_for_layers(<sparse_weights *>&view[0])
+    return weights
+
+
+def reference_shift():
+    """What is added to the weights before the first kernel over a reference."""
+    weights = np.zeros(SPARSE_WEIGHT_COUNT, np.int64)
+    cdef int64_t[::1] view = weights
+    smoe_sparse_shift_weights_for_reference(<sparse_weights *>&view[0])
     return weights
 
 
@@ -235,9 +252,11 @@ cdef class Scene(Source):
     cdef sparse_scene scene
     cdef object borrowed
 
-    def __init__(self, settings, windows, view, Texture texture=None, Camera camera=None):
-        self.borrowed = windows, texture
+    def __init__(self, settings, windows, view, Texture texture=None, Camera camera=None,
+                 bint shows_reliance=False):
+        self.borrowed = windows, texture, settings.reference
         self.scene = scene_of(settings, windows, view, camera)
+        self.scene.shows_reliance = shows_reliance
         if texture is not None:
             self.scene.texture = &texture.c
         if self.scene.view.depth_gain:

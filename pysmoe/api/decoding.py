@@ -1,6 +1,7 @@
 """From streams to pictures and models."""
 
 from pysmoe.api.model import Model, Region, Size
+from pysmoe.api.reference import Reference
 from pysmoe.picture.arrays import Array
 from pysmoe.stream.limits import MAX_PIXELS
 
@@ -15,6 +16,7 @@ def decode(
     max_pixels: int | None = MAX_PIXELS,
     threads: int | None = None,
     partial: bool = False,
+    reference: Reference = None,
 ) -> Array:
     """Decode the picture, the views or the frames in a stream.
 
@@ -27,12 +29,14 @@ def decode(
         max_pixels: The most pixels in a picture, or in the result. None lifts the limit.
         threads: By default, the cores that the process may use. The pixels don't depend on it.
         partial: Draw the sound layers of a progressive file that is cut or damaged.
+        reference: The earlier picture that the stream was coded against. A plain one ignores it.
 
     Returns:
         An array with the axes and the dtype that were coded.
 
     Raises:
-        DecodeError: The stream is truncated, altered, foreign, too new or beyond a limit.
+        DecodeError: The stream is truncated, altered, foreign, too new or beyond a limit; or it
+            needs a reference, and none or another is given.
         TypeError: An argument has the wrong type.
         ValueError: An option is out of range.
         ImportError: The postfilter needs the extra `bm3d`, and method "hybrid" the extra `hevc`.
@@ -44,9 +48,9 @@ def decode(
         >>> pysmoe.decode(data, size=(64, 48)).shape
         (48, 64, 3)
     """
-    return Model(data, max_pixels=max_pixels, threads=threads, partial=partial).render(
-        size, region, postfilter=postfilter, texture=texture
-    )
+    return Model(
+        data, max_pixels=max_pixels, threads=threads, partial=partial, reference=reference
+    ).render(size, region, postfilter=postfilter, texture=texture)
 
 
 def load(
@@ -55,6 +59,7 @@ def load(
     max_pixels: int | None = MAX_PIXELS,
     threads: int | None = None,
     partial: bool = False,
+    reference: Reference = None,
 ) -> Model:
     """Read the model behind a stream, to render it many times or to ask about its kernels.
 
@@ -63,12 +68,14 @@ def load(
         max_pixels: The most pixels in a picture, or in any one result. None lifts the limit.
         threads: By default, the cores that the process may use. No result depends on it.
         partial: As in `decode`.
+        reference: As in `decode`.
 
     Returns:
         A `Model`.
 
     Raises:
-        DecodeError: The stream is truncated, altered, foreign, too new or beyond a limit.
+        DecodeError: The stream is truncated, altered, foreign, too new or beyond a limit; or it
+            needs a reference, and none or another is given.
         TypeError: An argument has the wrong type.
         ValueError: `max_pixels` or `threads` is below 1.
         ImportError: Method "hybrid" needs the extra `hevc`.
@@ -78,4 +85,4 @@ def load(
         >>> model.render(size=(8, 6)).shape
         (6, 8)
     """
-    return Model(data, max_pixels=max_pixels, threads=threads, partial=partial)
+    return Model(data, max_pixels=max_pixels, threads=threads, partial=partial, reference=reference)

@@ -10,6 +10,7 @@ from pysmoe._core import encoder
 from pysmoe.api import shortfall
 from pysmoe.api.importance import Importance
 from pysmoe.api.making import make
+from pysmoe.api.reference import Reference, for_encoding
 from pysmoe.api.source import shrink, take_image
 from pysmoe.control.options import (
     TUNES,
@@ -82,6 +83,7 @@ def encode(
     min_psnr: float | None = None,
     data_range: tuple[float, float] | None = None,
     detail: bool = True,
+    reference: Reference = None,
 ) -> bytes:
     """Code a picture.
 
@@ -115,6 +117,9 @@ def encode(
             file holds them, and `decode` gives the same units and dtype.
         detail: False keeps "ams" and "sparse" to kernels alone. The file may be larger, but pysmoe
             1.2 reads it, and its kernels are the whole picture.
+        reference: For method "sparse", an earlier picture of the same scene that the receiver has
+            too. It has the image's mode, and its size before or after `max_side`. The stream then
+            opens with that very picture alone. Where it would not pay, the stream is a plain one.
 
     Returns:
         The stream: the bytes of a .smoe file.
@@ -149,6 +154,8 @@ def encode(
     _check_weighable(method, options, importance)
     if progressive:
         _check_able(method, "writes_layers", "for a progressive file")
+    if reference is not None:
+        _check_able(method, "takes_reference", "with a reference")
     source = take_image(image, keep_metadata, has_option=True, data_range=data_range)
     source = shrink(source, max_side, job)
     limits.warn_if_refused_by_default(source.samples[..., 0].size, stacklevel=3)
@@ -170,6 +177,7 @@ def encode(
             progressive=bool(progressive),
             error=0 if psnr is None else _error_at(psnr),
             measured_below=math.inf if span else measured_below,
+            reference=for_encoding(reference, source),
         )
     except BudgetError as error:
         raise error.about(max_bytes) from None

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from pysmoe import methods
+from pysmoe.api.reference import name_in
 from pysmoe.stream import container, metadata
 from pysmoe.stream.container import Header, Tag
 from pysmoe.stream.layout import Layout
@@ -27,6 +28,7 @@ class Info:
         exif: Likewise.
         layers: The byte at which each sound layer ends, if the file is progressive.
         data_range: The values of black and white, or None if they are the dtype's own.
+        reference: The `reference_name` of the picture that it needs to be decoded, or None.
 
     Example:
         >>> found = pysmoe.info(pysmoe.encode(np.zeros((24, 32, 3), np.uint16)))
@@ -47,6 +49,7 @@ class Info:
     exif: bytes | None = field(repr=False)
     layers: tuple[int, ...] = field(default=(), repr=False)
     data_range: tuple[float, float] | None = field(default=None, repr=False)
+    reference: str | None = field(default=None, repr=False)
 
 
 def describe(header: Header) -> Info:
@@ -70,6 +73,7 @@ def describe(header: Header) -> Info:
         exif=metadata.inflate(header.chunks, Tag.EXIF),
         layers=tuple(layer.end for layer in header.layers),
         data_range=layout.data_range,
+        reference=name_in(header),
     )
 
 

@@ -9,8 +9,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from pysmoe import methods
+from pysmoe._core.drawing import Drawing
 from pysmoe.api import rendering
 from pysmoe.api.info import Info, describe
+from pysmoe.api.reference import Reference, for_decoding
 from pysmoe.control.options import check_choice, check_number, start_job
 from pysmoe.errors import DecodeError
 from pysmoe.mixture import descriptors
@@ -24,7 +26,7 @@ from pysmoe.stream import alpha, container, limits
 from pysmoe.stream.container import Kind, Tag
 from pysmoe.stream.groups import Groups
 from pysmoe.stream.layout import Layout
-from pysmoe.stream.payload import Described, Parallax, Picture, Position, Textured
+from pysmoe.stream.payload import Described, Parallax, Picture, Position, Reliant, Textured
 
 Size: TypeAlias = tuple[int, int] | None
 Region: TypeAlias = tuple[int, int, int, int] | None
@@ -42,12 +44,14 @@ class Model:
         max_pixels: The most pixels in a picture, or in any one result. None lifts the limit.
         threads: By default, the cores that the process may use. No result depends on it.
         partial: Take the sound layers of a progressive file that is cut or damaged.
+        reference: The earlier picture that the stream was coded against. A plain one ignores it.
 
     Attributes:
         info: What the stream's header says.
 
     Raises:
-        DecodeError: The stream is truncated, altered, foreign, too new or beyond a limit.
+        DecodeError: The stream is truncated, altered, foreign, too new or beyond a limit; or it
+            needs a reference, and none or another is given.
         TypeError: An argument has the wrong type.
         ValueError: `max_pixels` or `threads` is below 1.
         ImportError: Method "hybrid" needs the extra `hevc`.
@@ -68,6 +72,7 @@ class Model:
         max_pixels: int | None = limits.MAX_PIXELS,
         threads: int | None = None,
         partial: bool = False,
+        reference: Reference = None,
     ) -> None:
         self._job, self._max_pixels = functools.partial(start_job, threads), max_pixels
         job, data = self._job(), container.as_bytes(data)
@@ -77,6 +82,7 @@ class Model:
         limits.check_pixels(header.width * header.height, max_pixels)
         self._header, self._layout, method = header, Layout.of(header), methods.for_stream(header)
         self.info: Info = describe(header)
+        header, self._reference = for_decoding(reference, header, job)
         self._alpha: alpha.Alpha | None = None
         self._source: Picture | Groups
         if self._layout.alpha and header.leading:
@@ -98,7 +104,11 @@ class Model:
         if self._data is None:
             return super().__reduce__()
         reload = functools.partial(
-            type(self), max_pixels=self._max_pixels, threads=self._threads, partial=self._partial
+            type(self),
+            max_pixels=self._max_pixels,
+            threads=self._threads,
+            partial=self._partial,
+            reference=self._reference,
         )
         set_by_caller = {
             name: value
@@ -146,6 +156,34 @@ class Model:
         for at in np.ndindex(leading):
             out[at] = self._pixels(grid, at, postfilter)
         return out
+
+    def reliance(self, size: Size = None, region: Region = None) -> Array:
+        """Show which parts of a picture rest on its reference, and so may show the past.
+
+        Args:
+            size: (width, height), as in `decode`.
+            region: (left, top, right, bottom), as in `decode`.
+
+        Returns:
+            (H, W) of float32. It is 1 where the reference's detail shows in full, and 0 where the
+            stream alone has made the picture. Without a reference it is 0 all over.
+
+        Raises:
+            ValueError: An option is out of range.
+            DecodeError: The result is beyond `max_pixels`.
+
+        Example:
+            >>> earlier = np.random.default_rng(0).integers(0, 256, (24, 32), np.uint8)
+            >>> data = pysmoe.encode(earlier, method="sparse", reference=earlier)
+            >>> float(pysmoe.load(data, reference=earlier).reliance().min())
+            1.0
+        """
+        grid = self._grid(size, region)
+        if self.info.reference is None:
+            return np.zeros(grid.shape, np.float32)
+        assert isinstance(self._source, Reliant)
+        drawing = Drawing(self._source.reliance(), self._header.width, self._header.height)
+        return np.asarray(drawing.planes(grid, self._job())[0].clip(0, 1))
 
     def view(self, row: float, col: float, size: Size = None, region: Region = None) -> Array:
         """Render one view of a light field, which may lie between the coded ones.
@@ -282,7 +320,7 @@ class Model:
         ]
         for number, part in enumerate(parts):
             part.centres[:, 2] += number * groups.length
-        names = {field.name for field in fields(Kernels)} - {"axes", "to_rgb", "blocks"}
+        names = {field.name for field in fields(Kernels)} - {"axes", "to_rgb", "blocks", "gains"}
         joined: dict[str, Any] = {n: np.concatenate([getattr(p, n) for p in parts]) for n in names}
         return replace(parts[0], **joined)
 

@@ -3,13 +3,14 @@
 import argparse
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pysmoe.cli.console import PIPE, errors_named_after, read_input
 from pysmoe.control.options import TUNES
-from pysmoe.files.images import read_importance
+from pysmoe.files.batches.tasks import name_on_disk
+from pysmoe.files.images import opened_reference, read_importance
 from pysmoe.methods import METHODS
 
 Number = TypeVar("Number", int, float)
@@ -57,6 +58,15 @@ def add_importance(parser: argparse.ArgumentParser) -> None:
         "--importance",
         metavar="auto|MASK",
         help="auto favours faces and lettering; in a grey picture, brighter matters more",
+    )
+
+
+def add_reference(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--reference",
+        type=Path,
+        metavar="PICTURE",
+        help="for sparse images: an earlier picture that both ends have, best as a .smoe file",
     )
 
 
@@ -139,6 +149,17 @@ def importance_option(args: argparse.Namespace) -> dict[str, Any]:
         if output and mask != PIPE and Path(output).exists() and mask.samefile(output):
             raise ValueError("the result would overwrite the mask")
     return {"importance": weights}
+
+
+def reference_option(args: argparse.Namespace, targets: Iterable[Path] = ()) -> dict[str, Any]:
+    """The file's bytes. None of the targets may replace it, since other files need it."""
+    if (path := args.reference) is None:
+        return {}
+    with errors_named_after(path):
+        if path != PIPE and name_on_disk(path) in map(name_on_disk, targets):
+            raise ValueError("a result would overwrite the reference")
+        with opened_reference(data := read_input(path)):
+            return {"reference": data}
 
 
 def encoding_options(args: argparse.Namespace) -> dict[str, Any]:

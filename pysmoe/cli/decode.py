@@ -30,6 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--partial", action="store_true", help="draw what there is of a cut progressive file"
     )
+    arguments.add_reference(parser)
+    parser.add_argument(
+        "--reliance", action="store_true", help="draw a map, white where it rests on its reference"
+    )
     parser.add_argument("--max-pixels", type=int, metavar="N", help="refuse larger pictures")
     arguments.add_threads(parser)
 
@@ -60,7 +64,8 @@ def run(args: argparse.Namespace) -> bool:
         view=args.view,
         frame=args.frame,
         render_options=arguments.given(args, "size", "region", "postfilter", "texture"),
-        **arguments.given(args, "max_pixels", "threads", "partial"),
+        **arguments.given(args, "max_pixels", "threads", "partial", "reliance"),
+        **arguments.reference_option(args, (task.target for task in tasks)),
     )
     with Copies() as copies, Bar(len(tasks)) as bar:
         if not (is_named_by_user or suffix) and args.view is None and args.frame is None:

@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_files(parser)
     arguments.add_encoding(parser)
     arguments.add_data_range(parser)
+    arguments.add_reference(parser)
     parser.add_argument(
         "--keep-metadata", action="store_true", help="keep ICC and EXIF, and don't convert to sRGB"
     )
@@ -86,16 +87,24 @@ def _encode(args: argparse.Namespace, copies: Copies) -> bool:
                 f"--{name.replace('_', '-')} is for {kind.phrase}, and no input is one"
             )
     for name in arguments.given(
-        args, "importance", "progressive", "max_side", "min_psnr", "data_range", "detail"
+        args,
+        "importance",
+        "progressive",
+        "max_side",
+        "min_psnr",
+        "data_range",
+        "detail",
+        "reference",
     ):
         if set(kinds.values()) != {Kind.IMAGE}:
             flag = "no-detail" if name == "detail" else name.replace("_", "-")
             raise ValueError(f"--{flag} is for images, and not for a video or a light field")
     options = arguments.encoding_options(args) | arguments.given(args, "data_range")
     if Kind.IMAGE in kinds.values():
-        check_encoding_options(options)
+        check_encoding_options(options | arguments.given(args, "reference"))
     sequence_paths = [path for path, kind in kinds.items() if kind != Kind.IMAGE]
     tasks = convert.plan_tasks(args, picture_suffixes(), ".smoe", sequence_paths)
+    options |= arguments.reference_option(args, (task.target for task in tasks))
     with Bar(len(tasks)) as bar:
         options |= {"bpp": args.bpp, "progress": None if args.scheduler else bar.within_file}
         from_bytes = partial(encode_image_file, keep_metadata=args.keep_metadata, **options)

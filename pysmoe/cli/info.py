@@ -9,6 +9,7 @@ import pysmoe
 from pysmoe.cli.console import errors_named_after, print_message, print_result, read_input
 from pysmoe.files.batches.runner import one_line
 from pysmoe.files.batches.tasks import plan, refuse_folder
+from pysmoe.files.images import opened_reference
 from pysmoe.stream import container, limits
 
 
@@ -17,6 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "inputs", nargs="+", type=Path, metavar="INPUT", help="files, folders, or - for a pipe"
     )
     parser.add_argument("--json", action="store_true", help="a line of JSON for each file")
+    parser.add_argument(
+        "--reference-name", action="store_true", help="the name that a picture has as a reference"
+    )
 
 
 def _facts(path: Path) -> dict[str, Any]:
@@ -38,7 +42,19 @@ def _facts(path: Path) -> dict[str, Any]:
     }
 
 
+def _print_names(paths: list[Path]) -> None:
+    for path in paths:
+        with errors_named_after(path), opened_reference(data := read_input(path)) as picture:
+            assert picture is not None
+            is_stream = data.startswith(container.SIGNATURE)
+            data_range = pysmoe.info(data).data_range if is_stream else None
+            print_result(f"{path}: {pysmoe.reference_name(picture, data_range=data_range)}")
+
+
 def run(args: argparse.Namespace) -> bool:
+    if args.reference_name:
+        _print_names(args.inputs)
+        return True
     succeeded = True
     for path, _ in plan(args.inputs, None, {".smoe"}, ".smoe"):
         try:
@@ -52,6 +68,8 @@ def run(args: argparse.Namespace) -> bool:
         )
         if facts["data_range"]:
             form += ", from {:.15g} to {:.15g}".format(*facts["data_range"])
+        if facts["reference"]:
+            form += ", needs the reference {reference}"
         if facts["layers"]:
             form += f", layers end at {', '.join(map(str, facts['layers']))}"
             form += "" if facts["whole"] else ", and the rest is cut or damaged"

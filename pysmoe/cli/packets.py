@@ -18,7 +18,7 @@ from pysmoe.control.options import TUNES
 from pysmoe.errors import DecodeError
 from pysmoe.files.batches.tasks import Task, check_target, is_folder, name_on_disk
 from pysmoe.files.decoded import decode_to_files
-from pysmoe.files.images import format_for, opened_picture
+from pysmoe.files.images import format_for, opened_picture, opened_reference
 from pysmoe.files.packet_files import as_lines, packets_in
 
 PACKETS_OUTPUT = "a file for all in a row, a folder/ for a file each, or - (the default)"
@@ -47,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_importance(make)
     arguments.add_data_range(make)
     arguments.add_threads(make)
+    for action in make, read:
+        arguments.add_reference(action)
     for action in read, more:
         action.add_argument(
             "inputs", nargs="+", type=Path, metavar="INPUT", help="files, folders, or - for a pipe"
@@ -91,13 +93,21 @@ def _made(args: argparse.Namespace) -> list[bytes]:
         "detail",
     )
     options |= arguments.importance_option(args)
+    given = arguments.reference_option(args, [Path(args.output or PIPE)]).get("reference")
     with (
         errors_named_after(args.input),
         Bar() as bar,
         opened_picture(read_input(args.input)) as picture,
+        opened_reference(given) as reference,
     ):
         return packets.encode(
-            picture, args.size, args.count, args.repair, progress=bar.within_file, **options
+            picture,
+            args.size,
+            args.count,
+            args.repair,
+            progress=bar.within_file,
+            reference=reference,
+            **options,
         )
 
 
@@ -141,10 +151,11 @@ def _read(args: argparse.Namespace, sources: list[Path]) -> None:
         # Any file passes for one packet, so the count that it asks for may mean nothing.
         print_message(f"{sources[0]} is taken as one packet, of {len(received[0])} bytes")
     data, size = packets.join(received), arguments.given(args, "size")
+    reference = arguments.reference_option(args, [target])
     contents = (
         [data]
         if suffix == ".smoe"
-        else decode_to_files(data, suffix, None, None, size, partial=True)
+        else decode_to_files(data, suffix, None, None, size, partial=True, **reference)
     )
     write_output(target, contents, args.force)
     if missing := packets.needed(received):

@@ -8,7 +8,7 @@ import numpy as np
 
 import pysmoe
 from pysmoe.api.model import render_each
-from pysmoe.files.images import format_for, image_file_of
+from pysmoe.files.images import format_for, image_file_of, opened_reference
 from pysmoe.files.video import movies, y4m
 from pysmoe.files.video.clip import Clip
 from pysmoe.files.writing.atomic import Contents, Folder
@@ -60,11 +60,17 @@ def decode_to_files(
     view: tuple[float, float] | None,
     frame: float | None,
     render_options: dict[str, Any],
+    reference: bytes | None = None,
+    reliance: bool = False,
     **options: Any,
 ) -> Contents:
     """`render_options` are those of `Model.render`, and `options` those of `load`."""
-    model = pysmoe.load(data, **options)
+    with opened_reference(reference) as earlier:
+        model = pysmoe.load(data, reference=earlier, **options)
     found = model.info
+    if reliance:
+        shares = model.reliance(render_options.get("size"), render_options.get("region"))
+        return [image_file_of(np.rint(255 * shares).astype(np.uint8), suffix or ".png")]
     if frame is not None and found.kind != "video":
         raise ValueError(f"--frame is for a video, but the stream's kind is {found.kind}")
     if view is not None and found.kind != "light_field":

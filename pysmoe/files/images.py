@@ -12,6 +12,7 @@ from PIL import Image, UnidentifiedImageError
 
 import pysmoe
 from pysmoe.api.importance import check_weights, is_auto
+from pysmoe.api.reference import Reference
 from pysmoe.api.samples import check_data_range
 from pysmoe.api.source import shrunk_size
 from pysmoe.control.interruptible import call_interruptibly
@@ -32,6 +33,7 @@ from pysmoe.pillow import (
 )
 from pysmoe.pillow.exif_fields import MARK as EXIF_MARK
 from pysmoe.pillow.from_array import DEEP_MODES, mode_for, to_depth, to_image
+from pysmoe.stream import container
 
 # Pictures that Pillow can't open by itself. In a folder they are errors, and are not skipped.
 OTHER_PICTURE_SUFFIXES = camera_raw.SUFFIXES | {".avif", ".heic", ".heif", ".hif", ".jxl"}
@@ -89,7 +91,10 @@ def check_encoding_options(options: dict[str, Any]) -> None:
     if options.get("importance") is not None and not is_auto(options["importance"]):
         check_weights(options["importance"])
         trial["importance"] = np.ones((1, 1))
-    pysmoe.encode(np.zeros((1, 1), np.uint8), **trial)
+    pixel = np.zeros((1, 1), np.uint8)
+    if options.get("reference") is not None:
+        trial["reference"] = pixel
+    pysmoe.encode(pixel, **trial)
 
 
 def read_importance(data: bytes) -> Array:
@@ -117,11 +122,25 @@ def opened_picture(data: bytes) -> Iterator[Array | Image.Image]:
         yield array
 
 
-def encode_image_file(data: bytes, bpp: float | None = None, **options: Any) -> list[bytes]:
-    with opened_picture(data) as picture:
+@contextmanager
+def opened_reference(given: Reference | bytes) -> Iterator[Reference]:
+    """Bytes are those of a picture file or a .smoe file. Anything else is passed on."""
+    if not isinstance(given, bytes):
+        yield given
+    elif given.startswith(container.SIGNATURE):
+        yield pysmoe.decode(given)  # Pillow would lose some depths
+    else:
+        with opened_picture(given) as picture:
+            yield picture
+
+
+def encode_image_file(
+    data: bytes, bpp: float | None = None, reference: Reference | bytes = None, **options: Any
+) -> list[bytes]:
+    with opened_picture(data) as picture, opened_reference(reference) as earlier:
         sides = picture.size if isinstance(picture, Image.Image) else np.atleast_2d(picture).shape
         coded_size = shrunk_size(sides[0], sides[1], options.get("max_side"))
-        return [pysmoe.encode(picture, **options | budget_for(bpp, coded_size))]
+        return [pysmoe.encode(picture, reference=earlier, **options | budget_for(bpp, coded_size))]
 
 
 def format_for(suffix: str) -> str:

@@ -17,6 +17,7 @@ class Entry(NamedTuple):
     takes_importance: bool = False
     writes_layers: bool = False
     has_texture: bool = False
+    takes_reference: bool = False
     takes_detail: bool = False  # in a still picture, and in its last revision
     # Its tunes and importance work through detail alone, and its effort 0 has none.
     weighs_by_detail: bool = False
@@ -42,6 +43,7 @@ METHODS = {
         takes_importance=True,
         writes_layers=True,
         has_texture=True,
+        takes_reference=True,
         takes_detail=True,
         has_fitter=False,
     ),

@@ -24,6 +24,8 @@ class Kernels:
         to_rgb: (C, C + 1), the affine map from the planes to RGB or grey, on the 0-255 scale.
         blocks: (K, 3) for method "ams": the left, top and size of each kernel's block. Above
             effort 0, a block's first kernel is its base, whose window is flat over all of it.
+        gains: (K, C) in a picture that has a reference. An expert is then its value plus its gain
+            times the reference's plane.
 
     Example:
         >>> kernels = pysmoe.load(pysmoe.encode(np.zeros((24, 32), np.uint8))).kernels
@@ -40,6 +42,7 @@ class Kernels:
     slopes: Array
     to_rgb: Array
     blocks: Array | None = None
+    gains: Array | None = None
 
     def __len__(self) -> int:
         return len(self.centres)

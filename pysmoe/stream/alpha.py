@@ -47,7 +47,7 @@ def read(
     translucent = None
     if any(TRANSLUCENT in row for row in stencil):  # row by row, which needs no second plane
         revision = LAYERED_ALPHA_REVISION if header.layers else header.revision
-        grey = replace(header, revision=revision, channels=1, chunks={}, layers=())
+        grey = replace(header, revision=revision, channels=1, chunks={}, layers=(), reference=None)
         translucent = method.read(values, grey, job)
     colour = method.read(payload if header.layers else reader.rest(), header, job)
     return colour, Alpha(stencil, translucent)

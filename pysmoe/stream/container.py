@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import IO, NamedTuple
 
+from pysmoe._core.reference import Reference
 from pysmoe.errors import DecodeError
 
 SIGNATURE = b"\x9eS"
@@ -41,6 +42,7 @@ class Tag(IntEnum):
     TEXTURE = 5
     ALPHA = 6  # in a layer alone
     RANGE = 7
+    REFERENCE = 8
 
 
 class Layer(NamedTuple):
@@ -65,6 +67,7 @@ class Header:
     chunks: Mapping[int, bytes] = field(default_factory=dict)
     progressive: bool = False
     layers: tuple[Layer, ...] = ()
+    reference: Reference | None = None  # that the colour rests on, once the caller has given it
 
     @property
     def kind(self) -> Kind:
@@ -214,7 +217,7 @@ def read_header(reader: Reader) -> Header:
         raise DecodeError(f"the stream is corrupt: its shape is {(*leading, height, width)}")
     known = set(range((Tag.PADDING if progressive else Tag.TEXTURE) + 1))
     if not leading:
-        known.add(Tag.RANGE)
+        known |= {Tag.RANGE, Tag.REFERENCE} if method == LAYERED_METHOD else {Tag.RANGE}
     chunks = _read_chunks(reader, Tag.LAYOUT, known) if flags & CHUNKS_FLAG else {}
     channels = 3 if flags & COLOUR_FLAG else 1
     header = Header(method, revision, width, height, channels, tuple(leading), chunks)

@@ -58,6 +58,14 @@ class Textured(Protocol):
 
 
 @runtime_checkable
+class Reliant(Protocol):
+    """A picture that may rest on a reference."""
+
+    def reliance(self) -> Source:
+        """The first plane says how much it does so."""
+
+
+@runtime_checkable
 class Described(Protocol):
     """A picture whose kernels cover all of its planes."""
 

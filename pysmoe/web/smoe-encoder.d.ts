@@ -30,6 +30,9 @@ export interface PictureOptions extends Options {
   maxSide?: number;
   /** False keeps to kernels alone, which version 1.2 can read. By default true. */
   detail?: boolean;
+  /** An earlier picture of the same scene, which the receiver has too. It is in colour if the image
+   * is, and has its size before or after `maxSide`. Where it would not pay, the file is a plain one. */
+  reference?: Pixels;
 }
 
 export interface FileOptions extends PictureOptions {

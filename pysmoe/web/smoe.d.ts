@@ -22,6 +22,8 @@ export interface Request extends Size {
   column?: number;
   /** `false` draws the kernels alone. */
   texture?: boolean;
+  /** Draws a map in place of the colours: white where the picture rests on its reference. */
+  reliance?: boolean;
 }
 
 export interface Limits {
@@ -29,6 +31,16 @@ export interface Limits {
   maxPixels?: number;
   /** Draw the sound layers of a progressive file that is cut or damaged. */
   partial?: boolean;
+  /** The earlier picture that the file was coded against. With none or another, the `Error` has the
+   * name of the one that is wanted as its `reference`. A plain file ignores it. */
+  reference?: Reference;
+}
+
+/** Grey, grey and alpha, RGB or RGBA, by the data's length. `decode` gives one. */
+export interface Reference {
+  width: number;
+  height: number;
+  data: Uint8Array | Uint8ClampedArray;
 }
 
 /** A file that is read once, for many frames, views or regions. */
@@ -41,6 +53,8 @@ export interface Decoder {
   readonly columns: number;
   /** In frames a second; 0 if the file has none. */
   readonly frameRate: number;
+  /** The name of the reference that the file rests on, if it has one. */
+  readonly reference?: string;
   render(request?: Request): Picture;
   /** The pixels that a light field's point moves right for each column, and down for each row. */
   parallax(x: number, y: number, row?: number, column?: number): [number, number];
@@ -55,6 +69,8 @@ export type Wasm = string | object;
 /** Decodes a file of the method "sparse" or "ams". Rejects with an `Error` that names the cause. */
 export function decode(data: Bytes, options?: Request & Limits): Promise<Picture>;
 export function open(data: Bytes, limits?: Limits): Promise<Decoder>;
+/** The check of a picture's pixels, by which a file names it as its reference. */
+export function referenceName(picture: Reference): Promise<string>;
 /** Takes a placeholder's text or bytes. */
 export function decodePlaceholder(code: string | Bytes, size?: Size): Promise<Picture>;
 /** Draws the best picture that some packets give, as bytes or as text, in any order. `needed` more

@@ -1,6 +1,6 @@
 // The page that `pysmoe view` writes. It follows smoe.js in one script, and so needs no import.
 const element = (selector) => document.querySelector(selector);
-const embedded = (selector) => decoder.fromText(element(selector).textContent);
+const embedded = (selector) => Uint8Array.from(atob(element(selector).textContent), (letter) => letter.charCodeAt(0));
 const clamp = (value, least, greatest) => Math.min(Math.max(value, least), greatest);
 const canvas = element("canvas"), context = canvas.getContext("2d");
 const say = (text) => (element("#status").textContent = text);

@@ -155,8 +155,10 @@ smoe_status smoe_detail_encode(const detail_order *order, smoe_writer *out, smoe
   smoe_arena arena = smoe_job_arena(job);
   encoding e = {order, header_for(order), .job = job};
   const int count = detail_tile_count(&e.header), workers = smoe_min(job->threads, count);
-  smoe_status status =
-      smoe_detail_find_repeats(&e.header, &order->original, order->lam, &e.repeats, &arena, job);
+  smoe_status status = DETAIL_FINDS_REPEATS
+                           ? smoe_detail_find_repeats(&e.header, &order->original, order->lam,
+                                                      &e.repeats, &arena, job)
+                           : SMOE_OK;
   e.header.has_repeats = e.repeats;
   e.tables = smoe_detail_new_tables(&e.header, order->trained, &arena);
   e.coders = SMOE_NEW(&arena, smoe_coder, count);

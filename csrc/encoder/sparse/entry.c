@@ -38,6 +38,7 @@ static smoe_status survey(sparse_fitter *f, double size, smoe_job *job) {
       }
   f->saturated = saturated > SATURATED_SHARE * rows * columns * r->channels;
   f->keeps_fractions = has_fractions && smoe_lam_for(&f->part->estimate, size) < FRACTIONS_LAM;
+  if (smoe_has_reference(f->part)) return SMOE_OK;  // which stands for ground and background
   // A ground is made even to within a grey level, which would flatten such relief.
   if (!f->part->stencil && !f->keeps_fractions) f->ground = smoe_find_ground(r);
 
@@ -67,11 +68,14 @@ static smoe_status start(smoe_part *part, double size, int *revision, smoe_arena
   if (SMOE_HAS_DETAIL && status == SMOE_OK && may_add_detail)
     status = smoe_sparse_divide(f, size, arena, job);
   if (status != SMOE_OK) return status;
+  const bool has_ground =
+      SMOE_SEARCHES &&
+      (smoe_has_reference(part) ? smoe_find_ground(&part->raster) : f->ground).found;
   // The browser's encoder is spared ink, and the decoder that it takes to choose.
   f->tries_ink =
       SMOE_SEARCHES && may_add_detail && !part->stencil && size >= LEAST_INK_BYTES &&
       part->importance.focus <= MOST_INK_FOCUS &&
-      smoe_share_of_marks(&part->raster) >= (f->ground.found ? DRAWN_SHARE_ON_GROUND : DRAWN_SHARE);
+      smoe_share_of_marks(&part->raster) >= (has_ground ? DRAWN_SHARE_ON_GROUND : DRAWN_SHARE);
   // Detail lies over kernels of revision 1, whether they are soft or not.
   *revision = f->division.kernel_size || f->tries_ink ||
               (size >= LEAST_SOFT_BYTES && smoe_sparse_softness_for(f, size));

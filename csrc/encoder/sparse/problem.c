@@ -1,5 +1,6 @@
 // The annealer's problem for a layer: how finely it is fitted, and what counts.
 #include "encoder/error.h"
+#include "encoder/reference/reference.h"
 #include "encoder/sparse/fitter.h"
 #include "encoder/tunes/ssim.h"
 
@@ -29,12 +30,13 @@
 // budget.
 #define SWEEPS_FOR_AN_ERROR 0.85
 // If detail follows, kernels with more bits than this for a pixel get fewer sweeps. So the time no
-// longer grows with their bytes.
+// longer grows with their bytes. So do kernels over a reference, where a plain file might have had
+// the quicker detail.
 #define FULL_ANNEAL_BPP 0.15
 #define LEAST_SWEEPS 4
 
 int smoe_sparse_softness_for(const sparse_fitter *f, double size) {
-  if (f->part->tune != SMOE_TUNE_PERCEPTUAL) return 0;
+  if (f->part->tune != SMOE_TUNE_PERCEPTUAL || smoe_has_reference(f->part)) return 0;
   return smoe_softness_for(&f->looks, &f->part->raster, size, f->part->importance.focus);
 }
 
@@ -49,8 +51,13 @@ static smoe_status measure_error(const void *state, const sparse_scene *scene, b
 
 static sparse_settings shape_of(const smoe_part *part, const smoe_coded *coded) {
   const smoe_raster *r = &part->raster;
-  return (sparse_settings){coded->revision, r->width,   r->height,
-                           r->channels,     SMOE_IMAGE, .frames = 1};
+  return (sparse_settings){coded->revision,
+                           r->width,
+                           r->height,
+                           r->channels,
+                           SMOE_IMAGE,
+                           .frames = 1,
+                           .reference = part->reference};
 }
 
 smoe_status smoe_sparse_read_kernels(const smoe_part *part, const smoe_coded *coded,
@@ -64,7 +71,7 @@ smoe_status smoe_sparse_read_kernels(const smoe_part *part, const smoe_coded *co
 static float pitch_for(const sparse_fitter *f, double size, double kernel_size) {
   const smoe_part *part = f->part;
   const int effort = part->options->effort;
-  if (part->tune == SMOE_TUNE_PERCEPTUAL)
+  if (part->tune == SMOE_TUNE_PERCEPTUAL && !smoe_has_reference(part))
     return sparse_soft_pitch(smoe_sparse_softness_for(f, size));
   if (part->tune == SMOE_TUNE_SSIM) return 1;  // which looks at the finest scale
   const double lam = smoe_lam_for(&part->estimate, f->division.is_mixed ? size : kernel_size),
@@ -74,7 +81,8 @@ static float pitch_for(const sparse_fitter *f, double size, double kernel_size) 
   for (; shift < SMOE_FINE_SCALES && samples > LEAST_SAMPLES; shift++, samples /= 4) {
     const double share = smoe_fine_share(&part->estimate, lam, shift + 1);
     if (share < least_share * fmin(samples / LARGE_SAMPLES, 1)) continue;
-    if (samples > LARGE_SAMPLES && share < THINNED_SHARE && effort < CAREFUL_EFFORT)
+    if (samples > LARGE_SAMPLES && share < THINNED_SHARE && effort < CAREFUL_EFFORT &&
+        !smoe_has_reference(part))
       return THINNED_PITCH * (float)(1 << shift);
     break;
   }
@@ -118,10 +126,14 @@ static bool is_even(const smoe_part *part) {
 }
 
 // Measures the picture as the problem weighs it.
-static smoe_status estimate_weighted(const smoe_planes *planes, const sparse_target *target,
-                                     smoe_estimate *estimate, smoe_job *job) {
+static smoe_status estimate_weighted(const smoe_part *part, const smoe_planes *planes,
+                                     const sparse_target *target, smoe_estimate *estimate,
+                                     smoe_job *job) {
   const smoe_source source = smoe_planes_source(planes);
   const smoe_plane roots = {(float *)target->emphasis, planes->columns, planes->rows};
+  if (smoe_has_reference(part))
+    return smoe_make_estimate(&part->to_code, part->raster.width, part->raster.height,
+                              &(smoe_weighting){1, roots, .is_root = true}, estimate, job);
   const smoe_weighting weighting = {
       target->pitch * target->pitch, roots, true, {target->discounts[0], target->discounts[1]}};
   return smoe_make_estimate(&source, planes->columns, planes->rows, &weighting, estimate, job);
@@ -188,9 +200,30 @@ typedef struct {
   const sparse_fitter *fitter;
   sparse_problem problem;
   smoe_planes planes, emphasis;
+  smoe_cells cells;  // of any reference, on the same samples
   smoe_estimate estimate;
   smoe_arena arena;
 } setup;
+
+// Fills the planes, and gives the target any reference on the same samples.
+static smoe_status sample_picture(setup *u, smoe_job *job) {
+  const smoe_part *part = u->fitter->part;
+  sparse_target *target = &u->problem.target;
+  smoe_status status = SMOE_OUT_OF_MEMORY;
+  if (smoe_has_reference(part)) {
+    status = smoe_compare_cells(part, (int)target->pitch, &u->cells, &u->arena, job);
+    u->planes = u->cells.picture;
+    target->reference = u->cells.reference.samples;
+    target->hides_contrast = target->pitch > 1 || part->tune == SMOE_TUNE_PERCEPTUAL;
+  } else {
+    u->planes =
+        smoe_new_planes(&u->arena, part->raster.channels, u->emphasis.rows, u->emphasis.columns);
+    if (!u->arena.failed)
+      status = smoe_sample_raster(&part->raster, target->pitch, target->pitch, &u->planes, job);
+  }
+  target->planes = u->planes.samples;
+  return status;
+}
 
 // For a picture of `size` bytes, of which the kernels get `kernel_size`.
 static smoe_status set_target(setup *u, double size, double kernel_size, smoe_job *job) {
@@ -200,21 +233,27 @@ static smoe_status set_target(setup *u, double size, double kernel_size, smoe_jo
   sparse_problem *problem = &u->problem;
   const float pitch = pitch_for(f, size, kernel_size);
   const smoe_grid grid = sparse_grid_at(&problem->settings, pitch);
-  const bool has_emphasis = !is_even(part) || f->ground.found || f->division.is_mixed;
-  u->planes = smoe_new_planes(&u->arena, part->raster.channels, grid.y.count, grid.x.count);
+  const bool has_emphasis =
+      !is_even(part) || f->ground.found || f->division.is_mixed || smoe_has_reference(part);
   u->emphasis = smoe_new_planes(&u->arena, has_emphasis ? 2 : 0, grid.y.count, grid.x.count);
   if (u->arena.failed) return SMOE_OUT_OF_MEMORY;
-  problem->target = (sparse_target){1, &only_view, pitch, u->planes.samples, .guides = 1};
+  problem->target = (sparse_target){1, &only_view, pitch, .guides = 1};
   // Detail would spend bits on taking an overshoot back.
   if (f->saturated && !f->division.kernel_size)
     problem->target.overshoot = problem->settings.softness ? SOFT_OVERSHOOT : SHARP_OVERSHOOT;
   problem->target.clipped_within = f->keeps_fractions ? SPARSE_WHOLE_TOLERANCE : 0.5f;
   u->estimate = part->estimate;
-  smoe_status status = smoe_sample_raster(&part->raster, pitch, pitch, &u->planes, job);
+  smoe_status status = sample_picture(u, job);
   if (status == SMOE_OK && has_emphasis)
     status = weigh(f, &u->planes, &u->emphasis, problem, &u->arena, job);
+  if (status == SMOE_OK && smoe_has_reference(part) && part->tune == SMOE_TUNE_PERCEPTUAL) {
+    // The reference keeps the fine detail and its light, and a discount would make ghosts cheap.
+    problem->aim = (sparse_aim){0};
+    problem->target.discounts[0] = problem->target.discounts[1] = 0;
+    status = smoe_stress_changes(part, &u->cells, &u->emphasis, job);
+  }
   if (status == SMOE_OK && (part->tune != SMOE_TUNE_PSNR || part->stencil))
-    status = estimate_weighted(&u->planes, &problem->target, &u->estimate, job);
+    status = estimate_weighted(part, &u->planes, &problem->target, &u->estimate, job);
   return status;
 }
 
@@ -229,7 +268,7 @@ static smoe_status leave_to_detail(setup *u, smoe_plane *weights, smoe_arena *ar
   const float side =
       DETAIL_SQUARE * sparse_soft_pitch(u->problem.settings.softness) / target->pitch;
   keep_to_own_squares(f->division.kept, side, &u->emphasis);
-  return estimate_weighted(&u->planes, target, &u->estimate, job);
+  return estimate_weighted(f->part, &u->planes, target, &u->estimate, job);
 }
 
 static void make_plan(setup *u, smoe_wish wish, double spent, bool has_detail) {
@@ -244,7 +283,8 @@ static void make_plan(setup *u, smoe_wish wish, double spent, bool has_detail) {
     time = SWEEPS_FOR_AN_ERROR;
   }
   const double pixels = (double)part->raster.width * part->raster.height;
-  if (has_detail) time = fmin(FULL_ANNEAL_BPP * pixels / 8 / problem->plan.expected_size, 1);
+  if (has_detail || smoe_has_reference(part))
+    time = fmin(FULL_ANNEAL_BPP * pixels / 8 / problem->plan.expected_size, time);
   problem->plan.effort.sweeps =
       smoe_max((int)ceil(time * problem->plan.effort.sweeps), LEAST_SWEEPS);
 }
@@ -294,6 +334,7 @@ smoe_status smoe_sparse_add_kernels(const sparse_fitter *f, smoe_wish wish, smoe
 smoe_status smoe_sparse_write_no_kernels(const smoe_part *part, smoe_bytes *payload,
                                          smoe_arena *arena, smoe_job *job) {
   sparse_settings s = shape_of(part, &(smoe_coded){.revision = SPARSE_NEWEST_REVISION});
+  s.reference = NULL;  // ink, which this is for, needs none
   smoe_sparse_use_usual_lattice(&s);
   s.coarsest = (SPARSE_MAX_LOG_RADIUS - s.radius) / s.growth;  // which has the fewest sites
   smoe_writer blank = smoe_new_writer(job);

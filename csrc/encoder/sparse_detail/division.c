@@ -50,6 +50,7 @@ static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,  
 // say where the grain lies.
 #define LEAST_SHARE 0.005
 #define LEAST_SHARE_FOR_LOOKS 0.025
+#define LEAST_SHARE_FOR_GAINS 0.03  // on a reference
 #define DETAIL_SAMPLES 0.7  // of those that kernels would get: detail alone does better on fewer
 #define LEAST_DETAIL_BYTES 150  // with fewer bytes, detail can't make up for its header
 #define MOST_SSIM_LAM 15        // above it, kernels follow SSIM better
@@ -212,16 +213,25 @@ static smoe_status divide_with(sparse_fitter *f, double size, smoe_arena *arena,
   }
   const float lam = (float)smoe_lam_for(&part->estimate, size);
   if (status == SMOE_OK)
-    status = judge_squares(f, &samples.source, samples.width, samples.height, lam, samples.pitch,
-                           &s, scratch, job);
+    status = judge_squares(f, smoe_has_reference(part) ? &part->to_code : &samples.source,
+                           samples.width, samples.height, lam, samples.pitch, &s, scratch, job);
   if (status != SMOE_OK) return status;
   const bool is_low_rate = 8 * size < LOW_BPP * (double)part->shown_pixels;
-  const double share = choose(f, &s, is_low_rate && !for_looks ? LOW_RATE_DOUBT : 0, kept);
+  double share = choose(f, &s, is_low_rate && !for_looks ? LOW_RATE_DOUBT : 0, kept);
+  if (smoe_has_reference(part)) {
+    // Kernels must relight the reference everywhere, so the picture is not divided by place.
+    if (share > 0.5) return SMOE_OK;
+    share = 0;
+    memset(kept.samples, 0, sizeof *kept.samples * smoe_area(kept));
+  }
   if (size * (1 - share) < fmax(LEAST_DETAIL_BYTES, LEAST_SQUARE_BYTES * (double)smoe_area(kept)))
     return SMOE_OK;
   f->division.is_mixed = share > 0;
   if (!share) f->division.softness = smoe_sparse_softness_for(f, DETAIL_SAMPLES * size);
-  f->division.kernel_size = size * fmax(share, for_looks ? LEAST_SHARE_FOR_LOOKS : LEAST_SHARE);
+  const double least_share = smoe_has_reference(part) ? LEAST_SHARE_FOR_GAINS
+                             : for_looks              ? LEAST_SHARE_FOR_LOOKS
+                                                      : LEAST_SHARE;
+  f->division.kernel_size = size * fmax(share, least_share);
   return SMOE_OK;
 }
 

@@ -52,7 +52,8 @@ static smoe_status code_at(const void *state, double lam, smoe_coded *coded, smo
   smoe_status status =
       smoe_detail_make_ink(&k->census, lam, &ink, &order.coded_ink, NULL, &scratch, job);
   if (status == SMOE_OK) status = smoe_detail_encode(&order, &payload, &after);
-  *coded = (smoe_coded){SPARSE_NEWEST_REVISION + 1, 1, .payloads = {smoe_written(&payload)}};
+  *coded = (smoe_coded){SPARSE_NEWEST_REVISION + 1, 1, .payloads = {smoe_written(&payload)},
+                        .drops_reference = true};
   smoe_arena_adopt(k->arena, &payload.arena);
   smoe_arena_free(&scratch);
   return status;
@@ -83,12 +84,16 @@ smoe_status smoe_sparse_try_ink(const smoe_part *part, smoe_wish wish, smoe_code
   if (status == SMOE_OK) status = take_census(&k, &scratch, &before);
   const double lam =
       wish.budget == SMOE_NO_BUDGET ? wish.lam : smoe_lam_for(&part->estimate, (double)wish.budget);
+  // Ink has no use for a reference, and so may have the bytes of that chunk.
+  const size_t spared = smoe_chunk_size(part->reference_chunk.size);
+  smoe_wish own = wish;
+  if (own.budget != SMOE_NO_BUDGET) own.budget += (int64_t)spared;
   if (status == SMOE_OK)
-    status = smoe_sparse_meet_wish(part, wish, (smoe_dial){code_at, &k}, lam, FULL, &inked, job);
+    status = smoe_sparse_meet_wish(part, own, (smoe_dial){code_at, &k}, lam, FULL, &inked, job);
   smoe_arena_free(&scratch);
   if (status != SMOE_OK || !inked.count) return status;
   double with_ink, without;
-  status = cost_of(part, wish, &inked, KERNELS_WORTH, &with_ink, &after);
+  status = cost_of(part, own, &inked, KERNELS_WORTH - (double)spared, &with_ink, &after);
   if (status == SMOE_OK) status = cost_of(part, wish, coded, 0, &without, &after);
   const double handicap = part->tune == SMOE_TUNE_PSNR ? 1 : TUNE_HANDICAP;
   if (status == SMOE_OK && handicap * with_ink < without) *coded = inked;

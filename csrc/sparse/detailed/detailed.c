@@ -91,5 +91,5 @@ smoe_source smoe_sparse_with_detail(const sparse_scene *scene, detail_picture *d
   d->samples.y.count = detail->payload.header.height;
   d->with_detail = smoe_detail_source_of(detail);
   if (!scene->coarse.x.count && !scene->texture) return d->with_detail;
-  return (smoe_source){render, d, .colours = d->with_detail.colours};
+  return (smoe_source){render, d, .colours = d->with_detail.colours, .is_raster = scene->reference};
 }

@@ -73,7 +73,8 @@ void smoe_sparse_colour_odds_of(const sparse_model *m, const sparse_context *con
   const sparse_level *level = sparse_level_of(lattice, k);
   const int luma = plane ? sparse_residual(lattice, context, k, 0) : 0;
   const int from_luma = plane ? luma * context->chroma_gain[plane - 1] / SPARSE_GAIN_UNIT : 0;
-  const int prediction = context->prediction[plane] + from_luma / 2;
+  const int prediction =
+      context->prediction[plane] + from_luma / 2 - sparse_borrowed(context, k->gain, plane);
 
   // In eighths of a step, from below the lowest colour.
   const int lowest = level->max_colour * level->step;

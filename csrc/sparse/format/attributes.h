@@ -20,6 +20,8 @@ typedef struct {
   int16_t motion[2];      // predicted
   int32_t motion_spread;  // how far the motion nearby was from its predictions
   uint8_t span;           // of the kernels nearby, in quarters
+  // Over a reference: the predicted gains, and the reference's mean and contrast under the kernel.
+  int16_t gain[2], reference[3], reference_contrast[2];
 } sparse_context;
 
 typedef struct {
@@ -43,11 +45,16 @@ void smoe_sparse_colour_odds_of(const sparse_model *model, const sparse_context 
                                 const sparse_kernel *kernel, int plane, sparse_colour_odds *odds);
 int smoe_sparse_code_colour(sparse_channel *channel, const sparse_colour_odds *odds, int value);
 
+// What the reference adds to a kernel's colour, on average, in 1 / SPARSE_SKETCH_UNIT.
+static inline int sparse_borrowed(const sparse_context *context, const int16_t gain[2], int plane) {
+  return SMOE_HAS_REFERENCE ? gain[plane > 0] * context->reference[plane] / SPARSE_WHOLE_GAIN : 0;
+}
+
 // A colour's distance from its prediction, in 1 / SPARSE_SKETCH_UNIT.
 static inline int sparse_residual(const sparse_lattice *lattice, const sparse_context *context,
                                   const sparse_kernel *k, int plane) {
-  return k->colour[plane] * sparse_level_of(lattice, k)->step / (SPARSE_UNIT / SPARSE_SKETCH_UNIT) -
-         context->prediction[plane];
+  return k->colour[plane] * sparse_level_of(lattice, k)->step / (SPARSE_UNIT / SPARSE_SKETCH_UNIT) +
+         sparse_borrowed(context, k->gain, plane) - context->prediction[plane];
 }
 
 static inline int sparse_grade(int value) { return smoe_clamp(value, 0, SPARSE_GRADES - 1); }

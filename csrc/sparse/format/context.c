@@ -1,5 +1,5 @@
 // Reading a kernel's context from the sketch.
-#include "sparse/format/attributes.h"
+#include "sparse/format/gains.h"
 
 #define RING 8
 #define CONTOUR_VOTE 96  // a kernel's own vote is 64 for each step of its shape
@@ -76,6 +76,22 @@ static void predict_direction(const sparse_lattice *lattice, const totals all,
       (uint8_t)smoe_min((int)sqrt(x * x + y * y) / VOTE_PER_COHERENCE, SPARSE_COHERENCES - 1);
 }
 
+// The prediction and the ring get what the reference adds to them. So its edges count as contours.
+static void add_reference(const sparse_sketch *sketch, const sparse_level *level, int x, int y,
+                          int reach, int rises[3][RING], sparse_context *context) {
+  smoe_sparse_predict_gains(sketch, level, x, y, context);
+  for (int c = 0; c < 3; c++) {
+    const int borrowed = sparse_borrowed(context, context->gain, c);
+    context->prediction[c] += (int16_t)borrowed;
+    for (int i = 0; i < RING; i++) {
+      const int there =
+          smoe_sparse_sketch_borrowed(sketch, x + ring[i][0] * reach, y + ring[i][1] * reach, c);
+      rises[c][i] = smoe_clamp(rises[c][i] + there - borrowed, -SPARSE_SKETCH_MAX_VALUE,
+                               SPARSE_SKETCH_MAX_VALUE);
+    }
+  }
+}
+
 sparse_context smoe_sparse_context_of(const sparse_sketch *sketch, const sparse_kernel *k) {
   const sparse_level *level = &sketch->lattice->levels[k->level];  // the span is not yet known
   const int x = sparse_centre(level, k->x, k->y), y = sparse_centre(level, k->y, k->x);
@@ -98,6 +114,8 @@ sparse_context smoe_sparse_context_of(const sparse_sketch *sketch, const sparse_
     for (int i = 0; i < RING; i++)
       rises[c][i] = sparse_quotient(samples[i][sum], samples[i][weight]) - context.prediction[c];
   }
+  if (sparse_has_reference(&sketch->lattice->settings))
+    add_reference(sketch, level, x, y, reach, rises, &context);
   for (int i = 0; i < SPARSE_SKETCH_CHROMA_WEIGHT; i++)
     if (i != SPARSE_SKETCH_LUMA)
       all[i] +=

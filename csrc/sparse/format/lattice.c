@@ -11,6 +11,10 @@
 #define MANTISSA_BITS 15
 #define LOG_GREATEST_MOTION_STEP 12
 
+// A step of a gain is worth about a step of the colour where the reference has this contrast, in
+// grey levels: that of luma, and that of chroma.
+static const int usual_contrasts[2] = {20, 5};
+
 // A briefer kernel has coarser colours and motion, and a higher peak.
 #define STEP_PER_SPAN 12
 #define PEAK_PER_SPAN 16
@@ -41,6 +45,11 @@ static sparse_level make_level(const sparse_settings *s, int number, int span) {
       s->step - (l.log_radius - LOG_16) * s->step_slope / SLOPE_UNIT + span * STEP_PER_SPAN);
   l.step = step > SPARSE_MAX_COLOUR ? SPARSE_MAX_COLOUR : smoe_max((int)step, LEAST_STEP);
   l.max_colour = SPARSE_MAX_COLOUR / l.step;
+  for (int i = 0; SMOE_HAS_REFERENCE && i < 2; i++) {
+    const int fitting = l.step * SPARSE_WHOLE_GAIN / (SPARSE_UNIT * usual_contrasts[i]);
+    for (l.gain_steps[i] = SPARSE_WHOLE_GAIN; l.gain_steps[i] > smoe_max(fitting, 1);)
+      l.gain_steps[i] /= 2;
+  }
   for (int shape = 0; shape < SPARSE_SHAPES; shape++) {
     l.major[shape] = (int)smoe_sparse_power(log + shape * s->stretch);
     l.minor[shape] = (int)smoe_sparse_power(log - shape * s->stretch);
@@ -95,6 +104,7 @@ sparse_window smoe_sparse_window_of(const sparse_lattice *lattice, const sparse_
       .chroma = k->chroma,
   };
   for (int i = 0; i < 3; i++) w.colour[i] = (float)(k->colour[i] * level->step) * unit;
+  for (int i = 0; i < 2; i++) w.gain[i] = (float)k->gain[i] / SPARSE_WHOLE_GAIN;
   return w;
 }
 

@@ -16,11 +16,15 @@
 #define SPARSE_COSINE 16384                  // the cosine of 0
 #define SPARSE_MAX_COLOUR (320 * SPARSE_UNIT)
 #define SPARSE_MAX_MOTION (64 * SPARSE_UNIT)
+#define SPARSE_GAIN_BITS 5
+#define SPARSE_WHOLE_GAIN (1 << SPARSE_GAIN_BITS)  // a gain on the reference of 1
+#define SPARSE_MAX_GAIN (4 * SPARSE_WHOLE_GAIN)
 
 typedef struct {
   int32_t x, y;  // on its level's lattice
   int16_t colour[3];
   int16_t motion[2];  // a velocity, or a disparity alone, in 256ths of a pixel
+  int16_t gain[2];    // on the reference's luma and on its chroma; 0 if there is none
   uint8_t level, shape, angle;
   uint8_t chroma;      // 0 if the kernel leaves the chroma as it is
   uint8_t span, time;  // span 0 lasts throughout, and each further one half as long as the last
@@ -31,6 +35,7 @@ typedef struct {
   int columns, rows;
   int shapes;  // those too thin for the pixels are left out
   int max_colour, motion_step;
+  int gain_steps[2];  // powers of two, so that a gain can be 0 or 1
   // Kernels are located by site, a square of `site` x `site` positions, and then within it.
   int site, site_columns, site_rows;
   int major[SPARSE_SHAPES], minor[SPARSE_SHAPES];

@@ -30,13 +30,13 @@ void smoe_sparse_motion_field_alloc(sparse_motion_field *f, const sparse_sketch 
 }
 
 void smoe_sparse_motion_field_clear(sparse_motion_field *f) {
-  for (size_t i = 0; i < (size_t)f->columns * (size_t)f->rows; i++)
+  for (size_t i = 0; SPARSE_MOVES && i < (size_t)f->columns * (size_t)f->rows; i++)
     f->samples[i] = (sparse_motion_sample){.weight = 1};
 }
 
 int64_t smoe_sparse_motion_field_add(sparse_motion_field *f, const sparse_context *context,
                                      const sparse_kernel *k) {
-  if (!f->samples) return 0;
+  if (!SPARSE_MOVES || !f->samples) return 0;
   const sparse_level *level = sparse_level_of(f->sketch->lattice, k);
   const int x = sparse_centre(level, k->x, k->y), y = sparse_centre(level, k->y, k->x);
   const int reach = RADII_REACHED * level->radius + LEAST_REACH, half = 1 << (f->shift - 1);
@@ -64,7 +64,7 @@ int64_t smoe_sparse_motion_field_add(sparse_motion_field *f, const sparse_contex
 
 void smoe_sparse_predict_motion(const sparse_motion_field *f, const sparse_kernel *k,
                                 sparse_context *context) {
-  if (!f->samples) return;
+  if (!SPARSE_MOVES || !f->samples) return;
   const sparse_level *level = sparse_level_of(f->sketch->lattice, k);
   const int column = smoe_min(sparse_centre(level, k->x, k->y) >> f->shift, f->columns - 1);
   const int row = smoe_min(sparse_centre(level, k->y, k->x) >> f->shift, f->rows - 1);

@@ -64,6 +64,7 @@ static smoe_status code_later_layer(smoe_coder *coder, sparse_settings *s) {
   if (!has_usual_lattice(s)) smoe_coder_fail(coder, SMOE_CORRUPT);
   s->finest = smoe_code_choice(coder, 0, s->coarsest + 1, s->finest);
   code_step(coder, s);
+  if (sparse_has_reference(s)) return coder->status;
   s->softness = smoe_code_choice(coder, 0, SPARSE_SOFTNESSES, s->softness);
   return coder->status;
 }
@@ -79,6 +80,7 @@ smoe_status smoe_sparse_code_settings(smoe_coder *coder, sparse_settings *s) {
   s->sketch_shift = smoe_code_choice(coder, smoe_sparse_least_sketch_shift(s->width, s->height),
                                      SPARSE_SKETCH_SHIFTS, s->sketch_shift);
   code_step(coder, s);
+  if (sparse_has_reference(s)) return coder->status;
   for (int plane = 0; plane < s->channels; plane++)
     s->background[plane] = smoe_code_choice(coder, INT8_MIN, UINT8_MAX + 1, s->background[plane]);
   if (sparse_is_still(s) && s->revision > 0)

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "common/range_coder.h"
+#include "common/reference.h"
 
 #define SPARSE_NEWEST_REVISION 1
 #define SPARSE_OCTAVE 32  // scales count in parts of an octave
@@ -28,6 +28,7 @@ typedef struct {
   // these.
   bool has_camera;
   int margins[2];
+  const smoe_reference *reference;  // may be NULL. With one, there is no background or softness.
 
   int radius;      // of level 0, in pixels, as a scale
   int growth;      // of the radius, from one level to the next
@@ -52,6 +53,10 @@ typedef struct {
 
 static inline bool sparse_is_still(const sparse_settings *s) {
   return !SPARSE_MOVES || s->kind == SMOE_IMAGE;
+}
+
+static inline bool sparse_has_reference(const sparse_settings *s) {
+  return SMOE_HAS_REFERENCE && s->reference;
 }
 
 // The pixels between the samples that a picture of this softness is enlarged from. There are eight

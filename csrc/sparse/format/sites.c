@@ -67,6 +67,9 @@ static void survey_row(sparse_sites *s, int row) {
   }
   const int cover_base = sparse_cover_base(s->sketch, s->number) - 2;  // as if twice the weight
   s->sketch->routines->survey(weights, luma_sums, s->columns, cover_base, lumas, covers);
+  for (int i = 0; sparse_has_reference(&s->sketch->lattice->settings) && i <= last; i++)
+    lumas[i] +=
+        (int16_t)smoe_sparse_sketch_borrowed(s->sketch, centre_of(s, i), centre_of(s, row), 0);
   for (int i = 1; i <= MARGIN; i++) {
     lumas[-i] = lumas[0];
     lumas[last + i] = lumas[last];

@@ -27,8 +27,8 @@ void smoe_sparse_sketch_alloc(sparse_sketch *s, const sparse_lattice *lattice, s
   s->columns = smoe_ceil_div(settings->width, 1 << settings->sketch_shift);
   s->rows = smoe_ceil_div(settings->height, 1 << settings->sketch_shift);
   s->stride = (size_t)(smoe_ceil_div(s->columns, WIDEST_VECTOR) + 1) * WIDEST_VECTOR;
-  s->sums =
-      smoe_arena_take_unset(arena, s->stride * (size_t)s->rows, sizeof(double[SPARSE_SKETCH_SUMS]));
+  s->sums = smoe_arena_take_unset(arena, sparse_sketch_size(s), sizeof *s->sums);
+  if (s->sums && sparse_has_reference(settings)) s->gain_sums = s->sums + sparse_sketch_size(s) / 2;
   for (int level = 0; level <= settings->coarsest; level++) {
     s->amplitudes[level] = smoe_sparse_power(LOG_AMPLITUDE + lattice->levels[level].log_peak);
     for (int shape = 0; shape < SPARSE_SHAPES; shape++)
@@ -36,21 +36,40 @@ void smoe_sparse_sketch_alloc(sparse_sketch *s, const sparse_lattice *lattice, s
   }
 }
 
-void smoe_sparse_sketch_clear(sparse_sketch *s, smoe_simd simd) {
-  // AVX-512 would slow the processor's clock for the scalar code in between, which is the most.
-  s->routines = smoe_sparse_format_routines(simd > SMOE_SIMD_AVX2 ? SMOE_SIMD_AVX2 : simd);
-  const int *colour = s->lattice->settings.background;
+static void fill(const sparse_sketch *s, double *sums, const int colour[3], int unit) {
   const double weight = (double)s->amplitudes[s->lattice->settings.coarsest] * PROFILE_PEAK / 4;
   const double background[SPARSE_SKETCH_SUMS] = {
       [SPARSE_SKETCH_WEIGHT] = weight,
-      [SPARSE_SKETCH_LUMA] = weight * SPARSE_SKETCH_UNIT * colour[0],
+      [SPARSE_SKETCH_LUMA] = weight * unit * colour[0],
       [SPARSE_SKETCH_CHROMA_WEIGHT] = weight,
-      [SPARSE_SKETCH_CHROMA_1] = weight * SPARSE_SKETCH_UNIT * colour[1],
-      [SPARSE_SKETCH_CHROMA_2] = weight * SPARSE_SKETCH_UNIT * colour[2]};
+      [SPARSE_SKETCH_CHROMA_1] = weight * unit * colour[1],
+      [SPARSE_SKETCH_CHROMA_2] = weight * unit * colour[2]};
   for (size_t line = 0; line < (size_t)s->rows * SPARSE_SKETCH_SUMS; line++) {
     const double value = background[line % SPARSE_SKETCH_SUMS];
-    for (size_t i = 0; i < s->stride; i++) s->sums[line * s->stride + i] = value;
+    for (size_t i = 0; i < s->stride; i++) sums[line * s->stride + i] = value;
   }
+}
+
+void smoe_sparse_sketch_clear(sparse_sketch *s, smoe_simd simd) {
+  // AVX-512 would slow the processor's clock for the scalar code in between, which is the most.
+  s->routines = smoe_sparse_format_routines(simd > SMOE_SIMD_AVX2 ? SMOE_SIMD_AVX2 : simd);
+  const sparse_settings *settings = &s->lattice->settings;
+  fill(s, s->sums, settings->background, SPARSE_SKETCH_UNIT);
+  if (sparse_has_reference(settings)) fill(s, s->gain_sums, (int[]){1, 1, 0}, SPARSE_WHOLE_GAIN);
+}
+
+int smoe_sparse_sketch_gain(const sparse_sketch *s, int x, int y, int which) {
+  const double *sums =
+      s->gain_sums + (sparse_sketch_row(s, y) - s->sums) + sparse_sketch_column(s, x);
+  return sparse_quotient(
+      sums[(which ? SPARSE_SKETCH_CHROMA_1 : SPARSE_SKETCH_LUMA) * s->stride],
+      sums[(which ? SPARSE_SKETCH_CHROMA_WEIGHT : SPARSE_SKETCH_WEIGHT) * s->stride]);
+}
+
+int smoe_sparse_sketch_borrowed(const sparse_sketch *s, int x, int y, int plane) {
+  const int16_t *pixel = smoe_reference_at(s->lattice->settings.reference, x >> SPARSE_UNIT_BITS,
+                                           y >> SPARSE_UNIT_BITS);
+  return smoe_sparse_sketch_gain(s, x, y, plane > 0) * pixel[plane] / SPARSE_WHOLE_GAIN;
 }
 
 static void set_values(sparse_footprint *f, const sparse_lattice *lattice, const sparse_kernel *k,
@@ -109,5 +128,11 @@ int64_t smoe_sparse_sketch_add(sparse_sketch *s, const sparse_kernel *k, int res
       .v_down = pitch * vy};
   set_values(&footprint, lattice, k, residual, blurred->amplitude);
   s->routines->draw(&footprint);
+  if (sparse_has_reference(&lattice->settings)) {
+    footprint.first += s->gain_sums - s->sums;
+    footprint.values[SPARSE_SKETCH_LUMA] = blurred->amplitude * k->gain[0];
+    footprint.values[SPARSE_SKETCH_CHROMA_1] = blurred->amplitude * k->gain[1];
+    s->routines->draw(&footprint);
+  }
   return seen_by_camera ? seen_by_camera : (int64_t)footprint.columns * footprint.rows;
 }

@@ -12,6 +12,9 @@
 #include "sparse/format/routines.h"
 
 #define SPARSE_SKETCH_UNIT 16  // its colours count in 1 / SPARSE_SKETCH_UNIT
+#define SPARSE_SKETCH_MAX_VALUE (640 * SPARSE_SKETCH_UNIT)  // twice the greatest colour
+_Static_assert(SPARSE_SKETCH_UNIT == SMOE_REFERENCE_UNIT,
+               "the reference's samples are added to them");
 
 typedef struct {
   int major, minor;
@@ -24,6 +27,8 @@ typedef struct {
   int columns, rows, shift;  // shift is log2 of the distance between samples, in 1 / SPARSE_UNIT
   size_t stride;             // the columns, with room for a vector that runs over
   double *sums;              // [rows][SPARSE_SKETCH_SUMS][stride]
+  // Over a reference, the rows of a second sketch follow, whose colours are the kernels' gains.
+  double *gain_sums;
   int64_t amplitudes[SPARSE_MAX_LEVELS];
   sparse_blurred_shape shapes[SPARSE_MAX_LEVELS][SPARSE_SHAPES];
 } sparse_sketch;
@@ -34,6 +39,17 @@ void smoe_sparse_sketch_alloc(sparse_sketch *sketch, const sparse_lattice *latti
 void smoe_sparse_sketch_clear(sparse_sketch *sketch, smoe_simd simd);
 // Returns the number of samples that the kernel counts for, towards the limit on work.
 int64_t smoe_sparse_sketch_add(sparse_sketch *sketch, const sparse_kernel *kernel, int residual);
+
+// The gain on the reference's luma (0) or chroma (1) at a point, in 1 / SPARSE_UNIT.
+int smoe_sparse_sketch_gain(const sparse_sketch *sketch, int x, int y, int which);
+// What the reference adds to a plane there.
+int smoe_sparse_sketch_borrowed(const sparse_sketch *sketch, int x, int y, int plane);
+
+// Of all sums, with those of any gains.
+static inline size_t sparse_sketch_size(const sparse_sketch *s) {
+  const size_t sketches = 1 + sparse_has_reference(&s->lattice->settings);
+  return sketches * (size_t)s->rows * SPARSE_SKETCH_SUMS * s->stride;
+}
 
 // The nearest column and row to a point in 1 / SPARSE_UNIT. A row starts with its first sum.
 static inline int sparse_sketch_column(const sparse_sketch *s, int x) {

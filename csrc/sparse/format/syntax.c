@@ -58,6 +58,8 @@ static void code_kernel(walker *w, int number, int column, int row) {
   const sparse_context context = sparse_walk_context(walk, &k);
   smoe_sparse_code_form(&w->channel, &walk->model, &context, &k);
   smoe_sparse_code_motion(&w->channel, &walk->model, &context, &k);
+  if (sparse_has_reference(&w->lattice->settings))
+    smoe_sparse_code_gains(&w->channel, &walk->model, &context, &k);
   for (int plane = 0; plane < (k.chroma ? 3 : 1); plane++) {
     sparse_colour_odds odds;
     smoe_sparse_colour_odds_of(&walk->model, &context, &k, plane, &odds);
@@ -67,7 +69,8 @@ static void code_kernel(walker *w, int number, int column, int row) {
   if (w->reading) w->list->kernels[w->done] = k;
   w->done++;
 
-  const int residual = abs(sparse_residual(w->lattice, &context, &k, 0));
+  const int residual =
+      smoe_min(abs(sparse_residual(w->lattice, &context, &k, 0)), SPARSE_SKETCH_MAX_VALUE);
   const int64_t samples = smoe_sparse_sketch_add(&walk->sketch, &k, residual) +
                           smoe_sparse_motion_field_add(&walk->motion, &context, &k);
   w->work_left -= samples * smoe_ceil_div(w->lattice->settings.frames, 1 << k.span);
@@ -139,6 +142,8 @@ smoe_status smoe_sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, spars
     if (kernels_within(coder->size) < w.kernels_left) w.kernels_left = kernels_within(coder->size);
   }
   if (s->layer == 0) smoe_sparse_sketch_clear(&walk->sketch, job->simd);
+  if (s->layer == 0 && sparse_has_reference(s))
+    smoe_sparse_shift_weights_for_reference(walk->model.weights);
   if (s->layer == 1) smoe_sparse_shift_weights_for_layers(walk->model.weights);
   smoe_sparse_motion_field_clear(&walk->motion);
   for (int level = s->coarsest; level >= s->finest && coder->status == SMOE_OK; level--)

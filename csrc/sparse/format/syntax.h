@@ -2,6 +2,7 @@
 #ifndef SMOE_SPARSE_SYNTAX_H
 #define SMOE_SPARSE_SYNTAX_H
 
+#include "sparse/format/gains.h"
 #include "sparse/format/motion.h"
 #include "sparse/format/payload.h"
 #include "sparse/format/sites.h"

@@ -13,16 +13,28 @@ static const int8_t for_layers[] = {
 #include "sparse/format/weights_layers.inc"
 };
 
+static const int8_t for_reference[] = {
+#include "sparse/format/weights_reference.inc"
+};
+
 void smoe_sparse_start_weights(sparse_weights *weights) {
   int64_t *all = (int64_t *)weights;
   for (size_t i = 0; i < sizeof trained; i++) all[i] = trained[i] * (1 << SPARSE_WEIGHT_SHIFT);
   for (size_t i = sizeof trained; i < SPARSE_WEIGHT_COUNT; i++) all[i] = 0;
 }
 
-void smoe_sparse_shift_weights_for_layers(sparse_weights *weights) {
+static void shift(sparse_weights *weights, const int8_t *pairs, size_t size) {
   int64_t *next = (int64_t *)weights;
-  for (size_t i = 0; i < sizeof for_layers; i += 2) {
-    next += for_layers[i];
-    *next++ += for_layers[i + 1] * (1 << SPARSE_WEIGHT_SHIFT);
+  for (size_t i = 0; i < size; i += 2) {
+    next += pairs[i];
+    *next++ += pairs[i + 1] * (1 << SPARSE_WEIGHT_SHIFT);
   }
+}
+
+void smoe_sparse_shift_weights_for_layers(sparse_weights *weights) {
+  shift(weights, for_layers, sizeof for_layers);
+}
+
+void smoe_sparse_shift_weights_for_reference(sparse_weights *weights) {
+  shift(weights, for_reference, sizeof for_reference);
 }

@@ -46,6 +46,10 @@ typedef struct {
     sparse_colour_row always, level[SPARSE_MAX_LEVELS], motion_spread[SPARSE_GRADES],
         fraction[SPARSE_GRADES / 2], earlier[4], slant[4];
   } motion;
+  struct {
+    sparse_colour_row earlier[6], worth[SPARSE_GRADES], fraction[SPARSE_GRADES / 2],
+        prediction[SPARSE_GRADES / 2], step[SPARSE_GAIN_BITS + 1];
+  } gain;
 } sparse_weights;
 
 #define SPARSE_WEIGHT_COUNT (sizeof(sparse_weights) / sizeof(int64_t))
@@ -53,5 +57,7 @@ typedef struct {
 void smoe_sparse_start_weights(sparse_weights *weights);
 // Before a progressive file's second layer, whose kernels lie otherwise than a first one's.
 void smoe_sparse_shift_weights_for_layers(sparse_weights *weights);
+// Before the first kernel over a reference.
+void smoe_sparse_shift_weights_for_reference(sparse_weights *weights);
 
 #endif

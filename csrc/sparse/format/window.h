@@ -18,6 +18,7 @@ typedef struct {
   float x, y, peak, fall, scale, shear;
   float half_width, half_height;
   float colour[3];
+  float gain[2];  // the expert is the colour plus this times the reference, in luma and in chroma
   float motion[2];
   float time, fade_rate;  // its middle frame, and 1 over the frames from there to its end, or 0
   int32_t chroma;

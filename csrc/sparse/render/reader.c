@@ -34,7 +34,8 @@ static smoe_status read_picture(const smoe_payload *payload, detail_picture *det
                               .height = payload->info.height,
                               .channels = payload->planes,
                               .kind = payload->info.kind,
-                              .frames = payload->info.frames};
+                              .frames = payload->info.frames,
+                              .reference = payload->reference};
   sparse_mixture mixture;
   smoe_status status =
       smoe_sparse_read_mixture(&mixture, settings, payload->layers, payload->layer_count, job);
@@ -56,7 +57,8 @@ static sparse_view view_from(const sparse_picture *p, const smoe_viewpoint *at) 
 static smoe_source look(void *model, detail_picture *detail, const smoe_viewpoint *at) {
   sparse_picture *p = model;
   p->shown = p->whole;
-  if (at->subject == SMOE_SHOW_KERNELS) p->shown.texture = NULL;
+  if (at->subject != SMOE_SHOW_PICTURE) p->shown.texture = NULL;
+  p->shown.shows_reliance = at->subject == SMOE_SHOW_RELIANCE;
   p->shown.view = view_from(p, at);
   if (at->subject == SMOE_SHOW_SHIFT_ACROSS || at->subject == SMOE_SHOW_SHIFT_DOWN) {
     // Near things move against the camera, unless the rows of views are numbered upwards.
@@ -64,7 +66,8 @@ static smoe_source look(void *model, detail_picture *detail, const smoe_viewpoin
     p->shown.channels = 1;
     p->shown.background[0] = 0;
   }
-  if (SMOE_HAS_DETAIL && detail) return smoe_sparse_with_detail(&p->shown, detail, &p->detailed);
+  if (SMOE_HAS_DETAIL && detail && !p->shown.shows_reliance)
+    return smoe_sparse_with_detail(&p->shown, detail, &p->detailed);
   return smoe_sparse_source_of(&p->shown);
 }
 

@@ -11,15 +11,45 @@ typedef struct {
   const smoe_grid *drawn;
   const sparse_render_routine_table *routines;
   sparse_window *windows;
+  sparse_window *gain_windows;  // over a reference: the same, with their gains for colours
   smoe_box *boxes;
   int count;
-  sparse_patch *patches;  // for each worker: one, and in a soft scene one more to enlarge into
-  int *touching;          // two lists of [count] for each worker
+  // For each worker: one, and one more to enlarge a soft scene into, or for the gains.
+  sparse_patch *patches;
+  int *touching;  // two lists of [count] for each worker
   sparse_patch_sink sink;
   void *shared;
 } rendering;
 
 static bool is_soft(const rendering *r) { return SPARSE_FINISHES && r->drawn != r->grid; }
+
+static bool has_reference(const sparse_scene *s) { return SMOE_HAS_REFERENCE && s->reference; }
+
+static int patches_per_worker(const rendering *r) {
+  return 1 + (is_soft(r) || has_reference(r->scene));
+}
+
+static void draw_patch(const rendering *r, const sparse_window *windows, const float background[3],
+                       const int *chosen, int count, sparse_patch *patch) {
+  r->routines->start(patch, r->drawn, background);
+  r->routines->add_windows(patch, windows, chosen, count);
+  r->routines->normalise(patch, r->scene->channels);
+}
+
+static void add_reference(const rendering *r, const sparse_patch *gains, sparse_patch *patch) {
+  const smoe_box box = patch->box;
+  for (int y = 0; y < box.bottom - box.top; y++) {
+    const int row = (int)smoe_axis_at(&r->grid->y, box.top + y);
+    for (int x = 0; x < box.right - box.left; x++) {
+      const int column = (int)patch->x[x / SPARSE_TILE][x % SPARSE_TILE];
+      const int16_t *pixel = smoe_reference_at(r->scene->reference, column, row);
+      for (int c = 0; c < r->scene->channels; c++)
+        patch->planes[c][y][x] += gains->planes[c][y][x] * ((float)pixel[c] / SMOE_REFERENCE_UNIT);
+      if (r->scene->shows_reliance) patch->planes[0][y][x] = fabsf(gains->planes[0][y][x]);
+    }
+  }
+  patch->gains = gains;
+}
 
 static smoe_box drawn_box(const rendering *r, smoe_box box) {
   return is_soft(r) ? smoe_sparse_coarse_box(r->drawn, r->grid, box) : box;
@@ -36,7 +66,7 @@ static smoe_status render_band(void *shared, int index, int worker) {
     in_band[band_count] = i;
     band_count += (r->boxes[i].top < band.bottom) & (r->boxes[i].bottom > band.top);
   }
-  sparse_patch *patch = &r->patches[worker * (1 + is_soft(r))], *result = patch + is_soft(r);
+  sparse_patch *patch = &r->patches[worker * patches_per_worker(r)], *result = patch + is_soft(r);
   for (; box.left < r->grid->x.count; box.left = box.right) {
     box.right = smoe_min(box.left + SPARSE_PATCH_COLUMNS, r->grid->x.count);
     patch->box = drawn_box(r, box);
@@ -47,9 +77,13 @@ static smoe_status render_band(void *shared, int index, int worker) {
       in_patch[count] = in_band[i];
       count += (other->left < patch->box.right) & (other->right > patch->box.left);
     }
-    r->routines->start(patch, r->drawn, r->scene->background);
-    r->routines->add_windows(patch, r->windows, in_patch, count);
-    r->routines->normalise(patch, r->scene->channels);
+    draw_patch(r, r->windows, r->scene->background, in_patch, count, patch);
+    if (has_reference(r->scene)) {
+      sparse_patch *gains = patch + 1;
+      gains->box = box;
+      draw_patch(r, r->gain_windows, (float[]){1, 1, 1}, in_patch, count, gains);
+      add_reference(r, gains, patch);
+    }
     if (is_soft(r)) r->routines->enlarge(r->drawn, r->grid, patch, r->scene->channels, result);
     if (SPARSE_FINISHES && r->scene->texture)
       smoe_sparse_add_texture(r->scene->texture, r->grid, result);
@@ -68,8 +102,10 @@ smoe_status smoe_sparse_render_patches(const sparse_scene *scene, const smoe_gri
   rendering r = {scene,           grid, drawn, smoe_sparse_render_routines(job->simd), .sink = sink,
                  .shared = shared};
   r.windows = smoe_arena_take_unset(&arena, (size_t)count, sizeof *r.windows);
+  if (has_reference(scene))
+    r.gain_windows = smoe_arena_take_unset(&arena, (size_t)count, sizeof *r.windows);
   r.boxes = smoe_arena_take_unset(&arena, (size_t)count, sizeof *r.boxes);
-  r.patches = smoe_arena_take_unset(&arena, workers * (1 + is_soft(&r)), sizeof *r.patches);
+  r.patches = smoe_arena_take_unset(&arena, workers * patches_per_worker(&r), sizeof *r.patches);
   r.touching = smoe_arena_take_unset(&arena, (size_t)count * 2 * workers, sizeof *r.touching);
   const smoe_box all = drawn_box(&r, (smoe_box){0, 0, grid->x.count, grid->y.count});
   const float top = smoe_axis_at(&drawn->y, all.top - 1),
@@ -82,6 +118,10 @@ smoe_status smoe_sparse_render_patches(const sparse_scene *scene, const smoe_gri
     const smoe_box box = r.boxes[r.count] = sparse_box_of(w, drawn);
     r.count += box.left < box.right && box.top < box.bottom;
   }
+  for (int i = 0; has_reference(scene) && i < r.count; i++) {
+    r.gain_windows[i] = r.windows[i];
+    for (int c = 0; c < 3; c++) r.gain_windows[i].colour[c] = r.windows[i].gain[c > 0];
+  }
   const smoe_status status =
       arena.failed ? SMOE_OUT_OF_MEMORY : smoe_parallel_for(job, bands, render_band, &r);
   smoe_arena_free(&arena);
@@ -90,7 +130,8 @@ smoe_status smoe_sparse_render_patches(const sparse_scene *scene, const smoe_gri
 
 sparse_scene smoe_sparse_scene_of(const sparse_settings *s, const sparse_window *windows,
                                   int count) {
-  sparse_scene scene = {.windows = windows, .count = count, .channels = s->channels};
+  sparse_scene scene = {
+      .windows = windows, .count = count, .channels = s->channels, .reference = s->reference};
   for (int i = 0; i < 3; i++) scene.background[i] = (float)s->background[i];
   if (s->softness) scene.coarse = sparse_grid_at(s, sparse_soft_pitch(s->softness));
   return scene;
@@ -108,5 +149,6 @@ static smoe_status render(const void *scene, const smoe_grid *grid, smoe_sink si
 }
 
 smoe_source smoe_sparse_source_of(const sparse_scene *scene) {
-  return (smoe_source){render, scene, .colours = smoe_centred_colours(scene->channels, 1, 0)};
+  return (smoe_source){render, scene, .colours = smoe_centred_colours(scene->channels, 1, 0),
+                       .is_raster = has_reference(scene)};
 }

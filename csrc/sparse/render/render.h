@@ -20,6 +20,9 @@ typedef struct {
   sparse_view view;
   const sparse_texture *texture;  // may be NULL
   smoe_grid coarse;               // that a soft picture is enlarged from; zeros in a sharp one
+  // May be NULL. A sample takes its nearest pixel, and a scene with one is never soft.
+  const smoe_reference *reference;
+  bool shows_reliance;  // its luma is then the size of the gain on the reference
 } sparse_scene;
 
 // Without a view or texture. It keeps `windows`.

@@ -21,7 +21,7 @@ typedef struct {
   float chroma_weight[SPARSE_TILE_PIXELS];
 } sparse_sums;
 
-typedef struct {
+typedef struct sparse_patch {
   _Alignas(64)
       sparse_sums tiles[SPARSE_PATCH_ROWS / SPARSE_TILE][SPARSE_PATCH_COLUMNS / SPARSE_TILE];
   // Where the samples of each column and row of tiles lie.
@@ -31,6 +31,9 @@ typedef struct {
   smoe_box box;                                              // of the grid's samples
   int columns, rows;                                         // of tiles
   float x_step, y_step;                                      // between samples, in pixels
+  // Over a reference: a patch whose colours are the gains. The tiles then lack the reference's
+  // part.
+  const struct sparse_patch *gains;
 } sparse_patch;
 
 typedef struct {

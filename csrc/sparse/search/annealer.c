@@ -4,7 +4,7 @@
 #include "sparse/search/state.h"
 
 static size_t sketch_bytes(const sparse_sketch *sketch) {
-  return sketch->stride * (size_t)sketch->rows * sizeof(double[SPARSE_SKETCH_SUMS]);
+  return sparse_sketch_size(sketch) * sizeof *sketch->sums;
 }
 
 // Reads the earlier layers, and keeps what each walk over this one starts from.
@@ -109,6 +109,10 @@ void smoe_sparse_annealer_set_step(sparse_annealer *a, int step) {
     for (int c = 0; c < 3; c++)
       k->colour[c] = (int16_t)smoe_clamp(smoe_round(k->colour[c] * ratio), -level->max_colour,
                                          level->max_colour);
+    for (int which = 0; sparse_has_reference(&settings) && which < 2; which++) {
+      const int gain_step = level->gain_steps[which];
+      k->gain[which] = (int16_t)(gain_step * smoe_round((float)k->gain[which] / (float)gain_step));
+    }
   }
 }
 

@@ -9,6 +9,10 @@
 
 typedef struct sparse_annealer sparse_annealer;
 
+// What a sample hides of the reference, for luma and then for chroma: the deviation of its pixels,
+// and that of the part of the picture's pixels which varies along with them.
+enum { SPARSE_HIDDEN_CONTRAST, SPARSE_HIDDEN_ALONG = 2, SPARSE_HIDDEN_PLANES = 4 };
+
 // What is fitted. It may be smaller than the picture, and kernels are then no thinner than it
 // shows.
 typedef struct {
@@ -27,6 +31,10 @@ typedef struct {
   // first `guides` views. A still picture has one, and NULL here.
   int guides;
   const float *guide;
+  // If the settings have a reference: its planes on these samples, and then the
+  // SPARSE_HIDDEN_PLANES. Such a target needs an emphasis, and has no discounts.
+  const float *reference;
+  bool hides_contrast;  // if not, the hidden planes are passed over, which is quicker
 } sparse_target;
 
 // Sweeps over the kernels of each scale in turn, from the thinnest to the broadest.

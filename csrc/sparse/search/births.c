@@ -137,8 +137,9 @@ static bool place_birth(const sparse_pass *pass, sparse_member *proposed,
     if (fabsf(errors[i]) > fabsf(errors[worst])) worst = i;
   const float x = ((float)(best.column * SPARSE_TILE + worst % SPARSE_TILE) + 0.5f) * c->pitch;
   const float y = ((float)(best.row * SPARSE_TILE + worst / SPARSE_TILE) + 0.5f) * c->pitch;
-  return a->target.guide ? place_moving(a, &proposed->kernel, best.view, x, y, random)
-                         : smoe_sparse_place(a->lattice, &proposed->kernel, x, y);
+  return SPARSE_MOVES && a->target.guide
+             ? place_moving(a, &proposed->kernel, best.view, x, y, random)
+             : smoe_sparse_place(a->lattice, &proposed->kernel, x, y);
 }
 
 bool smoe_sparse_draw_birth(const sparse_pass *pass, int living, sparse_member *proposed,

@@ -26,7 +26,9 @@ static void alloc_scale(sparse_annealer *a, int number, int columns, int rows) {
     const bool emphasised = number || a->target.emphasis;
     if (emphasised) c->luma_emphasis = SMOE_NEW(arena, sparse_tile, tiles);
     if (emphasised && colour) c->chroma_emphasis = SMOE_NEW(arena, sparse_tile, tiles);
-    if (number) c->detail = SMOE_NEW(arena, sparse_detail_tile, tiles);
+    for (int i = 0; a->target.reference && i <= colour; i++)
+      c->reference[i] = SMOE_NEW(arena, sparse_reference_tile, tiles);
+    if (number || a->target.hides_contrast) c->detail = SMOE_NEW(arena, sparse_detail_tile, tiles);
   }
 }
 
@@ -113,9 +115,38 @@ static void forgive_clipping(const drawing *d, sparse_tile values[3], sparse_til
         targets[plane][i] += d->colours.matrix[channel][plane] / (float)planes * moves[channel][i];
 }
 
+// Fills in a tile's reference, and adds that to the values. The canvas has its emphasis already.
+static void take_reference(const drawing *d, const sparse_sums *gains, size_t tile, size_t sample,
+                           int width, int height, sparse_tile values[3]) {
+  const sparse_canvas *c = d->annealer->scales->views;
+  const size_t stride = (size_t)d->grid.x.count, samples = stride * d->grid.y.count;
+  const float *means = d->annealer->target.reference + sample,
+              *hidden = means + d->colours.planes * samples;
+  for (int plane = 0; plane < d->colours.planes; plane++) {
+    float *mean = c->reference[plane > 0][tile].mean[plane == 2];
+    fill_tile(mean, means + plane * samples, stride, width, height, 0);
+    for (int i = 0; i < SPARSE_TILE_PIXELS; i++)
+      values[plane][i] += gains->colours[plane][i] * mean[i];
+  }
+  for (int which = 0; c->detail && which < 2 && c->reference[which]; which++) {
+    sparse_reference_tile *r = &c->reference[which][tile];
+    const float *emphasis = which ? c->chroma_emphasis[tile] : c->luma_emphasis[tile];
+    sparse_tile along;
+    fill_tile(r->contrast, hidden + (SPARSE_HIDDEN_CONTRAST + which) * samples, stride, width,
+              height, 0);
+    fill_tile(along, hidden + (SPARSE_HIDDEN_ALONG + which) * samples, stride, width, height, 0);
+    for (int i = 0; i < SPARSE_TILE_PIXELS; i++) {
+      r->value[i] = gains->colours[which][i] * r->contrast[i];
+      r->error[i] = (r->value[i] - along[i]) * emphasis[i];
+    }
+  }
+}
+
 // `width` and `height` are those of the tile's part that lies within the picture.
-SPECIALISED void take_tile(const drawing *d, const sparse_sums *sums, int x, int y, int width,
+SPECIALISED void take_tile(const drawing *d, const sparse_patch *p, int column, int row, int width,
                            int height) {
+  const int x = p->box.left + column * SPARSE_TILE, y = p->box.top + row * SPARSE_TILE;
+  const sparse_sums *sums = &p->tiles[row][column];
   const sparse_annealer *a = d->annealer;
   const sparse_canvas *c = &a->scales->views[d->view];
   const int channels = a->lattice->settings.channels;
@@ -137,6 +168,8 @@ SPECIALISED void take_tile(const drawing *d, const sparse_sums *sums, int x, int
     fill_tile(values[plane], sums->colours[plane], SPARSE_TILE, width, height, 0);
     fill_tile(targets[plane], target + sample, stride, width, height, 0);
   }
+  if (SMOE_HAS_REFERENCE && a->target.reference)
+    take_reference(d, &p->gains->tiles[row][column], tile, sample, width, height, values);
   if (a->target.overshoot) forgive_clipping(d, values, targets);
   for (int plane = 0; plane < channels; plane++) {
     const float *value = values[plane];
@@ -156,9 +189,9 @@ static void take_patch(void *shared, const sparse_patch *p) {
       const int x = p->box.left + column * SPARSE_TILE, y = p->box.top + row * SPARSE_TILE;
       const int width = p->box.right - x, height = p->box.bottom - y;
       if (width >= SPARSE_TILE && height >= SPARSE_TILE)
-        take_tile(shared, &p->tiles[row][column], x, y, SPARSE_TILE, SPARSE_TILE);
+        take_tile(shared, p, column, row, SPARSE_TILE, SPARSE_TILE);
       else
-        take_tile(shared, &p->tiles[row][column], x, y, smoe_min(width, SPARSE_TILE),
+        take_tile(shared, p, column, row, smoe_min(width, SPARSE_TILE),
                   smoe_min(height, SPARSE_TILE));
     }
 }
@@ -168,7 +201,7 @@ smoe_status smoe_sparse_canvas_draw(const sparse_annealer *a, int view, smoe_job
   drawing d = {a, sparse_grid_at(s, a->target.pitch), view,
                smoe_centred_colours(s->channels, 1, 0)};
   sparse_scene scene = {a->windows, a->earlier.kernels.count + a->count, s->channels,
-                        .view = a->target.views[view]};
+                        .view = a->target.views[view], .reference = s->reference};
   for (int i = 0; i < 3 && !scene.view.depth_gain; i++)
     scene.background[i] = (float)s->background[i];
   return smoe_sparse_render_patches(&scene, &d.grid, take_patch, &d, job);
@@ -192,6 +225,8 @@ static double error_of_row(const sparse_canvas *c, int row) {
   for (size_t tile = (size_t)row * c->columns; tile < (size_t)(row + 1) * c->columns; tile++) {
     sum += error_of_tile(c->luma[tile].error, discounts);
     if (c->detail) sum += error_of_tile(c->detail[tile].error, discounts);
+    for (int i = 0; i < 2 && c->reference[i]; i++)
+      sum += error_of_tile(c->reference[i][tile].error, discounts);
     for (int plane = 0; c->chroma && plane < 2; plane++)
       sum += error_of_tile(c->chroma[tile].error[plane], discounts);
   }

@@ -89,7 +89,7 @@ static void retire(smoe_team *t, int task) {
 
 void smoe_share_parts(smoe_team *t, int parts, void (*run)(void *shared, int part), void *shared) {
   board *b = &t->board;
-  if (parts == 1 || !t->idle || atomic_exchange(&b->owned, true)) {
+  if (!SMOE_HAS_THREADS || parts == 1 || !t->idle || atomic_exchange(&b->owned, true)) {
     for (int part = 0; part < parts; part++) run(shared, part);
     return;
   }
@@ -121,7 +121,7 @@ static void run_flushed(smoe_team *t, int task, int done) {
   const unsigned mode = _mm_getcsr();
   _mm_setcsr(mode | FLUSH_DENORMALS);
 #endif
-  if (task >= 0) {
+  if (!SMOE_HAS_THREADS || task >= 0) {
     t->run(t->shared, task, &t->boxes[task], t);
   } else {
     t->idle++;
@@ -163,6 +163,20 @@ static void order_in_waves(const smoe_box *boxes, int count, int *order) {
     }
 }
 
+static smoe_status run_side_by_side(smoe_team *t) {
+  fill_window(t);
+  const int threads = smoe_min(t->job->threads, 1 + t->count / TASKS_PER_THREAD);
+  return smoe_parallel_for(t->job, threads, work, t);
+}
+
+static smoe_status run_in_turn(smoe_team *t) {
+  for (int done = 0; done < t->count; done++) {
+    run_flushed(t, t->order[done], done);
+    if (!smoe_job_may_go_on(t->job, (double)done / t->count)) return SMOE_CANCELLED;
+  }
+  return SMOE_OK;
+}
+
 smoe_status smoe_run_ordered(smoe_job *job, int count, const smoe_box *boxes, smoe_boxed_task task,
                              void *shared) {
   smoe_arena arena = smoe_job_arena(job);
@@ -170,9 +184,7 @@ smoe_status smoe_run_ordered(smoe_job *job, int count, const smoe_box *boxes, sm
   if (!order) return SMOE_OUT_OF_MEMORY;
   order_in_waves(boxes, count, order);
   smoe_team team = {job, boxes, order, task, shared, .count = count};
-  fill_window(&team);
-  const int threads = smoe_min(job->threads, 1 + count / TASKS_PER_THREAD);
-  const smoe_status status = smoe_parallel_for(job, threads, work, &team);
+  const smoe_status status = SMOE_HAS_THREADS ? run_side_by_side(&team) : run_in_turn(&team);
   smoe_arena_free(&arena);
   return status;
 }

@@ -81,7 +81,12 @@ static sparse_rows rows_of(const window_work *p, const sparse_window *w, int par
 void smoe_sparse_add_effect(sparse_effect *sum, const sparse_effect *e, float factor) {
   sum->change += factor * e->change;
   sum->curvature += factor * e->curvature;
-  for (int i = 0; i < 2; i++) sum->slope[i] += factor * e->slope[i];
+  sum->gain_slope += factor * e->gain_slope;
+  sum->gain_curvature += factor * e->gain_curvature;
+  for (int i = 0; i < 2; i++) {
+    sum->slope[i] += factor * e->slope[i];
+    sum->cross[i] += factor * e->cross[i];
+  }
 }
 
 static void act_on_view(const window_work *p, int view, int part, sparse_effect *sum) {

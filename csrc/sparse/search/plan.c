@@ -27,6 +27,11 @@ static const sparse_effort efforts[SMOE_EFFORTS] = {
 #define LATER_BIRTHS 0.8f
 #define LATER_HEAT 0.58f
 #define LATER_LAM_FACTOR 4
+// A sweep over a reference is slower, since each trial fits a gain too. There are fewer, and
+// they are cooler and try fewer births.
+#define REFERENCE_SWEEPS 0.85
+#define REFERENCE_BIRTHS 0.7f
+#define REFERENCE_HEAT 0.7f
 
 // Where each pixel is unlike its neighbours, as along a soft edge of alpha, a coefficient costs far
 // more than the estimate says. A lam that starts much too low would spend the anneal in rising.
@@ -52,6 +57,11 @@ static sparse_effort effort_for(const sparse_plan *plan, const sparse_settings *
     e.trials = (int)((float)e.trials * MOVING_TRIALS);
     e.births *= MOVING_BIRTHS;
     e.heat = MOVING_HEAT;
+  }
+  if (sparse_has_reference(s)) {
+    factor *= REFERENCE_SWEEPS;
+    e.births *= REFERENCE_BIRTHS;
+    e.heat *= REFERENCE_HEAT;
   }
   if (s->layer) {
     factor *= LATER_SWEEPS;

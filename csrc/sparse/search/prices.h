@@ -18,7 +18,9 @@ typedef struct {
 
 // All but the colours: site, position, form and motion.
 float smoe_sparse_price_window(sparse_prices *prices, sparse_kernel *kernel);
-// Of the colours `index` and `index` + 1, given the kernel's earlier planes.
+// Of the kernel's gain on the luma (0) or on the chroma (1).
+float smoe_sparse_price_gain(sparse_prices *prices, const sparse_kernel *kernel, int which);
+// Of the colours `index` and `index` + 1, given the kernel's gains and earlier planes.
 const float *smoe_sparse_price_colours(sparse_prices *prices, const sparse_kernel *kernel,
                                        int plane, int index);
 

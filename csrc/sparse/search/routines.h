@@ -20,6 +20,13 @@ typedef struct {
   sparse_tile value, error;
 } sparse_detail_tile;
 
+// The reference's luma, or both planes of its chroma. What a sample hides of it acts like one more
+// plane, in which a kernel's expert is its gain times the contrast.
+typedef struct {
+  sparse_tile mean[2];
+  sparse_tile contrast, value, error;
+} sparse_reference_tile;
+
 // One view or frame, as the kernels now draw it, and its error.
 typedef struct {
   int columns, rows;  // of tiles
@@ -32,7 +39,9 @@ typedef struct {
   // the four such squares of a tile. They need an emphasis. Trials on a reduced canvas leave them
   // out: its kernels are too broad to notice.
   float discounts[2];
-  sparse_detail_tile *detail;  // NULL, unless it is reduced from another
+  // NULL, unless it is reduced from another, or its target hides contrast of a reference.
+  sparse_detail_tile *detail;
+  sparse_reference_tile *reference[2];  // for luma and for chroma, or NULL
 } sparse_canvas;
 
 // Of tiles.
@@ -41,9 +50,11 @@ typedef struct {
 } sparse_rows;
 
 // Adding a kernel changes the squared error by `change`. Moving its colour by d then changes it
-// by a further 2 d slope + d^2 curvature.
+// by a further 2 d slope + d^2 curvature. Moving its gain by h as well adds
+// 2 h gain_slope + h^2 gain_curvature + 2 d h cross.
 typedef struct {
   float change, slope[2], curvature;
+  float gain_slope, gain_curvature, cross[2];
 } sparse_effect;
 
 typedef struct {

@@ -1,4 +1,5 @@
 // The inner loops of the annealer.
+#include "common/reference.h"
 #include "sparse/render/extent_lanes.h"
 #include "sparse/search/reduce_lanes.h"
 
@@ -9,11 +10,12 @@
 #define LISTED 96  // tiles at once
 
 typedef enum { TRY_LUMA, TRY_CHROMA, PAINT_LUMA, PAINT_BOTH } action;
-typedef enum { PLAIN, EMPHASISED, DISCOUNTED, REDUCED } canvas_kind;
+typedef enum { PLAIN, EMPHASISED, DISCOUNTED, REDUCED, REFERENCED } canvas_kind;
 
 typedef struct {
   vf change, slope[2], curvature;
   vf detail_change;
+  vf gain_slope, gain_curvature, cross[2];
 } sums;
 
 SPECIALISED void try_plane(vf gate, float colour, const float *value, const float *error,
@@ -29,7 +31,7 @@ SPECIALISED vf paint_weight(vf weight, float *total) {
   return weight / after;
 }
 
-SPECIALISED void paint_plane(vf gate, vf emphasis, float colour, float *value, float *error) {
+SPECIALISED void paint_plane(vf gate, vf emphasis, vf colour, float *value, float *error) {
   const vf moved = gate * (colour - vload(value));
   vstore(value, vload(value) + moved);
   vstore(error, vfma(moved, emphasis, vload(error)));
@@ -39,9 +41,67 @@ SPECIALISED vf emphasis_at(canvas_kind kind, sparse_tile *emphasis, size_t tile,
   return kind == PLAIN ? vset(1) : vload(emphasis[tile] + lane);
 }
 
+SPECIALISED void try_detail(vf gate, const sparse_detail_tile *t, int lane, sums *s) {
+  const vf faded = gate * vload(t->value + lane);
+  s->detail_change = vfma(faded, vfma(vload(t->error + lane), vset(-2), faded), s->detail_change);
+}
+
+// A plane in which the expert is `colour` plus `gain` times `reference`. Returns the error after.
+SPECIALISED vf try_gain(vf gate, float colour, float gain, vf reference, const float *value,
+                        const float *error, sums *s) {
+  const vf before = vload(error), lever = gate * reference;
+  const vf moved = vfma(lever, vset(gain), gate * (colour - vload(value))), after = before + moved;
+  s->change = vfma(moved, before + after, s->change);
+  s->gain_slope = vfma(lever, after, s->gain_slope);
+  s->gain_curvature = vfma(lever, lever, s->gain_curvature);
+  return after;
+}
+
+// As `act`, on a canvas with a reference, for the luma or for the chroma.
+SPECIALISED void act_on_reference(bool paints, bool chroma, const sparse_canvas *c,
+                                  const sparse_window *w, size_t tile, int lane, vf weight,
+                                  sums *s) {
+  float *total = (chroma ? c->chroma[tile].weight : c->luma[tile].weight) + lane;
+  const vf emphasis = vload((chroma ? c->chroma_emphasis : c->luma_emphasis)[tile] + lane);
+  const vf gate =
+      paints ? paint_weight(weight, total) : weight * emphasis * vrecip(weight + vload(total));
+  sparse_reference_tile *r = &c->reference[chroma][tile];
+  const float gain = w->gain[chroma];
+  for (int i = 0; i <= chroma; i++) {
+    float *value = (chroma ? c->chroma[tile].value[i] : c->luma[tile].value) + lane;
+    float *error = (chroma ? c->chroma[tile].error[i] : c->luma[tile].error) + lane;
+    const vf mean = vload(r->mean[i] + lane);
+    if (paints) {
+      paint_plane(gate, emphasis, w->colour[chroma + i] + gain * mean, value, error);
+      continue;
+    }
+    const vf after = try_gain(gate, w->colour[chroma + i], gain, mean, value, error, s);
+    s->slope[i] = vfma(gate, after, s->slope[i]);
+    s->cross[i] = vfma(gate, gate * mean, s->cross[i]);
+  }
+  s->curvature = vfma(gate, gate, s->curvature);
+  if (!c->detail) return;  // its samples hide nothing
+  const vf contrast = vload(r->contrast + lane);
+  sparse_detail_tile *detail = &c->detail[tile];
+  if (paints) {
+    paint_plane(gate, emphasis, gain * contrast, r->value + lane, r->error + lane);
+    if (!chroma) paint_plane(gate, emphasis, vset(0), detail->value + lane, detail->error + lane);
+  } else {
+    try_gain(gate, 0, gain, contrast, r->value + lane, r->error + lane, s);
+    if (!chroma) try_detail(gate, detail, lane, s);
+  }
+}
+
 // Acts on the samples of one tile from `lane` on, whose weights are cube^2.
 SPECIALISED void act(action what, canvas_kind kind, const sparse_canvas *c, const sparse_window *w,
                      size_t tile, int lane, vf cube, float sign, sums *s) {
+  if (kind == REFERENCED) {
+    const bool paints = what >= PAINT_LUMA;
+    const vf weight = paints ? cube * cube * sign : cube * cube;
+    act_on_reference(paints, what == TRY_CHROMA, c, w, tile, lane, weight, s);
+    if (what == PAINT_BOTH) act_on_reference(true, true, c, w, tile, lane, weight, s);
+    return;
+  }
   const vf emphasis =
       emphasis_at(kind, what == TRY_CHROMA ? c->chroma_emphasis : c->luma_emphasis, tile, lane);
   if (what == TRY_LUMA) {
@@ -49,10 +109,7 @@ SPECIALISED void act(action what, canvas_kind kind, const sparse_canvas *c, cons
     const vf gate = cube * cube * emphasis * vrecip(vfma(cube, cube, vload(t->weight + lane)));
     try_plane(gate, w->colour[0], t->value + lane, t->error + lane, &s->change, &s->slope[0]);
     s->curvature = vfma(gate, gate, s->curvature);
-    if (kind != REDUCED) return;
-    const vf faded = gate * vload(c->detail[tile].value + lane);
-    s->detail_change =
-        vfma(faded, vfma(vload(c->detail[tile].error + lane), vset(-2), faded), s->detail_change);
+    if (kind == REDUCED) try_detail(gate, &c->detail[tile], lane, s);
   } else if (what == TRY_CHROMA) {
     const sparse_chroma_tile *t = &c->chroma[tile];
     const vf gate = cube * cube * emphasis * vrecip(vfma(cube, cube, vload(t->weight + lane)));
@@ -66,15 +123,15 @@ SPECIALISED void act(action what, canvas_kind kind, const sparse_canvas *c, cons
     const vf weight = cube * cube * sign;
     sparse_luma_tile *l = &c->luma[tile];
     const vf luma_gate = paint_weight(weight, l->weight + lane);
-    paint_plane(luma_gate, emphasis, w->colour[0], l->value + lane, l->error + lane);
+    paint_plane(luma_gate, emphasis, vset(w->colour[0]), l->value + lane, l->error + lane);
     if (kind == REDUCED)
-      paint_plane(luma_gate, emphasis, 0, c->detail[tile].value + lane,
+      paint_plane(luma_gate, emphasis, vset(0), c->detail[tile].value + lane,
                   c->detail[tile].error + lane);
     if (what == PAINT_LUMA) return;
     sparse_chroma_tile *t = &c->chroma[tile];
     const vf gate = paint_weight(weight, t->weight + lane);
     for (int i = 0; i < 2; i++)
-      paint_plane(gate, emphasis_at(kind, c->chroma_emphasis, tile, lane), w->colour[1 + i],
+      paint_plane(gate, emphasis_at(kind, c->chroma_emphasis, tile, lane), vset(w->colour[1 + i]),
                   t->value[i] + lane, t->error[i] + lane);
   }
 }
@@ -180,7 +237,7 @@ SPECIALISED sums over_tiles(action what, canvas_kind kind, const sparse_canvas c
   core.half_height *= sqrtf(kept);
   const int top = clamped_index((w.y - core.half_height + 0.5f) * per_tile, rows.bottom);
   const int bottom = clamped_index((w.y + core.half_height + 3.5f) * per_tile, rows.bottom);
-  sums s = {vset(0), {vset(0), vset(0)}, vset(0), vset(0)};
+  sums s = {.change = vset(0)};
   tile_list list;
   int count = 0;
   for (int band = smoe_max(top, rows.top); band < bottom; band += EXTENT_ROWS) {
@@ -222,6 +279,7 @@ SPECIALISED sums on_canvas(action what, const sparse_canvas *c, const sparse_win
   w.half_height *= density;
   w.scale *= c->pitch;
   w.fall *= c->pitch * c->pitch;
+  if (SMOE_HAS_REFERENCE && *c->reference) return over_tiles(what, REFERENCED, *c, w, rows, sign);
   if (c->detail) return over_tiles(what, REDUCED, *c, w, rows, sign);
   if (what <= TRY_CHROMA && c->discounts[0]) return over_tiles(what, DISCOUNTED, *c, w, rows, sign);
   if (c->luma_emphasis) return over_tiles(what, EMPHASISED, *c, w, rows, sign);
@@ -230,15 +288,14 @@ SPECIALISED sums on_canvas(action what, const sparse_canvas *c, const sparse_win
 
 static void try_window(const sparse_canvas *c, const sparse_window *w, sparse_rows rows,
                        bool chroma, sparse_effect *effect) {
-  if (chroma) {
-    const sums s = on_canvas(TRY_CHROMA, c, w, rows, 0);
-    *effect =
-        (sparse_effect){vsum(s.change), {vsum(s.slope[0]), vsum(s.slope[1])}, vsum(s.curvature)};
-  } else {
-    const sums s = on_canvas(TRY_LUMA, c, w, rows, 0);
-    *effect =
-        (sparse_effect){vsum(s.change + s.detail_change), {vsum(s.slope[0])}, vsum(s.curvature)};
-  }
+  const sums s = chroma ? on_canvas(TRY_CHROMA, c, w, rows, 0) : on_canvas(TRY_LUMA, c, w, rows, 0);
+  *effect = (sparse_effect){vsum(s.change + s.detail_change),
+                            {vsum(s.slope[0]), chroma ? vsum(s.slope[1]) : 0},
+                            .curvature = vsum(s.curvature)};
+  if (!SMOE_HAS_REFERENCE || !*c->reference) return;
+  effect->gain_slope = vsum(s.gain_slope);
+  effect->gain_curvature = vsum(s.gain_curvature);
+  for (int i = 0; i <= chroma; i++) effect->cross[i] = vsum(s.cross[i]);
 }
 
 static void paint(const sparse_canvas *c, const sparse_window *w, sparse_rows rows, float sign) {
@@ -248,5 +305,5 @@ static void paint(const sparse_canvas *c, const sparse_window *w, sparse_rows ro
     on_canvas(PAINT_LUMA, c, w, rows, sign);
 }
 
-const sparse_search_routine_table AT_LEVEL(smoe_sparse_search_routines) = {try_window, paint,
-                                                                           reduce};
+const sparse_search_routine_table AT_LEVEL(smoe_sparse_search_routines) = {
+    try_window, paint, AT_LEVEL(smoe_sparse_reduce)};

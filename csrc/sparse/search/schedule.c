@@ -3,7 +3,8 @@
 
 // The constants are from training/sparse_search.py.
 #define LAST_TEMPERATURE 0.6f  // in bits
-// During the warm-up, a picture of half the size is fitted, unless it is smaller than this.
+// During the warm-up, a picture of half the size is fitted, unless it is smaller than this or has a
+// reference.
 #define LEAST_HALVED_SIDE 32
 // While the population grows, births are tried as if it had this part of its expected size.
 #define GROWING_SIZE 0.8
@@ -95,7 +96,7 @@ static smoe_status start_with_halved_target(anneal *a) {
   const smoe_grid grid = sparse_grid_at(&a->problem->settings, t.pitch);
   const int rows = grid.y.count, columns = grid.x.count,
             count = t.count * a->problem->settings.channels;
-  if (smoe_min(rows, columns) < LEAST_HALVED_SIDE)
+  if (smoe_min(rows, columns) < LEAST_HALVED_SIDE || t.reference)
     return smoe_sparse_annealer_set_target(a->annealer, &t);
   const smoe_planes half = smoe_new_planes(&a->halved, count + (t.emphasis ? 2 : 0),
                                            smoe_ceil_div(rows, 2), smoe_ceil_div(columns, 2));

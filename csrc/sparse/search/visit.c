@@ -19,6 +19,8 @@
 #define SAMPLE_TRUST 0.75f
 #define SAMPLE_MARGIN 5
 
+#define FLAT_VARIANCE 2.0f  // of the reference: less than this says little about a gain
+
 // A birth goes in stages of so many trials, and ends after one that leaves it a gain of fewer bits.
 #define FORM_TRIALS 5
 #define ROUGH_TRIALS 10
@@ -32,7 +34,7 @@
 
 typedef struct {
   sparse_kernel kernel;
-  float colour[3];
+  float colour[3], gain[2];
   float cost;               // what it adds to J
   float chroma_gain;        // in error, at best
   float sampled_change;     // in the luma error of the sampled views, at best
@@ -71,8 +73,31 @@ static float best_shift(const sparse_effect *e, int i) {
   return -e->slope[i] / (e->curvature + 1e-3f);
 }
 
-static float least_change(const sparse_effect *e) {
+// At the best colour, with the gain as it is.
+static float change_at_best_colour(const sparse_effect *e) {
   return e->change + e->slope[0] * best_shift(e, 0) + e->slope[1] * best_shift(e, 1);
+}
+
+// The effect of a kernel whose gain is higher by `shift`.
+static sparse_effect with_gain_shifted(sparse_effect e, float shift) {
+  e.change += shift * (2 * e.gain_slope + shift * e.gain_curvature);
+  for (int i = 0; i < 2; i++) e.slope[i] += shift * e.cross[i];
+  return e;
+}
+
+// With the colour following. Where the reference is flat, the gain stays near to what it is.
+static float best_gain_shift(const sparse_effect *e) {
+  const float crossing = e->cross[0] * e->cross[0] + e->cross[1] * e->cross[1];
+  const float slope =
+      e->gain_slope + e->cross[0] * best_shift(e, 0) + e->cross[1] * best_shift(e, 1);
+  const float curvature = smoe_maxf(e->gain_curvature - crossing / (e->curvature + 1e-3f), 0);
+  return -slope / (curvature + FLAT_VARIANCE * e->curvature + 1e-3f);
+}
+
+static float least_change(const sparse_effect *e) {
+  if (!SMOE_HAS_REFERENCE || !e->gain_curvature) return change_at_best_colour(e);
+  const sparse_effect at_best_gain = with_gain_shifted(*e, best_gain_shift(e));
+  return change_at_best_colour(&at_best_gain);
 }
 
 // Picks the better of the two colours around the ideal one. Returns the change in J.
@@ -94,6 +119,34 @@ static float choose_colour(const search *s, candidate *c, int plane, const spars
   c->colour[plane] = (float)(below + up) * step;
   c->bits += bits[up];
   return costs[up];
+}
+
+// Picks among the two gains around the ideal one and the predicted one, each at its best colour.
+// Leaves the effect at that gain, and returns its bits.
+static float choose_gain(const search *s, candidate *c, int which, sparse_effect *effect) {
+  if (!sparse_has_reference(&s->lattice->settings)) return 0;
+  const int step = sparse_level_of(s->lattice, &c->kernel)->gain_steps[which];
+  const float per_gain = (float)SPARSE_WHOLE_GAIN / (float)step,
+              limit = (float)SPARSE_MAX_GAIN / (float)step;
+  const float from = c->gain[which], ideal = (from + best_gain_shift(effect)) * per_gain;
+  const int below = smoe_floor(smoe_clampf(ideal, -limit, limit - 1));
+  const int choices[] = {below, below + 1,
+                         smoe_round((float)s->prices->context->gain[which] / (float)step)};
+  sparse_kernel tried = c->kernel;
+  float least = INFINITY, chosen_bits = 0;
+  for (int i = 0; i < 3; i++) {
+    tried.gain[which] = (int16_t)(choices[i] * step);
+    const sparse_effect shifted = with_gain_shifted(*effect, (float)choices[i] / per_gain - from);
+    const float bits = smoe_sparse_price_gain(s->prices, &tried, which);
+    const float cost = change_at_best_colour(&shifted) + s->visit->pass->round.lam * bits;
+    if (i && cost >= least) continue;
+    least = cost;
+    chosen_bits = bits;
+    c->kernel.gain[which] = tried.gain[which];
+  }
+  c->gain[which] = (float)c->kernel.gain[which] / SPARSE_WHOLE_GAIN;
+  *effect = with_gain_shifted(*effect, c->gain[which] - from);
+  return chosen_bits;
 }
 
 // Returns false if a sample of the views shows that the candidate is far worse than its parent.
@@ -121,12 +174,13 @@ static bool evaluate(const search *s, candidate *c, sparse_window *w, float thre
   const float lam = s->prices ? v->pass->round.lam : 0;
   const float chroma_at_best = -CHROMA_MARGIN * c->chroma_gain;
   memcpy(w->colour, c->colour, sizeof w->colour);
+  memcpy(w->gain, c->gain, sizeof w->gain);
   sparse_effect luma;
   if (!try_luma(s, c, w, threshold, &luma)) return false;
   c->cost = least_change(&luma);
   if (c->cost + chroma_at_best + lam * (c->bits - RATE_MARGIN) >= threshold) return false;
   if (s->prices) {
-    c->bits = smoe_sparse_price_window(s->prices, &c->kernel);
+    c->bits = smoe_sparse_price_window(s->prices, &c->kernel) + choose_gain(s, c, 0, &luma);
     c->cost = luma.change + lam * c->bits;
     c->cost += choose_colour(s, c, 0, &luma);
   }
@@ -134,7 +188,7 @@ static bool evaluate(const search *s, candidate *c, sparse_window *w, float thre
 
   const float least_rate = lam * (c->chroma_bits - CHROMA_RATE_MARGIN);
   if (c->cost + chroma_at_best + least_rate >= threshold) return false;
-  const sparse_effect chroma = smoe_sparse_try(v, w, true, SPARSE_ALL_VIEWS);
+  sparse_effect chroma = smoe_sparse_try(v, w, true, SPARSE_ALL_VIEWS);
   c->chroma_gain = smoe_maxf(-least_change(&chroma), 0);
   if (c->cost - c->chroma_gain + least_rate >= threshold) return false;
   if (!s->prices) {
@@ -142,7 +196,9 @@ static bool evaluate(const search *s, candidate *c, sparse_window *w, float thre
     return true;
   }
   const float other_bits = c->bits;
-  c->cost += chroma.change + choose_colour(s, c, 1, &chroma);
+  const float gain_bits = choose_gain(s, c, 1, &chroma);
+  c->bits += gain_bits;
+  c->cost += chroma.change + lam * gain_bits + choose_colour(s, c, 1, &chroma);
   c->cost += choose_colour(s, c, 2, &chroma);
   c->chroma_bits = c->bits - other_bits;
   return c->cost < threshold;
@@ -224,7 +280,8 @@ static void assess(search *s, candidate *c) {
 static void commit(search *s, sparse_member *member, candidate *best, float threshold) {
   member->life = best->cost < threshold ? SPARSE_ALIVE : SPARSE_DEAD;
   if (member->life == SPARSE_DEAD) return;
-  if (!best->kernel.chroma) best->kernel.colour[1] = best->kernel.colour[2] = 0;
+  if (!best->kernel.chroma)
+    best->kernel.colour[1] = best->kernel.colour[2] = best->kernel.gain[1] = 0;
   member->kernel = best->kernel;
   member->cost = best->cost;
   member->bits = best->bits;
@@ -237,7 +294,9 @@ static void revisit(search *s, sparse_member *member) {
   const sparse_window w = smoe_sparse_window_of(s->lattice, &member->kernel);
   smoe_sparse_paint(v, &w, -1);
   s->prices = &(sparse_prices){.annealer = v->pass->annealer, .context = &member->context};
-  candidate best = {.kernel = member->kernel, .colour = {w.colour[0], w.colour[1], w.colour[2]}};
+  candidate best = {.kernel = member->kernel,
+                    .colour = {w.colour[0], w.colour[1], w.colour[2]},
+                    .gain = {w.gain[0], w.gain[1]}};
   assess(s, &best);
   if (smoe_random_below(&v->random, CHROMA_TOGGLE_ODDS) == 0) toggle_chroma(s, &best);
   try_predicted_motion(s, &best);
@@ -250,7 +309,9 @@ static void propose_birth(search *s, sparse_member *member) {
   candidate best = {.kernel = member->kernel};
   member->life = SPARSE_DEAD;
   for (int i = 0; i < FORM_TRIALS; i++) {
-    candidate c = {.kernel = member->kernel, .chroma_gain = member->kernel.chroma ? INFINITY : 0};
+    candidate c = {.kernel = member->kernel,
+                   .gain = {1, 1},
+                   .chroma_gain = member->kernel.chroma ? INFINITY : 0};
     const bool blind = smoe_random_below(&v->random, BLIND_ANGLE_ODDS) == 0;
     if (i)
       smoe_sparse_draw_form(v->pass, &c.kernel,

@@ -54,7 +54,8 @@ def kernels_of(
             lower[:, axis, 2 + axis] = sign * windows["motion"][:, 0] * evenly[1 - axis]
             centres.append(np.full(count, (settings.leading[1 - axis] - 1) / 2))
     values = windows["colour"][:, : settings.channels].astype(float)
-    values[windows["chroma"] == 0, 1:] = np.nan
+    gains = windows["gain"][:, [0, 1, 1][: settings.channels]].astype(float)
+    values[windows["chroma"] == 0, 1:] = gains[windows["chroma"] == 0, 1:] = np.nan
     masses = windows["peak"] ** 6 * np.abs(np.linalg.det(lower))
     return Kernels(
         axes=AXES[dims],
@@ -65,4 +66,5 @@ def kernels_of(
         values=values,
         slopes=np.zeros((*values.shape, dims)),
         to_rgb=space.to_rgb.copy(),
+        gains=None if settings.reference is None else gains,
     )

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from pysmoe._core import sparse as core
+from pysmoe._core.reference import Reference
 from pysmoe.stream.container import Kind
 from pysmoe.stream.payload import Position
 
@@ -36,6 +37,7 @@ class Settings(NamedTuple):
     layer: int = 0
     has_camera: bool = False
     margins: tuple[int, ...] = (0, 0)
+    reference: Reference | None = None
 
     @classmethod
     def of_shape(cls, *shape: int) -> "Settings":

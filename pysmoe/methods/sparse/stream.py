@@ -33,10 +33,14 @@ class KernelPicture:
     camera: core.Camera | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle of release 1 holds one layer's fields."""
-        if "layers" not in state:
-            layer = Layer(state["settings"], state["kernels"])
-            state = {"layers": [layer], "windows": core.windows_of(*layer)}
+        """A pickle of release 1 holds one layer's fields, and its kernels lack the later ones."""
+        settings, kernels = (
+            state["layers"][0] if "layers" in state else (state["settings"], state["kernels"])
+        )
+        layer = Layer(settings, np.zeros(len(kernels), core.KERNEL))
+        for name in kernels.dtype.names:
+            layer.kernels[name] = kernels[name]
+        state = {"layers": [layer], "windows": core.windows_of(*layer)}
         vars(self).update(state)
 
     @property
@@ -53,6 +57,12 @@ class KernelPicture:
     def source(self, at: Position = ()) -> core.Scene:
         return core.Scene(
             self.settings, self.windows, self.settings.view_at(at), self.texture, self.camera
+        )
+
+    def reliance(self) -> core.Scene:
+        """Its luma is the size of the gain on the reference."""
+        return core.Scene(
+            self.settings, self.windows, self.settings.view_at(()), shows_reliance=True
         )
 
     def render(self, grid: Grid, job: Job, at: Position = ()) -> Planes:
@@ -82,6 +92,9 @@ class WithDetail(detail.DetailedPicture[KernelPicture]):
     def source(self, at: Position = ()) -> core.DetailedScene:
         return core.DetailedScene(self.payload, self.kernels.source(at))
 
+    def reliance(self) -> core.Scene:
+        return self.kernels.reliance()
+
 
 def _with_fields(shape: Settings, fields: dict[str, Any]) -> Settings:
     """Cython gives C's arrays as lists."""
@@ -91,7 +104,9 @@ def _with_fields(shape: Settings, fields: dict[str, Any]) -> Settings:
 
 
 def _read_kernels(payload: bytes, header: Header, job: Job) -> KernelPicture:
-    shape = Settings.of_shape(*header.shape)._replace(revision=header.revision)
+    shape = Settings.of_shape(*header.shape)._replace(
+        revision=header.revision, reference=header.reference
+    )
     payloads = [layer.payload for layer in header.layers[:-1]] + [payload]
     found, windows, texture, camera = core.read(
         shape, payloads, header.chunks.get(Tag.TEXTURE), job
