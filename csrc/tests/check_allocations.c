@@ -42,7 +42,7 @@ static void *counted(void *memory) {
 #define free(memory) (unfreed--, free(memory))
 #include "common/memory.c"
 
-typedef enum { FILE_BY_LAM, FILE_BY_SIZE, PROGRESSIVE, PLACEHOLDER, PACKETS } product;
+typedef enum { FILE_BY_LAM, FILE_BY_SIZE, PROGRESSIVE, PLACEHOLDER, PACKETS, RELIT } product;
 
 static smoe_status encode(product what, int tune, int channels) {
   enum { WIDTH = 72, HEIGHT = 66 };
@@ -53,11 +53,16 @@ static smoe_status encode(product what, int tune, int channels) {
   o.effort = 0;
   o.tune = tune;
   o.lam = 3000;
-  o.max_bytes = (size_t[]){0, 640, 420, 24, 0}[what];
+  o.max_bytes = (size_t[]){0, 640, 420, 24, 0, 60}[what];
   o.progressive = what == PROGRESSIVE;
   o.max_side = what == PACKETS ? 20 : what == PROGRESSIVE ? 32 : 0;
   o.importance = what == FILE_BY_SIZE ? NULL : (const float[]){1, 2, 3, 4};
   o.importance_width = o.importance_height = 2;
+  static uint8_t darker[sizeof pixels];
+  for (size_t i = 0; i < sizeof pixels; i++)
+    darker[i] = (uint8_t)(pixels[i] - pixels[i] * i / sizeof pixels / 2);
+  const smoe_input reference = {darker, WIDTH, HEIGHT, channels, 0};
+  o.reference = what == RELIT ? &reference : NULL;
   uint8_t *data;
   size_t size;
   const smoe_status status = what == PLACEHOLDER ? smoe_encode_placeholder(&input, &o, &data, &size)
@@ -85,5 +90,6 @@ int main(void) {
   fail_each(PROGRESSIVE, SMOE_TUNE_PSNR, 4);
   fail_each(PLACEHOLDER, SMOE_TUNE_PSNR, 2);
   fail_each(PACKETS, SMOE_TUNE_PERCEPTUAL, 4);
+  fail_each(RELIT, SMOE_TUNE_PERCEPTUAL, 3);
   return 0;
 }

@@ -38,7 +38,24 @@ static double true_error(sparse_annealer *annealer, const sparse_target *target,
   return total;
 }
 
-static void check_error(int frames, bool weighted, float resolution, double tolerance) {
+// A reference that has the picture's fine pattern, at a strength that varies from place to place.
+static const float *draw_reference(smoe_reference *reference) {
+  static int16_t samples[3 * SAMPLES];
+  static float planes[(3 + SPARSE_HIDDEN_PLANES) * SAMPLES];
+  for (int i = 0; i < 3 * SAMPLES; i++) {
+    const float x = (float)(i % WIDTH), y = (float)(i / WIDTH);
+    planes[i] = roundf(20 * cosf(x / 9) * sinf(x * y) + 30 * sinf(x / 5));
+    samples[i % SAMPLES * 3 + i / SAMPLES] = (int16_t)(planes[i] * SMOE_REFERENCE_UNIT);
+  }
+  *reference = (smoe_reference){samples, WIDTH, HEIGHT};
+  return planes;
+}
+
+typedef enum { PLAIN, WEIGHTED, OVER_REFERENCE } variety;
+
+static void check_error(int frames, variety kind, float resolution, double tolerance) {
+  const bool weighted = kind == WEIGHTED;
+  smoe_reference reference;
   static float planes[MOST_FRAMES * 3 * SAMPLES], emphasis[2 * SAMPLES],
       guide[MOST_FRAMES * TILES * 2];
   sparse_view views[MOST_FRAMES];
@@ -50,14 +67,16 @@ static void check_error(int frames, bool weighted, float resolution, double tole
     }
   }
   for (int i = 0; i < 2 * SAMPLES; i++) emphasis[i] = 1 + sinf((float)i / 300) / 2;
-  const sparse_target target = {frames,
-                                views,
-                                1,
-                                planes,
-                                weighted ? emphasis : NULL,
-                                {weighted ? 0.3f : 0, weighted ? 0.5f : 0},
-                                .guides = frames,
-                                .guide = frames > 1 ? guide : NULL};
+  const sparse_target target = {
+      frames,
+      views,
+      1,
+      planes,
+      kind != PLAIN ? emphasis : NULL,
+      {weighted ? 0.3f : 0, weighted ? 0.5f : 0},
+      .guides = frames,
+      .guide = frames > 1 ? guide : NULL,
+      .reference = kind == OVER_REFERENCE ? draw_reference(&reference) : NULL};
   sparse_settings settings = {0,
                               WIDTH,
                               HEIGHT,
@@ -67,7 +86,8 @@ static void check_error(int frames, bool weighted, float resolution, double tole
                               .coarsest = 4,
                               .sketch_shift = 2,
                               .step = smoe_sparse_step_for(300),
-                              .motion_step = 10};
+                              .motion_step = 10,
+                              .reference = target.reference ? &reference : NULL};
   smoe_sparse_use_usual_lattice(&settings);
   smoe_job job = {.threads = 1, .simd = smoe_best_simd()};
   sparse_annealer *annealer;
@@ -90,9 +110,13 @@ static void check_error(int frames, bool weighted, float resolution, double tole
 
 int main(void) {
   // Exactly on the finest canvas, and nearly on the reduced ones.
-  check_error(1, false, 1000, 2e-3);
-  check_error(1, false, SPARSE_RESOLUTION, 0.03);
-  check_error(1, true, 1000, 5e-3);
-  check_error(MOST_FRAMES, false, 1000, 5e-3);
+  check_error(1, PLAIN, 1000, 2e-3);
+  check_error(1, PLAIN, SPARSE_RESOLUTION, 0.03);
+  check_error(1, WEIGHTED, 1000, 5e-3);
+  if (SMOE_HAS_REFERENCE) {
+    check_error(1, OVER_REFERENCE, 1000, 5e-3);
+    check_error(1, OVER_REFERENCE, SPARSE_RESOLUTION, 0.03);
+  }
+  check_error(MOST_FRAMES, PLAIN, 1000, 5e-3);
   return 0;
 }

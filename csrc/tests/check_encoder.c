@@ -240,6 +240,36 @@ static void check_any_packets_give_the_picture(uint32_t state) {
   smoe_free(sent);
 }
 
+static void check_reference(void) {
+  static uint8_t darker[PIXELS * 3];
+  const smoe_input input = draw_scene(pixels, WIDTH, HEIGHT, 3);
+  for (size_t i = 0; i < sizeof darker; i++) darker[i] = (uint8_t)(pixels[i] * 3 / 4);
+  smoe_input earlier = {darker, WIDTH, HEIGHT, 3, 0};
+  smoe_options options = quick_options(80);
+  options.reference = &earlier;
+  uint8_t *file;
+  size_t size;
+  CHECK(smoe_encode_file(&input, &options, &file, &size) == SMOE_OK);
+  smoe_info info;
+  uint32_t name;
+  CHECK(smoe_read_info(file, size, &info) == SMOE_OK && info.needs_reference);
+  CHECK(smoe_reference_name(&earlier, &name) == SMOE_OK && name == info.reference_name);
+  const smoe_request right = {.reference = &earlier}, wrong = {.reference = &input};
+  CHECK(smoe_decode(file, size, NULL, decoded, sizeof decoded) == SMOE_NEEDS_REFERENCE);
+  CHECK(smoe_decode(file, size, &wrong, decoded, sizeof decoded) == SMOE_WRONG_REFERENCE);
+  CHECK(smoe_decode(file, size, &right, decoded, sizeof decoded) == SMOE_OK);
+  for (size_t i = 0; i < sizeof darker; i++) CHECK(abs(decoded[i] - pixels[i]) < 8);
+
+  earlier.stride = 1;
+  CHECK(smoe_decode(file, size, &right, decoded, sizeof decoded) == SMOE_BAD_ARGUMENT);
+  smoe_free(file);
+  CHECK(smoe_encode_file(&input, &options, &file, &size) == SMOE_BAD_ARGUMENT);
+  earlier = (smoe_input){darker, WIDTH, HEIGHT, 1, 0};
+  CHECK(smoe_encode_file(&input, &options, &file, &size) == SMOE_UNFIT_REFERENCE);
+  earlier = (smoe_input){darker, WIDTH, HEIGHT - 1, 3, 0};
+  CHECK(smoe_encode_file(&input, &options, &file, &size) == SMOE_UNFIT_REFERENCE);
+}
+
 int main(void) {
   const bool quick = getenv("SMOE_QUICK_CHECKS");  // for an emulator, which is 100 times slower
   if (!quick) {                                    // these two take the default effort
@@ -247,6 +277,7 @@ int main(void) {
     check_stride();
   }
   check_deep_samples();
+  check_reference();
   check_bad_arguments();
   check_progress_and_memory();
   if (!quick) check_small_board();

@@ -204,8 +204,8 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
   fill((float *)emphasis, sizeof emphasis / (sizeof(float)), random, 0, 2);
   sparse_tile *given = smoe_random_below(random, 2) ? emphasis : NULL;
   const float discount = given && smoe_random_below(random, 2) ? 0.8f : 0;
-  const sparse_canvas canvas = {
-      COLUMNS, ROWS, 1, luma, chroma, given, given, {discount, discount / 2}, NULL};
+  const sparse_canvas canvas = {COLUMNS, ROWS,  1,     luma,
+                                chroma,  given, given, .discounts = {discount, discount / 2}};
   const sparse_search_routine_table *routines = smoe_sparse_search_routines(level);
   for (int n = 0; n < 20; n++) {
     sparse_kernel k = {
@@ -228,8 +228,8 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
   static sparse_chroma_tile reduced_chroma[TILES];
   static sparse_tile emphases[2][TILES];
   static sparse_detail_tile detail[TILES];
-  const sparse_canvas coarse = {COLUMNS / 2, ROWS / 2,    2,   reduced, reduced_chroma,
-                                emphases[0], emphases[1], {0}, detail};
+  const sparse_canvas coarse = {COLUMNS / 2,    ROWS / 2,    2,           reduced,
+                                reduced_chroma, emphases[0], emphases[1], .detail = detail};
   fill((float *)luma, sizeof luma / (sizeof(float)), random, 1, 20);
   routines->reduce(&canvas, &coarse, 1);
   for (int i = 0; i < SPARSE_TILE_PIXELS; i++) {

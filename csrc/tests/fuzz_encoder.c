@@ -11,14 +11,16 @@ enum { MOST_SIDE = 40, STORED_HEADER = 5 };
 
 typedef struct {
   uint8_t product, width, height, channels, tune, progressive, max_side, lam, budget[2], count,
-      memory, importance[4], run, exif, type;
+      memory, importance[4], run, exif, type, reference;
 } choices;
 
-static void check_file(const uint8_t *data, size_t size, const smoe_input *input) {
+static void check_file(const uint8_t *data, size_t size, const smoe_input *input,
+                       const smoe_input *reference) {
   static uint8_t pixels[MOST_SIDE * MOST_SIDE * 4];
   smoe_info info;
   CHECK(smoe_read_info(data, size, &info) == SMOE_OK && info.width <= input->width);
-  CHECK(smoe_decode(data, size, NULL, pixels, sizeof pixels) == SMOE_OK);
+  CHECK(smoe_decode(data, size, &(smoe_request){.reference = reference}, pixels, sizeof pixels) ==
+        SMOE_OK);
 }
 
 static smoe_status try_product(const choices *c, const smoe_input *input, smoe_options o) {
@@ -44,7 +46,7 @@ static smoe_status try_product(const choices *c, const smoe_input *input, smoe_o
       o.max_bytes = size;
       CHECK((status = smoe_encode_file(input, &o, &data, &size)) != SMOE_SMALL_BUDGET);
     }
-    if (status == SMOE_OK) check_file(data, size, input);
+    if (status == SMOE_OK) check_file(data, size, input, o.reference);
     CHECK(status != SMOE_OK || !o.max_bytes || size <= o.max_bytes);
   }
   smoe_free(data);
@@ -92,8 +94,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   const uint8_t exif[STORED_HEADER + UINT8_MAX] = {1, c.exif, 0, (uint8_t)~c.exif, UINT8_MAX};
   o.exif = c.exif % 4 == 1 ? exif : NULL;
   o.exif_size = STORED_HEADER + (size_t)c.exif;
+  // The picture itself, moved along by some samples, and a little darker.
+  uint8_t *earlier = malloc(count);
+  for (size_t i = 0; i < count; i++)
+    earlier[i] =
+        (uint8_t)(0.9f * smoe_clampf(smoe_load_sample(&units, pixels + (i + c.reference / 32) %
+                                                                           count * sample_size),
+                                     0, UINT8_MAX));
+  const smoe_input reference = {earlier, input.width, input.height, input.channels, 0};
+  o.reference = c.reference % 2 ? &reference : NULL;
   const smoe_status status = try_product(&c, &input, o);
   CHECK(status == SMOE_OK || (status == SMOE_OUT_OF_MEMORY && o.max_memory));
   free(pixels);
+  free(earlier);
   return 0;
 }

@@ -60,6 +60,18 @@ static void try_as_placeholder(const uint8_t *code, size_t size) {
   free(pixels);
 }
 
+// That of the conformance streams. The fuzzer runs in the project's folder.
+static const smoe_input *reference(void) {
+  static uint8_t pixels[MAX_PIXELS * 3];
+  static smoe_input read = {pixels, .channels = 3};
+  if (read.width) return &read;
+  FILE *file = fopen("tests/conformance/reference.ppm", "rb");
+  CHECK(file && fscanf(file, "P6 %d %d 255%*c", &read.width, &read.height) == 2);
+  CHECK(fread(pixels, 1, sizeof pixels, file) == (size_t)(3 * read.width * read.height));
+  fclose(file);
+  return &read;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (size > SMOE_CHECKSUM_BYTES) try_as_placeholder(data, size - SMOE_CHECKSUM_BYTES);
   static uint8_t metadata[1000];
@@ -68,7 +80,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   const unsigned choice = size ? data[size - 1] : 0;
   const smoe_limits limits = {.max_pixels = MAX_PIXELS,
                               .max_memory = choice % 8 ? 0 : 2000 * choice,
-                              .partial = choice % 16};
+                              .partial = choice % 16,
+                              .reference = reference()};
   smoe_decoder *decoder;
   if (smoe_open(data, size, &limits, &decoder) != SMOE_OK) return 0;
   smoe_info info;
@@ -82,7 +95,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                              1 + choice % 16 * 5,
                              1 + choice / 16 * 5,
                              .channels = 3 + choice % 2,
-                             .own_samples = choice % 3};
+                             .own_samples = choice % 3,
+                             .reliance = choice % 5 == 0};
     if (info.kind == SMOE_LIGHT_FIELD) request.row = request.column = choice / 64.0 - 2;
     render(decoder, &request, &info);
     smoe_parallax(decoder, request.row, request.column, info.width, choice % 2, (float[2]){0});

@@ -115,8 +115,8 @@ def encode(
         data_range: (low, high): the values of black and white, and of clear and opaque. The 0-255
             scale of `lam` and `min_psnr` then spans them, and any integers or floats will do. The
             file holds them, and `decode` gives the same units and dtype.
-        detail: False keeps "ams" and "sparse" to kernels alone. The file may be larger, but pysmoe
-            1.2 reads it, and its kernels are the whole picture.
+        detail: False keeps "ams" and "sparse" to kernels alone. The file may be larger, but
+            without a reference pysmoe 1.2 reads it, and its kernels are the whole picture.
         reference: For method "sparse", an earlier picture of the same scene that the receiver has
             too. It has the image's mode, and its size before or after `max_side`. The stream then
             opens with that very picture alone. Where it would not pay, the stream is a plain one.

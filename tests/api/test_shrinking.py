@@ -6,7 +6,7 @@ import drawn
 import numpy as np
 import pytest
 from PIL import Image
-from places import STREAMS
+from places import REFERENCE, STREAMS
 
 import pysmoe
 from pysmoe.methods import METHODS
@@ -28,8 +28,8 @@ def lanczos(pixels, size):
 
 @pytest.mark.parametrize("name", STILLS)
 def test_it_is_pillows_filter_of_the_whole_picture(name):
-    whole = np.atleast_3d(pysmoe.decode(STREAMS[name]))
-    small = np.atleast_3d(pysmoe.decode(STREAMS[name], size=(9, 7)))
+    whole = np.atleast_3d(pysmoe.decode(STREAMS[name], reference=REFERENCE))
+    small = np.atleast_3d(pysmoe.decode(STREAMS[name], size=(9, 7), reference=REFERENCE))
     assert small.dtype == whole.dtype
     low, high = Units(whole.dtype.name, pysmoe.info(STREAMS[name]).data_range).ends
     whole, small = ((array.astype(float) - low) / (high - low) for array in (whole, small))

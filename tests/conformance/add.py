@@ -14,6 +14,9 @@ from pathlib import Path
 import drawn
 import numpy as np
 from PIL import Image
+from places import REFERENCE
+from scipy.ndimage import gaussian_filter
+from watched import yard
 
 import pysmoe
 from pysmoe import packets, placeholder
@@ -166,6 +169,32 @@ for name in "sparse", "gmm":
     STREAMS[f"{name}-video"] = partial(pysmoe.encode_video, CLIP, 300, method=name, frame_rate=24)
     STREAMS[f"{name}-light-field"] = partial(pysmoe.encode_light_field, VIEWS, 100, method=name)
 
+
+def against_reference(convert=lambda picture: picture, grain=0, **options):
+    """reference.ppm is `yard([(20, 44)], shape=(60, 84))`."""
+    now = yard([(55, 42)], light=0.3, nudge=(2.3, -1.4), roll=0.02, seed=1, shape=(60, 84))
+    now = np.uint8(
+        np.random.default_rng(0).normal(gaussian_filter(now, (0.4, 0.4, 0)), grain).clip(0, 255)
+    )
+    earlier = np.dstack([REFERENCE, REFERENCE])[..., : np.atleast_3d(convert(now)).shape[2]]
+    return pysmoe.encode(convert(now), method="sparse", reference=earlier, **options)
+
+
+STREAMS |= {
+    "sparse-reference": partial(against_reference, max_bytes=400),
+    "sparse-reference-shrunk": partial(against_reference, max_bytes=150, max_side=53),
+    "sparse-reference-grey": partial(against_reference, lambda p: p[..., [1, 1, 1]], max_bytes=150),
+    "sparse-reference-alpha": partial(
+        against_reference,
+        lambda p: np.dstack([p, np.resize(ALPHA[30], (60, 81))[:, np.r_[:81, :3]]]),
+        max_bytes=400,
+    ),
+    "sparse-reference-texture": partial(
+        against_reference, grain=14, max_bytes=500, tune="perceptual"
+    ),
+    "sparse-reference-layers": partial(against_reference, max_bytes=500, progressive=True),
+    "sparse-reference-detail": partial(against_reference, grain=6, lam=1.5),
+}
 PLACEHOLDERS = {
     **{f"{size} bytes": (drawn.scene((64, 96)), size) for size in (16, 32, 60, 200, 500)},
     "grey, square": (GREY[:, :48], 24),
@@ -217,7 +246,7 @@ if __name__ == "__main__":
     known = json.loads(listing.read_text()) if listing.exists() else {}
     for name in STREAMS.keys() - known.keys():
         (FOLDER / f"{name}.smoe").write_bytes(data := STREAMS[name]())
-        pixels = pysmoe.decode(data)
+        pixels = pysmoe.decode(data, reference=REFERENCE)
         known[name] = f"{pixels.dtype}{pixels.shape}"
         if name.startswith("chroma"):
             Image.fromarray(pixels).save(FOLDER / f"{name}.png")

@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
-from places import PORTABLE, ROOT, STREAMS, TESTS
+from places import PORTABLE, REFERENCE, ROOT, STREAMS, TESTS
 from sealing import sealed
 from skimage.data import astronaut
 
@@ -57,6 +57,8 @@ def test_conformance_streams_give_the_same_pixels(tool, name):
         "sparse-layers-alpha",
         "sparse-texture-tree",
         "sparse-texture-coarse",
+        "sparse-reference-texture",
+        "sparse-reference-detail",
         "ams-layered-colour",
         "ams-layered-grey",
         "ams-layered-alpha",
@@ -76,8 +78,17 @@ def test_sizes_and_regions(tool, name, size, region):
     options = ["--region", ",".join(map(str, region))]
     options += ["--size", "{}x{}".format(*size)] if size else []
     (found,) = libsmoe.decode(tool, STREAMS[name], *options)
-    expected = np.atleast_3d(pysmoe.decode(STREAMS[name], size=size, region=region))
+    expected = np.atleast_3d(
+        pysmoe.decode(STREAMS[name], size=size, region=region, reference=REFERENCE)
+    )
     assert np.array_equal(found, expected)
+
+
+@pytest.mark.parametrize("name", ["sparse-reference-detail", "sparse-colour", "ams-detail-colour"])
+def test_the_map_of_what_rests_on_the_reference(tool, name):
+    (found,) = libsmoe.decode(tool, STREAMS[name], "--reliance")
+    shares = pysmoe.load(STREAMS[name], reference=REFERENCE).reliance()
+    assert np.abs(found - 255 * shares[..., None]).max() < 0.51
 
 
 def test_frames_and_views_between_and_beyond_the_coded_ones(tool):
@@ -96,6 +107,8 @@ def test_frames_and_views_between_and_beyond_the_coded_ones(tool):
         (STREAMS["ams-grey"], "open this stream with pysmoe"),
         (STREAMS["gmm-grey"], "open this stream with pysmoe"),
         (altered("ams-layered-grey", revision=3), "later release"),
+        (STREAMS["sparse-reference"], "needs the reference"),
+        (altered("sparse-reference", chunks={Tag.REFERENCE: b"abc"}), "corrupt"),
         (b"GIF89a", "signature"),
         (b"", "truncated"),
         (STREAMS["sparse-grey"][:-1], "truncated"),

@@ -8,6 +8,7 @@ import warnings
 import atheris
 
 with atheris.instrument_imports(include=["pysmoe"]):
+    from places import REFERENCE
     from sealing import sealed
 
     import pysmoe
@@ -24,10 +25,14 @@ def trial(data):
     body = b"\x9eS" + bytes([16 + METHOD]) + data[3:-4]
     with contextlib.suppress(pysmoe.DecodeError):
         stream = sealed(body)
-        model = pysmoe.load(stream, max_pixels=MAX_PIXELS, threads=1, partial=True)
+        reference = None if pysmoe.info(stream).data_range else REFERENCE
+        model = pysmoe.load(
+            stream, max_pixels=MAX_PIXELS, threads=1, partial=True, reference=reference
+        )
         assert model.render().shape == model.info.shape
         if len(data) % 4 == 0:
             model.render(size=(13, 9))
+            model.reliance((13, 9))
         if len(data) % 4 == 1 and model.info.method not in ("chroma", "hybrid"):
             assert model.segmentation().max() < len(model.kernels)
             assert model.kernels.strengths.shape == (len(model.kernels),)

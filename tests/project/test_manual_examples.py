@@ -11,10 +11,12 @@ import pytest
 from distributed import LocalCluster
 from PIL import Image
 from places import ROOT
+from watched import yard
 
 import pysmoe
 from pysmoe.files.video import y4m
 from pysmoe.files.video.clip import Clip
+from pysmoe.picture.metrics import psnr
 
 
 @pytest.fixture(autouse=True)
@@ -44,6 +46,22 @@ def test_the_command_line_examples(cli):
     assert lines
     for line in lines:
         assert cli(line).code == 0, line
+
+
+def test_the_examples_of_the_camera_page(cli, monkeypatch):
+    monkeypatch.setitem(pysmoe.encode.__kwdefaults__, "effort", 1)  # to save time
+    Path("shots").mkdir()
+    for seed, x in enumerate((20, 60, 100)):
+        Image.fromarray(yard([(x, 70)], seed=seed)).save(f"shots/{seed}.png")
+    Image.fromarray(now := yard([(40, 75)], light=0.2, seed=9)).save("now.png")
+    names = {}
+    for block in blocks("docs/cameras.md", "python"):
+        exec(block, names)
+    assert names["wanted"] in names["known"]
+    assert psnr(yard(), names["reference"]) > 33
+    assert 33 < psnr(now, names["picture"]) < psnr(now, names["better"])
+    for line in "".join(blocks("docs/cameras.md", "sh")).splitlines():
+        assert cli(line.removeprefix("pysmoe ").partition("#")[0]).code == 0, line
 
 
 def save_sequences():

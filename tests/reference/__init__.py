@@ -10,6 +10,7 @@ from reference import detail
 from reference.camera import read_camera
 from reference.coder import RangeDecoder
 from reference.container import read_chunks, read_layers, varint
+from reference.earlier import open_reference
 from reference.kernels import Walk
 from reference.lattice import read_later_settings, read_settings
 from reference.render import render
@@ -26,7 +27,7 @@ def split_off_detail(payload):
     return parts.kernels, partial(detail.with_detail, parts)
 
 
-def decode(data):
+def decode(data, earlier=None):
     """Samples of uint8, or in a range. Of the layout, it takes grey as RGB and alpha."""
     assert data[:3] == b"\x9eS\x11"
     revision, flags = divmod(data[3], 16)
@@ -39,13 +40,16 @@ def decode(data):
     width, height, *leading = (varint(file) for _ in range(2 + kind))
     chunks = {0: b"\0"} | (read_chunks(file) if flags & 4 else {})
     (layout,) = chunks[0]
+    adjusted = open_reference(chunks[8], earlier, width, height, planes) if 8 in chunks else None
 
-    def read(first, *later, frames=1, planes=planes, stage=(width, height)):
+    def read(first, *later, frames=1, planes=planes, stage=(width, height), under=adjusted):
         coder = RangeDecoder(first)
-        walk = Walk(coder, read_settings(coder, *stage, planes, kind, frames, min(revision, 1)))
+        walk = Walk(
+            coder, read_settings(coder, *stage, planes, kind, frames, min(revision, 1), under)
+        )
         kernels = walk.read_kernels()
         if later:
-            walk.shift_weights_for_layers()
+            walk.shift_weights("layers")
         for coder in map(RangeDecoder, later):
             read_later_settings(coder, walk.s)
             walk.take(coder)
@@ -60,7 +64,9 @@ def decode(data):
         if 1 in classes:
             if revision == 2 and not progressive:
                 values, add_detail = split_off_detail(values)
-            grey = render(*read(values, planes=1), 0, 0, 0, add_detail=add_detail)[..., 0]
+            grey = render(*read(values, planes=1, under=None), 0, 0, 0, add_detail=add_detail)[
+                ..., 0
+            ]
         return np.choose(classes, [0, np.clip(grey, 1, 254), 255]).astype(np.float32)
 
     pictures, alpha = [], np.full((height, width), 255, np.float32)

@@ -13,6 +13,7 @@ SYMBOLS = {  # the rate, the nodes, and each table's rows
     **{f"colour {plane}": (3, 24, COLOUR_TABLES) for plane in range(3)},
     "span": (6, 5, (1, 16, 16, 16)),
     "motion": (10, 24, (1, 16, 16, 8, 4, 4)),
+    "gain": (4, 24, (6, 16, 8, 8, 6)),
 }
 
 
@@ -65,7 +66,7 @@ def read_tables(name):
     table = Path(__file__).parents[2] / f"csrc/sparse/format/weights_{name}.inc"
     _, text = table.read_text().split("\n", 1)
     numbers = [int(word) for word in text.replace(",", " ").split()]
-    if name == "layers":
+    if name:
         pairs = zip(numbers[::2], numbers[1::2], strict=True)
         numbers = [n for skipped, gain in pairs for n in [0] * skipped + [gain]]
     weights = chain((32768 * number for number in numbers), repeat(0))

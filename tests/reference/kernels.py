@@ -18,12 +18,14 @@ class Walk:
     def __init__(self, coder, settings):
         self.s, self.sketch, self.tables = settings, Sketch(settings), read_tables(0)
         self.take(coder)
+        if settings.reference is not None:
+            self.shift_weights("reference")
 
     def take(self, coder):
         self.uniform, self.symbol = coder.uniform, partial(Symbol, coder, self.tables)
 
-    def shift_weights_for_layers(self):
-        for name, tables in read_tables("layers").items():
+    def shift_weights(self, table):
+        for name, tables in read_tables(table).items():
             for row, shift in zip(chain(*self.tables[name]), chain(*tables), strict=True):
                 row[:] = map(add, row, shift)
 
@@ -44,6 +46,8 @@ class Walk:
         for place in np.ndindex(rows, columns):
             found = sample(*place)
             luma, cover = quotient(found[L], found[W]), level.cover(halves(found[W]) + 2)
+            if self.s.reference is not None:
+                luma += self.sketch.borrowed(*(n * side + side // 2 for n in place[::-1]))[0]
             noted[place] = SimpleNamespace(weight=found[W], luma=luma, cover=cover)
         area = grade(halves(side * 64 // level.R + 1) - 6)
         for y, x in np.ndindex(rows, columns):
@@ -73,7 +77,7 @@ class Walk:
         i = left + self.uniform(min(level.site, level.columns - left))
         j = top + self.uniform(min(level.site, level.rows - top))
         k = SimpleNamespace(level=level, X=level.centre(i, j), Y=level.centre(j, i))
-        k.span, k.time, k.motion, k.colour = 0, 0, [0, 0], [0, 0, 0]
+        k.span, k.time, k.motion, k.colour, k.gain = 0, 0, [0, 0], [0, 0, 0], [0, 0]
         c = self.sketch.context(k)
         rows = [level.n, level.scale, c.coherence, level.cover(c.covered)]
         rows += (
@@ -86,6 +90,8 @@ class Walk:
         k.D = k.shape and self.read_angle(k, c) * (32 >> k.shape)
         if self.s.kind:
             self.read_motion(k, c)
+        if self.s.reference is not None:
+            self.read_gains(k, c)
         self.read_colours(k, c)
         self.sketch.draw(k, c)
         return k
@@ -115,13 +121,24 @@ class Walk:
             index = symbol.near(guess, limit)
             k.motion[axis], earlier = index * stride, 1 + min(abs(index - guess), 2)
 
+    def read_gains(self, k, c):
+        earlier = 0
+        for which in range(1 + k.chroma):
+            notch, expected = k.level.notches[which], c.gain[which]
+            limit, eighths = 128 // notch, (expected + 128) * 8 // notch + 4
+            rows = earlier, k.level.size(c.spread[which] * notch // 32), eighths % 8
+            rows += clamp(div(expected, 8), 0, 7), notch.bit_length() - 1
+            k.gain[which] = notch * self.symbol("gain", rows).near(eighths // 8 - limit, limit)
+            earlier = 3 + clamp(div(2 * (k.gain[0] - c.gain[0]), notch), -2, 2)
+
     def read_colours(self, k, c):
         level, miss = k.level, []
         limit = 81920 // level.step
         top = limit * level.step
         for plane in range(3 if k.chroma else 1):
             from_luma = plane and div(miss[0] * c.chroma_gain[plane], 64)
-            wanted = clamp(16 * (c.prediction[plane] + div(from_luma, 2)), -top, top)
+            own = div(k.gain[plane > 0] * c.under[plane], 32)
+            wanted = clamp(16 * (c.prediction[plane] + div(from_luma, 2) - own), -top, top)
             eighths = (wanted + top) * 8 // level.step + 4
             rows = [level.scale, 6 * k.chroma + k.shape, eighths % 8, level.size(c.contrast[plane])]
             rows += level.cover(c.tinted if plane else c.covered), level.signed(c.surround[plane])
@@ -131,4 +148,5 @@ class Walk:
             else:
                 rows += level.size(c.residual), level.n
             k.colour[plane] = self.symbol(f"colour {plane}", rows).near(eighths // 8 - limit, limit)
-            miss.append(div(k.colour[plane] * level.step, 16) - c.prediction[plane])
+            miss.append(div(k.colour[plane] * level.step, 16) + own - c.prediction[plane])
+        k.miss = miss[0]

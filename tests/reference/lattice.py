@@ -30,7 +30,7 @@ def grade(x):
     return clamp(x, 0, 15)
 
 
-def read_settings(coder, width, height, planes, kind, frames, revision):
+def read_settings(coder, width, height, planes, kind, frames, revision, reference=None):
     s = SimpleNamespace(width=width, height=height, planes=planes, kind=kind, frames=frames)
     lattice = 42, 32, 16, 74, 27, 35
     if coder.uniform(2):
@@ -42,8 +42,9 @@ def read_settings(coder, width, height, planes, kind, frames, revision):
     least = next(n for n in range(1, 16) if ceil(width, 2**n) * ceil(height, 2**n) <= 2**22)
     s.shift = least + coder.uniform(4)
     s.base_step = 128 + 4 * coder.uniform(128)
-    s.background = [coder.uniform(256) - 128 if plane < planes else 0 for plane in range(3)]
-    s.softness = coder.uniform(64) if revision and not kind else 0
+    s.reference, is_plain = reference, reference is None
+    s.background = [coder.uniform(256) - 128 if c < planes and is_plain else 0 for c in range(3)]
+    s.softness = coder.uniform(64) if revision and not kind and is_plain else 0
     s.base_motion = coder.uniform(20) if kind else 0
     s.upwards = kind == 2 and coder.uniform(2)
     s.spans = next(n for n in range(1, 7) if 2**n >= 2 * frames - 2 or n == 6)
@@ -53,7 +54,7 @@ def read_settings(coder, width, height, planes, kind, frames, revision):
 def read_later_settings(coder, s):
     s.finest = coder.uniform(s.coarsest + 1)
     s.base_step = 128 + 4 * coder.uniform(128)
-    s.softness = coder.uniform(64)
+    s.softness = coder.uniform(64) if s.reference is None else 0
 
 
 class Level:
@@ -70,6 +71,7 @@ class Level:
         self.peak = (s.coarsest - n) * s.growth * s.peak_slope // 32
         self.A = power(160 + self.peak)
         self.stride = 1 << min((s.base_motion + n + span) // 2, 12)
+        self.notches = [1 << clamp(self.step // (8 * u), 1, 32).bit_length() - 1 for u in (20, 5)]
         self.scale = grade(halves(self.step) - 13)
 
     def centre(self, i, j):

@@ -52,12 +52,16 @@ def weights_of(settings, k, places, vx, vy, vt, warp=None):
 def planes_at(settings, kernels, places, *view):
     weights = np.full((3, *places.shape[1:]), 0.375, f32)
     sums = weights * f32(settings.background)[:, None, None]
+    gains = weights.copy()
     for k in kernels:
         w = weights_of(settings, k, places, *view)
         for plane in range(3 if k.chroma else 1):
             weights[plane] += w
             sums[plane] += w * f32(k.colour[plane] * k.level.step / 256)
-    return sums / weights
+            gains[plane] += w * f32(k.gain[plane > 0] / 32)
+    if settings.reference is None:
+        return sums / weights
+    return sums / weights + gains / weights * f32(np.moveaxis(settings.reference, 2, 0) / 16)
 
 
 def to_levels(planes, count):

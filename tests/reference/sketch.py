@@ -44,10 +44,32 @@ class Sketch:
         rows, columns = ceil(s.height, 2**s.shift), ceil(s.width, 2**s.shift)
         luma, *chroma = (16 * w * colour for colour in s.background)
         self.samples = np.tile([w, luma, w, *chroma, 0, 0, 0], (rows, columns, 1))
+        self.reference = s.reference
+        self.gains = np.tile([w, 32 * w, w, 32 * w, 0], (rows, columns, 1))
         self.field = np.tile([1, 0, 0, 0, 0], (ceil(rows, 4), ceil(columns, 4), 1))
 
     def at(self, x, y):
         return sample_at(self.samples, x, y, self.P)
+
+    def gains_at(self, x, y):
+        return colours(sample_at(self.gains, x, y, self.P))[:2]
+
+    def borrowed(self, x, y):
+        gains, pixel = self.gains_at(x, y), sample_at(self.reference, x, y, 256).tolist()
+        return [div(gains[plane > 0] * pixel[plane], 32) for plane in range(3)]
+
+    def add_reference(self, k, c, r, e):
+        d, steps = k.level.R // 7, range(-3, 4)
+        under = np.array(
+            [sample_at(self.reference, k.X + i * d, k.Y + j * d, 256) for i in steps for j in steps]
+        )
+        c.under = [div(total, 49) for total in under.sum(0).tolist()]
+        luma, *chroma = (abs(under - c.under).sum(0) // 49).tolist()
+        c.spread, c.gain = (luma, sum(chroma)), self.gains_at(k.X, k.Y)
+        here = [div(c.gain[plane > 0] * c.under[plane], 32) for plane in range(3)]
+        c.prediction = [a + b for a, b in zip(c.prediction, here, strict=True)]
+        there = [self.borrowed(k.X + x * r, k.Y + y * r) for x, y in RING]
+        return (e + there - here).clip(-10240, 10240)
 
     def draw(self, k, context):
         level, P = k.level, self.P
@@ -65,8 +87,9 @@ class Sketch:
         w = (1 + level.A * major // a * minor // b) * profile((u * u + v * v) >> 20)
         luma, *chroma = (div(colour * level.step, 16) for colour in k.colour)
         along = [div(k.shape * part(2 * k.D), 256) for part in (cos, sin)]
-        residual = abs(luma - context.prediction[0])
+        residual = min(abs(k.miss), 10240)
         self.samples[box] += w[..., None] * [1, luma, k.chroma, *chroma, *along, residual]
+        self.gains[box] += w[..., None] * [1, k.gain[0], k.chroma, k.gain[1], 0]
 
         dx, dy = offsets(self.field, k, 4 * P)
         q = (dx * dx + dy * dy) * 256 // (4 * level.R + 16384) ** 2
@@ -80,6 +103,9 @@ class Sketch:
         ring = [self.at(k.X + x * r, k.Y + y * r) for x, y in RING]
         everything, c.prediction = centre + sum(ring), colours(centre)
         e = np.array([colours(sample) for sample in ring]) - c.prediction
+        c.under = [0, 0, 0]
+        if self.reference is not None:
+            e = self.add_reference(k, c, r, e)
         c.surround = [div(total, 8) for total in e.sum(0).tolist()]
         c.contrast = (abs(e).sum(0) // 8).tolist()
         noise, products = k.level.step // 16 + 1, (e[:, 0] @ e).tolist()

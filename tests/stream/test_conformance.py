@@ -12,7 +12,7 @@ import reference.packets
 import reference.placeholder
 import reference.revised
 from PIL import Image
-from places import CONFORMANCE
+from places import CONFORMANCE, REFERENCE
 
 import pysmoe
 import pysmoe.packets
@@ -45,7 +45,7 @@ def test_every_method_kind_and_revision_has_a_stream():
 def test_the_pixels_are_the_released_ones(name, level, monkeypatch):
     monkeypatch.setenv("PYSMOE_SIMD", level)
     for threads in 1, 2, 7:
-        pixels = pysmoe.decode(stream(name), threads=threads)
+        pixels = pysmoe.decode(stream(name), threads=threads, reference=REFERENCE)
         form = f"{pixels.dtype}{pixels.shape}"
         if name.startswith("chroma"):  # JPEG decoders may round differently
             with Image.open(CONFORMANCE / f"{name}.png") as expected:
@@ -64,6 +64,15 @@ def test_the_streams_of_revision_1_hold_what_they_are_named_for():
     assert Coder(reader.sized()).uniform(3) == 2  # all six axes
 
 
+def test_the_streams_with_a_reference_hold_what_they_are_named_for():
+    found = {n: pysmoe.info(stream(n)) for n in PIXELS if n.startswith("sparse-reference")}
+    assert {info.reference for info in found.values()} == {pysmoe.reference_name(REFERENCE)}
+    assert found["sparse-reference-detail"].revision == 2
+    assert len(found["sparse-reference-layers"].layers) == 2
+    assert container.Tag.TEXTURE in container.unpack(stream("sparse-reference-texture"))[0].chunks
+    assert container.unpack(stream("sparse-reference-grey"))[0].channels == 1
+
+
 def test_the_metadata_is_the_released_one():
     assert pysmoe.info(stream("sparse-video")).frame_rate == 24
     assert b"a disc" in pysmoe.info(stream("ams-metadata")).exif
@@ -73,7 +82,10 @@ def test_the_metadata_is_the_released_one():
     "name", [name for name in PIXELS if name.startswith("sparse") and name != "sparse-padded"]
 )
 def test_a_decoder_that_follows_the_specification_agrees(name):
-    assert np.array_equal(reference.decode(stream(name)), pysmoe.decode(stream(name)))
+    data = stream(name)
+    assert np.array_equal(
+        reference.decode(data, REFERENCE), pysmoe.decode(data, reference=REFERENCE)
+    )
 
 
 @pytest.mark.parametrize("name", ["grey", "colour", "coarse", "pixels"])

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
-from places import STREAMS
+from places import REFERENCE, STREAMS
 from sealing import sealed
 
 import pysmoe
@@ -45,7 +45,7 @@ def few_threads(monkeypatch):
 def is_decoded(body, max_pixels):
     """Whether these bytes give a picture. Anything but that or a DecodeError fails the test."""
     try:
-        pixels = pysmoe.decode(sealed(body), max_pixels=max_pixels)
+        pixels = pysmoe.decode(sealed(body), max_pixels=max_pixels, reference=REFERENCE)
     except pysmoe.DecodeError:
         return False
     assert pixels.shape == pysmoe.info(body).shape

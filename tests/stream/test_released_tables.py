@@ -23,6 +23,7 @@ from pysmoe.methods.hybrid import dictionary, prediction
 from pysmoe.stream import container
 
 LEVELS = range(len(BLOCK_SIZES))
+GAIN_WEIGHTS = 44 * 24  # at the end, which a stream without a reference never uses
 
 # By method, revision and table. Add a line for a new revision, and never edit one: streams that
 # are out in the world would decode wrongly.
@@ -36,8 +37,9 @@ TABLES = {
     "ams 1 steps": lambda: [revised_header.step_of(i) for i in range(revised_header.STEP_INDICES)],
     "ams 1 ramps": lambda: revised_header.RAMPS,
     "ams 2 priors": detail.tables,
-    "sparse 0 weights": sparse.starting_weights,
-    "sparse 1 weights": sparse.layers_shift,
+    "sparse 0 weights": lambda: sparse.starting_weights()[:-GAIN_WEIGHTS],
+    "sparse 1 weights": lambda: sparse.layers_shift()[:-GAIN_WEIGHTS],
+    "sparse reference weights": lambda: sparse.starting_weights() + sparse.reference_shift(),
     "gmm 0 powers": lambda: codebook.power(np.arange(-codebook.MAX_LOG, codebook.MAX_LOG + 1)),
     "chroma 0 ranges": lambda: [
         chroma.PUBLISHED_MAX_INDICES,
@@ -56,6 +58,7 @@ HASHES = {
     "ams 2 priors": "0c9ef95f9f7453ee21be8372268b2aa65aaa937c7e297902ca408c55757d0ae7",
     "sparse 0 weights": "4822d603162767425d63102da5b302377d6d0eeed98fb0b9374095d9ec44c225",
     "sparse 1 weights": "42b721112898bac2fc9510274a279318bc5cb944846dbbd81e2c07c424b59481",
+    "sparse reference weights": "686d3c22558e0e7d1c45da55779e4edf06a7d1b63b381848f47561fcd8fdb2f7",
     "gmm 0 powers": "d6631cfd326d3c00da6c740a4e6f66b7a7600a1768bc51255ae65fa764f94285",
     "chroma 0 ranges": "c7f4f787b724f69c554cd7ddc707f13a64864badd5a70a5ebfd6ba1debe85678",
     "hybrid 0 ranges": "fc40582da5b3aa4ac72543fdabdb3856f9e090110e1f084ef5b975f20d5e0a40",

@@ -4,6 +4,7 @@ import re
 import subprocess
 
 import numpy as np
+from places import REFERENCE, REFERENCE_FILE
 
 import pysmoe
 from pysmoe.api.model import render_each
@@ -21,7 +22,8 @@ class RefusedError(Exception):
 
 def decode(command, data, *options):
     """All pictures that the tool writes, as (count, H, W, C)."""
-    run = subprocess.run([*command, "-", "-", *options], input=data, capture_output=True)
+    words = [*command, "-", "-", "--reference", REFERENCE_FILE, *options]
+    run = subprocess.run(words, input=data, capture_output=True)
     if run.returncode == 1 and run.stderr.startswith(b"smoe-decode: "):
         raise RefusedError(run.stderr.decode())
     assert (run.returncode, run.stderr) == (0, b"")
@@ -34,9 +36,15 @@ def decode(command, data, *options):
     return records[:, header.end() :].reshape(-1, height, width, channels)
 
 
+def reference_for(data):
+    """The tool takes it as 8 bits, whatever range a mutated stream declares."""
+    low, high = pysmoe.info(data).data_range or (0, 0)
+    return low + REFERENCE / 255 * (high - low) if low < high else REFERENCE
+
+
 def model_in_bytes(data, **options):
     """A model that draws 8 bits whatever was coded, as the tool and the browser do."""
-    model = pysmoe.load(data, **options)
+    model = pysmoe.load(data, reference=reference_for(data), **options)
     model._layout = model._layout._replace(dtype="uint8", data_range=None)
     return model
 

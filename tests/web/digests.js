@@ -2,6 +2,7 @@
 import { decode, decodePackets, decodePlaceholder } from "./smoe.js";
 
 function decodeCase({ stream, packets, text, options }) {
+  if (options?.reference) options.reference.data = Uint8Array.from(options.reference.data);
   if (packets) return decodePackets(packets.map((p) => (Array.isArray(p) ? new Uint8Array(p) : p)), options);
   return stream ? decode(new Uint8Array(stream), options) : decodePlaceholder(text, options);
 }

@@ -6,6 +6,7 @@ import drawn
 import numpy as np
 import pytest
 from PIL import Image
+from watched import yard
 
 import pysmoe
 from pysmoe import packets, placeholder
@@ -156,3 +157,24 @@ def test_bad_input_is_named(node, picture):
     messages = node(script(f"return Promise.all({failures})"))
     for message, words in zip(messages, calls.values(), strict=True):
         assert words in message
+
+
+def test_a_reference(node, picture):
+    earlier, now = yard([(20, 70)]), yard([(80, 72)], light=0.2, nudge=(1.5, 0), seed=1)
+    Path("yard.js").write_text(
+        f"export const earlier = {as_image(earlier)}, now = {as_image(now)};"
+    )
+    made = node(
+        script("""const { earlier, now } = await import("./yard.js");
+        const options = { effort: 1, reference: earlier };
+        const file = await encode(now, { maxBytes: 200, ...options });
+        const parts = await encodePackets(now, { packetSize: 60, count: 3, ...options });
+        const smoe = await import("./smoe.js"), { reference } = await smoe.open(file, options);
+        const error = await encode(image, options).catch((error) => error.message);
+        const names = [reference, await smoe.referenceName(earlier)];
+        return { file: [...file], parts: parts.map((part) => [...part]), names, error };""")
+    )
+    assert made["names"] == 2 * [pysmoe.reference_name(earlier)]
+    assert psnr(now, pysmoe.decode(bytes(made["file"]), reference=earlier)) > 32
+    assert psnr(now, packets.decode(map(bytes, made["parts"]), reference=earlier)) > 29
+    assert "another size or mode" in made["error"]

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from libsmoe import model_in_bytes
 from PIL import Image
-from places import CONFORMANCE, PORTABLE, STREAMS, TESTS
+from places import CONFORMANCE, PORTABLE, REFERENCE, STREAMS, TESTS
 
 import pysmoe
 from pysmoe import packets, placeholder
@@ -22,6 +22,10 @@ DIGESTS = "(await import('./digests.js')).digests"
 
 def rgba(pixels):
     return np.asarray(Image.fromarray(pixels).convert("RGBA"))
+
+
+def as_picture(pixels):
+    return {"width": pixels.shape[1], "height": pixels.shape[0], "data": pixels.ravel().tolist()}
 
 
 def digest(pixels):
@@ -38,6 +42,8 @@ def cases():
         names = {"image": (), "video": ("frame",), "light_field": ("row", "column")}[kind]
         for at in np.ndindex(pixels.shape[: len(names)]):
             options = dict(zip(names, at, strict=True))
+            if model.info.reference:
+                options["reference"] = as_picture(rgba(REFERENCE))
             found.append(({"stream": stream, "options": options}, digest(pixels[at])))
     for text in TEXTS:
         found.append(({"text": text}, digest(placeholder.decode(text))))
@@ -60,6 +66,16 @@ def cases():
         ({"maxPixels": 100}, "limits"),
     ):
         found.append(({"stream": list(data), "options": options}, expected))
+    relit, earlier = STREAMS["sparse-reference"], {"reference": as_picture(REFERENCE)}
+    model = pysmoe.load(relit, reference=REFERENCE)
+    for options, expected in (
+        ({}, f"needs the reference that it was coded against: {model.info.reference}"),
+        ({"reference": as_picture(REFERENCE[1:])}, f"another reference: {model.info.reference}"),
+        ({"reference": as_picture(REFERENCE) | {"width": 5}}, "1 to 4 bytes"),
+        (earlier | {"width": 42}, digest(model.render((42, 30)))),
+        (earlier | {"reliance": True}, digest(np.uint8(255 * model.reliance() + 0.5))),
+    ):
+        found.append(({"stream": list(relit), "options": options}, expected))
     layered = pysmoe.encode(
         drawn.scene((64, 96)), max_bytes=500, method="sparse", progressive=True, effort=0
     )

@@ -5,7 +5,8 @@
 
 #include "encoder/reference/reference.h"
 
-#define SIDE 6  // samples of a patch, each way
+#define MOVES 6  // numbers of an adjustment
+#define SIDE 6   // samples of a patch, each way
 #define SAMPLES (SIDE * SIDE)
 #define PATCHES_A_SIDE 6  // at effort 0. Each further effort adds three.
 #define USUAL_SIDE 400    // a larger picture has its samples further apart, and may move further
@@ -29,6 +30,8 @@ typedef struct {
   int count;    // of patches, each way
   int spacing;  // of their samples, in pixels
   patch *patches;
+  smoe_adjustment best;
+  float least;  // its cost
 } survey;
 
 static float take_mean(float samples[SAMPLES]) {
@@ -92,47 +95,62 @@ static float cost_of(const survey *s, const smoe_adjustment *a) {
     cost += logf(smoe_maxf(mean_product(*p->picture, *p->picture) - explained, 0) + NOISE);
   }
   int numbers = a->blur != 0;
-  for (int i = 0; i < 6; i++) numbers += a->moves[i / 3][i % 3] != 0;
+  for (int i = 0; i < MOVES; i++) numbers += a->moves[i / 3][i % 3] != 0;
   return cost / (float)(s->count * s->count) + COST_OF_A_NUMBER * (float)numbers;
 }
 
-static bool keep_if_better(const survey *s, const smoe_adjustment *tried, smoe_adjustment *best,
-                           float *least) {
+static bool keep_if_better(survey *s, const smoe_adjustment *tried) {
   const float cost = cost_of(s, tried);
-  if (cost >= *least) return false;
-  *best = *tried;
-  *least = cost;
+  if (cost >= s->least) return false;
+  s->best = *tried;
+  s->least = cost;
   return true;
 }
 
-// Moves the number `which` by steps, for as long as that helps. The blur is the last.
-static void descend(const survey *s, int which, int step, smoe_adjustment *best, float *least) {
-  for (int sign = 1, moves = 0; sign >= -1;) {
-    smoe_adjustment tried = *best;
-    int *number = which < 6 ? &tried.moves[which % 2][which / 2] : &tried.blur;
-    *number += sign * step;
-    if (abs(*number) <= (which < 6 ? SMOE_MAX_MOVE : SMOE_MAX_BLUR) &&
-        keep_if_better(s, &tried, best, least))
-      moves++;
-    else if (moves)
-      return;
-    else
-      sign -= 2;
-  }
+static bool is_allowed(const smoe_adjustment *a) {
+  int most = 0;
+  for (int i = 0; i < MOVES; i++) most = smoe_max(most, abs(a->moves[i / 3][i % 3]));
+  return most <= SMOE_MAX_MOVE && abs(a->blur) <= SMOE_MAX_BLUR;
 }
 
-static void fit_moves(const survey *s, smoe_adjustment *best) {
-  float least = cost_of(s, best);
+// Adds `step` to the best adjustment, or else takes it away, for as long as that helps.
+static void descend(survey *s, smoe_adjustment step) {
+  for (int sign = 1, taken = 0; sign >= -1 && !taken; sign -= 2)
+    for (;; taken++) {
+      smoe_adjustment tried = s->best;
+      for (int i = 0; i < MOVES; i++) tried.moves[i / 3][i % 3] += sign * step.moves[i / 3][i % 3];
+      tried.blur += sign * step.blur;
+      if (!is_allowed(&tried) || !keep_if_better(s, &tried)) break;
+    }
+}
+
+// One of the axis's three numbers changes by `step`, and its shift by `shift` as well.
+static void descend_move(survey *s, int axis, int number, int step, int shift) {
+  smoe_adjustment change = {0};
+  change.moves[axis][0] = shift;
+  change.moves[axis][number] = step;
+  descend(s, change);
+}
+
+static void fit_moves(survey *s) {
+  s->least = cost_of(s, &s->best);
   const int pitch = smoe_min(2 * s->spacing * SMOE_MOVE_UNIT, SMOE_MAX_MOVE / REACH);
   for (int y = -REACH; y <= REACH; y++)
     for (int x = -REACH; x <= REACH; x++)
-      keep_if_better(s, &(smoe_adjustment){.moves = {{x * pitch}, {y * pitch}}}, best, &least);
+      keep_if_better(s, &(smoe_adjustment){.moves = {{x * pitch}, {y * pitch}}});
   // The shift alone comes first. While it is wrong, any other number might seem to help.
   for (int step = pitch / 2; step; step /= 2)
-    for (int which = 0; which < 2; which++) descend(s, which, step, best, &least);
+    for (int axis = 0; axis < 2; axis++) descend_move(s, axis, 0, step, 0);
   for (int step = pitch / 2; step; step /= 2) {
-    for (int which = 5; which >= 0; which--) descend(s, which, step, best, &least);
-    if (step < SMOE_MOVE_UNIT / 2) descend(s, 6, 1, best, &least);
+    for (int axis = 0; axis < 2; axis++) {
+      // A scene's contrast often lies in one half, as under a sky. So a turn or a stretch is tried
+      // about the middle of each half, where it does not undo the shift.
+      for (int number = 2; number > 0; number--)
+        for (int half = -1; half <= 1; half += 2)
+          descend_move(s, axis, number, step, half * step / 2);
+      descend_move(s, axis, 0, step, 0);
+    }
+    if (step < SMOE_MOVE_UNIT / 2) descend(s, (smoe_adjustment){.blur = 1});
   }
 }
 
@@ -184,11 +202,11 @@ smoe_status smoe_fit_adjustment(const smoe_raster *picture, const smoe_reference
                              1 + (int)sqrt((double)plain->width * plain->height) / SIDE);
   survey s = {picture, plain, count,
               smoe_ceil_div(smoe_max(plain->width, plain->height), USUAL_SIDE),
-              SMOE_NEW(&arena, patch, (size_t)(count * count))};
+              .patches = SMOE_NEW(&arena, patch, (size_t)(count * count))};
   if (!s.patches) return SMOE_OUT_OF_MEMORY;
-  *adjustment = (smoe_adjustment){0};
   take_picture(&s);
-  fit_moves(&s, adjustment);
+  fit_moves(&s);
+  *adjustment = s.best;
   s.spacing *= COLOUR_SPACING;
   take_picture(&s);
   take_reference(&s, adjustment, 3);

@@ -33,6 +33,7 @@
 // longer grows with their bytes. So do kernels over a reference, where a plain file might have had
 // the quicker detail.
 #define FULL_ANNEAL_BPP 0.15
+#define SWEEPS_FOR_GAINS 0.25  // if the kernels only relight a reference for the detail
 #define LEAST_SWEEPS 4
 
 int smoe_sparse_softness_for(const sparse_fitter *f, double size) {
@@ -285,6 +286,7 @@ static void make_plan(setup *u, smoe_wish wish, double spent, bool has_detail) {
   const double pixels = (double)part->raster.width * part->raster.height;
   if (has_detail || smoe_has_reference(part))
     time = fmin(FULL_ANNEAL_BPP * pixels / 8 / problem->plan.expected_size, time);
+  if (has_detail && smoe_has_reference(part)) time *= SWEEPS_FOR_GAINS;
   problem->plan.effort.sweeps =
       smoe_max((int)ceil(time * problem->plan.effort.sweeps), LEAST_SWEEPS);
 }
