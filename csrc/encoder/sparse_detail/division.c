@@ -50,6 +50,9 @@ static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,  
 // say where the grain lies.
 #define LEAST_SHARE 0.005
 #define LEAST_SHARE_FOR_LOOKS 0.025
+// With fewer bytes than this, one kernel would span grains of several kinds.
+#define BYTES_FOR_GRAIN 70
+#define MOST_SHARE_FOR_GRAIN 0.06
 #define LEAST_SHARE_FOR_GAINS 0.03  // on a reference
 #define DETAIL_SAMPLES 0.7  // of those that kernels would get: detail alone does better on fewer
 #define LEAST_DETAIL_BYTES 150  // with fewer bytes, detail can't make up for its header
@@ -186,6 +189,12 @@ static double choose(const sparse_fitter *f, const squares *s, double doubt, smo
   return lead_if_all <= 0;
 }
 
+static double least_kernel_size(const smoe_part *part, double size) {
+  if (smoe_has_reference(part)) return LEAST_SHARE_FOR_GAINS * size;
+  if (part->tune != SMOE_TUNE_PERCEPTUAL) return LEAST_SHARE * size;
+  return fmax(LEAST_SHARE_FOR_LOOKS * size, fmin(BYTES_FOR_GRAIN, MOST_SHARE_FOR_GRAIN * size));
+}
+
 static smoe_status divide_with(sparse_fitter *f, double size, smoe_arena *arena,
                                smoe_arena *scratch, smoe_job *job) {
   const smoe_part *part = f->part;
@@ -228,10 +237,7 @@ static smoe_status divide_with(sparse_fitter *f, double size, smoe_arena *arena,
     return SMOE_OK;
   f->division.is_mixed = share > 0;
   if (!share) f->division.softness = smoe_sparse_softness_for(f, DETAIL_SAMPLES * size);
-  const double least_share = smoe_has_reference(part) ? LEAST_SHARE_FOR_GAINS
-                             : for_looks              ? LEAST_SHARE_FOR_LOOKS
-                                                      : LEAST_SHARE;
-  f->division.kernel_size = size * fmax(share, least_share);
+  f->division.kernel_size = fmax(size * share, least_kernel_size(part, size));
   return SMOE_OK;
 }
 
