@@ -30,7 +30,11 @@ if not get_option('simd')
     core_args += cc.first_supported_argument('-Oz', '-Os') + ['-Dalways_inline=']
   endif
   # Leaves out the code that only an encoder calls, and the tables that only a debugger reads.
-  core_args += cc.get_supported_arguments('-ffunction-sections', '-fno-asynchronous-unwind-tables')
+  core_args += cc.get_supported_arguments(
+    '-ffunction-sections',
+    '-fdata-sections',
+    '-fno-asynchronous-unwind-tables',
+  )
 elif host_machine.cpu_family() == 'x86_64'
   wide = ['-mfma']
   if cc.get_id() == 'gcc' and host_machine.system() in ['windows', 'cygwin']

@@ -79,14 +79,17 @@ def anneal_cameras(
         reference, picture = camera_pair(pictures, seed)
         size = CAMERA_SIZES[seed % len(CAMERA_SIZES)]
         tune = "psnr" if seed % 4 else "perceptual"
-        options = {
-            "method": "sparse",
-            "effort": effort,
-            "tune": tune,
-            "detail": False,
-            "threads": 1,
-        }
-        return pysmoe.encode(picture, max_bytes=size, reference=reference, **options), reference
+        data = pysmoe.encode(
+            picture,
+            method="sparse",
+            effort=effort,
+            max_bytes=size,
+            tune=tune,
+            threads=1,
+            detail=False,
+            reference=reference,
+        )
+        return data, reference
 
     with ThreadPoolExecutor(Job().threads) as pool:
         fitted = pool.map(fit, range(first_turn, first_turn + len(pictures)))

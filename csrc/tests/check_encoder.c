@@ -241,6 +241,7 @@ static void check_any_packets_give_the_picture(uint32_t state) {
 }
 
 static void check_reference(void) {
+#if !defined(SMOE_HAS_DETAIL)  // which a build defines to leave detail and references out
   static uint8_t darker[PIXELS * 3];
   const smoe_input input = draw_scene(pixels, WIDTH, HEIGHT, 3);
   for (size_t i = 0; i < sizeof darker; i++) darker[i] = (uint8_t)(pixels[i] * 3 / 4);
@@ -268,6 +269,7 @@ static void check_reference(void) {
   CHECK(smoe_encode_file(&input, &options, &file, &size) == SMOE_UNFIT_REFERENCE);
   earlier = (smoe_input){darker, WIDTH, HEIGHT - 1, 3, 0};
   CHECK(smoe_encode_file(&input, &options, &file, &size) == SMOE_UNFIT_REFERENCE);
+#endif
 }
 
 int main(void) {

@@ -190,10 +190,10 @@ STREAMS |= {
         max_bytes=400,
     ),
     "sparse-reference-texture": partial(
-        against_reference, grain=14, max_bytes=500, tune="perceptual"
+        against_reference, grain=16, max_bytes=1000, tune="perceptual"
     ),
     "sparse-reference-layers": partial(against_reference, max_bytes=500, progressive=True),
-    "sparse-reference-detail": partial(against_reference, grain=6, lam=1.5),
+    "sparse-reference-detail": partial(against_reference, grain=3, lam=1, effort=0),
 }
 PLACEHOLDERS = {
     **{f"{size} bytes": (drawn.scene((64, 96)), size) for size in (16, 32, 60, 200, 500)},
