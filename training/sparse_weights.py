@@ -170,9 +170,9 @@ def main() -> None:
     print(f"{with_table} bytes, and {without} without the table", file=sys.stderr)
     table = np.trim_zeros(table, "b")
     numbers = as_pairs(table) if args.pairs else table
-    rows = np.pad(numbers, (0, -len(numbers) % WEIGHTS_A_LINE)).reshape(-1, WEIGHTS_A_LINE)
     print("// Written by training/sparse_weights.py, in the order of weights.h.")
-    np.savetxt(sys.stdout, rows, "%d,", delimiter="")
+    for first in range(0, len(numbers), WEIGHTS_A_LINE):
+        print(*(f"{int(number)}," for number in numbers[first : first + WEIGHTS_A_LINE]), sep="")
 
 
 if __name__ == "__main__":
