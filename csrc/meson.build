@@ -57,6 +57,7 @@ decoding_sources = files(
   'common/numbers.c',
   'common/pixels.c',
   'common/range_coder.c',
+  'common/reference.c',
   'common/samples.c',
   'common/source.c',
   'common/stencil.c',
@@ -78,6 +79,7 @@ decoding_sources = files(
   'sparse/format/attributes.c',
   'sparse/format/camera.c',
   'sparse/format/context.c',
+  'sparse/format/gains.c',
   'sparse/format/lattice.c',
   'sparse/format/motion.c',
   'sparse/format/odds.c',
@@ -119,9 +121,7 @@ else
   core_args += '-DSMOE_NO_AMS'
 endif
 
-# A picture over a reference is a raster too, so references come and go with detail.
 detail_sources = files(
-  'common/reference.c',
   'detail/format/block.c',
   'detail/format/choices.c',
   'detail/format/ink.c',
@@ -134,7 +134,6 @@ detail_sources = files(
   'detail/render/source.c',
   'detail/render/window.c',
   'sparse/detailed/detailed.c',
-  'sparse/format/gains.c',
 )
 detail_lanes = files(
   'detail/format/routines_lanes.c',

@@ -94,7 +94,7 @@ typedef struct {
 
 // A fixed camera's picture may be coded against an earlier one, its reference, and then opens with
 // that very picture alone. A reference always has 8 bits a channel, and its alpha is ignored. This
-// gives the check of its pixels by which a stream names it. A build without detail lacks it.
+// gives the check of its pixels by which a stream names it.
 SMOE_API smoe_status smoe_reference_name(const smoe_input *reference, uint32_t *name);
 
 typedef struct {
