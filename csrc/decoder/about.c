@@ -16,6 +16,23 @@ const char *smoe_status_text(smoe_status status) {
   switch (status) {
     case SMOE_OK:
       return "no error";
+    case SMOE_OUT_OF_MEMORY:
+      return "out of memory, or beyond the limit on it";
+    case SMOE_BAD_ARGUMENT:
+      return "an argument is out of range, or the size, region, frame, view or channels asked for "
+             "don't fit the stream";
+    case SMOE_TOO_LARGE:
+      return "the stream asks for more pixels, kernels or work than the limits allow";
+    case SMOE_SMALL_BUDGET:
+      return "no file of this picture fits in so few bytes";
+    case SMOE_CANCELLED:
+      return "cancelled";
+    case SMOE_UNFIT_REFERENCE:
+      return "the reference has another size or mode than the picture";
+#if defined(SMOE_OPENS_NO_FILES)  // the browser's encoder is spared the texts that it never shows
+    default:
+      break;
+#else
     case SMOE_NOT_SMOE:
       return "not a .smoe stream: the signature is missing";
     case SMOE_TOO_SHORT:
@@ -26,13 +43,6 @@ const char *smoe_status_text(smoe_status status) {
       return "the stream is from a later release: upgrade libsmoe";
     case SMOE_OTHER_METHOD:
       return METHODS ": open this stream with pysmoe, or encode the picture again";
-    case SMOE_TOO_LARGE:
-      return "the stream asks for more pixels, kernels or work than the limits allow";
-    case SMOE_OUT_OF_MEMORY:
-      return "out of memory, or beyond the limit on it";
-    case SMOE_BAD_ARGUMENT:
-      return "an argument is out of range, or the size, region, frame, view or channels asked for "
-             "don't fit the stream";
     case SMOE_SMALL_BUFFER:
       return "the buffer is too small for the result";
     case SMOE_PARTIAL:
@@ -42,16 +52,11 @@ const char *smoe_status_text(smoe_status status) {
       return "these packets give no picture yet";
     case SMOE_MIXED_PACKETS:
       return "the packets belong to several pictures";
-    case SMOE_SMALL_BUDGET:
-      return "no file of this picture fits in so few bytes";
-    case SMOE_CANCELLED:
-      return "cancelled";
     case SMOE_NEEDS_REFERENCE:
       return "the stream needs the reference that it was coded against";
     case SMOE_WRONG_REFERENCE:
       return "the stream was coded against another reference";
-    case SMOE_UNFIT_REFERENCE:
-      return "the reference has another size or mode than the picture";
+#endif
   }
   return "unknown status";
 }
