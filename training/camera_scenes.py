@@ -3,6 +3,8 @@
 Between the two, light and shadows move, leaves stir, things come and go, and the camera is nudged.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from PIL import Image
 from scipy.ndimage import gaussian_filter, map_coordinates
@@ -14,6 +16,11 @@ NOISE = 1.5
 GAMMA = 2.2
 # How far the weather is from the photograph's: from the same minute to another season.
 CHANGES = (0.05, 0.5, 1.0, 0.25, 0.75, 1.3)
+
+
+class Shot(NamedTuple):
+    pixels: Array
+    intruders: Array  # true where one stands
 
 
 def _field(random: np.random.Generator, *blur: float) -> Array:
@@ -32,15 +39,17 @@ def _shrunk(picture: Array) -> Array:
     return np.asarray(crop.resize((width, height), Image.Resampling.LANCZOS), float)
 
 
-def _with_intruders(scene: Array, other: Array, random: np.random.Generator) -> Array:
+def _with_intruders(scene: Array, other: Array, random: np.random.Generator) -> Shot:
     y, x = np.indices(SHAPE)
+    intruders = np.zeros(SHAPE, bool)
     for _ in range(random.integers(8)):
         row, column = random.uniform((0.3, 0), 1) * SHAPE
         height, slimness = random.uniform(6, 24), random.choice([3, 3, 0.6])
         distance = np.hypot(y - row, slimness * (x - column)) / height
         inside = _step(6 * (1 - distance + 0.15 * _field(random, 2)))
         scene = scene + inside * (other * random.uniform(0.2, 1) - scene)
-    return scene
+        intruders |= inside[..., 0] > 0
+    return Shot(scene, intruders)
 
 
 def _relit(scene: Array, change: float, random: np.random.Generator) -> Array:
@@ -75,16 +84,18 @@ def _moved(scene: Array, change: float, random: np.random.Generator) -> Array:
     return np.dstack([map_coordinates(plane, places, mode="nearest") for plane in planes])
 
 
-def camera_pair(pictures: list[Array], seed: int) -> tuple[Array, Array]:
+def camera_pair(pictures: list[Array], seed: int) -> tuple[Shot, Shot]:
     """The reference, and the picture to code against it."""
     random, change = np.random.default_rng(seed), CHANGES[seed % len(CHANGES)]
     scene, other = (_shrunk(pictures[(seed + n) % len(pictures)]) for n in (0, 7))
     skyline = random.uniform(-60, 110) + 15 * _field(random, 12)[0] + 3 * _field(random, 1.5)[0]
     horizon = _step(skyline - np.indices(SHAPE)[0])
 
-    def shot() -> Array:
-        lit = _relit(_with_intruders(scene, other, random), change, random)
+    def shot() -> Shot:
+        peopled, intruders = _with_intruders(scene, other, random)
+        lit = _relit(peopled, change, random)
         seen = _moved(_with_sky(lit, horizon, change, random), change, random)
-        return np.asarray(np.rint(random.normal(seen, NOISE)).clip(0, 255), np.uint8)
+        pixels = np.asarray(np.rint(random.normal(seen, NOISE)).clip(0, 255), np.uint8)
+        return Shot(pixels, intruders & (horizon[..., 0] == 0))
 
     return shot(), shot()

@@ -76,7 +76,7 @@ def anneal_cameras(
     """Each stream with its reference, since kernels over one can't be pickled."""
 
     def fit(seed: int) -> tuple[bytes, Array]:
-        reference, picture = camera_pair(pictures, seed)
+        reference, picture = (shot.pixels for shot in camera_pair(pictures, seed))
         size = CAMERA_SIZES[seed % len(CAMERA_SIZES)]
         tune = "psnr" if seed % 4 else "perceptual"
         data = pysmoe.encode(

@@ -37,15 +37,20 @@ static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,  
 // dots and sticks, so for looks detail leads by more there. Faces and lettering stay with kernels.
 #define LOOKS_BY_EVENNESS 0.5f
 #define USUAL_EVENNESS 0.5f
-#define BY_SUBJECT 0.3f
+#define BY_SUBJECT 0.55f
 #define BY_IMPORTANCE 0.3f  // for each factor of e above the mean
 // Each border between the two costs bytes. So leads are blurred, and a divided picture must promise
 // a lead of this much more than one that goes all to kernels or all to detail.
 #define BLURS 4
 #define COST_OF_BORDERS 0.035
+#define COST_OF_BORDERS_FOR_LOOKS 0.05
 // At a low rate an anneal is quick, so detail must lead by more than the guess is usually off.
 #define LOW_BPP 0.2
 #define LOW_RATE_DOUBT 0.08
+// For looks that holds only at the lowest rates, where detail blurs faces and words away. Above
+// them, the scores would still take the kernels of a hillside, but the eye sees their dots.
+#define LOW_BPP_FOR_LOOKS 0.05
+#define LOW_RATE_DOUBT_FOR_LOOKS 0.04
 // Even under detail, the kernels get a share of the bytes. For looks it is larger, since they also
 // say where the grain lies.
 #define LEAST_SHARE 0.005
@@ -163,18 +168,21 @@ static smoe_status judge_squares(const sparse_fitter *f, const smoe_source *sour
   return status;
 }
 
-// Marks the squares that the kernels keep, and returns their share of the bytes. `doubt` is taken
-// from detail's lead.
-static double choose(const sparse_fitter *f, const squares *s, double doubt, smoe_plane kept) {
+// Marks the squares that the kernels keep, and returns their share of the bytes.
+static double choose(const sparse_fitter *f, const squares *s, double size, smoe_plane kept) {
+  const bool for_looks = f->part->tune == SMOE_TUNE_PERCEPTUAL;
+  const double bpp = 8 * size / (double)f->part->shown_pixels;
+  const double doubt = for_looks ? (bpp < LOW_BPP_FOR_LOOKS ? LOW_RATE_DOUBT_FOR_LOOKS : 0)
+                                 : (bpp < LOW_BPP ? LOW_RATE_DOUBT : 0);
+  const double borders = for_looks ? COST_OF_BORDERS_FOR_LOOKS : COST_OF_BORDERS;
   const size_t count = smoe_area(kept);
   const double all = smoe_mean(s->sizes) * (double)count;
   smoe_copy_plane(s->leads, kept);
   smoe_blur(kept, BLURS);
   const float usual_weight = (float)smoe_mean(s->weights);
-  double share = 0, lead_if_divided = -COST_OF_BORDERS - doubt, lead_if_all = -doubt;
+  double share = 0, lead_if_divided = -borders - doubt, lead_if_all = -doubt;
   for (size_t i = 0; i < count; i++) {
     // This is not blurred, so that a small face in a wood keeps its kernels.
-    const bool for_looks = f->part->tune == SMOE_TUNE_PERCEPTUAL;
     const float favour = for_looks * BY_IMPORTANCE * s->sizes.samples[i] *
                          logf(smoe_maxf(s->weights.samples[i] / usual_weight, 1));
     const double lead = (s->leads.samples[i] - favour) / all;
@@ -225,8 +233,7 @@ static smoe_status divide_with(sparse_fitter *f, double size, smoe_arena *arena,
     status = judge_squares(f, smoe_has_reference(part) ? &part->to_code : &samples.source,
                            samples.width, samples.height, lam, samples.pitch, &s, scratch, job);
   if (status != SMOE_OK) return status;
-  const bool is_low_rate = 8 * size < LOW_BPP * (double)part->shown_pixels;
-  double share = choose(f, &s, is_low_rate && !for_looks ? LOW_RATE_DOUBT : 0, kept);
+  double share = choose(f, &s, size, kept);
   if (smoe_has_reference(part)) {
     // Kernels must relight the reference everywhere, so the picture is not divided by place.
     if (share > 0.5) return SMOE_OK;

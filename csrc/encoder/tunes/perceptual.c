@@ -18,7 +18,7 @@ _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
 #define LEAST_VIEWED_PIXELS (1 << 18)
 
 // A photograph gets about one sample for so many bits.
-#define BITS_PER_SAMPLE 0.15f
+#define BITS_PER_SAMPLE 0.12f
 #define LEAST_PITCH 1.3f  // a smaller one would cost sharpness, and soften hardly any dot
 #define FOCUS_POWER 0.8f
 // A picture is a photograph up to this share of its contrast lying beside blank paper, and a
@@ -31,23 +31,23 @@ _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
 
 // The discounts at the scale of one and of two samples. More leaves fewer needles, and softer
 // outlines. Sharp marks get less, and so does a picture whose map may be asking for a face.
-#define FINEST_DISCOUNT 0.33f
-#define FINE_DISCOUNT 0.2f
+#define FINEST_DISCOUNT 0.42f
+#define FINE_DISCOUNT 0.28f
 #define SHARP_FINEST_DISCOUNT 0.27f
 #define SHARP_FINE_DISCOUNT 0.15f
 #define WINDOW 2             // blurs: the masking's window
 #define COARSE_WEIGHT 0.8f   // of the masking at 8 samples, beside that at 4
 #define FLAT_VARIANCE 40.0f  // contrast below this hides nothing
-#define MASKING_POWER 0.75f  // higher moves more bits from busy areas to faint shapes
+#define MASKING_POWER 0.7f   // higher moves more bits from busy areas to faint shapes
 #define DRAWN_MASKING 0.3f
 #define CHROMA_WEIGHT 0.9f
 #define CHROMA_MASKING 0.3f  // the power of the masking that colour has
-// These two also make up for the discounts, under which a small face or word would be given up.
-#define SKIN_WEIGHT 2.9f
-#define LETTERING_WEIGHT 3.2f
+#define SKIN_WEIGHT 3.6f
 // The colour of skin is a poor guess at faces. An importance map knows better.
 #define SKIN_WEIGHT_WITH_MAP 1.25f
-#define LETTERING_WEIGHT_WITH_MAP 2.3f
+// The greater weight makes up for the greater discounts, under which a word would be given up.
+#define LETTERING_WEIGHT 3.4f
+#define SHARP_LETTERING_WEIGHT 2.3f
 #define SKIN_UNMASKING 0.8f
 #define DRAWN_LETTERING_POWER 0.7f  // in a drawing, if a map may have weighed the lettering already
 #define LETTERING_CHROMA 0.3f       // the power of that weight which colour has
@@ -140,6 +140,11 @@ static void weigh_cells(smoe_looks *looks, const cell_maps *maps) {
   }
 }
 
+// A constant's value for this picture, between that for a photograph and that for sharp marks.
+static float by_sharpness(const smoe_looks *looks, float usual, float sharp) {
+  return usual + (looks->has_map ? 1 : looks->crisp) * (sharp - usual);
+}
+
 static smoe_status study_with(const smoe_raster *raster, const smoe_ground *ground, double size,
                               smoe_looks *looks, smoe_arena *scratch, smoe_job *job) {
   const smoe_plane luma = looks->luma, like = looks->grain;
@@ -161,10 +166,14 @@ static smoe_status study_with(const smoe_raster *raster, const smoe_ground *grou
 
   float blank;
   status = smoe_measure_grain(luma, looks->grain, &blank, job);
-  const float most = looks->has_map ? LETTERING_WEIGHT_WITH_MAP : LETTERING_WEIGHT;
-  if (status == SMOE_OK) status = smoe_weigh_lettering(luma, size, most, maps.lettering, job);
   if (status != SMOE_OK) return status;
   looks->drawn = smoe_clampf((blank - PHOTOGRAPH_BLANK) / (DRAWING_BLANK - PHOTOGRAPH_BLANK), 0, 1);
+  const float marks =
+      (smoe_share_of_marks(raster) - PHOTOGRAPH_MARKS) / (CRISP_MARKS - PHOTOGRAPH_MARKS);
+  looks->crisp = smoe_clampf(marks, looks->drawn, 1);
+  const float most = by_sharpness(looks, LETTERING_WEIGHT, SHARP_LETTERING_WEIGHT);
+  status = smoe_weigh_lettering(luma, size, most, maps.lettering, job);
+  if (status != SMOE_OK) return status;
   if (!find_visibility(looks->mean_luma, maps.visibility, scratch)) return SMOE_OUT_OF_MEMORY;
   smoe_find_skin(&cells, maps.skin);
   smoe_depth_in_ground(ground, &cells, maps.ground_depth);
@@ -189,9 +198,6 @@ smoe_status smoe_study_looks(const smoe_raster *raster, const smoe_ground *groun
   const smoe_status status =
       arena->failed ? SMOE_OUT_OF_MEMORY : study_with(raster, ground, size, looks, &scratch, job);
   smoe_arena_free(&scratch);
-  const float marks =
-      (smoe_share_of_marks(raster) - PHOTOGRAPH_MARKS) / (CRISP_MARKS - PHOTOGRAPH_MARKS);
-  looks->crisp = smoe_clampf(marks, looks->drawn, 1);
   return status;
 }
 
@@ -261,10 +267,8 @@ smoe_status smoe_aim_at_looks(const smoe_looks *looks, const smoe_planes *planes
     for (size_t at = 0; at < smoe_area(roots); at++)
       roots.samples[at] = expf(roots.samples[at] / 2);
   }
-  const float sharpness = looks->has_map ? 1 : looks->crisp;
-  problem->target.discounts[0] =
-      FINEST_DISCOUNT + sharpness * (SHARP_FINEST_DISCOUNT - FINEST_DISCOUNT);
-  problem->target.discounts[1] = FINE_DISCOUNT + sharpness * (SHARP_FINE_DISCOUNT - FINE_DISCOUNT);
+  problem->target.discounts[0] = by_sharpness(looks, FINEST_DISCOUNT, SHARP_FINEST_DISCOUNT);
+  problem->target.discounts[1] = by_sharpness(looks, FINE_DISCOUNT, SHARP_FINE_DISCOUNT);
 
   const smoe_plane target = smoe_plane_of(planes, 0);
   brightness_aim *aim = SMOE_NEW(arena, brightness_aim, 1);
