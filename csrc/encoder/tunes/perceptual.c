@@ -3,7 +3,8 @@
 // The two finest scales count for less, since texture stands in for them. Contrast hides error,
 // but not in skin or lettering, whose contrast is what people look at. Fine detail of light and
 // dark looks brighter than its mean grey level does. So where the kernels smooth it away, the
-// target is made brighter by that much. The constants are from training/sparse_looks.py.
+// target is made brighter by that much. The constants were chosen with training/sparse_looks.py and
+// training/sparse_subjects.py.
 #include "encoder/tunes/perceptual.h"
 
 #include "encoder/texture/measure.h"
@@ -31,22 +32,22 @@ _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
 
 // The discounts at the scale of one and of two samples. More leaves fewer needles, and softer
 // outlines. Sharp marks get less, and so does a picture whose map may be asking for a face.
-#define FINEST_DISCOUNT 0.42f
-#define FINE_DISCOUNT 0.28f
+#define FINEST_DISCOUNT 0.34f
+#define FINE_DISCOUNT 0.2f
 #define SHARP_FINEST_DISCOUNT 0.27f
 #define SHARP_FINE_DISCOUNT 0.15f
 #define WINDOW 2             // blurs: the masking's window
-#define COARSE_WEIGHT 0.8f   // of the masking at 8 samples, beside that at 4
+#define COARSE_WEIGHT 0.4f   // of the masking at 8 samples, beside that at 4
 #define FLAT_VARIANCE 40.0f  // contrast below this hides nothing
 #define MASKING_POWER 0.7f   // higher moves more bits from busy areas to faint shapes
 #define DRAWN_MASKING 0.3f
-#define CHROMA_WEIGHT 0.9f
+#define CHROMA_WEIGHT 0.7f
 #define CHROMA_MASKING 0.3f  // the power of the masking that colour has
-#define SKIN_WEIGHT 3.6f
+#define SKIN_WEIGHT 5.0f
 // The colour of skin is a poor guess at faces. An importance map knows better.
 #define SKIN_WEIGHT_WITH_MAP 1.25f
 // The greater weight makes up for the greater discounts, under which a word would be given up.
-#define LETTERING_WEIGHT 3.4f
+#define LETTERING_WEIGHT 4.6f
 #define SHARP_LETTERING_WEIGHT 2.3f
 #define SKIN_UNMASKING 0.8f
 #define DRAWN_LETTERING_POWER 0.7f  // in a drawing, if a map may have weighed the lettering already
