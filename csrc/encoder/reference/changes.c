@@ -1,6 +1,6 @@
 // Finding what has come or gone. Light changes broad areas, and shifts many edges a little. A
-// passer-by changes one small place much more than its surroundings. The constants were chosen by
-// eye.
+// passer-by changes one small place much more than its surroundings. The constants began as guesses
+// by eye, and training/sparse_changes.py has moved those that its scores favour moving.
 #include "decoder/draw.h"
 #include "encoder/reference/reference.h"
 #include "sparse/search/annealer.h"
@@ -15,15 +15,15 @@
 // A place's change over that of its surroundings: from the first on it may be a thing, and from the
 // second on it surely is.
 #define LEAST_RATIO 1.3f
-#define FULL_RATIO 2.2f
+#define FULL_RATIO 2.6f
 // A thing's mark is spread, and then raised to a plateau. Kernels that draw it would otherwise
 // leave streaks beside it, where errors are cheap.
 #define SPREAD_BLURS 12
-#define SPREAD_GAIN 3
+#define SPREAD_GAIN 2
 #define THING_EMPHASIS 2.3f  // the root of a weight
 // A thing has gone where the reference's variance is over so many times the picture's. What is left
 // of it then counts so many times more than other errors.
-#define GONE_RATIO 3
+#define GONE_RATIO 4
 #define GHOST_WEIGHT 5
 
 // Adds the square of what the reference leaves, less the light.
