@@ -41,7 +41,8 @@ def cases_of(folders: list[Path], scenes: int) -> list[tuple[Array, int]]:
 def scores(args: argparse.Namespace) -> list[float]:
     judges = [pkgutil.resolve_name(f"subjects:{name}")() for name in ("Faces", "Lettering")]
     ssimulacra2 = pkgutil.resolve_name("looks:ssimulacra2")
-    faces, letters, whole = found_scores = [], [], []
+    found_scores: list[list[float]] = [[], [], []]
+    faces, letters, whole = found_scores
     for picture, size in cases_of(args.folders, args.scenes):
         data = pysmoe.encode(picture, method="sparse", tune="perceptual", max_bytes=size)
         decoded = pysmoe.decode(data)
@@ -56,7 +57,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--vary", dest="constants", nargs="+", required=True)
-    parser.add_argument("--scenes", type=int, default=36)
+    parser.add_argument("--scenes", type=int, default=120)
     added, means = effects(scores, parser.parse_args())
     for name, found in {"mean": means, **added}.items():
         print(name, *(f"{score:+.3f}" for score in found))
