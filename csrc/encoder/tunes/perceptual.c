@@ -19,7 +19,7 @@ _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
 #define LEAST_VIEWED_PIXELS (1 << 18)
 
 // A photograph gets about one sample for so many bits.
-#define BITS_PER_SAMPLE 0.12f
+#define BITS_PER_SAMPLE 0.15f
 #define LEAST_PITCH 1.3f  // a smaller one would cost sharpness, and soften hardly any dot
 #define FOCUS_POWER 0.8f
 // A picture is a photograph up to this share of its contrast lying beside blank paper, and a
