@@ -1,6 +1,6 @@
 // Finding what has come or gone. Light changes broad areas, and shifts many edges a little. A
-// passer-by changes one small place much more than its surroundings. The constants began as guesses
-// by eye, and training/sparse_changes.py has moved those that its scores favour moving.
+// passer-by changes one small place much more than its surroundings. FULL_RATIO, SPREAD_GAIN and
+// GONE_RATIO were chosen with training/sparse_changes.py, and the other constants by eye.
 #include "decoder/draw.h"
 #include "encoder/reference/reference.h"
 #include "sparse/search/annealer.h"

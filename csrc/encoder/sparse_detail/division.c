@@ -47,8 +47,9 @@ static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,  
 // At a low rate an anneal is quick, so detail must lead by more than the guess is usually off.
 #define LOW_BPP 0.2
 #define LOW_RATE_DOUBT 0.08
-// For looks that holds only at the lowest rates, where detail blurs faces and words away. Above
-// them, the scores would still take the kernels of a hillside, but the eye sees their dots.
+// The perceptual tune asks for that extra lead only at the lowest rates, where detail blurs faces
+// and words away. At higher rates kernels still score better on a hillside, but they draw it with
+// visible dots, so detail is preferred.
 #define LOW_BPP_FOR_LOOKS 0.05
 #define LOW_RATE_DOUBT_FOR_LOOKS 0.04
 // Even under detail, the kernels get a share of the bytes. For looks it is larger, since they also

@@ -3,8 +3,8 @@
 // The two finest scales count for less, since texture stands in for them. Contrast hides error,
 // but not in skin or lettering, whose contrast is what people look at. Fine detail of light and
 // dark looks brighter than its mean grey level does. So where the kernels smooth it away, the
-// target is made brighter by that much. The constants were chosen with training/sparse_looks.py and
-// training/sparse_subjects.py.
+// target is made brighter by that much. The constants were chosen with training/sparse_looks.py,
+// and on the scenes of training/sparse_subjects.py.
 #include "encoder/tunes/perceptual.h"
 
 #include "encoder/texture/measure.h"
@@ -46,7 +46,8 @@ _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
 #define SKIN_WEIGHT 5.0f
 // The colour of skin is a poor guess at faces. An importance map knows better.
 #define SKIN_WEIGHT_WITH_MAP 1.25f
-// The greater weight makes up for the greater discounts, under which a word would be given up.
+// A photograph's fine scales are discounted more than those of sharp marks. Its lettering weighs
+// more to make up for that, or the search would drop small words.
 #define LETTERING_WEIGHT 4.6f
 #define SHARP_LETTERING_WEIGHT 2.3f
 #define SKIN_UNMASKING 0.8f
@@ -141,7 +142,8 @@ static void weigh_cells(smoe_looks *looks, const cell_maps *maps) {
   }
 }
 
-// A constant's value for this picture, between that for a photograph and that for sharp marks.
+// A constant's value for this picture, between that for a photograph and that for sharp marks. A
+// picture with an importance map gets the second, since the map may be asking for a face.
 static float by_sharpness(const smoe_looks *looks, float usual, float sharp) {
   return usual + (looks->has_map ? 1 : looks->crisp) * (sharp - usual);
 }
