@@ -215,6 +215,7 @@ if has_detail
     'encoder/sparse_detail/detail.c',
     'encoder/sparse_detail/division.c',
     'encoder/sparse_detail/inked.c',
+    'encoder/sparse_detail/trial.c',
   )
   encoding_narrow_lanes += files('detail/search/routines_lanes.c')
 endif

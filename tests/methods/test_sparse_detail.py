@@ -34,6 +34,16 @@ def test_plain_shapes_keep_their_kernels():
     assert pysmoe.info(sparse(pixels, max_bytes=400, effort=4)).revision < 2
 
 
+@pytest.mark.parametrize(
+    ("size", "texture", "revision"), [(3000, 0.3, 0), (3000, 0.5, 0), (1500, 0.7, 2)]
+)
+def test_a_close_choice_goes_to_the_better_of_kernels_and_detail(size, texture, revision):
+    pixels = np.uint8(texture * WOOD + (1 - texture) * SHAPES)
+    chosen, alone = (sparse(pixels, max_bytes=size, effort=4, detail=d) for d in (True, False))
+    assert pysmoe.info(chosen).revision == revision
+    assert psnr(pixels, pysmoe.decode(chosen)) >= psnr(pixels, pysmoe.decode(alone))
+
+
 def test_the_kernels_go_to_the_shapes_and_the_detail_to_the_wood():
     model = pysmoe.load(sparse(BOTH, max_bytes=1500, tune="perceptual"))
     x = model.kernels.centres[:, 0]

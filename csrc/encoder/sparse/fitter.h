@@ -73,6 +73,11 @@ smoe_status smoe_sparse_write_no_kernels(const smoe_part *part, smoe_bytes *payl
 smoe_status smoe_sparse_divide(sparse_fitter *fitter, double size, smoe_arena *arena,
                                smoe_job *job);
 
+// ../sparse_detail/trial.c
+bool smoe_sparse_may_try_both(const smoe_part *part);
+// The fitter's division gives all to detail. It is taken back if kernels promise more.
+smoe_status smoe_sparse_try_both(sparse_fitter *fitter, double size, smoe_job *job);
+
 // ../sparse_detail/detail.c
 // The picture on the samples that detail lies on. It must not be moved.
 typedef struct {

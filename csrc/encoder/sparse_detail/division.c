@@ -42,8 +42,10 @@ static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,  
 // Each border between the two costs bytes. So leads are blurred, and a divided picture must promise
 // a lead of this much more than one that goes all to kernels or all to detail.
 #define BLURS 4
-#define COST_OF_BORDERS 0.035
-#define COST_OF_BORDERS_FOR_LOOKS 0.05
+#define COST_OF_BORDERS 0.05
+// A closer choice for the whole picture is left to a trial. On the training pictures, detail that
+// was foretold to lead by more than this never lost by more than 1%.
+#define CLOSE_LEAD 0.05
 // At a low rate an anneal is quick, so detail must lead by more than the guess is usually off.
 #define LOW_BPP 0.2
 #define LOW_RATE_DOUBT 0.08
@@ -169,19 +171,36 @@ static smoe_status judge_squares(const sparse_fitter *f, const smoe_source *sour
   return status;
 }
 
-// Marks the squares that the kernels keep, and returns their share of the bytes.
-static double choose(const sparse_fitter *f, const squares *s, double size, smoe_plane kept) {
+// The lead that detail needs before it gets any square.
+static double doubt_for(const smoe_part *part, double size) {
+  const double bpp = 8 * size / (double)part->shown_pixels;
+  if (part->tune == SMOE_TUNE_PERCEPTUAL)
+    return bpp < LOW_BPP_FOR_LOOKS ? LOW_RATE_DOUBT_FOR_LOOKS : 0;
+  return bpp < LOW_BPP ? LOW_RATE_DOUBT : 0;
+}
+
+// A photograph favours detail at a fine lam, but a drawing with a faint texture may not. So that
+// part of the lead is not counted on.
+static bool is_close(const smoe_part *part, double size, double lead) {
+  const double fineness = log(fmax(FINE_LAM / smoe_lam_for(&part->estimate, size), 1));
+  return lead > -CLOSE_LEAD && lead - BY_FINENESS * fineness < CLOSE_LEAD;
+}
+
+typedef struct {
+  double share;      // of the bytes, for the squares that the kernels keep
+  bool needs_trial;  // the share is 0 for now, but the kernels may yet take all
+} choice;
+
+// Marks the squares that the kernels keep.
+static choice choose(const sparse_fitter *f, const squares *s, double size, smoe_plane kept) {
   const bool for_looks = f->part->tune == SMOE_TUNE_PERCEPTUAL;
-  const double bpp = 8 * size / (double)f->part->shown_pixels;
-  const double doubt = for_looks ? (bpp < LOW_BPP_FOR_LOOKS ? LOW_RATE_DOUBT_FOR_LOOKS : 0)
-                                 : (bpp < LOW_BPP ? LOW_RATE_DOUBT : 0);
-  const double borders = for_looks ? COST_OF_BORDERS_FOR_LOOKS : COST_OF_BORDERS;
+  const double doubt = doubt_for(f->part, size);
   const size_t count = smoe_area(kept);
   const double all = smoe_mean(s->sizes) * (double)count;
   smoe_copy_plane(s->leads, kept);
   smoe_blur(kept, BLURS);
   const float usual_weight = (float)smoe_mean(s->weights);
-  double share = 0, lead_if_divided = -borders - doubt, lead_if_all = -doubt;
+  double share = 0, lead_if_divided = -COST_OF_BORDERS - doubt, lead_if_all = -doubt;
   for (size_t i = 0; i < count; i++) {
     // This is not blurred, so that a small face in a wood keeps its kernels.
     const float favour = for_looks * BY_IMPORTANCE * s->sizes.samples[i] *
@@ -193,9 +212,11 @@ static double choose(const sparse_fitter *f, const squares *s, double size, smoe
     lead_if_divided += keeps ? 0 : lead;
     lead_if_all += lead;
   }
-  if (lead_if_divided > fmax(lead_if_all, 0)) return share;
+  if (lead_if_divided > fmax(lead_if_all, 0)) return (choice){.share = share};
   memset(kept.samples, 0, sizeof *kept.samples * count);
-  return lead_if_all <= 0;
+  if (SMOE_SEARCHES && smoe_sparse_may_try_both(f->part) && is_close(f->part, size, lead_if_all))
+    return (choice){.needs_trial = true};
+  return (choice){.share = lead_if_all <= 0};
 }
 
 static double least_kernel_size(const smoe_part *part, double size) {
@@ -234,7 +255,8 @@ static smoe_status divide_with(sparse_fitter *f, double size, smoe_arena *arena,
     status = judge_squares(f, smoe_has_reference(part) ? &part->to_code : &samples.source,
                            samples.width, samples.height, lam, samples.pitch, &s, scratch, job);
   if (status != SMOE_OK) return status;
-  double share = choose(f, &s, size, kept);
+  const choice chosen = choose(f, &s, size, kept);
+  double share = chosen.share;
   if (smoe_has_reference(part)) {
     // Kernels must relight the reference everywhere, so the picture is not divided by place.
     if (share > 0.5) return SMOE_OK;
@@ -246,7 +268,7 @@ static smoe_status divide_with(sparse_fitter *f, double size, smoe_arena *arena,
   f->division.is_mixed = share > 0;
   if (!share) f->division.softness = smoe_sparse_softness_for(f, DETAIL_SAMPLES * size);
   f->division.kernel_size = fmax(size * share, least_kernel_size(part, size));
-  return SMOE_OK;
+  return SMOE_SEARCHES && chosen.needs_trial ? smoe_sparse_try_both(f, size, job) : SMOE_OK;
 }
 
 smoe_status smoe_sparse_divide(sparse_fitter *f, double size, smoe_arena *arena, smoe_job *job) {
