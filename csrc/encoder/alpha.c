@@ -30,7 +30,8 @@ smoe_status smoe_study_alpha(smoe_raster raster, const smoe_part *colour, smoe_s
                               SMOE_TUNE_PSNR,
                               colour->importance,
                               alpha->stencil,
-                              .hidden = 1 << SMOE_CLEAR | 1 << SMOE_OPAQUE};
+                              .hidden = 1 << SMOE_CLEAR | 1 << SMOE_OPAQUE,
+                              .has_budget = colour->has_budget};
   return alpha->has_translucent ? smoe_study_part(&alpha->values, arena, job) : SMOE_OK;
 }
 

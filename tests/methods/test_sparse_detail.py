@@ -35,7 +35,8 @@ def test_plain_shapes_keep_their_kernels():
 
 
 @pytest.mark.parametrize(
-    ("size", "texture", "revision"), [(3000, 0.3, 0), (3000, 0.5, 0), (1500, 0.7, 2)]
+    ("size", "texture", "revision"),
+    [(3000, 0.3, 0), (4900, 0.3, 0), (3000, 0.5, 0), (1500, 0.7, 2)],
 )
 def test_a_close_choice_goes_to_the_better_of_kernels_and_detail(size, texture, revision):
     pixels = np.uint8(texture * WOOD + (1 - texture) * SHAPES)

@@ -1,6 +1,7 @@
 // Settling a close choice between kernels and detail, by coding the picture both ways at the least
 // effort. That takes about a tenth of the time of the default anneal.
 #include "encoder/error.h"
+#include "encoder/search.h"
 #include "encoder/sparse/fitter.h"
 
 // At lower efforts the trial would take too much of the time.
@@ -10,31 +11,71 @@
 #define EVEN_QUICK_LEAD 0.23
 #define FITTED_EFFORT 5
 #define LEAD_PER_EFFORT 0.04  // more, for each further effort. This is a judgement.
+// For a drawing, the estimate's lam can give twice the budget, and detail does better at that rate.
+// So lam is corrected until the trial's size is within this factor of the budget.
+#define NEAR_BUDGET 1.25
 
 typedef struct {
-  double size, cost;  // in bytes, and J in bytes
-} outcome;
+  const sparse_fitter *fitter;
+  sparse_division division;
+  double size;  // that the part is expected to have
+  smoe_arena *arena;
+} trial;
 
-static smoe_status code_quickly(const sparse_fitter *f, sparse_division division, double size,
-                                outcome *o, smoe_job *job) {
-  smoe_options options = *f->part->options;
-  smoe_part part = *f->part;
-  sparse_fitter fitter = *f;
+static smoe_status code_quickly(const void *state, double lam, smoe_coded *coded, smoe_job *job) {
+  const trial *t = state;
+  smoe_options options = *t->fitter->part->options;
+  smoe_part part = *t->fitter->part;
+  sparse_fitter fitter = *t->fitter;
   options.effort = 0;
   part.options = &options;
   part.fitter = &fitter;
   fitter.part = &part;
-  fitter.division = division;
+  fitter.division = t->division;
 
-  const smoe_wish wish = {smoe_lam_for(&part.estimate, size), SMOE_NO_BUDGET, .final_size = size};
-  smoe_coded coded = {.revision = division.kernel_size ? SPARSE_NEWEST_REVISION : 0};
-  smoe_arena arena = smoe_job_arena(job);
+  const smoe_wish wish = {lam, SMOE_NO_BUDGET, .final_size = t->size};
+  *coded = (smoe_coded){.revision = t->division.kernel_size ? SPARSE_NEWEST_REVISION : 0};
+  return part.method->fit(&part, wish, coded, t->arena, job);
+}
+
+static smoe_status code_at_final_rate(const trial *t, smoe_attempt *attempt, smoe_job *job) {
+  const smoe_part *part = t->fitter->part;
+  attempt->setting = smoe_lam_for(&part->estimate, t->size);
+  if (!part->has_budget) return code_quickly(t, attempt->setting, &attempt->coded, job);
+  smoe_search search = smoe_search_for_budget((int64_t)(NEAR_BUDGET * t->size));
+  search.aim = log(NEAR_BUDGET);
+  search.close = 2 * log(NEAR_BUDGET);
+  search.narrowest = SMOE_WIDE_BRACKET;
+  search.least_setting = smoe_least_lam(part->method, part->options, &part->raster.units);
+  const smoe_status status =
+      smoe_run_search(&search, (smoe_dial){code_quickly, t}, attempt->setting, job);
+  *attempt = search.best;
+  return status;
+}
+
+// J, in bytes.
+static smoe_status cost_of(const smoe_part *part, const smoe_attempt *a, double *cost,
+                           smoe_job *job) {
   double error = 0;
-  smoe_status status = part.method->fit(&part, wish, &coded, &arena, job);
-  if (status == SMOE_OK) status = smoe_error_of_coded(&part, &coded, &error, job);
-  o->size = (double)smoe_last_size(&coded);
-  o->cost = o->size + error * (double)part.shown_pixels / (8 * wish.lam);
-  smoe_arena_free(&arena);
+  const smoe_status status = smoe_error_of_coded(part, &a->coded, &error, job);
+  *cost = (double)smoe_last_size(&a->coded) + error * (double)part->shown_pixels / (8 * a->setting);
+  return status;
+}
+
+// The J that detail saves, as a share of its size.
+static smoe_status find_lead(const sparse_fitter *f, double size, double *lead, smoe_arena *arena,
+                             smoe_job *job) {
+  const trial with_detail = {f, f->division, size, arena},
+              kernels_alone = {f, .size = size, .arena = arena};
+  smoe_attempt detail;
+  smoe_status status = code_at_final_rate(&with_detail, &detail, job);
+  if (status != SMOE_OK) return status;
+  smoe_attempt kernels = {.setting = detail.setting};
+  double detail_cost = 0, kernels_cost = 0;
+  status = code_quickly(&kernels_alone, kernels.setting, &kernels.coded, job);
+  if (status == SMOE_OK) status = cost_of(f->part, &detail, &detail_cost, job);
+  if (status == SMOE_OK) status = cost_of(f->part, &kernels, &kernels_cost, job);
+  *lead = (kernels_cost - detail_cost) / (double)smoe_last_size(&detail.coded);
   return status;
 }
 
@@ -45,13 +86,12 @@ bool smoe_sparse_may_try_both(const smoe_part *part) {
 }
 
 smoe_status smoe_sparse_try_both(sparse_fitter *f, double size, smoe_job *job) {
-  const sparse_division all_to_kernels = {0};
-  outcome kernels, detail;
-  smoe_status status = code_quickly(f, all_to_kernels, size, &kernels, job);
-  if (status == SMOE_OK) status = code_quickly(f, f->division, size, &detail, job);
-  if (status != SMOE_OK) return status;
+  smoe_arena arena = smoe_job_arena(job);
+  double lead = 0;
+  const smoe_status status = find_lead(f, size, &lead, &arena, job);
+  smoe_arena_free(&arena);
   const double needed =
       EVEN_QUICK_LEAD + LEAD_PER_EFFORT * (f->part->options->effort - FITTED_EFFORT);
-  if (kernels.cost - detail.cost < needed * detail.size) f->division = all_to_kernels;
-  return SMOE_OK;
+  if (lead < needed) f->division = (sparse_division){0};  // all goes to the kernels
+  return status;
 }
