@@ -30,7 +30,7 @@ typedef struct {
   smoe_importance importance;
   const uint8_t *stencil;  // may be NULL
   unsigned hidden;         // a bit for each of the stencil's classes whose pixels don't show
-  bool has_budget;         // its size is given, and not foretold from a lam or an error
+  bool has_budget;         // the file must fit in so many bytes, whatever lam that takes
 
   // smoe_study_part sets these three.
   size_t shown_pixels;

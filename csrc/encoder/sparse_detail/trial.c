@@ -1,5 +1,6 @@
 // Settling a close choice between kernels and detail, by coding the picture both ways at the least
-// effort. That takes about a tenth of the time of the default anneal.
+// effort. That takes about a tenth of the time of the default anneal, or more if detail has to be
+// coded again to come near a budget.
 #include "encoder/error.h"
 #include "encoder/search.h"
 #include "encoder/sparse/fitter.h"
@@ -11,8 +12,9 @@
 #define EVEN_QUICK_LEAD 0.23
 #define FITTED_EFFORT 5
 #define LEAD_PER_EFFORT 0.04  // more, for each further effort. This is a judgement.
-// For a drawing, the estimate's lam can give twice the budget, and detail does better at that rate.
-// So lam is corrected until the trial's size is within this factor of the budget.
+// The trial must be held at about the file's own size, since more bytes favour detail. But the lam
+// that is estimated for a budget can give a drawing twice that size. So lam is corrected until the
+// trial's size is within this factor of the budget, above or below.
 #define NEAR_BUDGET 1.25
 
 typedef struct {
@@ -38,10 +40,13 @@ static smoe_status code_quickly(const void *state, double lam, smoe_coded *coded
   return part.method->fit(&part, wish, coded, t->arena, job);
 }
 
+// Also finds the lam, which is left as the attempt's setting.
 static smoe_status code_at_final_rate(const trial *t, smoe_attempt *attempt, smoe_job *job) {
   const smoe_part *part = t->fitter->part;
   attempt->setting = smoe_lam_for(&part->estimate, t->size);
   if (!part->has_budget) return code_quickly(t, attempt->setting, &attempt->coded, job);
+  // A search accepts only sizes below its budget. So it is given the largest size that will do, and
+  // aims below that, at the real budget.
   smoe_search search = smoe_search_for_budget((int64_t)(NEAR_BUDGET * t->size));
   search.aim = log(NEAR_BUDGET);
   search.close = 2 * log(NEAR_BUDGET);
@@ -53,7 +58,7 @@ static smoe_status code_at_final_rate(const trial *t, smoe_attempt *attempt, smo
   return status;
 }
 
-// J, in bytes.
+// J: the size, plus the bytes that the squared error is worth at the attempt's lam.
 static smoe_status cost_of(const smoe_part *part, const smoe_attempt *a, double *cost,
                            smoe_job *job) {
   double error = 0;
