@@ -87,6 +87,7 @@ decoding_sources = files(
   'sparse/format/settings.c',
   'sparse/format/sites.c',
   'sparse/format/sketch.c',
+  'sparse/format/slices.c',
   'sparse/format/syntax.c',
   'sparse/format/texture_tree.c',
   'sparse/format/weights.c',
@@ -133,7 +134,9 @@ detail_sources = files(
   'detail/format/tile.c',
   'detail/render/source.c',
   'detail/render/window.c',
+  'decoder/backdrop.c',
   'sparse/detailed/detailed.c',
+  'sparse/render/backdrop.c',
 )
 detail_lanes = files(
   'detail/format/routines_lanes.c',

@@ -5,9 +5,9 @@
 
 With `anneal --layers` and `fit --pairs`, the table is weights_layers.inc: what is added to the
 weights before a progressive file's second layer. With `anneal --cameras` and `fit --pairs`, it is
-weights_reference.inc. Without, it is weights_0.inc. The annealer favours what the weights make
-cheap, so repeat the two steps until the size settles. A released table must never change: a new one
-needs a new revision.
+weights_reference.inc, and with `anneal --clips` weights_video.inc. Without, it is weights_0.inc.
+The annealer favours what the weights make cheap, so repeat the two steps until the size settles. A
+released table must never change: a new one needs a new revision.
 """
 
 import argparse
@@ -18,20 +18,24 @@ from pathlib import Path
 
 import numpy as np
 from camera_scenes import camera_pair
+from clip_scenes import KINDS, long_clip
 from common import read_pictures
 
 import pysmoe
+from pysmoe import methods
 from pysmoe._core import sparse as core
 from pysmoe._core.job import Job
 from pysmoe.api.reference import for_decoding
+from pysmoe.methods.sparse.settings import Settings
 from pysmoe.methods.sparse.stream import KernelPicture, Layer, read
 from pysmoe.picture.arithmetic import ceil_div
 from pysmoe.picture.arrays import Array
-from pysmoe.stream import container
+from pysmoe.stream import container, groups
 
 LAMS = (100, 300, 700, 1500, 4000)
 LAYERED_SIZES, LAYERED_CROP = (900, 1700, 2600, 4000, 6500), np.s_[64:448, 64:448]
 CAMERA_SIZES = 250, 400, 600, 1000, 1800
+CLIP_LAMS, CLIP_FRAMES = (400, 900, 2000, 4500, 10000), (48, 32, 14)
 WEIGHTS_A_LINE = 24
 MOST_SKIPPED = 127  # the tables are of int8_t
 BATCH = 6
@@ -40,6 +44,7 @@ SHRINKAGE = 0.002  # keeps weights that few streams use near 0
 # A table that shifts the weights starts from ones that fit already, so it is held closer to 0.
 # Every decoder carries it, and it compresses well once it is rounded to multiples of a grain.
 SHIFT_SHRINKAGE, SHIFT_GRAIN = 0.03, 8
+VIDEO_GRAIN = 16  # a finer one saves half a percent of a clip, and adds 600 bytes to a decoder
 
 
 def layers_of(data: bytes, reference: Array | None = None) -> list[Layer]:
@@ -96,14 +101,39 @@ def anneal_cameras(
         return [pair for pair in fitted if pysmoe.info(pair[0]).reference]
 
 
+def anneal_clips(pictures: list[Array], effort: int, first_turn: int) -> list[list[Layer]]:
+    """Each group of frames counts as a picture."""
+
+    def fit(seed: int) -> list[list[Layer]]:
+        kind = list(KINDS.values())[seed % len(KINDS)]
+        clip = long_clip(pictures, kind, seed, CLIP_FRAMES[seed % len(CLIP_FRAMES)])
+        data = pysmoe.encode_video(clip, CLIP_LAMS[seed % len(CLIP_LAMS)], effort=effort, threads=1)
+        header, payload = container.unpack(data)
+        if header.revision < groups.VARIED_REVISION:
+            return []
+        found = groups.Groups(methods.named("sparse"), payload, header, None)
+        fitted = [found.picture(number, Job()) for number in range(len(found))]
+        return [picture.layers for picture in fitted if isinstance(picture, KernelPicture)]
+
+    with ThreadPoolExecutor(Job().threads) as pool:
+        clips = pool.map(fit, range(first_turn, first_turn + len(pictures)))
+        return [layers for clip in clips for layers in clip]
+
+
+def is_shifted_first(settings: Settings) -> bool:
+    return bool(settings.reference) or settings.kind == container.Kind.VIDEO
+
+
 def adaptation(layers: list[Layer], table: Array) -> tuple[Array, int]:
     """How far coding what the table is for moves the weights, and its bytes."""
     writer, job = core.Writer(), Job(threads=1)
     start = np.rint(table * core.WEIGHT_SCALE).astype(np.int64)
-    if layers[0].settings.reference:
+    if is_shifted_first(settings := layers[0].settings):
         start += writer.weights
         # The writer adds the table that it was built with.
-        writer.weights[:] = start - core.reference_shift()
+        writer.weights[:] = start - (
+            core.reference_shift() if settings.reference else core.video_shift()
+        )
     elif len(layers) == 1:
         writer.weights[:] = start
     else:
@@ -117,8 +147,9 @@ def adaptation(layers: list[Layer], table: Array) -> tuple[Array, int]:
 def fit(pictures: list[list[Layer]], epochs: int) -> Array:
     """Move the start towards where the pictures' own learning ends, by Adam."""
     random = np.random.default_rng(0)
-    is_shift = len(pictures[0]) > 1 or pictures[0][0].settings.reference
+    is_shift = len(pictures[0]) > 1 or is_shifted_first(pictures[0][0].settings)
     shrinkage, grain = (SHIFT_SHRINKAGE, SHIFT_GRAIN) if is_shift else (SHRINKAGE, 1)
+    grain = VIDEO_GRAIN if pictures[0][0].settings.kind == container.Kind.VIDEO else grain
     table, mean, square = np.zeros((3, len(core.starting_weights())))
     with ThreadPoolExecutor(Job().threads) as pool:
         for step_size in np.geomspace(FIRST_STEP, LAST_STEP, epochs):
@@ -153,6 +184,7 @@ def main() -> None:
     annealing.add_argument("--effort", type=int, default=4)
     annealing.add_argument("--layers", action="store_true")
     annealing.add_argument("--cameras", action="store_true")
+    annealing.add_argument("--clips", action="store_true")
     annealing.add_argument("--turn", type=int, default=0, help="varies each picture's rate")
     fitting.add_argument("stores", type=Path, nargs="+")
     fitting.add_argument("--epochs", type=int, default=40)
@@ -160,7 +192,8 @@ def main() -> None:
     args = parser.parse_args()
     if args.command == "anneal":
         given = read_pictures(args.folder), args.effort, args.turn
-        fitted = anneal_cameras(*given) if args.cameras else anneal(*given, args.layers)
+        of_scenes = anneal_cameras if args.cameras else anneal_clips if args.clips else None
+        fitted = of_scenes(*given) if of_scenes else anneal(*given, args.layers)
         args.store.write_bytes(pickle.dumps(fitted))
         return
     pictures = [picture for store in args.stores for picture in pickle.loads(store.read_bytes())]

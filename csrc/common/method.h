@@ -13,6 +13,7 @@ typedef struct {
   int planes;
   bool is_cut;                      // the last layer has not come
   const smoe_reference *reference;  // NULL if it has none. It lasts as long as the model.
+  const smoe_planes *backdrop;      // of a group of frames, likewise
 } smoe_payload;
 
 typedef struct detail_picture detail_picture;

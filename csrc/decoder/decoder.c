@@ -1,5 +1,6 @@
 // smoe.h's decoder: it checks the caller's request, and finds the picture to draw.
 #include "common/stencil.h"
+#include "decoder/backdrop.h"
 #include "decoder/container.h"
 #include "decoder/draw.h"
 #include "decoder/groups.h"
@@ -27,7 +28,8 @@ struct smoe_decoder {
   smoe_alpha alpha;
   smoe_reference reference;
   smoe_groups groups;
-  int group;  // of a video's frames that the model holds, or -1
+  int first_frame;  // of the group that the model holds, or -1
+  smoe_backdrop backdrop;
   smoe_model model, translucent;
 };
 
@@ -59,12 +61,23 @@ static smoe_status read_alpha(smoe_decoder *d, smoe_bytes *payload) {
   return status;
 }
 
-static smoe_status read_model(smoe_decoder *d, const smoe_bytes *layers, int frames) {
+// `group` is NULL, unless it is a video.
+static smoe_status read_model(smoe_decoder *d, const smoe_group *group) {
   const smoe_container *c = &d->container;
-  smoe_payload payload = {layers,  c->layer_count, c->chunks[SMOE_TAG_TEXTURE],
-                          c->info, c->planes,      .is_cut = c->progressive && !c->complete};
-  payload.info.frames = frames;
+  smoe_payload payload = {group ? &group->payload : c->layers,
+                          c->layer_count,
+                          c->chunks[SMOE_TAG_TEXTURE],
+                          c->info,
+                          c->planes,
+                          .is_cut = c->progressive && !c->complete};
+  payload.info.frames = group ? group->frames : 1;
   if (c->info.needs_reference) payload.reference = &d->reference;
+  if (SMOE_HAS_DETAIL && group && group->shows_backdrop) {
+    const smoe_status status = smoe_draw_backdrop(d->reader, group->backdrop, &payload,
+                                                  d->max_pixels, &d->backdrop, &d->job);
+    if (status != SMOE_OK) return status;
+    payload.backdrop = &d->backdrop.planes;
+  }
   return smoe_read_model(d->reader, payload, &d->model, &d->job);
 }
 
@@ -82,16 +95,18 @@ static smoe_status read_payload(smoe_decoder *d, const smoe_input *reference) {
   smoe_container *c = &d->container;
   d->reader = readers[info->method];
   if (!d->reader || info->revision < d->reader->oldest_revision) return SMOE_OTHER_METHOD;
-  const bool may_have_detail = info->kind == SMOE_IMAGE;
+  const bool may_have_detail = info->kind != SMOE_LIGHT_FIELD;  // a video's is in its backdrops
+  const bool is_latest = info->revision > d->reader->newest_revision;
   if (info->revision > d->reader->newest_revision + may_have_detail) return SMOE_TOO_NEW;
-  if (info->revision > d->reader->newest_revision && !SMOE_HAS_DETAIL) return SMOE_OTHER_METHOD;
+  if (is_latest && !SMOE_HAS_DETAIL) return SMOE_OTHER_METHOD;
   if ((uint64_t)info->width * info->height > d->max_pixels) return SMOE_TOO_LARGE;
-  if (info->kind == SMOE_VIDEO) return smoe_read_groups(&d->groups, *c->layers, info->frames);
+  if (info->kind == SMOE_VIDEO)
+    return smoe_read_groups(&d->groups, *c->layers, info->frames, is_latest);
   // A progressive file's first layers may not have their alpha yet.
   smoe_bytes *alpha = c->progressive ? &c->chunks[SMOE_TAG_ALPHA] : c->layers;
   smoe_status status = open_reference(d, reference);
   if (status == SMOE_OK && c->alpha && alpha->data) status = read_alpha(d, alpha);
-  return status == SMOE_OK ? read_model(d, c->layers, 1) : status;
+  return status == SMOE_OK ? read_model(d, NULL) : status;
 }
 
 smoe_status smoe_open_sized(const uint8_t *data, size_t size, const smoe_limits *given,
@@ -111,8 +126,9 @@ smoe_status smoe_open_sized(const uint8_t *data, size_t size, const smoe_limits 
                               .simd = smoe_best_simd(),
                               .allowance = &d->allowance},
                       .arena = arena,
-                      .group = -1};
+                      .first_frame = -1};
   d->arena.allowance = d->model.arena.allowance = d->translucent.arena.allowance = &d->allowance;
+  d->backdrop.arena.allowance = &d->allowance;
   smoe_status status = smoe_read_container((smoe_bytes){data, size}, limits.partial, &d->container);
   if (status == SMOE_OK) status = read_payload(d, limits.reference);
   if (status == SMOE_OK)
@@ -126,6 +142,7 @@ void smoe_close(smoe_decoder *d) {
   if (!d) return;
   smoe_free_model(&d->model);
   smoe_free_model(&d->translucent);
+  if (SMOE_HAS_DETAIL) smoe_arena_free(&d->backdrop.arena);
   smoe_arena arena = d->arena;
   smoe_arena_free(&arena);
 }
@@ -172,13 +189,11 @@ static smoe_status choose_image(const smoe_decoder *d, const smoe_request *r, co
 
 // Reads the nearest group, unless it is the one in hand, and counts the frame from its start.
 static smoe_status go_to_frame(smoe_decoder *d, double *frame) {
-  const int group = smoe_group_at(&d->groups, *frame), first = group * d->groups.length;
-  *frame -= first;
-  if (group == d->group) return SMOE_OK;
-  const int frames = smoe_min(d->groups.length, d->container.info.frames - first);
-  const smoe_bytes payload = smoe_group_payload(&d->groups, group);
-  const smoe_status status = read_model(d, &payload, frames);
-  d->group = status == SMOE_OK ? group : -1;
+  const smoe_group *group = smoe_group_at(&d->groups, *frame);
+  *frame -= group->first;
+  if (group->first == d->first_frame) return SMOE_OK;
+  const smoe_status status = read_model(d, group);
+  d->first_frame = status == SMOE_OK ? group->first : -1;
   return status;
 }
 

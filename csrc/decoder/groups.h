@@ -1,20 +1,30 @@
-// A video's payload: groups of frames, each coded on its own.
+// A video's payload: groups of frames. Each is drawn from its own payload, and from any backdrop.
 #ifndef SMOE_GROUPS_H
 #define SMOE_GROUPS_H
+
+#include <stdbool.h>
 
 #include "common/bytes.h"
 
 typedef struct {
-  int length, count;  // of a group in frames, but for the last; and of the groups
+  int first, frames;
+  smoe_bytes payload;
+  smoe_bytes backdrop;  // the last that has come so far; it has no data if none has
+  bool shows_backdrop;
+} smoe_group;
+
+typedef struct {
+  int frames;  // of the clip
+  int length;  // of each group but the last, or 0 if each says its own
   smoe_bytes all;
   // Where the last search ended, so that playing doesn't search from the start.
-  int reached;
+  smoe_group found;
   smoe_reader reader;
 } smoe_groups;
 
-// Checks that all groups are there.
-smoe_status smoe_read_groups(smoe_groups *groups, smoe_bytes payload, int frames);
-int smoe_group_at(const smoe_groups *groups, double frame);
-smoe_bytes smoe_group_payload(smoe_groups *groups, int number);
+// Checks that all groups are there. From revision 2 on, they are `varied`.
+smoe_status smoe_read_groups(smoe_groups *groups, smoe_bytes payload, int frames, bool varied);
+// The group of the nearest frame. It holds until the next call.
+const smoe_group *smoe_group_at(smoe_groups *groups, double frame);
 
 #endif

@@ -1,5 +1,5 @@
-// In the revision after a method's kernels' own, a payload says whether it has detail. Of a
-// progressive file, only the last layer's does.
+// In the revision after a method's kernels' own, an image's payload says whether it has detail. Of
+// a progressive file, only the last layer's does.
 #include "decoder/model.h"
 
 // Leaves the kernels' own payload in `bytes`, and their picture's size in `payload`.
@@ -27,7 +27,8 @@ smoe_status smoe_read_model(const smoe_method_reader *reader, smoe_payload paylo
   smoe_free_model(model);
   smoe_bytes layers[SMOE_MAX_LAYERS];
   smoe_status status = SMOE_OK;
-  if (SMOE_HAS_DETAIL && payload.info.revision > reader->newest_revision) {
+  if (SMOE_HAS_DETAIL && payload.info.revision > reader->newest_revision &&
+      payload.info.kind == SMOE_IMAGE) {
     payload.layers = memcpy(layers, payload.layers, sizeof *layers * (size_t)payload.layer_count);
     payload.info.revision--;
     if (!payload.is_cut)

@@ -21,6 +21,7 @@ typedef struct {
   // this mean squared error. It yields to `max_bytes`.
   double error;
   size_t measured_below;  // without such an error, only a file of fewer bytes is measured
+  bool all_detail;        // detail gets the whole picture if it may, whatever the guess says
 } smoe_order;
 
 // The mean squared errors of a file, or 0 if they were not measured.

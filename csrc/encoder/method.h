@@ -31,6 +31,7 @@ typedef struct {
   const uint8_t *stencil;  // may be NULL
   unsigned hidden;         // a bit for each of the stencil's classes whose pixels don't show
   bool has_budget;         // the file must fit in so many bytes, whatever lam that takes
+  bool all_detail;         // as in smoe_order
 
   // smoe_study_part sets these three.
   size_t shown_pixels;

@@ -11,8 +11,8 @@ import numpy as np
 from pysmoe._core.drawing cimport Source, smoe_source, smoe_units, units_of
 from pysmoe._core.job cimport Job, smoe_job, smoe_status
 from pysmoe._core.reference cimport input_of, smoe_input
-from pysmoe._core.sparse cimport (settings_of, smoe_arena, smoe_arena_free, sparse_settings,
-                                  sparse_view)
+from pysmoe._core.sparse cimport (planes_of, settings_of, smoe_arena, smoe_arena_free,
+                                  smoe_planes, sparse_settings, sparse_view)
 from pysmoe._core.writer cimport (SMOE_NO_BUDGET, PythonWriter, levels_of, smoe_method_writer,
                                   smoe_part, smoe_plane, smoe_raster)
 
@@ -37,6 +37,7 @@ cdef extern from "encoder/encoder.h" nogil:
         const smoe_method_writer *method
         double error
         size_t measured_below
+        bint all_detail
     ctypedef struct smoe_outcome:
         double colour_error, alpha_error
         bint follows_budget
@@ -72,21 +73,33 @@ cdef extern from "encoder/subjects.h" nogil:
     smoe_status smoe_find_lettering(
         const smoe_raster *, double size, float most, smoe_plane weights, smoe_job *)
 
+cdef extern from "encoder/tunes/ground.h" nogil:
+    ctypedef struct smoe_ground:
+        bint found
+        int background[3]
+    smoe_ground smoe_find_ground(const smoe_raster *)
+    void smoe_depth_in_ground(const smoe_ground *, const smoe_planes *, smoe_plane distances)
+
 cdef extern from "sparse/search/views.h" nogil:
     ctypedef struct sparse_target:
         int count, guides
-        float pitch
+        float pitch, largest_radius
         const sparse_view *views
         const float *guide
         const float *planes
+        const float *emphasis
+        const smoe_planes *backdrop
     ctypedef struct sparse_wish:
         double lam
         int64_t budget
         int effort
         uint64_t seed
-        double spent
+        double spent, expected_size
+    ctypedef struct sparse_measured_path:
+        const float *moves
+        const int *light
     smoe_status smoe_sparse_fit_views(
-        sparse_settings, const sparse_target *, int extent, const float *path, sparse_wish,
+        sparse_settings, const sparse_target *, int extent, sparse_measured_path, sparse_wish,
         smoe_writer *, smoe_job *)
 
 FILE, PLACEHOLDER, PACKETS = SMOE_MAKE_FILE, SMOE_MAKE_PLACEHOLDER, SMOE_MAKE_PACKETS
@@ -115,7 +128,7 @@ cdef bytes take_result(smoe_writer *out, smoe_status status, Job job):
 def make(int product, samples, units, method, Job job, *, double lam, max_bytes, int tune,
          int effort, uint64_t seed, const float[:, ::1] importance, bint progressive, int layout,
          bytes icc_profile, bytes exif, bint detail, packets=(0, 0, 0), double error=0,
-         measured_below=0, reference=None):
+         measured_below=0, reference=None, bint all_detail=False):
     """The bytes, and the fields of their `smoe_outcome`. The arguments are as in `smoe_order`.
 
     `method` is its number in libsmoe's table, or a `PythonWriter`. `max_bytes` may be None.
@@ -124,6 +137,7 @@ def make(int product, samples, units, method, Job job, *, double lam, max_bytes,
     cdef PythonWriter writer
     order.picture, order.error = raster_of(samples, units), error
     order.measured_below = int(min(measured_below, MOST_BYTES))
+    order.all_detail = all_detail
     if isinstance(method, PythonWriter):
         writer = method
         writer.samples, writer.first_sample = samples, order.picture.first
@@ -245,12 +259,35 @@ def find_lettering(samples, units, double size, float most, Job job):
     return out
 
 
+def depths_in_ground(samples, units, frames):
+    """If the picture has an even ground: the background that draws it, and how deep within it each
+    pixel of the frames lies. Those are planes (T, C, H, W)."""
+    cdef smoe_raster raster = raster_of(samples, units)
+    cdef smoe_ground ground = smoe_find_ground(&raster)
+    if not ground.found:
+        return None
+    out = np.empty((len(frames), raster.height, raster.width), np.float32)
+    cdef float[:, :, ::1] depths = out
+    cdef smoe_planes planes
+    for t, frame in enumerate(frames):
+        planes = planes_of(frame)
+        smoe_depth_in_ground(
+            &ground, &planes, smoe_plane(&depths[t, 0, 0], raster.width, raster.height))
+    return tuple(ground.background), out
+
+
 def fit_views(given, double lam, budget, int effort, uint64_t seed, Job job):
     """The payload of a group of frames or a light field. A budget too small gives the smallest."""
     cdef sparse_settings settings = settings_of(given.settings)
     cdef const float[:, :, :, ::1] planes = given.planes, guide = given.guide
-    cdef const float[:, ::1] path = given.path
-    cdef const float *c_path = &path[0, 0] if path is not None else <const float *>NULL
+    cdef const float[:, :, :, ::1] emphasis = given.emphasis
+    cdef const float[:, ::1] moves = given.path
+    cdef const int[:, ::1] light = given.staging.light if given.staging else None
+    cdef sparse_measured_path path = sparse_measured_path(NULL, NULL)
+    if moves is not None:
+        path.moves = &moves[0, 0]
+    if light is not None:
+        path.light = &light[0, 0]
     cdef uint8_t[::1] memory = np.zeros(len(given.views) * sizeof(sparse_view), np.uint8)
     cdef sparse_view *views = <sparse_view *>&memory[0]
     for i, view in enumerate(given.views):
@@ -260,12 +297,20 @@ def fit_views(given, double lam, budget, int effort, uint64_t seed, Job job):
     target.count, target.planes, target.pitch = planes.shape[0], &planes[0, 0, 0, 0], 1
     target.guides, target.guide = guide.shape[0], &guide[0, 0, 0, 0]
     target.views = views
-    cdef sparse_wish wish = sparse_wish(lam, SMOE_NO_BUDGET, effort, seed, 0)
+    if emphasis is not None:
+        target.emphasis = &emphasis[0, 0, 0, 0]
+    cdef sparse_wish wish = sparse_wish(lam, SMOE_NO_BUDGET, effort, seed, 0, 0)
+    cdef smoe_planes backdrop
+    if given.staging:
+        wish.expected_size = given.staging.expected_size
+    if given.staging and given.staging.backdrop is not None:
+        backdrop = planes_of(given.staging.backdrop)
+        target.backdrop, target.largest_radius = &backdrop, given.staging.largest_radius
     if budget is not None:
         wish.budget = min(budget, MOST_BYTES)
     cdef int extent = max(given.settings.leading)
     cdef smoe_job *c_job = job.begin()
     cdef smoe_writer out = smoe_new_writer(c_job)
     with nogil:
-        status = smoe_sparse_fit_views(settings, &target, extent, c_path, wish, &out, c_job)
+        status = smoe_sparse_fit_views(settings, &target, extent, path, wish, &out, c_job)
     return take_result(&out, status, job)

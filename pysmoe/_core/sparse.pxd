@@ -11,7 +11,7 @@ cdef extern from "sparse/format/payload.h" nogil:
         int finest, coarsest, sketch_shift, step, motion_step, softness
         int background[3]
         int margins[2]
-        bint rows_upwards, has_camera
+        bint rows_upwards, has_camera, has_backdrop
     ctypedef struct sparse_window:
         float x, y, peak, fall, scale, shear, half_width, half_height
         float colour[3]
@@ -34,6 +34,16 @@ cdef extern from "sparse/format/payload.h" nogil:
         int count
         smoe_arena arena
     void smoe_arena_free(smoe_arena *)
+
+cdef extern from "common/source.h" nogil:
+    ctypedef struct smoe_planes:
+        float *samples
+        int count, rows, columns
+
+
+cdef inline smoe_planes planes_of(const float[:, :, ::1] array) noexcept:
+    """They hold for as long as the array does."""
+    return smoe_planes(<float *>&array[0, 0, 0], array.shape[0], array.shape[1], array.shape[2])
 
 
 cdef sparse_settings settings_of(settings) except *

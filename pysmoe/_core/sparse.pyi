@@ -11,6 +11,7 @@ from pysmoe.picture.grid import Grid
 
 NEWEST_REVISION: int
 LEAST_STEP: int
+LIGHT_UNITS: tuple[float, float]
 WEIGHT_SCALE: int
 KERNEL: np.dtype[Any]
 
@@ -18,6 +19,7 @@ def usual_lattice() -> dict[str, int]: ...
 def starting_weights() -> Array: ...
 def layers_shift() -> Array: ...
 def reference_shift() -> Array: ...
+def video_shift() -> Array: ...
 
 class Writer:
     @property
@@ -32,6 +34,7 @@ class Camera:
 def read(
     shape: object, payloads: list[bytes], texture_chunk: bytes | None, job: Job
 ) -> tuple[list[tuple[dict[str, Any], Array]], Array, Texture | None, Camera | None]: ...
+def is_single(settings: object, span: int) -> bool: ...
 def windows_of(settings: object, kernels: Array) -> Array: ...
 
 class Scene(Source):
@@ -42,6 +45,7 @@ class Scene(Source):
         view: Sequence[float],
         texture: Texture | None = None,
         camera: Camera | None = None,
+        backdrop: Array | None = None,
         shows_reliance: bool = False,
     ) -> None: ...
 

@@ -14,7 +14,7 @@ from pysmoe._core.writer cimport smoe_bytes
 
 cdef extern from "sparse/format/syntax.h" nogil:
     enum:
-        SPARSE_NEWEST_REVISION, SPARSE_LEAST_STEP, SPARSE_WEIGHT_COUNT, SMOE_MAX_LAYERS
+        SPARSE_NEWEST_REVISION, SPARSE_LEAST_STEP, SPARSE_WEIGHT_COUNT, SMOE_MAX_LAYERS, SMOE_VIDEO
     ctypedef struct sparse_weights:
         pass
     # Cython converts the settings from a dict, and can do so only if it sees no pointer in them.
@@ -26,6 +26,7 @@ cdef extern from "sparse/format/syntax.h" nogil:
         sparse_lattice lattice
     ctypedef struct sparse_camera:
         int axes
+    const float SPARSE_BRIGHTENING_UNIT, SPARSE_LIFT_UNIT
     sparse_view smoe_sparse_view_at(const sparse_camera *, float t)
     ctypedef struct sparse_mixture:
         sparse_camera camera
@@ -36,9 +37,11 @@ cdef extern from "sparse/format/syntax.h" nogil:
         sparse_window *windows
     void smoe_sparse_use_usual_lattice(sparse_settings *)
     void smoe_sparse_lattice_init(sparse_lattice *, const sparse_settings *)
+    bint sparse_is_single(const sparse_lattice *, int span)
     void smoe_sparse_start_weights(sparse_weights *)
     void smoe_sparse_shift_weights_for_layers(sparse_weights *)
     void smoe_sparse_shift_weights_for_reference(sparse_weights *)
+    void smoe_sparse_shift_weights_for_video(sparse_weights *)
     smoe_status smoe_sparse_code_settings(smoe_coder *, sparse_settings *)
     sparse_walk *smoe_sparse_new_walk(const sparse_settings *, sparse_weights *, smoe_arena *)
     smoe_status smoe_sparse_walk_kernels(sparse_walk *, smoe_coder *, sparse_kernels *, smoe_job *)
@@ -65,6 +68,7 @@ cdef extern from "sparse/render/segments.h" nogil:
         sparse_view view
         const sparse_texture *texture
         bint shows_reliance
+        const smoe_planes *backdrop
     sparse_scene smoe_sparse_scene_of(const sparse_settings *, const sparse_window *, int count)
     smoe_source smoe_sparse_source_of(const sparse_scene *)
     smoe_status smoe_sparse_segment(const sparse_scene *, const smoe_grid *, int32_t *, smoe_job *)
@@ -76,6 +80,7 @@ cdef extern from "sparse/detailed/detailed.h" nogil:
     smoe_source smoe_sparse_with_detail(const sparse_scene *, detail_picture *, sparse_detailed *)
 
 NEWEST_REVISION, LEAST_STEP = SPARSE_NEWEST_REVISION, SPARSE_LEAST_STEP
+LIGHT_UNITS = SPARSE_BRIGHTENING_UNIT, SPARSE_LIFT_UNIT
 WEIGHT_SCALE = 1 << SPARSE_WEIGHT_SHIFT
 
 # Cython holds these to the C structs whenever it takes a view of such an array.
@@ -157,6 +162,14 @@ def reference_shift():
     return weights
 
 
+def video_shift():
+    """What is added to the weights before the first kernel of a video of revision 2."""
+    weights = np.zeros(SPARSE_WEIGHT_COUNT, np.int64)
+    cdef int64_t[::1] view = weights
+    smoe_sparse_shift_weights_for_video(<sparse_weights *>&view[0])
+    return weights
+
+
 cdef class Writer:
     """Writes given kernels, a layer at a time, for training and tests.
 
@@ -233,9 +246,17 @@ def read(shape, list payloads, bytes texture_chunk, Job job):
         camera = Camera()
         camera.c = m.camera
         found = [(m.settings[i], parts[i]) for i in range(count)]
-        return found, windows, texture, camera if m.camera.axes else None
+        return found, windows, texture, camera if shape.kind == SMOE_VIDEO else None
     finally:
         smoe_sparse_free_mixture(&m)
+
+
+def is_single(settings, int span):
+    """Whether a kernel of this span shows in a single frame."""
+    cdef sparse_settings c_settings = settings_of(settings)
+    cdef sparse_lattice lattice
+    smoe_sparse_lattice_init(&lattice, &c_settings)
+    return sparse_is_single(&lattice, span)
 
 
 def windows_of(settings, const sparse_kernel[::1] kernels):
@@ -250,13 +271,17 @@ cdef class Scene(Source):
     """Windows in one view. A view with a depth gain shows one plane, the disparity."""
 
     cdef sparse_scene scene
+    cdef smoe_planes backdrop
     cdef object borrowed
 
     def __init__(self, settings, windows, view, Texture texture=None, Camera camera=None,
-                 bint shows_reliance=False):
-        self.borrowed = windows, texture, settings.reference
+                 backdrop=None, bint shows_reliance=False):
+        self.borrowed = windows, texture, settings.reference, backdrop
         self.scene = scene_of(settings, windows, view, camera)
         self.scene.shows_reliance = shows_reliance
+        if backdrop is not None:
+            self.backdrop = planes_of(backdrop)
+            self.scene.backdrop = &self.backdrop
         if texture is not None:
             self.scene.texture = &texture.c
         if self.scene.view.depth_gain:

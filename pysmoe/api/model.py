@@ -92,7 +92,7 @@ class Model:
         if self._layout.alpha:
             self._source, self._alpha = alpha.read(method, payload, header, job)
         elif header.kind == Kind.VIDEO:
-            self._source = Groups(method, payload, header)
+            self._source = Groups(method, payload, header, max_pixels)
         else:
             self._source = method.read(payload, header, job)
         if isinstance(self._source, Textured):
@@ -318,8 +318,8 @@ class Model:
         parts = [
             self._described(groups.picture(n, self._job())).describe() for n in range(len(groups))
         ]
-        for number, part in enumerate(parts):
-            part.centres[:, 2] += number * groups.length
+        for start, part in zip(groups.starts, parts, strict=True):
+            part.centres[:, 2] += start
         names = {field.name for field in fields(Kernels)} - {"axes", "to_rgb", "blocks", "gains"}
         joined: dict[str, Any] = {n: np.concatenate([getattr(p, n) for p in parts]) for n in names}
         return replace(parts[0], **joined)
@@ -440,7 +440,7 @@ class Model:
         if not isinstance(groups := self._source, Groups):
             return groups, at
         number = groups.number_at(*at)
-        return groups.picture(number, self._job()), (at[0] - number * groups.length,)
+        return groups.picture(number, self._job()), (at[0] - groups.starts[number],)
 
     def _luma(self, picture: Picture, at: Position) -> Callable[[Grid], Array]:
         self._described(picture)

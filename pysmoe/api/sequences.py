@@ -29,9 +29,12 @@ from pysmoe.control.options import (
 from pysmoe.control.user_warnings import warn
 from pysmoe.errors import BudgetError
 from pysmoe.methods import METHODS, groups
+from pysmoe.methods.sparse.clips import encoder as clips
+from pysmoe.methods.sparse.clips.older_form import oldest_form
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import container, limits, metadata
 from pysmoe.stream.container import Header, Kind
+from pysmoe.stream.groups import VARIED_REVISION
 from pysmoe.stream.payload import Views
 
 LEAST_FRAME_RATE = 1e-3
@@ -49,10 +52,11 @@ def _write_stream(
     options: Options,
     max_bytes: int | None,
     job: Job,
+    stacklevel: int = 3,
 ) -> bytes:
     """Share `max_bytes` between the container and the payload, and put the two together."""
     header = codec.header
-    limits.warn_if_refused_by_default(limits.pixels_in(header), stacklevel=4)
+    limits.warn_if_refused_by_default(limits.pixels_in(header), stacklevel + 1)
     overhead = len(container.pack(header, b""))
     least = limits.least_size(header)
     padded = least + limits.PADDING_OVERHEAD if least > overhead else 0
@@ -66,7 +70,7 @@ def _write_stream(
     except BudgetError as error:
         raise BudgetError(max(overhead + error.smallest, padded)).about(max_bytes) from None
     if codec.shortfall:
-        warn(codec.shortfall, stacklevel=3)
+        warn(codec.shortfall, stacklevel)
     return limits.pack_padded(header, payload)
 
 
@@ -183,6 +187,7 @@ def encode_video(
     seed: int = 0,
     progress: Progress | None = None,
     frame_rate: float | Fraction | None = None,
+    detail: bool = True,
 ) -> bytes:
     """Code a clip.
 
@@ -198,6 +203,7 @@ def encode_video(
         seed: Of the search.
         progress: Called with the fraction done. An exception from it cancels.
         frame_rate: In frames a second, for `info` to give back. By default an animation's mean.
+        detail: False gives kernels alone, in groups of one length, which release 1.2 reads.
 
     Returns:
         The stream: the bytes of a .smoe file.
@@ -230,9 +236,19 @@ def encode_video(
     chunks = {} if frame_rate is None else metadata.frame_rate_chunk(_check_frame_rate(frame_rate))
     header = _header_for(method, pixels.shape, layout.chunks() | chunks)
     budget = math.inf if max_bytes is None else check_integer("max_bytes", max_bytes, 0)
-    may_have_paths = method == "sparse" and budget > PATH_BYTES * len(groups.lengths_for(header))
-    header = replace(header, revision=1) if may_have_paths else header
-    codec = Watched(method, header, layout.dtype)
-    encode_payload = partial(groups.encode, codec, clip.grey_levels, header, job=job)
-    data = _write_stream(codec, encode_payload, options, max_bytes, job)
-    return groups.without_unused_paths(data) if may_have_paths else data
+
+    def write(revision: int, encode: Callable[..., bytes]) -> bytes:
+        codec = Watched(method, own := replace(header, revision=revision), layout.dtype)
+        encode_payload = partial(encode, codec, clip.grey_levels, own, job=job)
+        return _write_stream(codec, encode_payload, options, max_bytes, job, stacklevel=4)
+
+    if method != "sparse":
+        return write(0, groups.encode)
+    with job.part(0, 0):
+        takes = clips.takes_within(budget, clip.grey_levels, header, job) if detail else None
+    if takes:
+        data = write(VARIED_REVISION, partial(clips.encode, takes))
+        with job.part(1, 1):
+            return groups.without_unused_paths(oldest_form(data, budget, job))
+    may_have_paths = budget > PATH_BYTES * len(groups.lengths_for(header))
+    return groups.without_unused_paths(write(int(may_have_paths), groups.encode))

@@ -140,6 +140,7 @@ class Watched:
         present = np.argwhere(views.present)
         middle = tuple(present[len(present) // 2].tolist())  # one view or frame stands for all
         header = replace(self.header, channels=channels, leading=tuple(leading))
+        header = replace(header, backdrop=views.staging.backdrop) if views.staging else header
         drawn = source_of(methods.named(self.name).read(payload, header, job), middle, job)
         levels = np.ascontiguousarray(views.pixels[middle], np.float32)
         error = mean_squared_error(drawn, levels, GREY_LEVELS, job)

@@ -130,7 +130,7 @@ def add_no_detail(parser: argparse.ArgumentParser) -> None:
         action="store_false",
         dest="detail",
         default=None,
-        help="for images: kernels alone, which pysmoe 1.2 reads too",
+        help="for images and video: kernels alone, which pysmoe 1.2 reads too",
     )
 
 

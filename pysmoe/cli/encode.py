@@ -93,12 +93,13 @@ def _encode(args: argparse.Namespace, copies: Copies) -> bool:
         "max_side",
         "min_psnr",
         "data_range",
-        "detail",
         "reference",
     ):
         if set(kinds.values()) != {Kind.IMAGE}:
-            flag = "no-detail" if name == "detail" else name.replace("_", "-")
+            flag = name.replace("_", "-")
             raise ValueError(f"--{flag} is for images, and not for a video or a light field")
+    if arguments.given(args, "detail") and Kind.LIGHT_FIELD in kinds.values():
+        raise ValueError("--no-detail is for images and video: a light field never has detail")
     options = arguments.encoding_options(args) | arguments.given(args, "data_range")
     if Kind.IMAGE in kinds.values():
         check_encoding_options(options | arguments.given(args, "reference"))

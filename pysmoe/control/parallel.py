@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 from typing import TypeVar
 
 from pysmoe._core.job import Job
@@ -35,3 +36,33 @@ def parallel_map(
         stopping = True
         pool.shutdown(cancel_futures=True)
     return results
+
+
+def side_by_side(
+    work: Callable[[Item, Job], Result], items: Sequence[Item], job: Job
+) -> list[Result]:
+    """As `parallel_map`, for a few long items. They share the threads, and report as they go."""
+    if len(items) == 1:
+        return [work(items[0], job)]
+    fractions, stopping = [0.0] * len(items), False
+
+    def note(number: int, fraction: float) -> None:
+        if stopping:
+            raise InterruptedError
+        fractions[number] = fraction
+
+    pool, threads = ThreadPoolExecutor(job.threads), max(job.threads // len(items), 1)
+    try:
+        futures = [
+            pool.submit(work, item, Job(threads, partial(note, number)))
+            for number, item in enumerate(items)
+        ]
+        for future in futures:
+            while wait([future], POLL_SECONDS).not_done:
+                with job.part(0, sum(fractions) / len(items)):
+                    pass  # as above
+            future.result()  # so that an error stops the others at once
+        return [future.result() for future in futures]
+    finally:
+        stopping = True
+        pool.shutdown(cancel_futures=True)

@@ -18,7 +18,7 @@ class Entry(NamedTuple):
     writes_layers: bool = False
     has_texture: bool = False
     takes_reference: bool = False
-    takes_detail: bool = False  # in a still picture, and in its last revision
+    takes_detail: bool = False  # in its last revision: in a still picture, or a video's backdrop
     # Its tunes and importance work through detail alone, and its effort 0 has none.
     weighs_by_detail: bool = False
     # Either libsmoe's own table has an entry for its still pictures, or the method has a `Fitter`.
@@ -69,7 +69,7 @@ def name_in(header: Header) -> str:
 
 def for_stream(header: Header) -> Method:
     method = named(name := name_in(header))
-    lacks_last_revision = METHODS[name].takes_detail and header.kind != Kind.IMAGE
+    lacks_last_revision = METHODS[name].takes_detail and header.kind == Kind.LIGHT_FIELD
     if header.revision > method.REVISION - lacks_last_revision:
         raise needs_upgrade(f"revision {header.revision} of method {name!r}")
     return method

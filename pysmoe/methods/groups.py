@@ -9,12 +9,12 @@ import numpy as np
 from pysmoe._core.job import Job
 from pysmoe.control.options import Options
 from pysmoe.errors import BudgetError
-from pysmoe.methods.action import shares_of, sizes_by_lam
+from pysmoe.methods.action import LAMS, shares_of, sizes_by_lam
 from pysmoe.picture.arithmetic import ceil_div
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import container, limits
 from pysmoe.stream.container import Header, Tag
-from pysmoe.stream.groups import NO_PATH, Groups, group_lengths
+from pysmoe.stream.groups import NO_PATH, group_lengths, join_even, split
 from pysmoe.stream.payload import SequenceEncoder, Views
 
 MOST_FRAMES, MOST_PIXELS = 32, 1 << 24  # in a group
@@ -22,11 +22,17 @@ MOST_FRAMES, MOST_PIXELS = 32, 1 << 24  # in a group
 LEAST_GROUP_BYTES = 24
 
 
-def lengths_for(header: Header) -> list[int]:
+def most_frames(header: Header) -> int:
+    return min(max(MOST_PIXELS // (header.width * header.height), 1), MOST_FRAMES)
+
+
+def even_lengths(total: int, most: int) -> list[int]:
     """The fewest groups, of which the last is as long as it can be."""
-    (total,) = header.leading
-    most = min(max(MOST_PIXELS // (header.width * header.height), 1), MOST_FRAMES)
     return group_lengths(total, ceil_div(total, ceil_div(total, most)))
+
+
+def lengths_for(header: Header) -> list[int]:
+    return even_lengths(header.leading[0], most_frames(header))
 
 
 def _budget_of_group(left: int, later_sizes: Array, is_last: bool) -> int:
@@ -57,7 +63,7 @@ def encode(
         frames = read_frames()
         return (np.stack(list(islice(frames, length))) for length in lengths)
 
-    sizes = np.ones((len(lengths), 1))
+    sizes = np.ones((len(lengths), len(LAMS)))
     if options.budget is not None and len(lengths) > 1:
         with job.part(0, 0):
             sizes = np.array([sizes_by_lam(group, job) for group in each_group()])
@@ -80,10 +86,9 @@ def encode(
 def without_unused_paths(data: bytes) -> bytes:
     """A sparse video at revision 0, which old decoders read, if no group has a camera path."""
     header, payload = container.unpack(data)
-    length, payloads = Groups.split(payload, header)
-    if not all(payload.startswith(NO_PATH) for payload in payloads):
+    groups = split(payload, header)
+    if header.revision != 1 or not all(group.payload.startswith(NO_PATH) for group in groups):
         return data
-    *earlier, last = (payload.removeprefix(NO_PATH) for payload in payloads)
-    payload = b"".join([container.varint(length), *map(container.sized, earlier), last])
+    payload = join_even([g._replace(payload=g.payload.removeprefix(NO_PATH)) for g in groups])
     chunks = {tag: chunk for tag, chunk in header.chunks.items() if tag != Tag.PADDING}
     return limits.pack_padded(replace(header, revision=0, chunks=chunks), payload)

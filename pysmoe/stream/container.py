@@ -9,6 +9,7 @@ from typing import IO, NamedTuple
 
 from pysmoe._core.reference import Reference
 from pysmoe.errors import DecodeError
+from pysmoe.picture.arrays import Array
 
 SIGNATURE = b"\x9eS"
 VERSION = 1
@@ -68,6 +69,7 @@ class Header:
     progressive: bool = False
     layers: tuple[Layer, ...] = ()
     reference: Reference | None = None  # that the colour rests on, once the caller has given it
+    backdrop: Array | None = None  # the planes behind a group of frames, once they are drawn
 
     @property
     def kind(self) -> Kind:

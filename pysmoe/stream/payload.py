@@ -87,12 +87,24 @@ class Parallax(Picture, Protocol):
         """(H, W), in pixels per view step, positive nearer."""
 
 
+class Staging(NamedTuple):
+    """What the encoder of a whole clip has found out about one group of frames."""
+
+    expected_size: float = 0  # at the options' lam, which under a budget is a good first guess
+    backdrop: Array | None = None  # its planes, as a decoder draws them
+    path: Array | None = None  # (frames, 6) on that backdrop, as in csrc/sparse/format/camera.h
+    light: Array | None = None  # (frames, 2) in steps, likewise
+    largest_radius: float = 0  # of a kernel over the backdrop
+    forgiven: Array | None = None  # (frames, its planes, H, W): the error that kernels are to leave
+
+
 class Views(NamedTuple):
     """Pixels (..., H, W, C) on the 0-255 scale, and which of the leading entries to fit."""
 
     pixels: Array
     present: Array = np.array(True)
     revision: int = 0  # that the stream's header has
+    staging: Staging | None = None
 
 
 class SequenceEncoder(Protocol):
@@ -113,10 +125,12 @@ class Fitter(Protocol):
         """A payload of that revision; or of the next, if it is a `WithDetail`."""
 
 
-class Method(SequenceEncoder, Protocol):
+class Reader(Protocol):
+    def read(self, payload: bytes, header: Header, job: Job) -> Picture: ...
+
+
+class Method(SequenceEncoder, Reader, Protocol):
     REVISION: int
 
     def fitter(self, pixels: Array, options: Options, job: Job) -> Fitter:
         """For pixels (H, W, C) on the 0-255 scale, with C of 1 or 3, unless libsmoe fits them."""
-
-    def read(self, payload: bytes, header: Header, job: Job) -> Picture: ...

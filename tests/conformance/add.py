@@ -10,13 +10,14 @@ import hashlib
 import json
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import drawn
 import numpy as np
 from PIL import Image
 from places import REFERENCE
 from scipy.ndimage import gaussian_filter
-from watched import yard
+from watched import passers_by, yard
 
 import pysmoe
 from pysmoe import packets, placeholder
@@ -26,6 +27,7 @@ from pysmoe.files.packet_files import as_lines
 from pysmoe.methods import METHODS
 from pysmoe.methods.ams.search import detailed, planes
 from pysmoe.methods.ams.search.blocks import Wish
+from pysmoe.methods.sparse.clips import forecast
 from pysmoe.picture.colour import reduce
 from pysmoe.stream import container
 
@@ -52,6 +54,7 @@ def soft(picture, max_bytes):
 
 
 kernels_alone = partial(pysmoe.encode, detail=False)
+older_video = partial(pysmoe.encode_video, detail=False)
 STREAMS = {
     "sparse-texture": partial(
         pysmoe.encode, drawn.meadow((120, 170)), method="sparse", tune="perceptual", max_bytes=900
@@ -64,10 +67,10 @@ STREAMS = {
     "sparse-layers-metadata": partial(
         with_metadata, method="sparse", max_bytes=450, progressive=True
     ),
-    "sparse-camera": partial(pysmoe.encode_video, drawn.handheld(9, pan=3, turn=0.04), 200),
+    "sparse-camera": partial(older_video, drawn.handheld(9, pan=3, turn=0.04), 200),
     # The second group has no path.
     "sparse-camera-groups": partial(
-        pysmoe.encode_video, drawn.handheld(17, (32, 41))[np.arange(34).clip(0, 16), ..., 1], 4000
+        older_video, drawn.handheld(17, (32, 41))[np.arange(34).clip(0, 16), ..., 1], 4000
     ),
     "ams-published": partial(pysmoe.encode, COLOUR, 30, effort=0),
     "chroma-published": partial(pysmoe.encode, COLOUR, 30, method="chroma", effort=0),
@@ -166,8 +169,28 @@ for name in METHODS:
     STREAMS[f"{name}-grey"] = partial(pysmoe.encode, GREY, 30, method=name)
     STREAMS[f"{name}-colour"] = partial(pysmoe.encode, COLOUR, 10, method=name)
 for name in "sparse", "gmm":
-    STREAMS[f"{name}-video"] = partial(pysmoe.encode_video, CLIP, 300, method=name, frame_rate=24)
+    STREAMS[f"{name}-video"] = partial(older_video, CLIP, 300, method=name, frame_rate=24)
     STREAMS[f"{name}-light-field"] = partial(pysmoe.encode_light_field, VIEWS, 100, method=name)
+
+
+def with_backdrops(frames, lam):
+    """Wherever there can be one, though in clips so small it may not pay."""
+    with mock.patch.object(forecast, "LEAST_GAIN", -np.inf):
+        return pysmoe.encode_video(frames, lam)
+
+
+FADING = passers_by(36, (32, 45), gains=np.linspace(2, 0.5, 36).clip(max=1))
+# A grey backdrop, a shot without one, a lone frame, and a backdrop in colour.
+SHOTS = [FADING[:9, ..., [1, 1, 1]], drawn.hopping(5)[0][:, 8:40, :45], WOOD[None, :32, :45]]
+STREAMS |= {
+    "sparse-backdrop": partial(with_backdrops, FADING, 150),
+    "sparse-backdrop-camera": partial(
+        with_backdrops, passers_by(20, (41, 56), 1.5, 0.7, np.linspace(1, 0.8, 20)), 300
+    ),
+    "sparse-backdrop-grey": partial(with_backdrops, FADING[:6, ..., 1], 1500),
+    "sparse-shots": partial(with_backdrops, np.concatenate([*SHOTS, FADING[:8, ::-1]]), 200),
+    "sparse-slices-camera": partial(pysmoe.encode_video, drawn.handheld(3, pan=3, turn=0.04), 60),
+}
 
 
 def against_reference(convert=lambda picture: picture, grain=0, **options):

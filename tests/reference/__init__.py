@@ -13,10 +13,11 @@ from reference.container import read_chunks, read_layers, varint
 from reference.earlier import open_reference
 from reference.kernels import Walk
 from reference.lattice import read_later_settings, read_settings
-from reference.render import render
+from reference.render import finished_planes, render
 from reference.samples import in_range, to_bytes
 from reference.stencil import read_stencil
 from reference.texture import read_texture
+from reference.video import behind, read_groups
 
 
 def split_off_detail(payload):
@@ -25,6 +26,19 @@ def split_off_detail(payload):
         return payload[1:], None
     parts = detail.split(payload)
     return parts.kernels, partial(detail.with_detail, parts)
+
+
+def read_backdrop(coded):
+    """Its three planes."""
+    file = io.BytesIO(coded)
+    revision, flags = divmod(file.read(1)[0], 16)
+    width, height, payload, add_detail = varint(file), varint(file), file.read(), None
+    if revision == 2:
+        payload, add_detail = split_off_detail(payload)
+    coder = RangeDecoder(payload)
+    settings = read_settings(coder, width, height, 3 if flags else 1, 0, 1, revision)
+    kernels = Walk(coder, settings).read_kernels()
+    return finished_planes(settings, kernels, 0, 0, 0, add_detail=add_detail)
 
 
 def decode(data, earlier=None):
@@ -44,9 +58,7 @@ def decode(data, earlier=None):
 
     def read(first, *later, frames=1, planes=planes, stage=(width, height), under=adjusted):
         coder = RangeDecoder(first)
-        walk = Walk(
-            coder, read_settings(coder, *stage, planes, kind, frames, min(revision, 1), under)
-        )
+        walk = Walk(coder, read_settings(coder, *stage, planes, kind, frames, revision, under))
         kernels = walk.read_kernels()
         if later:
             walk.shift_weights("layers")
@@ -71,14 +83,14 @@ def decode(data, earlier=None):
 
     pictures, alpha = [], np.full((height, width), 255, np.float32)
     if kind == 1:
-        group = varint(file)
-        for first in range(0, leading[0], group):
-            frames = min(group, leading[0] - first)
-            is_last = first + frames == leading[0]
-            payload = io.BytesIO(file.read(-1 if is_last else varint(file)))
-            camera = read_camera(payload.read(revision and varint(payload)), width, height, frames)
+        for frames, coded, shown in read_groups(file, leading[0], revision):
+            payload, backdrop = io.BytesIO(coded), shown and read_backdrop(shown)
+            path = payload.read(revision and varint(payload))
+            camera = read_camera(path, width, height, frames, bool(shown))
             model = read(payload.read(), frames=frames, stage=camera.stage)
-            pictures += [render(*model, t, t, t, warp) for t, warp in enumerate(camera.warps)]
+            for t, warp in enumerate(camera.warps):
+                planes_behind = shown and behind(backdrop, camera, t, width, height)
+                pictures.append(render(*model, t, t, t, warp, behind=planes_behind))
     else:
         if layout & 32 and not progressive:
             alpha = read_alpha(file)

@@ -43,24 +43,32 @@ def laplacian_values(coder):
             zeros, values, total, seen = zeros // 2, values // 2, total // 2, seen // 2
 
 
-def read_camera(path, width, height, frames):
-    """The stage's size, and each frame's warp."""
-    if not path:
-        return SimpleNamespace(stage=(width, height), warps=[None] * frames)
-    coder = RangeDecoder(path)
-    axes, unit = 2 + 2 * coder.uniform(3), 2 ** coder.uniform(8) / 64
+def read_camera(path, width, height, frames, has_backdrop):
+    """The stage's size and the frame's middle on it, and each frame's warp and light."""
+    coder, axes, has_light = RangeDecoder(path), 0, False
+    if path:
+        has_light = has_backdrop and coder.uniform(2)
+        axes = 2 * coder.uniform(4) if has_light else 2 + 2 * coder.uniform(3)
+        unit = 2 ** coder.uniform(8) / 64
     left, right, top, bottom = (
-        8 * coder.uniform(side // 8 + 1) for side in (width, width, height, height)
+        axes and 8 * coder.uniform(side // 8 + 1) for side in (width, width, height, height)
     )
-    steps = np.zeros((frames, 6), int)
-    for axis in range(axes):
+    steps = np.zeros((frames, 8), int)
+    for axis in [*range(axes), *[6, 7] * has_light]:
         keeps_speed, misses = coder.uniform(2), laplacian_values(coder)
         for t in range(frames):
             last = steps[t - 1, axis] if t else 0
             speed = last - steps[t - 2, axis] if keeps_speed and t > 1 else 0
             steps[t, axis] = last + speed + next(misses)
-    warps = [warp_of(f32(row * unit), width, height, left, top) for row in steps]
-    return SimpleNamespace(stage=(left + width + right, top + height + bottom), warps=warps)
+    return SimpleNamespace(
+        stage=(left + width + right, top + height + bottom),
+        middle=(left + width / 2, top + height / 2),
+        warps=[
+            warp_of(f32(row[:6] * unit), width, height, left, top) if axes else None
+            for row in steps
+        ],
+        light=steps[:, 6:],
+    )
 
 
 def warp_of(values, width, height, left, top):

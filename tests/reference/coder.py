@@ -14,6 +14,8 @@ SYMBOLS = {  # the rate, the nodes, and each table's rows
     "span": (6, 5, (1, 16, 16, 16)),
     "motion": (10, 24, (1, 16, 16, 8, 4, 4)),
     "gain": (4, 24, (6, 16, 8, 8, 6)),
+    "single": (6, 1, (1, 16)),
+    "guess": (10, 24, (16,)),
 }
 
 

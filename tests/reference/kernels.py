@@ -18,6 +18,8 @@ class Walk:
     def __init__(self, coder, settings):
         self.s, self.sketch, self.tables = settings, Sketch(settings), read_tables(0)
         self.take(coder)
+        if settings.is_revised:
+            self.shift_weights("video")
         if settings.reference is not None:
             self.shift_weights("reference")
 
@@ -78,6 +80,9 @@ class Walk:
         j = top + self.uniform(min(level.site, level.rows - top))
         k = SimpleNamespace(level=level, X=level.centre(i, j), Y=level.centre(j, i))
         k.span, k.time, k.motion, k.colour, k.gain = 0, 0, [0, 0], [0, 0, 0], [0, 0]
+        k.is_single = False
+        if self.s.is_revised:
+            self.read_timing(k)
         c = self.sketch.context(k)
         rows = [level.n, level.scale, c.coherence, level.cover(c.covered)]
         rows += (
@@ -88,7 +93,10 @@ class Walk:
         k.chroma = self.symbol("form", rows).bit(0) if self.s.planes == 3 else 0
         k.shape = self.symbol("form", [*rows, k.chroma]).classed(1, UNARY, level.shapes)
         k.D = k.shape and self.read_angle(k, c) * (32 >> k.shape)
-        if self.s.kind:
+        if self.s.kind and not self.s.is_revised:
+            self.read_timing(k)
+        k.level = Level(self.s, level.n, k.span)
+        if self.s.kind and not k.is_single:
             self.read_motion(k, c)
         if self.s.reference is not None:
             self.read_gains(k, c)
@@ -106,18 +114,27 @@ class Walk:
         turn = -(rank + 1) // 2 if rank % 2 else rank // 2
         return ((c.direction + 64 // count) // (128 // count) + turn) % count
 
-    def read_motion(self, k, c):
-        n, earlier = k.level.n, 0
-        rows = 0, n, grade(c.spans), grade(halves(c.motion_spread + 1))
+    def read_timing(self, k):
+        weight, _, _, spans, surprises = self.sketch.field_at(k, 0)
+        nearby = grade(4 * spans // weight)
+        k.is_single = self.s.slices > 1 and self.symbol("single", (0, nearby)).bit(0)
+        if k.is_single:
+            k.span, k.time = self.s.spans, self.uniform(self.s.frames)
+            return
+        rows = 0, k.level.n, nearby, grade(halves(surprises // weight + 1))
         k.span = self.symbol("span", rows).classed(0, UNARY, self.s.spans)
-        k.time, k.level = k.span and self.uniform(2**k.span + 1), Level(self.s, n, k.span)
-        stride = k.level.stride
+        k.time = k.span and self.uniform(2**k.span + 1)
+
+    def read_motion(self, k, c):
+        n, earlier, stride = k.level.n, 0, k.level.stride
         limit, motion_spread = 16384 // stride, grade(halves(1 + 16 * c.motion_spread // stride))
         for axis in range(2 if self.s.kind == 1 else 1):
             eighths = (c.expected[axis] + 16384) * 8 // stride + 4
             guess = eighths // 8 - limit
             slant = k.shape and 1 + abs(cos(k.D + 64 * (1 - axis))) * 3 // 16385
             symbol = self.symbol("motion", (0, n, motion_spread, eighths % 8, earlier, slant))
+            if self.s.is_revised:
+                symbol.rows += self.symbol("guess", [grade(8 + guess)]).rows
             index = symbol.near(guess, limit)
             k.motion[axis], earlier = index * stride, 1 + min(abs(index - guess), 2)
 

@@ -39,7 +39,11 @@ def read_settings(coder, width, height, planes, kind, frames, revision, referenc
     s.radius, s.growth, s.stretch, s.fineness, s.step_slope, s.peak_slope = lattice
     s.coarsest = coder.uniform(16)
     s.finest = coder.uniform(s.coarsest + 1)
-    least = next(n for n in range(1, 16) if ceil(width, 2**n) * ceil(height, 2**n) <= 2**22)
+    s.is_revised = kind == 1 and revision == 2
+    s.intervals = next(n for n in (1, 2, 4, 8) if 4 * n >= frames or n == 8)
+    s.slices = s.intervals + 2 if s.is_revised and frames > 1 else 1
+    most = 2**22 // s.slices
+    least = next(n for n in range(1, 16) if ceil(width, 2**n) * ceil(height, 2**n) <= most)
     s.shift = least + coder.uniform(4)
     s.base_step = 128 + 4 * coder.uniform(128)
     s.reference, is_plain = reference, reference is None

@@ -41,6 +41,7 @@ def read_part(coder, canvas, planes):
         size = count(coder, 32768, 12)
         s.background[plane] = 10 * (-size if size and coder.uniform(2) else size)
     s.reference = None
+    s.is_revised, s.slices, s.intervals = False, 1, 1
     walk = Walk(coder, s)
     for level in range(16 * (s.finest == 3)):
         walk.tables["site"][0][level][0] += 32 * 32768

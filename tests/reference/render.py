@@ -29,14 +29,14 @@ def weights_of(settings, k, places, vx, vy, vt, warp=None):
     yy = (a * s) * (a * s) + (b * c) * (b * c)
     top = f32(exp2((k.level.peak + 16 * k.span) / 192))
     fall, slim, shear = top / yy, np.sqrt(top * yy) / (a * b), (a * a - b * b) * (c * s) / yy
-    tick = f32((settings.frames - 1) / 2**k.span)
+    tick = f32(1 if k.is_single else (settings.frames - 1) / 2**k.span)
     middle = tick * f32(k.time if k.span else 0.5)
     cx = f32(k.X / 256) + f32(k.motion[0] / 256) * (f32(vx) - middle)
     cy = f32(k.Y / 256) + f32(k.motion[settings.kind == 1] / 256) * (f32(vy) - middle)
     if warp is not None:
         cx, cy, fall, slim, shear = warped(warp, cx, cy, fall, slim, shear)
     if k.span:
-        age = (f32(vt) - middle) * (f32(1) / (tick + tick))
+        age = (f32(vt) - middle) * (f32(1) / (tick if k.is_single else tick + tick))
         if (left := f32(1) - age * age) < 0.25:
             return f32(0)
         fade = np.sqrt(left)
@@ -49,9 +49,9 @@ def weights_of(settings, k, places, vx, vy, vt, warp=None):
     return (t * t * t) * (t * t * t)
 
 
-def planes_at(settings, kernels, places, *view):
+def planes_at(settings, kernels, places, *view, behind=None):
     weights = np.full((3, *places.shape[1:]), 0.375, f32)
-    sums = weights * f32(settings.background)[:, None, None]
+    sums = weights * (f32(settings.background)[:, None, None] if behind is None else behind)
     gains = weights.copy()
     for k in kernels:
         w = weights_of(settings, k, places, *view)
@@ -90,14 +90,18 @@ def enlarge(samples, settings, p, start):
     return samples
 
 
-def render(settings, kernels, *view, texture=0, add_detail=None):
+def finished_planes(settings, kernels, *view, texture=0, add_detail=None, behind=None):
     p = (8 + settings.softness % 8) * 2 ** (settings.softness // 8) / 8
     shape = math.ceil(settings.height / p), math.ceil(settings.width / p)
-    planes = planes_at(settings, kernels, f32((np.indices(shape) + 0.5) * p), *view)
+    planes = planes_at(settings, kernels, f32((np.indices(shape) + 0.5) * p), *view, behind=behind)
     if add_detail:
         count = settings.planes
         planes[:count] = add_detail(planes[:count], MATRICES[count], *shape[::-1])
     if settings.softness:
         planes = enlarge(planes, settings, p, -0.5)
     planes[0] += texture
-    return to_levels(planes, settings.planes)
+    return planes
+
+
+def render(settings, kernels, *view, **options):
+    return to_levels(finished_planes(settings, kernels, *view, **options), settings.planes)

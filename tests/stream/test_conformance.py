@@ -21,7 +21,7 @@ from pysmoe._core.coder import Coder
 from pysmoe._core.job import SIMD_LEVELS, Job
 from pysmoe.methods import METHODS, named
 from pysmoe.picture.grid import Grid
-from pysmoe.stream import container
+from pysmoe.stream import container, groups
 
 PIXELS = json.loads((CONFORMANCE / "pixels.json").read_text())
 PLACEHOLDERS = json.loads((CONFORMANCE / "placeholders.json").read_text())
@@ -71,6 +71,29 @@ def test_the_streams_with_a_reference_hold_what_they_are_named_for():
     assert len(found["sparse-reference-layers"].layers) == 2
     assert container.Tag.TEXTURE in container.unpack(stream("sparse-reference-texture"))[0].chunks
     assert container.unpack(stream("sparse-reference-grey"))[0].channels == 1
+
+
+def test_the_videos_of_revision_2_hold_what_they_are_named_for():
+    def groups_in(name):
+        header, payload = container.unpack(stream(f"sparse-{name}"))
+        assert header.revision == 2
+        return groups.split(payload, header)
+
+    def path_of(group):
+        return Coder(container.Reader(group.payload).sized())
+
+    steady, fading = groups_in("backdrop")
+    assert steady.backdrop is fading.backdrop
+    assert steady.backdrop[0] >> 4 == 2  # it has detail
+    assert [(path := path_of(fading)).uniform(2), path.uniform(4)] == [1, 0]  # light alone
+    (moving,) = groups_in("backdrop-camera")
+    assert (path := path_of(moving)).uniform(2) == 1
+    assert path.uniform(4) >= 2  # with zoom and roll
+    assert moving.backdrop[1] > 56  # wider than a frame
+    assert groups_in("backdrop-grey")[0].backdrop[0] == 0  # grey, of revision 0
+    shots = groups_in("shots")
+    assert [group.frames for group in shots] == [9, 5, 1, 8]
+    assert [g.backdrop and g.backdrop[0] & 8 for g in shots] == [0, 0, None, 8]
 
 
 def test_the_metadata_is_the_released_one():

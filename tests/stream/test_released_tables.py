@@ -23,7 +23,9 @@ from pysmoe.methods.hybrid import dictionary, prediction
 from pysmoe.stream import container
 
 LEVELS = range(len(BLOCK_SIZES))
-GAIN_WEIGHTS = 44 * 24  # at the end, which a stream without a reference never uses
+# The last weights are for video of revision 2, and those before them for gains on a reference.
+BEFORE_VIDEO = np.s_[: -(17 + 16 * 24)]
+BEFORE_GAINS = np.s_[: BEFORE_VIDEO.stop - 44 * 24]
 
 # By method, revision and table. Add a line for a new revision, and never edit one: streams that
 # are out in the world would decode wrongly.
@@ -37,9 +39,12 @@ TABLES = {
     "ams 1 steps": lambda: [revised_header.step_of(i) for i in range(revised_header.STEP_INDICES)],
     "ams 1 ramps": lambda: revised_header.RAMPS,
     "ams 2 priors": detail.tables,
-    "sparse 0 weights": lambda: sparse.starting_weights()[:-GAIN_WEIGHTS],
-    "sparse 1 weights": lambda: sparse.layers_shift()[:-GAIN_WEIGHTS],
-    "sparse reference weights": lambda: sparse.starting_weights() + sparse.reference_shift(),
+    "sparse 0 weights": lambda: sparse.starting_weights()[BEFORE_GAINS],
+    "sparse 1 weights": lambda: sparse.layers_shift()[BEFORE_GAINS],
+    "sparse reference weights": lambda: (sparse.starting_weights() + sparse.reference_shift())[
+        BEFORE_VIDEO
+    ],
+    "sparse video weights": sparse.video_shift,
     "gmm 0 powers": lambda: codebook.power(np.arange(-codebook.MAX_LOG, codebook.MAX_LOG + 1)),
     "chroma 0 ranges": lambda: [
         chroma.PUBLISHED_MAX_INDICES,
@@ -59,6 +64,7 @@ HASHES = {
     "sparse 0 weights": "4822d603162767425d63102da5b302377d6d0eeed98fb0b9374095d9ec44c225",
     "sparse 1 weights": "42b721112898bac2fc9510274a279318bc5cb944846dbbd81e2c07c424b59481",
     "sparse reference weights": "686d3c22558e0e7d1c45da55779e4edf06a7d1b63b381848f47561fcd8fdb2f7",
+    "sparse video weights": "eb07385ac3e45078e52cfa96a6e78a6fa929eb3979d7172d506b067f51dff6ad",
     "gmm 0 powers": "d6631cfd326d3c00da6c740a4e6f66b7a7600a1768bc51255ae65fa764f94285",
     "chroma 0 ranges": "c7f4f787b724f69c554cd7ddc707f13a64864badd5a70a5ebfd6ba1debe85678",
     "hybrid 0 ranges": "fc40582da5b3aa4ac72543fdabdb3856f9e090110e1f084ef5b975f20d5e0a40",

@@ -43,6 +43,18 @@ def handheld(frames, *args, **options):
     return np.array([handheld_frame(t, *args, **options) for t in range(frames)])
 
 
+def hopping(count, ground="white", colour=(200, 30, 30), side=14, seed=0):
+    """A figure that jumps about on an even ground, and where it is over 4 pixels away."""
+    frames, far = [], np.ones((count, 48, 64), bool)
+    for mask, (x, y) in zip(
+        far, np.random.default_rng(seed).integers(0, (48, 32), (count, 2)), strict=True
+    ):
+        frames.append(Image.new("RGB", (64, 48), ground))
+        ImageDraw.Draw(frames[-1]).ellipse((x, y, x + side, y + side), colour)
+        mask[max(y - 4, 0) : y + side + 5, max(x - 4, 0) : x + side + 5] = False
+    return np.stack(frames), far
+
+
 NEAR, FAR = 1.0, -0.75  # the disparities of the disc and the wall
 
 

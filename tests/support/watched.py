@@ -15,6 +15,19 @@ def person_at(place, shape=SHAPE, margin=0):
     )
 
 
+def passers_by(count, shape=(48, 64), shake=0.0, pan=0.0, gains=None):
+    """A clip in which one person crosses the yard, and another comes the other way."""
+    frames = []
+    for t in range(count):
+        people = [(4 + 1.1 * t % shape[1], 0.7 * shape[0]), (shape[1] - 0.6 * t, 0.5 * shape[0])]
+        across = shake * np.sin(1.1 * t) + pan * t
+        nudge, roll = (across, shake * np.cos(0.8 * t)), shake * np.sin(0.5 * t) / 150
+        wide = shape[0], shape[1] + int(pan * count)
+        frames.append(yard(people, nudge=nudge, roll=roll, seed=t, shape=wide)[:, : shape[1]])
+    lit = np.multiply(frames, 1 if gains is None else np.reshape(gains, (-1, 1, 1, 1)))
+    return np.uint8(np.rint(lit).clip(0, 255))
+
+
 def yard(people=(), *, light=0.0, nudge=(0, 0), roll=0.0, seed=0, shape=SHAPE):
     """A hedge above a pavement. `people` are at (x, y), and `seed` is for the noise."""
     y, x = np.indices(shape)

@@ -276,7 +276,7 @@ static void make_plan(setup *u, smoe_wish wish, double spent, bool has_detail) {
   const smoe_part *part = u->fitter->part;
   sparse_problem *problem = &u->problem;
   const sparse_wish own = {wish.lam, wish.budget, part->options->effort, part->options->seed,
-                           spent};
+                           .spent = spent};
   problem->plan = smoe_sparse_plan(own, &u->estimate, &problem->target, 1, &problem->settings);
   double time = 1;
   if (SMOE_SEARCHES && wish.error) {

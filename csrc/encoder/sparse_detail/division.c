@@ -196,6 +196,7 @@ static choice choose(const sparse_fitter *f, const squares *s, double size, smoe
   const bool for_looks = f->part->tune == SMOE_TUNE_PERCEPTUAL;
   const double doubt = doubt_for(f->part, size);
   const size_t count = smoe_area(kept);
+  if (SMOE_SEARCHES && f->part->all_detail) return (choice){0};  // `kept` starts as zeros
   const double all = smoe_mean(s->sizes) * (double)count;
   smoe_copy_plane(s->leads, kept);
   smoe_blur(kept, BLURS);

@@ -19,7 +19,8 @@ typedef struct {
   uint8_t direction, coherence;
   int16_t motion[2];      // predicted
   int32_t motion_spread;  // how far the motion nearby was from its predictions
-  uint8_t span;           // of the kernels nearby, in quarters
+  // Grades from slice 0, for the kernel's own span: the spans nearby, and the motion's spread.
+  uint8_t span, spread_grade;
   // Over a reference: the predicted gains, and the reference's mean and contrast under the kernel.
   int16_t gain[2], reference[3], reference_contrast[2];
 } sparse_context;
@@ -29,7 +30,9 @@ typedef struct {
   sparse_weights *weights;
 } sparse_model;
 
-sparse_context smoe_sparse_context_of(const sparse_sketch *sketch, const sparse_kernel *kernel);
+// Fills the part of a context that is about form and colour. Any motion is predicted already.
+void smoe_sparse_predict_looks(const sparse_sketch *sketch, const sparse_kernel *kernel, int slice,
+                               sparse_context *context);
 
 // The chroma flag, the shape and the angle.
 void smoe_sparse_code_form(sparse_channel *channel, const sparse_model *model,

@@ -23,15 +23,26 @@ enum {
   SPARSE_CAMERA_AXES
 };
 
+// Over a backdrop, a path may also say in what light each frame shows it.
+enum { SPARSE_BRIGHTENING = SPARSE_CAMERA_AXES, SPARSE_LIFT, SPARSE_PATH_AXES };
+#define SPARSE_BRIGHTENING_UNIT (1.0f / 128)
+#define SPARSE_LIFT_UNIT 0.5f  // in grey levels
+
 typedef struct {
   int width, height, frames;  // from the container
-  int axes;                   // the first 2, 4 or 6 are coded. With 0, there is no path.
+  bool may_have_light;        // it may if there is a backdrop
+  int axes;                   // the first 2, 4 or 6 are coded. With 0, the camera stands still.
+  bool has_light;
   int precision;
   int margins[2][2];  // in their unit: across and down, each before and after the frame
-  int second_order[SPARSE_CAMERA_AXES];  // whether an axis is predicted to keep its speed, and not
-                                         // its place
-  int steps[SPARSE_CAMERA_FRAMES][SPARSE_CAMERA_AXES];
+  int second_order[SPARSE_PATH_AXES];  // whether an axis is predicted to keep its speed, and not
+                                       // its place
+  int steps[SPARSE_CAMERA_FRAMES][SPARSE_PATH_AXES];
 } sparse_camera;
+
+static inline bool sparse_has_axis(const sparse_camera *c, int axis) {
+  return axis < SPARSE_CAMERA_AXES ? axis < c->axes : SPARSE_SLICES && c->has_light;
+}
 
 // The pixels of a step.
 static inline float sparse_camera_unit(const sparse_camera *c) {

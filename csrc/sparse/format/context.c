@@ -23,12 +23,12 @@ static inline int sum_of_plane(int plane) {
 }
 
 // The samples of the ring that lies `reach` from a point.
-static inline void find_ring(const sparse_sketch *sketch, int x, int y, int reach,
+static inline void find_ring(const sparse_sketch *sketch, int slice, int x, int y, int reach,
                              const double *samples[RING]) {
   const double *rows[3];
   int columns[3];
   for (int i = 0; i < 3; i++) {
-    rows[i] = sparse_sketch_row(sketch, y + (i - 1) * reach);
+    rows[i] = sparse_sketch_row(sketch, y + (i - 1) * reach) + sparse_slice_offset(sketch, slice);
     columns[i] = sparse_sketch_column(sketch, x + (i - 1) * reach);
   }
   for (int i = 0; i < RING; i++) samples[i] = rows[1 + ring[i][1]] + columns[1 + ring[i][0]];
@@ -92,30 +92,31 @@ static void add_reference(const sparse_sketch *sketch, const sparse_level *level
   }
 }
 
-sparse_context smoe_sparse_context_of(const sparse_sketch *sketch, const sparse_kernel *k) {
-  const sparse_level *level = &sketch->lattice->levels[k->level];  // the span is not yet known
-  const int x = sparse_centre(level, k->x, k->y), y = sparse_centre(level, k->y, k->x);
+void smoe_sparse_predict_looks(const sparse_sketch *sketch, const sparse_kernel *k, int slice,
+                               sparse_context *context) {
+  const sparse_level *level = &sketch->lattice->levels[k->level];  // the span may not be known
+  const sparse_sighting seen = smoe_sparse_sight(sketch->lattice, k, context->motion, slice);
+  const int x = seen.x, y = seen.y;
   const int pitch = 1 << sketch->shift, reach = smoe_max(level->radius * 3 / 8, pitch);
   const double *samples[RING];
-  find_ring(sketch, x, y, pitch / 4, samples);
+  find_ring(sketch, slice, x, y, pitch / 4, samples);
   totals all;
   for (int i = 0; i < SPARSE_SKETCH_SUMS; i++) all[i] = sum_of_corners(samples, i * sketch->stride);
 
   // Four samples weigh four half octaves more than one.
-  sparse_context context = {
-      .cover = {(uint8_t)(sparse_half_octaves(all[SPARSE_SKETCH_WEIGHT]) - 4),
-                (uint8_t)(sparse_half_octaves(all[SPARSE_SKETCH_CHROMA_WEIGHT]) - 4)}};
-  find_ring(sketch, x, y, reach, samples);
+  context->cover[0] = (uint8_t)(sparse_half_octaves(all[SPARSE_SKETCH_WEIGHT]) - 4);
+  context->cover[1] = (uint8_t)(sparse_half_octaves(all[SPARSE_SKETCH_CHROMA_WEIGHT]) - 4);
+  find_ring(sketch, slice, x, y, reach, samples);
   int rises[3][RING];
   for (int c = 0; c < 3; c++) {
-    context.prediction[c] = (int16_t)mean_of(all, sum_of_plane(c));
+    context->prediction[c] = (int16_t)mean_of(all, sum_of_plane(c));
     const size_t sum = sum_of_plane(c) * sketch->stride;
     const size_t weight = (c ? SPARSE_SKETCH_CHROMA_WEIGHT : SPARSE_SKETCH_WEIGHT) * sketch->stride;
     for (int i = 0; i < RING; i++)
-      rises[c][i] = sparse_quotient(samples[i][sum], samples[i][weight]) - context.prediction[c];
+      rises[c][i] = sparse_quotient(samples[i][sum], samples[i][weight]) - context->prediction[c];
   }
   if (sparse_has_reference(&sketch->lattice->settings))
-    add_reference(sketch, level, x, y, reach, rises, &context);
+    add_reference(sketch, level, x, y, reach, rises, context);
   for (int i = 0; i < SPARSE_SKETCH_CHROMA_WEIGHT; i++)
     if (i != SPARSE_SKETCH_LUMA)
       all[i] +=
@@ -130,15 +131,14 @@ sparse_context smoe_sparse_context_of(const sparse_sketch *sketch, const sparse_
       distance += abs(rises[c][i]);
       products[c] += rises[0][i] * rises[c][i];
     }
-    context.surround[c] = (int16_t)(sum / RING);
-    context.contrast[c] = (int16_t)(distance / RING);
+    context->surround[c] = (int16_t)(sum / RING);
+    context->contrast[c] = (int16_t)(distance / RING);
   }
   for (int c = 1; c < 3; c++) {
     const int gain =
         sparse_quotient((double)SPARSE_GAIN_UNIT * products[c], products[0] + noise * noise);
-    context.chroma_gain[c - 1] = (int16_t)smoe_clamp(gain, -MAX_CHROMA_GAIN, MAX_CHROMA_GAIN);
+    context->chroma_gain[c - 1] = (int16_t)smoe_clamp(gain, -MAX_CHROMA_GAIN, MAX_CHROMA_GAIN);
   }
-  context.residual = (int16_t)mean_of(all, SPARSE_SKETCH_RESIDUAL);
-  predict_direction(sketch->lattice, all, rises[0], noise, &context);
-  return context;
+  context->residual = (int16_t)mean_of(all, SPARSE_SKETCH_RESIDUAL);
+  predict_direction(sketch->lattice, all, rises[0], noise, context);
 }

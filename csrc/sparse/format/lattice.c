@@ -31,7 +31,8 @@ int64_t smoe_sparse_power(int log) {
              : ((mantissa << log / SPARSE_OCTAVE) + (1 << (MANTISSA_BITS - 1))) >> MANTISSA_BITS;
 }
 
-static sparse_level make_level(const sparse_settings *s, int number, int span) {
+static sparse_level make_level(const sparse_lattice *lattice, int number, int span) {
+  const sparse_settings *s = &lattice->settings;
   sparse_level l = {.log_radius = s->radius + number * s->growth};
   const int log = LOG_UNIT + l.log_radius;
   l.radius = (int)smoe_sparse_power(log);
@@ -61,6 +62,13 @@ static sparse_level make_level(const sparse_settings *s, int number, int span) {
                                 LOG_GREATEST_MOTION_STEP);
   l.time_step = (float)(s->frames - 1) / (float)(1 << span);
   l.fade_rate = span ? 1 / (TIMES_TO_AN_END * l.time_step) : 0;
+  l.times = span ? (1 << span) + 1 : 1;
+  l.max_motion = SPARSE_MAX_MOTION / l.motion_step;
+  if (sparse_is_single(lattice, span)) {
+    l.time_step = l.fade_rate = 1;
+    l.times = s->frames;
+    l.max_motion = 0;
+  }
   return l;
 }
 
@@ -69,9 +77,10 @@ void smoe_sparse_lattice_init(sparse_lattice *lattice, const sparse_settings *se
   for (lattice->spans = 1;
        lattice->spans < SPARSE_SPANS && 1 << lattice->spans < 2 * settings->frames - 2;)
     lattice->spans++;
+  if (sparse_is_revised_video(settings) && settings->frames > 1) lattice->spans++;
   for (int span = 0; span < lattice->spans; span++)
     for (int level = 0; level <= settings->coarsest; level++)
-      lattice->levels[span * SPARSE_MAX_LEVELS + level] = make_level(settings, level, span);
+      lattice->levels[span * SPARSE_MAX_LEVELS + level] = make_level(lattice, level, span);
   for (int i = 0; i <= SPARSE_ANGLES; i++) {
     double sine, cosine;
     smoe_exact_sincos((double)i / SPARSE_ANGLES, &sine, &cosine);

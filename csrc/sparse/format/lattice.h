@@ -9,7 +9,7 @@
 #include "sparse/format/window.h"
 
 #define SPARSE_SHAPES 6
-#define SPARSE_SPANS 6
+#define SPARSE_SPANS 6  // besides that of a single frame
 #define SPARSE_UNIT_BITS 8
 #define SPARSE_UNIT (1 << SPARSE_UNIT_BITS)  // lengths and colours count in 1 / SPARSE_UNIT
 #define SPARSE_ANGLES 128                    // in a half turn
@@ -33,9 +33,10 @@ typedef struct {
 typedef struct {
   int log_radius, log_peak, radius, pitch, step;
   int columns, rows;
-  int shapes;  // those too thin for the pixels are left out
-  int max_colour, motion_step;
-  int gain_steps[2];  // powers of two, so that a gain can be 0 or 1
+  int shapes;                               // those too thin for the pixels are left out
+  int max_colour, motion_step, max_motion;  // the greatest are in steps
+  int times;                                // that a kernel can have
+  int gain_steps[2];                        // powers of two, so that a gain can be 0 or 1
   // Kernels are located by site, a square of `site` x `site` positions, and then within it.
   int site, site_columns, site_rows;
   int major[SPARSE_SHAPES], minor[SPARSE_SHAPES];
@@ -46,7 +47,7 @@ typedef struct {
 typedef struct {
   sparse_settings settings;
   // For each span in turn. Those of one number differ in their steps and their peak alone.
-  sparse_level levels[SPARSE_SPANS * SPARSE_MAX_LEVELS];
+  sparse_level levels[(SPARSE_SPANS + 1) * SPARSE_MAX_LEVELS];
   int spans;
   int cosines[2 * SPARSE_ANGLES];
 } sparse_lattice;
@@ -65,7 +66,10 @@ static inline int sparse_motion_axes(const sparse_settings *s) {
   return sparse_is_still(s) ? 0 : s->kind == SMOE_VIDEO ? 2 : 1;
 }
 
-static inline int sparse_time_count(int span) { return span ? (1 << span) + 1 : 1; }
+// From revision 2 on, a kernel of a video's last span shows in a single frame, and has no motion.
+static inline bool sparse_is_single(const sparse_lattice *lattice, int span) {
+  return sparse_is_revised_video(&lattice->settings) && span && span == lattice->spans - 1;
+}
 
 static inline int sparse_angle_count(int shape) { return shape ? 4 << shape : 1; }
 

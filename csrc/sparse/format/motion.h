@@ -13,8 +13,8 @@ typedef struct {
 typedef struct {
   const sparse_sketch *sketch;
   int columns, rows, shift;
-  sparse_motion_sample *samples;
-  int64_t *weights;  // [level][squared distance]
+  sparse_motion_sample *samples;  // [slices][rows][columns]
+  int64_t *weights;               // [level][squared distance]
 } sparse_motion_field;
 
 void smoe_sparse_motion_field_alloc(sparse_motion_field *field, const sparse_sketch *sketch,
@@ -24,11 +24,16 @@ void smoe_sparse_motion_field_clear(sparse_motion_field *field);
 int64_t smoe_sparse_motion_field_add(sparse_motion_field *field, const sparse_context *context,
                                      const sparse_kernel *kernel);
 
+// Fills the part of a context that the span and the time are coded by.
+void smoe_sparse_predict_timing(const sparse_motion_field *field, const sparse_kernel *kernel,
+                                sparse_context *context);
 // Fills the part of a context that is about motion.
 void smoe_sparse_predict_motion(const sparse_motion_field *field, const sparse_kernel *kernel,
-                                sparse_context *context);
+                                int slice, sparse_context *context);
 
-// The span, the time and the motion. Does nothing in a still picture.
+// The span and the time; and the motion. Both do nothing in a still picture.
+void smoe_sparse_code_timing(sparse_channel *channel, const sparse_model *model,
+                             const sparse_context *context, sparse_kernel *kernel);
 void smoe_sparse_code_motion(sparse_channel *channel, const sparse_model *model,
                              const sparse_context *context, sparse_kernel *kernel);
 

@@ -29,10 +29,10 @@ void smoe_sparse_use_usual_lattice(sparse_settings *s) {
   for (int i = 0; i < LATTICE_FIELDS; i++) *lattice_field(s, i) = lattice_fields[i].usual;
 }
 
-int smoe_sparse_least_sketch_shift(int width, int height) {
+int smoe_sparse_least_sketch_shift(const sparse_settings *s) {
+  const int most = MAX_SKETCH_SAMPLES / sparse_slice_count(s);
   int shift = 1;
-  while (smoe_ceil_div(width, 1 << shift) * smoe_ceil_div(height, 1 << shift) > MAX_SKETCH_SAMPLES)
-    shift++;
+  while (smoe_ceil_div(s->width, 1 << shift) * smoe_ceil_div(s->height, 1 << shift) > most) shift++;
   return shift;
 }
 
@@ -70,15 +70,16 @@ static smoe_status code_later_layer(smoe_coder *coder, sparse_settings *s) {
 }
 
 smoe_status smoe_sparse_code_settings(smoe_coder *coder, sparse_settings *s) {
-  if (s->revision > SPARSE_NEWEST_REVISION) smoe_coder_fail(coder, SMOE_TOO_NEW);
+  if (s->revision > (s->kind == SMOE_VIDEO ? SPARSE_VIDEO_REVISION : SPARSE_NEWEST_REVISION))
+    smoe_coder_fail(coder, SMOE_TOO_NEW);
   if (s->layer) return code_later_layer(coder, s);
   code_lattice(coder, s);
   s->coarsest = smoe_code_choice(coder, 0, SPARSE_MAX_LEVELS, s->coarsest);
   if (s->radius + s->coarsest * s->growth > SPARSE_MAX_LOG_RADIUS)
     smoe_coder_fail(coder, SMOE_CORRUPT);
   s->finest = smoe_code_choice(coder, 0, s->coarsest + 1, s->finest);
-  s->sketch_shift = smoe_code_choice(coder, smoe_sparse_least_sketch_shift(s->width, s->height),
-                                     SPARSE_SKETCH_SHIFTS, s->sketch_shift);
+  s->sketch_shift = smoe_code_choice(coder, smoe_sparse_least_sketch_shift(s), SPARSE_SKETCH_SHIFTS,
+                                     s->sketch_shift);
   code_step(coder, s);
   if (sparse_has_reference(s)) return coder->status;
   for (int plane = 0; plane < s->channels; plane++)

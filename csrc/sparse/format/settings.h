@@ -6,7 +6,8 @@
 
 #include "common/reference.h"
 
-#define SPARSE_NEWEST_REVISION 1
+#define SPARSE_NEWEST_REVISION 1  // of kernels, but for those of a video
+#define SPARSE_VIDEO_REVISION 2
 #define SPARSE_OCTAVE 32  // scales count in parts of an octave
 #define SPARSE_MAX_LEVELS 16
 #define SPARSE_MAX_LOG_RADIUS (10 * SPARSE_OCTAVE)
@@ -16,6 +17,8 @@
 #define SPARSE_STEP_CHOICES 128
 #define SPARSE_MOTION_STEPS 20
 #define SPARSE_SOFTNESSES 64
+#define SPARSE_MAX_INSTANTS 9
+#define SPARSE_FRAMES_TO_AN_INSTANT 4
 
 typedef struct {
   // From the container.
@@ -29,6 +32,7 @@ typedef struct {
   bool has_camera;
   int margins[2];
   const smoe_reference *reference;  // may be NULL. With one, there is no background or softness.
+  bool has_backdrop;                // of a group of frames
 
   int radius;      // of level 0, in pixels, as a scale
   int growth;      // of the radius, from one level to the next
@@ -55,6 +59,22 @@ static inline bool sparse_is_still(const sparse_settings *s) {
   return !SPARSE_MOVES || s->kind == SMOE_IMAGE;
 }
 
+// Revision 2 of a video has backdrops, which have detail. A build has both or neither.
+#define SPARSE_SLICES (SPARSE_MOVES && SMOE_HAS_DETAIL)
+
+static inline bool sparse_is_revised_video(const sparse_settings *s) {
+  return SPARSE_SLICES && s->revision == SPARSE_VIDEO_REVISION;
+}
+
+// Of the sketch and of the motion field: see slices.h.
+static inline int sparse_slice_count(const sparse_settings *s) {
+  if (!sparse_is_revised_video(s) || s->frames == 1) return 1;
+  int intervals = 1;
+  while (intervals < SPARSE_MAX_INSTANTS - 1 && intervals * SPARSE_FRAMES_TO_AN_INSTANT < s->frames)
+    intervals *= 2;
+  return intervals + 2;
+}
+
 static inline bool sparse_has_reference(const sparse_settings *s) {
   return SMOE_HAS_REFERENCE && s->reference;
 }
@@ -68,7 +88,7 @@ static inline float sparse_soft_pitch(int softness) {
 // Gives the settings the lattice that costs one bit.
 void smoe_sparse_use_usual_lattice(sparse_settings *settings);
 
-int smoe_sparse_least_sketch_shift(int width, int height);
+int smoe_sparse_least_sketch_shift(const sparse_settings *settings);
 
 // Writes the settings, or reads all that neither the container nor the layer before gives. A value
 // that can't be written is SMOE_BAD_ARGUMENT.

@@ -44,7 +44,8 @@ static void fill(const sparse_sketch *s, double *sums, const int colour[3], int 
       [SPARSE_SKETCH_CHROMA_WEIGHT] = weight,
       [SPARSE_SKETCH_CHROMA_1] = weight * unit * colour[1],
       [SPARSE_SKETCH_CHROMA_2] = weight * unit * colour[2]};
-  for (size_t line = 0; line < (size_t)s->rows * SPARSE_SKETCH_SUMS; line++) {
+  const size_t rows = (size_t)sparse_slice_count(&s->lattice->settings) * (size_t)s->rows;
+  for (size_t line = 0; line < rows * SPARSE_SKETCH_SUMS; line++) {
     const double value = background[line % SPARSE_SKETCH_SUMS];
     for (size_t i = 0; i < s->stride; i++) sums[line * s->stride + i] = value;
   }
@@ -89,16 +90,17 @@ static void set_values(sparse_footprint *f, const sparse_lattice *lattice, const
   f->chroma = k->chroma;
 }
 
-int64_t smoe_sparse_sketch_add(sparse_sketch *s, const sparse_kernel *k, int residual) {
+static int64_t add_to_slice(sparse_sketch *s, const sparse_kernel *k, int residual, int slice) {
   const sparse_lattice *lattice = s->lattice;
-  const sparse_level *level = sparse_level_of(lattice, k);
+  const sparse_sighting seen = smoe_sparse_sight(lattice, k, k->motion, slice);
+  if (!seen.share) return 0;
   const int pitch = 1 << s->shift;
   const sparse_blurred_shape *blurred = &s->shapes[k->level][k->shape];
   const int major = blurred->major, minor = blurred->minor;
 
   const int64_t cosine = sparse_cosine(lattice, sparse_direction(k));
   const int64_t sine = sparse_sine(lattice, sparse_direction(k));
-  const int x = sparse_centre(level, k->x, k->y), y = sparse_centre(level, k->y, k->x);
+  const int x = seen.x, y = seen.y;
   const int reach_x = hypotenuse(major * cosine / SPARSE_COSINE, minor * sine / SPARSE_COSINE);
   const int reach_y = hypotenuse(major * sine / SPARSE_COSINE, minor * cosine / SPARSE_COSINE);
   const smoe_box box = {smoe_max((x - reach_x) >> s->shift, 0),
@@ -115,18 +117,20 @@ int64_t smoe_sparse_sketch_add(sparse_sketch *s, const sparse_kernel *k, int res
   const double ux = (int)cosine * scale / major, uy = (int)sine * scale / major;
   const double vx = (int)-sine * scale / minor, vy = (int)cosine * scale / minor;
   const int dx = box.left * pitch + pitch / 2 - x, dy = box.top * pitch + pitch / 2 - y;
-  sparse_footprint footprint = {
-      .first = s->sums + (size_t)box.top * SPARSE_SKETCH_SUMS * s->stride + box.left,
-      .stride = s->stride,
-      .columns = box.right - box.left,
-      .rows = box.bottom - box.top,
-      .u = dx * ux + dy * uy,
-      .v = dx * vx + dy * vy,
-      .u_across = pitch * ux,
-      .v_across = pitch * vx,
-      .u_down = pitch * uy,
-      .v_down = pitch * vy};
-  set_values(&footprint, lattice, k, residual, blurred->amplitude);
+  sparse_footprint footprint = {.first = s->sums + sparse_slice_offset(s, slice) +
+                                         (size_t)box.top * SPARSE_SKETCH_SUMS * s->stride +
+                                         box.left,
+                                .stride = s->stride,
+                                .columns = box.right - box.left,
+                                .rows = box.bottom - box.top,
+                                .u = dx * ux + dy * uy,
+                                .v = dx * vx + dy * vy,
+                                .u_across = pitch * ux,
+                                .v_across = pitch * vx,
+                                .u_down = pitch * uy,
+                                .v_down = pitch * vy};
+  set_values(&footprint, lattice, k, residual,
+             (int)blurred->amplitude * seen.share / SPARSE_WHOLE_SHARE);
   s->routines->draw(&footprint);
   if (sparse_has_reference(&lattice->settings)) {
     footprint.first += s->gain_sums - s->sums;
@@ -135,4 +139,10 @@ int64_t smoe_sparse_sketch_add(sparse_sketch *s, const sparse_kernel *k, int res
     s->routines->draw(&footprint);
   }
   return seen_by_camera ? seen_by_camera : (int64_t)footprint.columns * footprint.rows;
+}
+
+int64_t smoe_sparse_sketch_add(sparse_sketch *s, const sparse_kernel *k, int residual) {
+  for (int slice = sparse_slice_count(&s->lattice->settings) - 1; slice; slice--)
+    add_to_slice(s, k, residual, slice);
+  return add_to_slice(s, k, residual, 0);
 }

@@ -2,14 +2,15 @@
 //
 // Its sums are integers, held in doubles because vectors multiply those sooner. No stream can take
 // one to 2^53: a weight is below 2^29, a value below 2^14, and the kernels over a sample weigh less
-// than 2^38 together. So nothing is ever rounded.
+// than 2^38 together. So nothing is ever rounded. Only in a video's other slices could forged
+// kernels all move onto one sample. The products are still exact, so all machines round alike.
 #ifndef SMOE_SPARSE_SKETCH_H
 #define SMOE_SPARSE_SKETCH_H
 
 #include <string.h>
 
-#include "sparse/format/lattice.h"
 #include "sparse/format/routines.h"
+#include "sparse/format/slices.h"
 
 #define SPARSE_SKETCH_UNIT 16  // its colours count in 1 / SPARSE_SKETCH_UNIT
 #define SPARSE_SKETCH_MAX_VALUE (640 * SPARSE_SKETCH_UNIT)  // twice the greatest colour
@@ -26,7 +27,7 @@ typedef struct {
   const sparse_format_routine_table *routines;
   int columns, rows, shift;  // shift is log2 of the distance between samples, in 1 / SPARSE_UNIT
   size_t stride;             // the columns, with room for a vector that runs over
-  double *sums;              // [rows][SPARSE_SKETCH_SUMS][stride]
+  double *sums;              // [slices][rows][SPARSE_SKETCH_SUMS][stride]
   // Over a reference, the rows of a second sketch follow, whose colours are the kernels' gains.
   double *gain_sums;
   int64_t amplitudes[SPARSE_MAX_LEVELS];
@@ -45,10 +46,15 @@ int smoe_sparse_sketch_gain(const sparse_sketch *sketch, int x, int y, int which
 // What the reference adds to a plane there.
 int smoe_sparse_sketch_borrowed(const sparse_sketch *sketch, int x, int y, int plane);
 
+// From a sum of slice 0 to the same one of another.
+static inline size_t sparse_slice_offset(const sparse_sketch *s, int slice) {
+  return (size_t)slice * (size_t)s->rows * SPARSE_SKETCH_SUMS * s->stride;
+}
+
 // Of all sums, with those of any gains.
 static inline size_t sparse_sketch_size(const sparse_sketch *s) {
-  const size_t sketches = 1 + sparse_has_reference(&s->lattice->settings);
-  return sketches * (size_t)s->rows * SPARSE_SKETCH_SUMS * s->stride;
+  const sparse_settings *settings = &s->lattice->settings;
+  return sparse_slice_offset(s, sparse_slice_count(settings) + sparse_has_reference(settings));
 }
 
 // The nearest column and row to a point in 1 / SPARSE_UNIT. A row starts with its first sum.

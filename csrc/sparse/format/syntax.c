@@ -55,8 +55,13 @@ static void code_kernel(walker *w, int number, int column, int row) {
   k.x = left +
         sparse_code_uniform(&w->channel, smoe_min(level->site, level->columns - left), k.x - left);
   k.y = top + sparse_code_uniform(&w->channel, smoe_min(level->site, level->rows - top), k.y - top);
-  const sparse_context context = sparse_walk_context(walk, &k);
+  sparse_context context = {0};
+  smoe_sparse_predict_timing(&walk->motion, &k, &context);
+  const bool times_first = sparse_is_revised_video(&w->lattice->settings);
+  if (times_first) smoe_sparse_code_timing(&w->channel, &walk->model, &context, &k);
+  sparse_predict_rest(walk, &k, &context);
   smoe_sparse_code_form(&w->channel, &walk->model, &context, &k);
+  if (!times_first) smoe_sparse_code_timing(&w->channel, &walk->model, &context, &k);
   smoe_sparse_code_motion(&w->channel, &walk->model, &context, &k);
   if (sparse_has_reference(&w->lattice->settings))
     smoe_sparse_code_gains(&w->channel, &walk->model, &context, &k);
@@ -144,6 +149,7 @@ smoe_status smoe_sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, spars
   if (s->layer == 0) smoe_sparse_sketch_clear(&walk->sketch, job->simd);
   if (s->layer == 0 && sparse_has_reference(s))
     smoe_sparse_shift_weights_for_reference(walk->model.weights);
+  if (sparse_is_revised_video(s)) smoe_sparse_shift_weights_for_video(walk->model.weights);
   if (s->layer == 1) smoe_sparse_shift_weights_for_layers(walk->model.weights);
   smoe_sparse_motion_field_clear(&walk->motion);
   for (int level = s->coarsest; level >= s->finest && coder->status == SMOE_OK; level--)

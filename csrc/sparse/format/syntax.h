@@ -35,9 +35,19 @@ smoe_status smoe_sparse_read_layers(sparse_mixture *mixture, sparse_settings sha
                                     const smoe_bytes *layers, int count, sparse_walk **walk,
                                     smoe_arena *arena, smoe_job *job);
 
+// Fills the rest of a context, after what the timing needs. In a video of revision 2, that takes
+// the span and the time.
+static inline void sparse_predict_rest(const sparse_walk *walk, const sparse_kernel *k,
+                                       sparse_context *context) {
+  const int slice = smoe_sparse_slice_of(&walk->lattice, k->span, k->time);
+  smoe_sparse_predict_motion(&walk->motion, k, slice, context);
+  smoe_sparse_predict_looks(&walk->sketch, k, slice, context);
+}
+
 static inline sparse_context sparse_walk_context(const sparse_walk *walk, const sparse_kernel *k) {
-  sparse_context context = smoe_sparse_context_of(&walk->sketch, k);
-  smoe_sparse_predict_motion(&walk->motion, k, &context);
+  sparse_context context = {0};
+  smoe_sparse_predict_timing(&walk->motion, k, &context);
+  sparse_predict_rest(walk, k, &context);
   return context;
 }
 

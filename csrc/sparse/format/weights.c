@@ -17,6 +17,10 @@ static const int8_t for_reference[] = {
 #include "sparse/format/weights_reference.inc"
 };
 
+static const int8_t for_video[] = {
+#include "sparse/format/weights_video.inc"
+};
+
 void smoe_sparse_start_weights(sparse_weights *weights) {
   int64_t *all = (int64_t *)weights;
   for (size_t i = 0; i < sizeof trained; i++) all[i] = trained[i] * (1 << SPARSE_WEIGHT_SHIFT);
@@ -37,4 +41,8 @@ void smoe_sparse_shift_weights_for_layers(sparse_weights *weights) {
 
 void smoe_sparse_shift_weights_for_reference(sparse_weights *weights) {
   shift(weights, for_reference, sizeof for_reference);
+}
+
+void smoe_sparse_shift_weights_for_video(sparse_weights *weights) {
+  if (SPARSE_SLICES) shift(weights, for_video, sizeof for_video);
 }

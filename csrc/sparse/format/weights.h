@@ -50,6 +50,11 @@ typedef struct {
     sparse_colour_row earlier[6], worth[SPARSE_GRADES], fraction[SPARSE_GRADES / 2],
         prediction[SPARSE_GRADES / 2], step[SPARSE_GAIN_BITS + 1];
   } gain;
+  // The rest are for a video of revision 2.
+  struct {
+    int64_t always, nearby[SPARSE_GRADES];
+  } single;
+  sparse_colour_row motion_guess[SPARSE_GRADES];
 } sparse_weights;
 
 #define SPARSE_WEIGHT_COUNT (sizeof(sparse_weights) / sizeof(int64_t))
@@ -59,5 +64,7 @@ void smoe_sparse_start_weights(sparse_weights *weights);
 void smoe_sparse_shift_weights_for_layers(sparse_weights *weights);
 // Before the first kernel over a reference.
 void smoe_sparse_shift_weights_for_reference(sparse_weights *weights);
+// Before the first kernel of a video of revision 2.
+void smoe_sparse_shift_weights_for_video(sparse_weights *weights);
 
 #endif

@@ -37,6 +37,9 @@ typedef struct {
   // A camera path then takes each point (x, y) to (warp[0] . (x, y, 1), warp[1] . (x, y, 1)).
   bool is_warped;
   float warp[2][3];
+  // For a backdrop: the point of the stage that its middle lies on. Its distance from black grows
+  // by the part `brightening`, and then its luma by `lift` grey levels.
+  float middle[2], brightening, lift;
 } sparse_view;
 
 // An ellipse stays one. Its covariance is the sum of those of two strokes: one along x, and one

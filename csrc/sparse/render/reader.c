@@ -19,6 +19,7 @@ static smoe_status keep_picture(const smoe_payload *payload, sparse_mixture *mix
   if (!p) return SMOE_OUT_OF_MEMORY;
   smoe_arena_adopt(arena, &mixture->window_arena);
   p->whole = smoe_sparse_scene_of(settings, mixture->windows, mixture->kernels.count);
+  p->whole.backdrop = payload->backdrop;
   p->camera = mixture->camera;
   p->info = payload->info;
   p->rows_upwards = settings->rows_upwards;
@@ -35,7 +36,8 @@ static smoe_status read_picture(const smoe_payload *payload, detail_picture *det
                               .channels = payload->planes,
                               .kind = payload->info.kind,
                               .frames = payload->info.frames,
-                              .reference = payload->reference};
+                              .reference = payload->reference,
+                              .has_backdrop = payload->backdrop};
   sparse_mixture mixture;
   smoe_status status =
       smoe_sparse_read_mixture(&mixture, settings, payload->layers, payload->layer_count, job);

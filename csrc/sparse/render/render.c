@@ -1,6 +1,7 @@
 // The gated sum of the kernels on any grid. Each patch takes the kernels that touch it, in order.
 #include "sparse/render/render.h"
 
+#include "sparse/render/backdrop.h"
 #include "sparse/render/soft.h"
 #include "sparse/render/texture.h"
 
@@ -32,6 +33,8 @@ static int patches_per_worker(const rendering *r) {
 static void draw_patch(const rendering *r, const sparse_window *windows, const float background[3],
                        const int *chosen, int count, sparse_patch *patch) {
   r->routines->start(patch, r->drawn, background);
+  if (SPARSE_SLICES && r->scene->backdrop)
+    smoe_sparse_put_backdrop(r->scene->backdrop, &r->scene->view, patch);
   r->routines->add_windows(patch, windows, chosen, count);
   r->routines->normalise(patch, r->scene->channels);
 }

@@ -22,7 +22,8 @@ typedef struct {
   smoe_grid coarse;               // that a soft picture is enlarged from; zeros in a sharp one
   // May be NULL. A sample takes its nearest pixel, and a scene with one is never soft.
   const smoe_reference *reference;
-  bool shows_reliance;  // its luma is then the size of the gain on the reference
+  bool shows_reliance;          // its luma is then the size of the gain on the reference
+  const smoe_planes *backdrop;  // may be NULL. With one, the background's colour is not drawn.
 } sparse_scene;
 
 // Without a view or texture. It keeps `windows`.

@@ -20,7 +20,7 @@ typedef struct {
   const sparse_view *views;
   float pitch;          // the pixels between its samples
   const float *planes;  // [count][channels][rows][columns]
-  // [2][rows][columns], the root of each sample's importance in luma and in chroma; or NULL.
+  // [count][2][rows][columns], the root of each sample's importance in luma and in chroma; or NULL.
   const float *emphasis;
   float discounts[2];  // of the error at its two finest scales, from 0 to 1; they need an emphasis
   // Unless it is 0, a sample that is black or white in some channel aims a little beyond that, and
@@ -34,7 +34,11 @@ typedef struct {
   // If the settings have a reference: its planes on these samples, and then the
   // SPARSE_HIDDEN_PLANES. Such a target needs an emphasis, and has no discounts.
   const float *reference;
-  bool hides_contrast;  // if not, the hidden planes are passed over, which is quicker
+  bool hides_contrast;          // if not, the hidden planes are passed over, which is quicker
+  const smoe_planes *backdrop;  // of a video, or NULL
+  // Over a backdrop, no kernel is larger. The largest have the lowest peak, so the others are then
+  // less opaque too, and can correct the backdrop as well as hide it.
+  float largest_radius;
 } sparse_target;
 
 // Sweeps over the kernels of each scale in turn, from the thinnest to the broadest.

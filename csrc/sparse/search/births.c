@@ -105,7 +105,8 @@ static bool place_moving(const sparse_annealer *a, sparse_kernel *k, int view, f
   sparse_unwarp(&at, &x, &y);
   if (smoe_sparse_place(lattice, k, x, y) && smoe_random_below(random, 2)) {
     sparse_context context;
-    smoe_sparse_predict_motion(&a->walk->motion, k, &context);
+    smoe_sparse_predict_motion(&a->walk->motion, k, smoe_sparse_slice_of(lattice, k->span, k->time),
+                               &context);
     smoe_sparse_set_motion(
         lattice, k,
         (float[]){(float)context.motion[0] / SPARSE_UNIT, (float)context.motion[1] / SPARSE_UNIT});

@@ -155,8 +155,8 @@ SPECIALISED void take_tile(const drawing *d, const sparse_patch *p, int column, 
   const size_t samples = stride * d->grid.y.count;
   sparse_tile *const emphasis[2] = {c->luma_emphasis, c->chroma_emphasis};
   for (int i = 0; i < 2 && emphasis[i]; i++)
-    fill_tile(emphasis[i][tile], a->target.emphasis + i * samples + sample, stride, width, height,
-              0);
+    fill_tile(emphasis[i][tile], a->target.emphasis + (2 * d->view + i) * samples + sample, stride,
+              width, height, 0);
   fill_tile(c->luma[tile].weight, sums->luma_weight, SPARSE_TILE, width, height,
             SPARSE_OUTSIDE_WEIGHT);
   if (c->chroma)
@@ -200,8 +200,12 @@ smoe_status smoe_sparse_canvas_draw(const sparse_annealer *a, int view, smoe_job
   const sparse_settings *s = &a->lattice->settings;
   drawing d = {a, sparse_grid_at(s, a->target.pitch), view,
                smoe_centred_colours(s->channels, 1, 0)};
-  sparse_scene scene = {a->windows, a->earlier.kernels.count + a->count, s->channels,
-                        .view = a->target.views[view], .reference = s->reference};
+  sparse_scene scene = {a->windows,
+                        a->earlier.kernels.count + a->count,
+                        s->channels,
+                        .view = a->target.views[view],
+                        .reference = s->reference,
+                        .backdrop = a->target.backdrop};
   for (int i = 0; i < 3 && !scene.view.depth_gain; i++)
     scene.background[i] = (float)s->background[i];
   return smoe_sparse_render_patches(&scene, &d.grid, take_patch, &d, job);

@@ -96,7 +96,8 @@ static bool mutate_window(const sparse_lattice *lattice, sparse_kernel *k, smoe_
 
 void smoe_sparse_set_motion(const sparse_lattice *lattice, sparse_kernel *k,
                             const float motion[2]) {
-  const int step = sparse_level_of(lattice, k)->motion_step, limit = SPARSE_MAX_MOTION / step;
+  const int step = sparse_level_of(lattice, k)->motion_step,
+            limit = sparse_level_of(lattice, k)->max_motion;
   for (int i = 0; i < sparse_motion_axes(&lattice->settings); i++)
     k->motion[i] = (int16_t)(step * smoe_clamp(smoe_round(motion[i] * SPARSE_UNIT / (float)step),
                                                -limit, limit));
@@ -105,7 +106,7 @@ void smoe_sparse_set_motion(const sparse_lattice *lattice, sparse_kernel *k,
 void smoe_sparse_set_time(const sparse_lattice *lattice, sparse_kernel *k, int span, float frame) {
   k->span = (uint8_t)span;
   const int time = span ? smoe_round(frame / sparse_level_of(lattice, k)->time_step) : 0;
-  k->time = (uint8_t)smoe_clamp(time, 0, sparse_time_count(span) - 1);
+  k->time = (uint8_t)smoe_clamp(time, 0, sparse_level_of(lattice, k)->times - 1);
 }
 
 // Earlier or later, and maybe longer or briefer, along the same path.
@@ -122,19 +123,32 @@ static bool retime(const sparse_lattice *lattice, sparse_kernel *k, const sparse
                            before->y + before->motion[1] * delay);
 }
 
+// Changes the window's motion. In a video, half of the time the kernel then keeps its place at some
+// other instant than its middle, since it may fit well at one end of its life and badly at the
+// other.
+static bool change_motion(const sparse_lattice *lattice, sparse_kernel *k, sparse_window *w,
+                          smoe_random *random) {
+  const sparse_settings *s = &lattice->settings;
+  const int steps = smoe_random_sign(random) * (smoe_random_below(random, 4) ? 1 : 3);
+  const int axis = smoe_random_below(random, sparse_motion_axes(s));
+  const float change = (float)(steps * sparse_level_of(lattice, k)->motion_step) / SPARSE_UNIT;
+  w->motion[axis] += change;
+  if (s->kind != SMOE_VIDEO || smoe_random_below(random, 2)) return true;
+  const float life = k->span ? 1 / w->fade_rate : (float)s->frames;
+  const float move = change * life / 2 * smoe_random_centred(random);
+  return smoe_sparse_place(lattice, k, w->x + (axis ? 0 : move), w->y + (axis ? move : 0));
+}
+
 bool smoe_sparse_mutate(const sparse_lattice *lattice, sparse_kernel *k, smoe_random *random) {
   const int axes = sparse_motion_axes(&lattice->settings);
   if (!axes) return mutate_window(lattice, k, random);
   sparse_window w = smoe_sparse_window_of(lattice, k);
   const int choice = smoe_random_below(random, MOTION_ODDS);
-  if (choice == 0) {
-    const int steps = smoe_random_sign(random) * (smoe_random_below(random, 4) ? 1 : 3);
-    w.motion[smoe_random_below(random, axes)] +=
-        (float)(steps * sparse_level_of(lattice, k)->motion_step) / SPARSE_UNIT;
-  } else if (!(choice == 1 && lattice->spans > 1 ? retime(lattice, k, &w, random)
-                                                 : mutate_window(lattice, k, random))) {
+  const bool is_retimed = choice == 1 && lattice->spans > 1;
+  if (!(choice == 0  ? change_motion(lattice, k, &w, random)
+        : is_retimed ? retime(lattice, k, &w, random)
+                     : mutate_window(lattice, k, random)))
     return false;
-  }
   for (int i = 0; i < axes; i++)
     w.motion[i] += smoe_random_centred(random) / (4 * SPARSE_UNIT);  // breaks ties in rounding
   smoe_sparse_set_motion(lattice, k, w.motion);

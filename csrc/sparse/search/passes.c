@@ -6,6 +6,8 @@
 // Fewer views in a sample refuse a move sooner, and more often wrongly.
 #define SAMPLED_VIEWS 2.25f
 #define LONGEST_STRIDE 6
+#define SIGHTS_AT_ONCE 16
+#define FADED_AT 0.87f  // of its reach in time, a window is absent: see SPARSE_LEAST_FADE
 
 typedef struct {
   const sparse_visit *visit;
@@ -19,11 +21,27 @@ typedef struct {
   } results[SMOE_MAX_PARTS];
 } window_work;
 
+// The views from `first` to before `end`.
+typedef struct {
+  int first, end;
+} view_run;
+
+// Those that may show a window. Only a video's kernels fade, and its views are its frames in order.
+static view_run views_of(const sparse_annealer *a, const sparse_window *w) {
+  if (!SPARSE_MOVES || !w->fade_rate) return (view_run){0, a->target.count};
+  const float reach = FADED_AT / w->fade_rate;
+  return (view_run){smoe_max(smoe_ceil(w->time - reach), 0),
+                    smoe_min(smoe_floor(w->time + reach) + 1, a->target.count)};
+}
+
 void smoe_sparse_extent(const sparse_annealer *a, const sparse_window *window, float extent[4]) {
   float left = window->x, top = window->y, right = left, bottom = top;
-  for (int view = 0; !sparse_is_still(&a->lattice->settings) && view < a->target.count; view++) {
+  const sparse_settings *s = &a->lattice->settings;
+  const view_run views = views_of(a, window);
+  // A video's kernel moves on a line, so its first frame and its last are enough.
+  const int step = s->kind == SMOE_VIDEO ? smoe_max(views.end - 1 - views.first, 1) : 1;
+  for (int view = views.first; !sparse_is_still(s) && view < views.end; view += step) {
     const sparse_view *at = &a->target.views[view];
-    if (sparse_left_at(window, at->t) < SPARSE_LEAST_FADE) continue;
     const float x = window->x + window->motion[0] * (at->x - window->time),
                 y = window->y + window->motion[1] * (at->y - window->time);
     left = smoe_minf(left, x);
@@ -89,33 +107,49 @@ void smoe_sparse_add_effect(sparse_effect *sum, const sparse_effect *e, float fa
   }
 }
 
-static void act_on_view(const window_work *p, int view, int part, sparse_effect *sum) {
+// A window as one view shows it.
+typedef struct {
+  int view;
+  sparse_window window;
+} sight;
+
+static void act_on_view(const window_work *p, const sight *s, int part, sparse_effect *sum) {
   const sparse_pass *pass = p->visit->pass;
-  const sparse_view *seen_from = &pass->annealer->target.views[view];
-  const sparse_canvas *canvas = &pass->scale->views[view];
-  sparse_window w;
-  if (!sparse_window_in(p->window, seen_from, &w)) return;
+  const sparse_canvas *canvas = &pass->scale->views[s->view];
+  const sparse_window *w = &s->window;
   if (p->sign) {
-    pass->routines->paint(canvas, &w, rows_of(p, &w, part), p->sign);
-  } else if (!p->chroma || w.chroma) {
+    pass->routines->paint(canvas, w, rows_of(p, w, part), p->sign);
+  } else if (!p->chroma || w->chroma) {
     sparse_effect effect;
-    pass->routines->try_window(canvas, &w, rows_of(p, &w, part), p->chroma, &effect);
-    if (seen_from->depth_gain) effect = (sparse_effect){.change = effect.change};
+    pass->routines->try_window(canvas, w, rows_of(p, w, part), p->chroma, &effect);
+    if (pass->annealer->target.views[s->view].depth_gain)
+      effect = (sparse_effect){.change = effect.change};
     smoe_sparse_add_effect(sum, &effect, 1);
   }
 }
 
+// The window is moved into several views before any is acted on. Each move is a chain of roots and
+// divisions, and so the processor can work on them together.
 static void run_part(void *shared, int part) {
   window_work *p = shared;
-  const int count = p->visit->pass->annealer->target.count;
+  const sparse_target *target = &p->visit->pass->annealer->target;
+  const view_run views = views_of(p->visit->pass->annealer, p->window);
   sparse_effect sum = {0};
   int next_sampled = p->visit->first, turn = 0;
-  for (int view = 0; view < count; view++) {
-    const bool sampled = view == next_sampled;
-    next_sampled += sampled * p->visit->stride;
-    if (p->views == (sampled ? SPARSE_OTHER_VIEWS : SPARSE_SAMPLED_VIEWS)) continue;
-    if (count == 1 || turn == part) act_on_view(p, view, part, &sum);
-    turn = turn + 1 < p->parts ? turn + 1 : 0;
+  while (SPARSE_MOVES && next_sampled < views.first) next_sampled += p->visit->stride;
+  for (int view = views.first; view < views.end;) {
+    sight sights[SIGHTS_AT_ONCE];
+    int count = 0;
+    for (; view < views.end && count < SIGHTS_AT_ONCE; view++) {
+      const bool sampled = view == next_sampled;
+      next_sampled += sampled * p->visit->stride;
+      if (p->views == (sampled ? SPARSE_OTHER_VIEWS : SPARSE_SAMPLED_VIEWS)) continue;
+      sights[count].view = view;
+      if (target->count == 1 || turn == part)
+        count += sparse_window_in(p->window, &target->views[view], &sights[count].window);
+      turn = turn + 1 < p->parts ? turn + 1 : 0;
+    }
+    for (int i = 0; i < count; i++) act_on_view(p, &sights[i], part, &sum);
   }
   p->results[part].effect = sum;
 }

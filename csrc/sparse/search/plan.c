@@ -21,6 +21,10 @@ static const sparse_effort efforts[SMOE_EFFORTS] = {
 #define MOVING_TRIALS 1.5f
 #define MOVING_BIRTHS 1.4f
 #define MOVING_HEAT 9  // in bits
+// A video's anneal is far from settled, and a fifth more sweeps save about 2% of its bytes. A group
+// over a backdrop has few kernels, and so can afford still more.
+#define VIDEO_SWEEPS 1.25
+#define BACKDROP_SWEEPS 1.7
 // A later layer finds the large shapes in place. It starts cooler and nearer to its lam, and spends
 // its time on sweeps sooner than on births.
 #define LATER_SWEEPS 1.25
@@ -58,6 +62,8 @@ static sparse_effort effort_for(const sparse_plan *plan, const sparse_settings *
     e.births *= MOVING_BIRTHS;
     e.heat = MOVING_HEAT;
   }
+  if (SPARSE_SLICES && s->kind == SMOE_VIDEO)
+    factor *= s->has_backdrop ? BACKDROP_SWEEPS : VIDEO_SWEEPS;
   if (sparse_has_reference(s)) {
     factor *= REFERENCE_SWEEPS;
     e.births *= REFERENCE_BIRTHS;
@@ -88,7 +94,7 @@ static int level_near(const sparse_settings *s, double radius) {
 
 int smoe_sparse_sketch_shift_for(const sparse_settings *s, double size, float pitch) {
   const bool dense = 8 * size > FINE_SKETCH_BPP * s->width * s->height * s->frames;
-  const int least = smoe_sparse_least_sketch_shift(s->width, s->height);
+  const int least = smoe_sparse_least_sketch_shift(s);
   return smoe_clamp(dense ? 1 : 2 + (int)log2f(pitch), least, least + SPARSE_SKETCH_SHIFTS - 1);
 }
 
@@ -111,15 +117,21 @@ void smoe_sparse_use_mean_background(const sparse_target *target, sparse_setting
 
 sparse_plan smoe_sparse_plan(sparse_wish wish, const smoe_estimate *estimate,
                              const sparse_target *target, int extent, sparse_settings *s) {
-  if (wish.budget != SMOE_NO_BUDGET)
+  const bool is_forecast = SPARSE_SLICES && wish.expected_size;
+  if (wish.budget != SMOE_NO_BUDGET && !is_forecast)
     wish.lam = smoe_lam_for(estimate, wish.spent + (double)wish.budget);
   sparse_plan plan = {wish, fmax(smoe_size_at(estimate, wish.lam) - wish.spent, 1),
                       .pictures = count_pictures(target)};
+  if (is_forecast)
+    plan.expected_size =
+        fmax(wish.budget == SMOE_NO_BUDGET ? wish.expected_size : (double)wish.budget, 1);
   if (wish.budget != SMOE_NO_BUDGET) plan.wish.lam = wish.lam = fmax(wish.lam, LEAST_FIRST_LAM);
   plan.effort = effort_for(&plan, s);
   if (!s->layer) {
     smoe_sparse_use_usual_lattice(s);
-    s->coarsest = level_near(s, fmin(smoe_max(s->width, s->height) / 2.0, COARSEST_RADIUS));
+    double radius = fmin(smoe_max(s->width, s->height) / 2.0, COARSEST_RADIUS);
+    if (SPARSE_SLICES && target->backdrop) radius = fmin(radius, target->largest_radius);
+    s->coarsest = level_near(s, radius);
     if (!s->sketch_shift)
       s->sketch_shift = smoe_sparse_sketch_shift_for(s, plan.expected_size, target->pitch);
     s->motion_step =

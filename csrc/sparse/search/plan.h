@@ -16,6 +16,8 @@ typedef struct {
   int effort;
   uint64_t seed;
   double spent;  // the bytes of any earlier layers
+  // Unless it is 0, this is the size at `lam`, and stands in for the estimate.
+  double expected_size;
 } sparse_wish;
 
 typedef struct {

@@ -31,8 +31,10 @@ float smoe_sparse_price_window(sparse_prices *p, sparse_kernel *k) {
     *form = channel.bits;
   }
   channel.bits = *form;
-  if (!sparse_is_still(&a->lattice->settings))
+  if (!sparse_is_still(&a->lattice->settings)) {
+    smoe_sparse_code_timing(&channel, &a->walk->model, p->context, k);
     smoe_sparse_code_motion(&channel, &a->walk->model, p->context, k);
+  }
   const uint8_t site = a->walk->site_prices[k->level][sparse_site_of(a->lattice, k)];
   return channel.bits + smoe_minf((float)site / SPARSE_PRICE_UNIT, MAX_SITE_BITS);
 }

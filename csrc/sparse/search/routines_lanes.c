@@ -237,7 +237,8 @@ SPECIALISED sums over_tiles(action what, canvas_kind kind, const sparse_canvas c
   core.half_height *= sqrtf(kept);
   const int top = clamped_index((w.y - core.half_height + 0.5f) * per_tile, rows.bottom);
   const int bottom = clamped_index((w.y + core.half_height + 3.5f) * per_tile, rows.bottom);
-  sums s = {.change = vset(0)};
+  const vf zero = vset(0);  // each by name, or the compiler clears them in memory, which is slow
+  sums s = {zero, {zero, zero}, zero, zero, zero, zero, {zero, zero}};
   tile_list list;
   int count = 0;
   for (int band = smoe_max(top, rows.top); band < bottom; band += EXTENT_ROWS) {

@@ -4,7 +4,7 @@
 // The constants are from training/sparse_search.py.
 #define LAST_TEMPERATURE 0.6f  // in bits
 // During the warm-up, a picture of half the size is fitted, unless it is smaller than this or has a
-// reference.
+// reference or a backdrop.
 #define LEAST_HALVED_SIDE 32
 // While the population grows, births are tried as if it had this part of its expected size.
 #define GROWING_SIZE 0.8
@@ -96,16 +96,17 @@ static smoe_status start_with_halved_target(anneal *a) {
   const smoe_grid grid = sparse_grid_at(&a->problem->settings, t.pitch);
   const int rows = grid.y.count, columns = grid.x.count,
             count = t.count * a->problem->settings.channels;
-  if (smoe_min(rows, columns) < LEAST_HALVED_SIDE || t.reference)
+  if (smoe_min(rows, columns) < LEAST_HALVED_SIDE || t.reference || t.backdrop)
     return smoe_sparse_annealer_set_target(a->annealer, &t);
-  const smoe_planes half = smoe_new_planes(&a->halved, count + (t.emphasis ? 2 : 0),
+  const smoe_planes half = smoe_new_planes(&a->halved, count + (t.emphasis ? 2 * t.count : 0),
                                            smoe_ceil_div(rows, 2), smoe_ceil_div(columns, 2));
   if (!half.samples) return SMOE_OUT_OF_MEMORY;
   halve_planes(&(smoe_planes){(float *)t.planes, count, rows, columns}, &half);
   t.planes = half.samples;
   if (t.emphasis) {
-    const smoe_planes emphasis = {smoe_row_of(&half, count, 0), 2, half.rows, half.columns};
-    halve_planes(&(smoe_planes){(float *)t.emphasis, 2, rows, columns}, &emphasis);
+    const smoe_planes emphasis = {smoe_row_of(&half, count, 0), 2 * t.count, half.rows,
+                                  half.columns};
+    halve_planes(&(smoe_planes){(float *)t.emphasis, 2 * t.count, rows, columns}, &emphasis);
     t.emphasis = emphasis.samples;
   }
   t.pitch *= 2;
@@ -309,7 +310,7 @@ smoe_status smoe_sparse_write_blank(sparse_settings s, smoe_writer *payload, smo
   s.finest = s.coarsest;
   s.step = smoe_sparse_step_for(SMOE_GREATEST_LAM);
   s.softness = 0;
-  s.sketch_shift = smoe_sparse_least_sketch_shift(s.width, s.height) + SPARSE_SKETCH_SHIFTS - 1;
+  s.sketch_shift = smoe_sparse_least_sketch_shift(&s) + SPARSE_SKETCH_SHIFTS - 1;
   smoe_coder coder;
   smoe_coder_start_writing(&coder, job->allowance);
   smoe_status status = smoe_sparse_write_payload(&coder, s, &(sparse_kernels){0}, job);

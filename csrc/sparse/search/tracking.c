@@ -20,14 +20,19 @@ typedef struct {
 
 static normal_equations equations_for(smoe_plane drawn, smoe_plane wanted) {
   normal_equations e = {0};
+  double bends = 0;
   const int stride = 1 + (int)(smoe_area(drawn) / MOST_SAMPLES);
   const float per_reach = 2 / (float)smoe_max(drawn.width, drawn.height);
   for (int y = 1; y + 1 < drawn.height; y += stride) {
     const float *above = smoe_line(drawn, y - 1), *here = smoe_line(drawn, y),
                 *below = smoe_line(drawn, y + 1);
     float sums[AXES][8] = {0};  // a row of the stiffness, and then the push
+    float row_bends = 0;
     for (int x = 1; x + 1 < drawn.width; x++) {
       const float dx = (here[x + 1] - here[x - 1]) / 2, dy = (below[x] - above[x]) / 2;
+      const float bend_x = (here[x + 1] + here[x - 1]) / 2 - here[x],
+                  bend_y = (below[x] + above[x]) / 2 - here[x];
+      row_bends += bend_x * bend_x + bend_y * bend_y;
       const float u = ((float)x - (float)drawn.width / 2) * per_reach,
                   v = ((float)y - (float)drawn.height / 2) * per_reach;
       const float slopes[8] = {dx,
@@ -40,11 +45,16 @@ static normal_equations equations_for(smoe_plane drawn, smoe_plane wanted) {
       for (int i = 0; i < AXES; i++)
         for (int j = 0; j < 8; j++) sums[i][j] += slopes[i] * slopes[j];
     }
+    bends += (double)stride * row_bends;
     for (int i = 0; i < AXES; i++) {
       for (int j = 0; j < AXES; j++) e.stiffness[i][j] += (double)stride * sums[i][j];
       e.push[i] += (double)stride * sums[i][AXES];
     }
   }
+  // Slopes over two pixels miss the finest detail. Where there is much of it, a full step would
+  // overshoot by more each time.
+  const double slopes = e.stiffness[0][0] + e.stiffness[1][1] + 1;
+  for (int i = 0; i < AXES; i++) e.push[i] *= slopes / (slopes + bends);
   return e;
 }
 
@@ -57,7 +67,7 @@ static smoe_plane luma_of(const sparse_camera *c, const sparse_target *target, i
 static double bits_for(int miss) { return miss ? 2 + log2f((float)abs(miss)) : 0; }
 
 static void choose_orders(sparse_camera *c) {
-  for (int axis = 0; axis < c->axes; axis++) {
+  for (int axis = 0; axis < SPARSE_PATH_AXES; axis++) {
     double bits[2] = {0};
     for (int order = 0; order < 2; order++) {
       c->second_order[axis] = order;
@@ -111,13 +121,9 @@ static void choose_margins(sparse_camera *c) {
   memcpy(c->margins, margins, sizeof margins);
 }
 
-smoe_status smoe_sparse_start_tracking(sparse_tracker *t, const float *measured,
-                                       const sparse_target *target, double lam, sparse_settings *s,
-                                       smoe_job *job) {
-  sparse_camera *c = &t->camera;
-  *c = (sparse_camera){s->width, s->height, s->frames, .axes = 2};
+static void take_moves(sparse_camera *c, const float *measured, smoe_plane middle, double lam) {
+  c->axes = 2;
   // Rounding to steps of q adds an error of stiffness * q^2 / 12, and halving q costs a bit.
-  const smoe_plane middle = luma_of(c, target, s->channels, c->frames / 2);
   const normal_equations e = equations_for(middle, middle);
   const double stiffness = (e.stiffness[0][0] + e.stiffness[1][1]) / 2 + 1;
   const float best = STEP_FACTOR * (float)sqrt(6 * lam / (SMOE_LN2 * stiffness));
@@ -136,6 +142,18 @@ smoe_status smoe_sparse_start_tracking(sparse_tracker *t, const float *measured,
   for (int frame = 0; frame < c->frames; frame++)
     for (int axis = c->axes; axis < AXES; axis++) c->steps[frame][axis] = 0;
   choose_margins(c);
+}
+
+smoe_status smoe_sparse_start_tracking(sparse_tracker *t, sparse_measured_path measured,
+                                       const sparse_target *target, double lam, sparse_settings *s,
+                                       smoe_job *job) {
+  sparse_camera *c = &t->camera;
+  *c =
+      (sparse_camera){s->width, s->height, s->frames, s->has_backdrop, .has_light = measured.light};
+  if (measured.moves)
+    take_moves(c, measured.moves, luma_of(c, target, s->channels, c->frames / 2), lam);
+  for (int i = 0; measured.light && i < 2 * c->frames; i++)
+    c->steps[i / 2][SPARSE_BRIGHTENING + i % 2] = measured.light[i];
   smoe_sparse_use_stage(c, s);
   return bring_up_to_date(t, job);
 }

@@ -12,9 +12,15 @@ typedef struct {
   size_t size;                              // of the path, with its length
 } sparse_tracker;
 
-// `measured` has each frame's axes in pixels. `lam` is for the error of all frames. The settings
+// As in sparse/format/camera.h. Either may be NULL.
+typedef struct {
+  const float *moves;  // for each frame, the camera's six axes in pixels
+  const int *light;    // and the steps of the light's two
+} sparse_measured_path;
+
+// `lam` is for the error of all frames. The settings
 // come with the frame's size, and get the stage's.
-smoe_status smoe_sparse_start_tracking(sparse_tracker *tracker, const float *measured,
+smoe_status smoe_sparse_start_tracking(sparse_tracker *tracker, sparse_measured_path measured,
                                        const sparse_target *target, double lam,
                                        sparse_settings *settings, smoe_job *job);
 

@@ -4,11 +4,12 @@
 
 #include "common/writer.h"
 #include "sparse/search/plan.h"
+#include "sparse/search/tracking.h"
 
-// `shape` has what the container gives. `path` is NULL, or has six numbers for each frame, as in
-// sparse/format/camera.h. The payload then starts with the path, and is of revision 1.
+// `shape` has what the container gives, and with an emphasis the background too. If there is a
+// path, the payload starts with it.
 smoe_status smoe_sparse_fit_views(sparse_settings shape, const sparse_target *target, int extent,
-                                  const float *path, sparse_wish wish, smoe_writer *payload,
+                                  sparse_measured_path path, sparse_wish wish, smoe_writer *payload,
                                   smoe_job *job);
 
 #endif

@@ -35,6 +35,11 @@ def _axes_at_tiles(shape: tuple[int, ...], height: int, width: int) -> Array:
     return np.moveaxis(moves, (0, 1), (2, 3))
 
 
+def _flow_of(warps: Array, axes: Array) -> Array:
+    """By einsum, since BLAS would start threads of its own, which go on spinning."""
+    return np.asarray(np.einsum("ta,an->tn", np.float32(warps), np.ascontiguousarray(axes.T)))
+
+
 def _fit(axes: Array, flow: Array, trust: Array) -> Array:
     """The warp that most of each frame's flow agrees with. The last axis has the tiles' x and y."""
     doubt = np.diag([SHIFT_DOUBT] * 2 + [WARP_DOUBT] * 4)
@@ -42,7 +47,7 @@ def _fit(axes: Array, flow: Array, trust: Array) -> Array:
     for tolerance in TOLERANCES:
         weighted = weights[:, None] * axes.T
         warps = np.linalg.solve(weighted @ axes + doubt, weighted @ flow[..., None])[..., 0]
-        misses = flow - np.float32(warps) @ axes.T
+        misses = flow - _flow_of(warps, axes)
         usual = (weights * np.abs(misses)).sum(axis=1, keepdims=True) / (
             weights.sum(axis=1, keepdims=True) + 1
         )
@@ -71,7 +76,7 @@ def _steps_between_frames(flows: Flows, height: int, width: int) -> Array:
     # A subject's own motion changes slowly, and the camera's doesn't. Once that of each tile is
     # taken away, all tiles agree on the camera, however large the subject is.
     for _ in range(POLISHES):
-        steps = _fit(axes, flow - np.median(flow - np.float32(steps) @ axes.T, axis=0), trust)
+        steps = _fit(axes, flow - np.median(flow - _flow_of(steps, axes), axis=0), trust)
     return steps
 
 
@@ -91,14 +96,27 @@ def _from_matrix(matrix: Array) -> list[float]:
     return [across, down, (a + d) / 2 - 1, (c - b) / 2, (a - d) / 2, (c + b) / 2]
 
 
+def path_of(matrices: Array, height: int, width: int) -> Array:
+    """(frames, 6), from warps in pixels that take the stage's points to each frame's."""
+    path = np.array([*map(_from_matrix, matrices)])
+    path[:, 2:] = max(width, height) / 2 * path[:, 2:].clip(-MOST_WARPS, MOST_WARPS)
+    return np.asarray(path, np.float32)
+
+
+def matrices_of(path: Array, height: int, width: int) -> Array:
+    """The inverse of `path_of`."""
+    reach = max(width, height) / 2
+    return np.array([_as_matrix(warp) for warp in path / [1, 1, reach, reach, reach, reach]])
+
+
 def measure_path(flows: Flows, height: int, width: int) -> Array:
     """(frames, 6) in pixels, about the camera's mean place."""
     reach, matrices = max(width, height) / 2, [np.eye(3)]
     for step in _steps_between_frames(flows, height, width):
         matrices.append(_as_matrix(step / reach) @ matrices[-1])
-    path = np.array([*map(_from_matrix, matrices @ np.linalg.pinv(np.mean(matrices, axis=0)))])
-    path[:, 2:] = path[:, 2:].clip(-MOST_WARPS, MOST_WARPS)
-    return np.asarray(reach * path, np.float32)
+    about_mean = matrices @ np.linalg.pinv(np.mean(matrices, axis=0))
+    about_mean[:, :2, 2] *= reach
+    return path_of(about_mean, height, width)
 
 
 def shake_of(path: Array, luma: Array, lam: float) -> float:

@@ -14,7 +14,8 @@ from pysmoe.stream.payload import Views
 
 def _fit(target: Target, views: Views, options: Options, job: Job) -> bytes:
     has_room_for_path = views.revision and target.settings.kind == Kind.VIDEO
-    start = NO_PATH if has_room_for_path and target.path is None else b""
+    has_light = target.staging and target.staging.light is not None
+    start = NO_PATH if has_room_for_path and target.path is None and not has_light else b""
     budget = None if options.budget is None else options.budget - len(start)
     lam_of_one_view = options.lam / views.present.sum()
     payload = start + fit_views(target, lam_of_one_view, budget, options.effort, options.seed, job)

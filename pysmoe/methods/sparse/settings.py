@@ -38,6 +38,7 @@ class Settings(NamedTuple):
     has_camera: bool = False
     margins: tuple[int, ...] = (0, 0)
     reference: Reference | None = None
+    has_backdrop: bool = False
 
     @classmethod
     def of_shape(cls, *shape: int) -> "Settings":

@@ -17,7 +17,9 @@ from pysmoe.stream import detail
 from pysmoe.stream.container import Header, Kind, Tag, needs_upgrade
 from pysmoe.stream.payload import Position
 
-REVISION = core.NEWEST_REVISION + 1  # which adds detail to a still picture
+REVISION = (
+    core.NEWEST_REVISION + 1
+)  # which adds detail to a still picture, and backdrops to a video
 
 
 class Layer(NamedTuple):
@@ -31,6 +33,7 @@ class KernelPicture:
     windows: Array  # of all layers' kernels
     texture: core.Texture | None = None
     camera: core.Camera | None = None
+    backdrop: Array | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of release 1 holds one layer's fields, and its kernels lack the later ones."""
@@ -55,8 +58,9 @@ class KernelPicture:
         return replace(self, texture=None)
 
     def source(self, at: Position = ()) -> core.Scene:
+        view = self.settings.view_at(at)
         return core.Scene(
-            self.settings, self.windows, self.settings.view_at(at), self.texture, self.camera
+            self.settings, self.windows, view, self.texture, self.camera, self.backdrop
         )
 
     def reliance(self) -> core.Scene:
@@ -69,7 +73,8 @@ class KernelPicture:
         return Planes(self.source(at).render(grid, job), self.space)
 
     def describe(self) -> Kernels:
-        return describe.kernels_of(self.windows, self.settings, self.space, self.camera)
+        camera = self.camera if self.settings.has_camera else None
+        return describe.kernels_of(self.windows, self.settings, self.space, camera)
 
     def segment(self, grid: Grid, job: Job, at: Position = ()) -> Array:
         return core.segment(
@@ -105,18 +110,20 @@ def _with_fields(shape: Settings, fields: dict[str, Any]) -> Settings:
 
 def _read_kernels(payload: bytes, header: Header, job: Job) -> KernelPicture:
     shape = Settings.of_shape(*header.shape)._replace(
-        revision=header.revision, reference=header.reference
+        revision=header.revision,
+        reference=header.reference,
+        has_backdrop=header.backdrop is not None,
     )
     payloads = [layer.payload for layer in header.layers[:-1]] + [payload]
     found, windows, texture, camera = core.read(
         shape, payloads, header.chunks.get(Tag.TEXTURE), job
     )
     layers = [Layer(_with_fields(shape, fields), kernels) for fields, kernels in found]
-    return KernelPicture(layers, windows, texture, camera)
+    return KernelPicture(layers, windows, texture, camera, header.backdrop)
 
 
 def read(payload: bytes, header: Header, job: Job) -> KernelPicture | WithDetail:
-    if header.revision <= core.NEWEST_REVISION:
+    if header.revision <= (REVISION if header.kind == Kind.VIDEO else core.NEWEST_REVISION):
         return _read_kernels(payload, header, job)
     if header.revision > REVISION or header.kind != Kind.IMAGE:
         raise needs_upgrade(f"revision {header.revision} of method 'sparse'")

@@ -8,13 +8,13 @@ import numpy as np
 from pysmoe._core.job import Job
 from pysmoe.control.options import Options
 from pysmoe.methods.action import lam_for
-from pysmoe.methods.sparse import camera, guide
+from pysmoe.methods.sparse import camera, ground, guide
 from pysmoe.methods.sparse.settings import Settings
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import CENTRED
 from pysmoe.picture.matching import choose_views, measure_disparity
 from pysmoe.stream.container import Kind
-from pysmoe.stream.payload import Views
+from pysmoe.stream.payload import Staging, Views
 
 # By effort. More views average more noise away.
 VIEWS_A_SIDE = (3, 3, 3, 3, 3, 3, 4, 4, 4, 5)
@@ -32,6 +32,8 @@ class Target(NamedTuple):
     views: Array
     guide: Array
     path: Array | None = None  # (frames, 6), as in csrc/sparse/format/camera.h
+    staging: Staging | None = None
+    emphasis: Array | None = None
 
 
 def _planes_of(views: Views, places: list[tuple[int, ...]], spare: int = 0) -> Array:
@@ -59,6 +61,16 @@ def _with_path(target: Target, path: Array) -> Target:
     return target._replace(path=path, guide=target.guide - moved)
 
 
+def _over_backdrop(plain: Target, staging: Staging) -> list[Target]:
+    if staging.forgiven is not None:
+        plain.planes[:, : staging.forgiven.shape[1]] += staging.forgiven
+    if staging.path is None and staging.light is None:
+        return [plain]
+    # If the path doesn't fit the budget, the backdrop is seen as it lies.
+    unstaged = plain._replace(staging=staging._replace(light=None))
+    return [plain if staging.path is None else _with_path(plain, staging.path), unstaged]
+
+
 def sequence_targets(views: Views, options: Options, job: Job) -> list[Target]:
     """With a camera path first, if one is likely to pay, and then without."""
     settings = Settings.of_shape(*views.pixels.shape)
@@ -68,7 +80,16 @@ def sequence_targets(views: Views, options: Options, job: Job) -> list[Target]:
     planes = _planes_of(views, places)
     seen_from = np.array([*map(settings.view_at, places)], np.float32)
     flows = guide.measure_flows(planes[:, 0], job)
-    plain = Target(settings, planes, seen_from, flows.velocities())
+    staging, even = views.staging, ground.hold(views.pixels, planes)
+    settings = settings._replace(
+        revision=views.revision,
+        background=even.background if even else settings.background,
+        has_backdrop=staging is not None and staging.backdrop is not None,
+    )
+    emphasis = even.emphasis if even else None
+    plain = Target(settings, planes, seen_from, flows.velocities(), None, staging, emphasis)
+    if staging and settings.has_backdrop:
+        return _over_backdrop(plain, staging)
     if not views.revision or len(planes) < camera.LEAST_FRAMES:
         return [plain]
     path = camera.measure_path(flows, *planes.shape[2:])
@@ -77,6 +98,6 @@ def sequence_targets(views: Views, options: Options, job: Job) -> list[Target]:
 
 
 def _lam_of(views: Views, options: Options, job: Job) -> float:
-    if options.budget is None:
+    if options.budget is None or views.staging:
         return options.lam
     return len(views.pixels) * lam_for(views.pixels[len(views.pixels) // 2], options.budget, job)

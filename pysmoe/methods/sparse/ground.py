@@ -1,0 +1,34 @@
+"""Keeping an even ground clean, in frames whose figures move or jump about on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pysmoe._core.encoder import depths_in_ground
+from pysmoe.picture.arrays import Array
+from pysmoe.picture.units import PLAIN_BYTES
+
+LEAST_SHARE = 0.5  # of all pixels. Less may be the black bars around a film.
+# A pixel's error counts by 1 + (its depth within the ground / DEPTH_UNIT)^4, up to a limit. That is
+# far steeper than in a still picture: marks that come and go catch the eye. On made sprites, these
+# values keep marks within 6 levels, and steeper ones cost the figures 2 dB or more.
+DEPTH_UNIT, MOST_WEIGHT = 1.5, 150
+
+
+class Ground(NamedTuple):
+    background: tuple[int, ...]  # the setting that draws it
+    emphasis: Array  # (frames, 2, H, W), as in csrc/sparse/search/annealer.h
+
+
+def hold(pixels: Array, planes: Array) -> Ground | None:
+    """If the frames have a ground, this also takes any faint noise out of it in their planes."""
+    middle = np.rint(pixels[len(pixels) // 2]).astype(np.uint8, order="C")
+    if (found := depths_in_ground(middle, PLAIN_BYTES, planes)) is None:
+        return None
+    background, depths = found
+    if np.count_nonzero(depths) < LEAST_SHARE * depths.size:
+        return None
+    for plane, level in zip(planes.swapaxes(0, 1), background, strict=False):
+        plane[depths > 0] = level
+    roots = np.sqrt(np.minimum(1 + (depths / DEPTH_UNIT) ** 4, MOST_WEIGHT))
+    return Ground(background, np.stack([roots, roots], axis=1))
