@@ -18,7 +18,7 @@ SHAKEN = drawn.handheld(12, turn=0.02)
 
 @pytest.fixture(scope="module")
 def shaken():
-    return pysmoe.load(pysmoe.encode_video(SHAKEN, max_bytes=500, effort=1))
+    return pysmoe.load(pysmoe.encode_video(SHAKEN, max_bytes=500, effort=1, detail=False))
 
 
 def measured_steps(frames):
@@ -34,7 +34,7 @@ def true_steps(count):
 
 def test_a_path_gains_much_on_a_shaken_clip(shaken, monkeypatch):
     monkeypatch.setattr(camera, "LEAST_SHAKE", np.inf)
-    without = pysmoe.encode_video(SHAKEN, max_bytes=500, effort=1)
+    without = pysmoe.encode_video(SHAKEN, max_bytes=500, effort=1, detail=False)
     assert (shaken.info.revision, pysmoe.info(without).revision) == (1, 0)
     assert psnr(SHAKEN, shaken.render()) > psnr(SHAKEN, pysmoe.decode(without)) + 4
 
@@ -43,7 +43,9 @@ def test_a_path_gains_much_on_a_shaken_clip(shaken, monkeypatch):
 def test_a_steady_camera_gives_a_file_that_old_decoders_read(kind):
     noise = np.random.default_rng(0).integers(-20, 20, SHAKEN.shape)
     frames = {"still": SHAKEN[0] + 0 * noise, "flat": 90 + 0 * noise, "noise": 128 + noise}[kind]
-    assert pysmoe.info(pysmoe.encode_video(np.uint8(frames), 3000, effort=0)).revision == 0
+    # A still scene is better off as a backdrop, which needs a newer decoder.
+    data = pysmoe.encode_video(np.uint8(frames), 3000, effort=0, detail=kind != "still")
+    assert pysmoe.info(data).revision == 0
 
 
 def test_a_large_moving_subject_and_noise_do_not_mislead_the_path():
@@ -57,6 +59,16 @@ def test_a_large_moving_subject_and_noise_do_not_mislead_the_path():
     assert np.abs(misses - misses.mean(axis=0)).mean() < 0.25
 
 
+def test_a_path_is_not_led_astray_by_the_finest_detail():
+    y, x = np.indices((48, 64))
+    moves = [(0.9 * np.sin(1.1 * t), 0.7 * np.cos(0.8 * t)) for t in range(12)]
+    stripes = [np.sin(2.3 * (x + a) + (y + b) / 4) * np.sin((y + b) / 5) for a, b in moves]
+    frames = np.uint8(128 + 90 * np.array(stripes))
+    data = pysmoe.encode_video(frames, 2000, effort=3, detail=False)
+    assert pysmoe.info(data).revision == 1
+    assert psnr(frames, pysmoe.decode(data)) > 25
+
+
 def test_the_camera_stands_still_over_a_cut():
     other = np.random.default_rng(0).integers(0, 256, (24, 32, 3)).repeat(4, 0).repeat(4, 1)
     steps = measured_steps(np.array([*drawn.handheld(6, (96, 128)), other, other]))
@@ -64,11 +76,12 @@ def test_the_camera_stands_still_over_a_cut():
     assert np.abs(steps[:5] - true_steps(6)).max() < 0.5
 
 
-def test_what_a_pan_uncovers_is_as_good_as_the_middle():
+@pytest.mark.parametrize("detail", [False, True])
+def test_what_a_pan_uncovers_is_as_good_as_the_middle(detail):
     frames = drawn.handheld(12, (48, 96), pan=3)
-    decoded = pysmoe.decode(data := pysmoe.encode_video(frames, 1500, effort=1))
+    decoded = pysmoe.decode(data := pysmoe.encode_video(frames, 1500, effort=1, detail=detail))
     uncovered, middle = np.s_[-3:, :, -12:], np.s_[4:8, :, 24:72]
-    assert pysmoe.info(data).revision == 1
+    assert pysmoe.info(data).revision == 1 + detail
     assert psnr(frames[uncovered], decoded[uncovered]) > psnr(frames[middle], decoded[middle]) - 3
 
 
@@ -90,7 +103,8 @@ def test_a_path_never_passes_a_small_budget(size):
 
 def with_path(steps):
     """A steady clip's kernels, seen through six axes that all take these steps."""
-    header, payload = container.unpack(pysmoe.encode_video(SHAKEN[[0] * 3], 3000, effort=0))
+    steady = pysmoe.encode_video(SHAKEN[[0] * 3], 3000, effort=0, detail=False)
+    header, payload = container.unpack(steady)
     coder = Coder()
     for count, value in (3, 2), (8, 7), (9, 0), (9, 0), (7, 0), (7, 0):
         coder.uniform(count, value)

@@ -131,9 +131,8 @@ def test_kernels_of_a_reduced_picture_are_refused():
         pysmoe.load(container.pack(header, bytes([payload[0] + 1]) + bytes(payload[1:])))
 
 
-@pytest.mark.parametrize("name", ["sparse-video", "sparse-light-field"])
-def test_only_a_still_picture_may_have_detail(name):
-    header, payload = container.unpack(STREAMS[name])
+def test_a_light_field_has_no_detail():
+    header, payload = container.unpack(STREAMS["sparse-light-field"])
     with pytest.raises(pysmoe.DecodeError, match="revision 2"):
         pysmoe.load(container.pack(replace(header, revision=2), bytes(payload)))
 
