@@ -1,4 +1,4 @@
-"""Light fields (folders of ROW_COLUMN views) and .y4m clips against AV1 and x265.
+"""Light fields (folders of ROW_COLUMN views) and clips against AV1 and x265.
 
 Sizes are at equal RGB PSNR. Both rivals take the views in snake order. We get 0.85 of AV1's
 bytes at each of two of its levels. It needs aomenc and aomdec, from Debian's aom-tools.

@@ -1,4 +1,4 @@
-"""Light fields (folders of ROW_COLUMN views) and .y4m clips against x265, at equal RGB PSNR.
+"""Light fields (folders of ROW_COLUMN views) and clips against x265, at equal RGB PSNR.
 
 x265 takes the views in snake order, at QP 50, 44 and 38. Each of its points is compared with our
 curve through the given rates, which are lams for one view or frame. JPEG 2000 codes the middle
@@ -14,7 +14,7 @@ from rivals import by_pillow, by_x265, size_for
 
 import pysmoe
 from pysmoe.files.light_fields import field_files
-from pysmoe.files.video import y4m
+from pysmoe.files.video import video_files
 from pysmoe.picture.arrays import Array
 
 QPS = 50, 44, 38
@@ -27,10 +27,10 @@ def psnr(original: Array, decoded: Array) -> float:
 
 
 def read(path: Path) -> Array:
-    """A light field's folder, or a .y4m clip."""
+    """A light field's folder, or a clip in any form that `pysmoe encode` takes."""
     if path.is_dir():
         return field_files.read_folder(path, None, keep_axes=True)[0]
-    return np.array([*y4m.read(path).frames])
+    return np.array([*video_files.read_clip(path).frames])
 
 
 def in_snake_order(pixels: Array) -> Array:

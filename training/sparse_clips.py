@@ -27,7 +27,7 @@ from pysmoe.methods.sparse.clips.mosaic import Mosaic
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import container, groups
 
-CLIPS, LAMS, FRAMES = 48, (200, 1200, 3000, 500, 7000), (48, 30, 20)
+CLIPS, LAMS, FRAMES = 72, (200, 1200, 3000, 500, 7000), (48, 30, 20)
 LOSS_WEIGHT = 2  # a clip that gets worse for its backdrop counts so many times
 
 
@@ -83,6 +83,11 @@ def fit_factors(rows: Array) -> str:
     return f"{fitted.x.round(2)}, which miss by {np.sqrt(np.mean(fitted.fun**2)):.0%}"
 
 
+def near_best(choices: Array, scores: Array) -> Array:
+    """The mean of the choices that come near the best score. A few clips can't tell those apart."""
+    return np.asarray(choices[scores >= 0.95 * scores.max()].mean(axis=0))
+
+
 def fit_threshold(trials: list[Trial]) -> str:
     gains, finenesses, savings = np.transpose([(t.gain, t.fineness, t.saving) for t in trials])
     worth = np.where(savings < 0, LOSS_WEIGHT * savings, savings)
@@ -90,8 +95,8 @@ def fit_threshold(trials: list[Trial]) -> str:
     def taken(least: float, slope: float) -> Array:
         return np.asarray(gains > least - slope * finenesses.clip(*forecast.FINENESSES))
 
-    choices = product(np.arange(0.6, 1.1, 0.02), np.arange(0, 0.2, 0.02))
-    best = max(choices, key=lambda choice: worth @ taken(*choice))
+    choices = np.array([*product(np.arange(0.6, 1.1, 0.01), np.arange(0, 0.2, 0.01))])
+    best = near_best(choices, np.array([worth @ taken(*choice) for choice in choices]))
     chosen = savings * taken(*best)
     return (
         f"{np.round(best, 2)}, which save {chosen.mean():.1%}, and lose {-chosen.min():.1%} at most"
@@ -100,7 +105,8 @@ def fit_threshold(trials: list[Trial]) -> str:
 
 def fit_lead(leads: Array) -> str:
     quick, real = leads.T
-    return f"{max(np.arange(0, 0.8, 0.02), key=lambda least: real @ (quick > least)):.2f}"
+    choices = np.arange(0, 0.8, 0.02)
+    return f"{near_best(choices, (quick > choices[:, None]) @ real):.2f}"
 
 
 def main(folder: Path) -> None:

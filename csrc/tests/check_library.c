@@ -111,15 +111,14 @@ static void check_memory_limit(const char *name, smoe_request request) {
   }
 }
 
-static void check_seeking(void) {
-  load("sparse-video.smoe");
+static void check_seeking(const char *name, const double frames[5]) {
+  const smoe_info info = load(name);
   smoe_decoder *decoder;
   CHECK(smoe_open(data, size, NULL, &decoder) == SMOE_OK);
-  const double frames[] = {33, 2.5, 17, 16, -3};
-  for (size_t i = 0; i < sizeof frames / sizeof *frames; i++) {
+  for (int i = 0; i < 5; i++) {
     const smoe_request request = {.frame = frames[i]};
     CHECK(smoe_render(decoder, &request, whole, ROOM) == SMOE_OK && decode(request) == SMOE_OK);
-    CHECK(!memcmp(pixels, whole, 32 * 24 * 3));
+    CHECK(!memcmp(pixels, whole, (size_t)info.width * info.height * 3));
   }
   smoe_close(decoder);
 }
@@ -150,7 +149,15 @@ int main(void) {
   check_metadata();
   check_layouts();
   check_refusals();
-  check_seeking();
+  check_seeking("sparse-video.smoe", (double[]){33, 2.5, 17, 16, -3});
+#if !defined(SMOE_HAS_DETAIL)
+  check_seeking("sparse-shots.smoe", (double[]){22, 2.5, 14, 15, 10});
+  check_memory_limit("sparse-backdrop.smoe",
+                     (smoe_request){.width = 9, .height = 40, .channels = 3});
+#else
+  load("sparse-backdrop.smoe");
+  CHECK(decode((smoe_request){0}) == SMOE_OTHER_METHOD);
+#endif
   check_memory_limit("sparse-video.smoe", (smoe_request){.width = 9, .height = 40, .channels = 3});
   check_memory_limit("sparse-alpha.smoe", (smoe_request){.width = 90, .height = 70, .channels = 4});
 #if !defined(SMOE_NO_AMS)

@@ -88,7 +88,6 @@ cdef extern from "sparse/search/views.h" nogil:
         const float *guide
         const float *planes
         const float *emphasis
-        const smoe_planes *backdrop
     ctypedef struct sparse_wish:
         double lam
         int64_t budget
@@ -99,8 +98,8 @@ cdef extern from "sparse/search/views.h" nogil:
         const float *moves
         const int *light
     smoe_status smoe_sparse_fit_views(
-        sparse_settings, const sparse_target *, int extent, sparse_measured_path, sparse_wish,
-        smoe_writer *, smoe_job *)
+        sparse_settings, const sparse_target *, int extent, sparse_measured_path,
+        const smoe_planes *backdrop, sparse_wish, smoe_writer *, smoe_job *)
 
 FILE, PLACEHOLDER, PACKETS = SMOE_MAKE_FILE, SMOE_MAKE_PLACEHOLDER, SMOE_MAKE_PACKETS
 LETTERING_CELL = SMOE_LETTERING_CELL
@@ -300,17 +299,19 @@ def fit_views(given, double lam, budget, int effort, uint64_t seed, Job job):
     if emphasis is not None:
         target.emphasis = &emphasis[0, 0, 0, 0]
     cdef sparse_wish wish = sparse_wish(lam, SMOE_NO_BUDGET, effort, seed, 0, 0)
-    cdef smoe_planes backdrop
+    cdef smoe_planes backdrop_planes
+    cdef const smoe_planes *backdrop = NULL
     if given.staging:
         wish.expected_size = given.staging.expected_size
+        target.largest_radius = given.staging.largest_radius
     if given.staging and given.staging.backdrop is not None:
-        backdrop = planes_of(given.staging.backdrop)
-        target.backdrop, target.largest_radius = &backdrop, given.staging.largest_radius
+        backdrop_planes = planes_of(given.staging.backdrop)
+        backdrop = &backdrop_planes
     if budget is not None:
         wish.budget = min(budget, MOST_BYTES)
     cdef int extent = max(given.settings.leading)
     cdef smoe_job *c_job = job.begin()
     cdef smoe_writer out = smoe_new_writer(c_job)
     with nogil:
-        status = smoe_sparse_fit_views(settings, &target, extent, path, wish, &out, c_job)
+        status = smoe_sparse_fit_views(settings, &target, extent, path, backdrop, wish, &out, c_job)
     return take_result(&out, status, job)

@@ -73,6 +73,9 @@ cdef extern from "sparse/render/segments.h" nogil:
     smoe_source smoe_sparse_source_of(const sparse_scene *)
     smoe_status smoe_sparse_segment(const sparse_scene *, const smoe_grid *, int32_t *, smoe_job *)
 
+cdef extern from "sparse/render/backdrop.h" nogil:
+    void smoe_sparse_warp_planes(const smoe_planes *, const double *, bint, const smoe_planes *)
+
 cdef extern from "sparse/detailed/detailed.h" nogil:
     ctypedef struct sparse_detailed:
         pass
@@ -287,6 +290,16 @@ cdef class Scene(Source):
         if self.scene.view.depth_gain:
             self.scene.channels, self.scene.background[0] = 1, 0
         self.c = smoe_sparse_source_of(&self.scene)
+
+
+def warped(const float[:, :, ::1] planes, const double[:, ::1] warp, shape, bint marks_outside):
+    """Up to three planes, at this shape. As in smoe_sparse_warp_planes, with a warp (2, 3)."""
+    assert planes.shape[0] <= 3 and warp.shape[0] == 2 and warp.shape[1] == 3
+    out = np.empty((planes.shape[0], *shape), np.float32)
+    cdef smoe_planes given = planes_of(planes), result = planes_of(out)
+    with nogil:
+        smoe_sparse_warp_planes(&given, &warp[0, 0], marks_outside, &result)
+    return out
 
 
 def detail_size(settings, int shift):

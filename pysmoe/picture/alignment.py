@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pysmoe._core.sparse import warped
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import halve
 
@@ -43,25 +44,14 @@ def shift(across: float, down: float) -> Array:
 
 
 def seen_through(
-    planes: Array, warp: Array, shape: tuple[int, ...], order: int = 1, beyond: float | None = None
+    planes: Array, warp: Array, shape: tuple[int, ...], marks_outside: bool = False
 ) -> Array:
-    """(C, *shape). What lies `beyond` the planes is that value, or by default the nearest pixel."""
-    from scipy.ndimage import affine_transform
-
+    """(C, *shape). What lies outside the planes is the nearest pixel, or if it is marked NaN."""
     if shape == planes.shape[1:] and np.array_equal(warp, np.eye(3)):
         return planes
     from_middle, to_corner = (1 - np.array(shape)) / 2, (np.array(planes.shape[1:]) - 1) / 2
     matrix = shift(*to_corner[::-1]) @ warp @ shift(*from_middle[::-1])
-    by_rows = matrix[np.ix_([1, 0, 2], [1, 0, 2])]
-    seen = np.array(
-        [affine_transform(p, by_rows, 0, shape, None, order, "nearest") for p in planes]
-    )
-    if beyond is not None:
-        at = np.einsum("ij,jyx->iyx", by_rows[:2], [*np.indices(shape), np.ones(shape)])
-        seen[:, (np.abs(at - to_corner[:, None, None]) > to_corner[:, None, None] + 0.5).any(0)] = (
-            beyond
-        )
-    return seen
+    return warped(np.ascontiguousarray(planes, np.float32), matrix[:2], shape, marks_outside)
 
 
 def _products(first: Array, second: Array) -> Array:
@@ -141,7 +131,7 @@ def align(picture: Array, frame: Array, warp: Array) -> Array:
         of_picture, of_frame = (_to_full_size(p.shape, halvings) for p in (picture, frame))
         small = np.linalg.inv(of_picture) @ warp @ of_frame
         for _ in range(MOST_STEPS):
-            seen = seen_through(small_picture, small, small_frame.shape[1:], beyond=np.nan)
+            seen = seen_through(small_picture, small, small_frame.shape[1:], marks_outside=True)
             small = small @ (step := _step(seen, small_frame))
             if (
                 np.abs((step - np.eye(3)) @ [*small_frame.shape[:0:-1], 2]).max()

@@ -12,7 +12,7 @@ from pysmoe.errors import DecodeError
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import backdrops, container
 from pysmoe.stream.container import Header
-from pysmoe.stream.payload import Method, Picture
+from pysmoe.stream.payload import Picture, Reader
 
 MAX_FRAMES = 64  # in a group that a decoder takes
 NO_PATH = container.sized(b"")  # starts a sparse group, from revision 1 on, that has no path
@@ -82,7 +82,7 @@ class Groups:
     _drawn: tuple[bytes, Array] | None = None
 
     def __init__(
-        self, method: Method, payload: bytes, header: Header, max_pixels: int | None
+        self, method: Reader, payload: bytes, header: Header, max_pixels: int | None
     ) -> None:
         self._lengths, self._payloads, self._backdrops = zip(*split(payload, header), strict=True)
         self._method, self._header, self._max_pixels = method, header, max_pixels

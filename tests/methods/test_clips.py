@@ -1,6 +1,7 @@
 """Long clips: backdrops, cuts, light, things that jump, and files that older releases read."""
 
 import tracemalloc
+from unittest import mock
 
 import drawn
 import numpy as np
@@ -11,6 +12,7 @@ from watched import passers_by, yard
 import pysmoe
 from pysmoe._core.job import Job
 from pysmoe.api.sequences import LazyFrames
+from pysmoe.methods.sparse.clips import forecast
 from pysmoe.methods.sparse.clips.shots import find_takes
 from pysmoe.picture.metrics import psnr
 from pysmoe.stream import container, groups
@@ -96,6 +98,21 @@ def barred(frames):
 )
 def test_groups_end_at_cuts(shots):
     assert lengths_in(np.concatenate(shots)) == [len(shot) for shot in shots]
+
+
+@pytest.mark.parametrize("max_bytes", [500, 1000, 2000])
+def test_the_paths_over_backdrops_get_their_bytes_however_little_else_moves(max_bytes):
+    frames = np.concatenate([PANNED[:12], PANNED[:14, ::-1, :, ::-1]])
+    with mock.patch.object(forecast, "LEAST_GAIN", -np.inf):
+        data = pysmoe.encode_video(frames, max_bytes=max_bytes, effort=1)
+    assert all(group.backdrop and group.payload[0] for group in groups_of(data))
+    assert np.ptp([*map(psnr, frames, pysmoe.decode(data))]) < 5
+
+
+def test_a_fade_in_a_later_group_gets_the_bytes_for_its_light():
+    frames = np.uint8(YARD[0] * (2.2 - np.arange(70) / 36).clip(0, 1)[:, None, None, None])
+    decoded = through(frames, 700)
+    assert min(map(psnr, frames[40:], decoded[40:])) > psnr(frames[0], decoded[0]) - 0.5
 
 
 def test_the_frames_beside_a_cut_are_as_good_as_in_shots_that_are_coded_apart():

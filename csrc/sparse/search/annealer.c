@@ -189,10 +189,7 @@ sparse_scene smoe_sparse_annealer_scene(sparse_annealer *a) {
   update_windows(a);
   sparse_settings sharp = a->lattice->settings;
   sharp.softness = 0;
-  sparse_scene scene =
-      smoe_sparse_scene_of(&sharp, a->windows, a->earlier.kernels.count + a->count);
-  scene.backdrop = a->target.backdrop;
-  return scene;
+  return smoe_sparse_scene_of(&sharp, a->windows, a->earlier.kernels.count + a->count);
 }
 
 smoe_status smoe_sparse_redraw(sparse_annealer *a, smoe_coder *coder, smoe_job *job) {

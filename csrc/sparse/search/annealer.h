@@ -34,8 +34,10 @@ typedef struct {
   // If the settings have a reference: its planes on these samples, and then the
   // SPARSE_HIDDEN_PLANES. Such a target needs an emphasis, and has no discounts.
   const float *reference;
-  bool hides_contrast;          // if not, the hidden planes are passed over, which is quicker
-  const smoe_planes *backdrop;  // of a video, or NULL
+  bool hides_contrast;  // if not, the hidden planes are passed over, which is quicker
+  // If the settings have a backdrop: its planes as each frame shows them, or as all do alike.
+  const float *behind;
+  int behind_count;
   // Over a backdrop, no kernel is larger. The largest have the lowest peak, so the others are then
   // less opaque too, and can correct the backdrop as well as hide it.
   float largest_radius;

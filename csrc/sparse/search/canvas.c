@@ -142,6 +142,22 @@ static void take_reference(const drawing *d, const sparse_sums *gains, size_t ti
   }
 }
 
+// Adds the backdrop to values that were drawn over a background of 0.
+SPECIALISED void take_backdrop(const drawing *d, const sparse_sums *sums, size_t sample, int width,
+                               int height, sparse_tile values[3]) {
+  const sparse_target *target = &d->annealer->target;
+  const size_t stride = (size_t)d->grid.x.count, samples = stride * d->grid.y.count;
+  const int planes = d->colours.planes, first = d->view % target->behind_count * planes;
+  for (int plane = 0; plane < planes; plane++) {
+    const float *weights = plane ? sums->chroma_weight : sums->luma_weight;
+    sparse_tile behind;
+    fill_tile(behind, target->behind + (first + plane) * samples + sample, stride, width, height,
+              0);
+    for (int i = 0; i < SPARSE_TILE_PIXELS; i++)
+      values[plane][i] += SPARSE_BACKGROUND_WEIGHT / weights[i] * behind[i];
+  }
+}
+
 // `width` and `height` are those of the tile's part that lies within the picture.
 SPECIALISED void take_tile(const drawing *d, const sparse_patch *p, int column, int row, int width,
                            int height) {
@@ -170,6 +186,7 @@ SPECIALISED void take_tile(const drawing *d, const sparse_patch *p, int column, 
   }
   if (SMOE_HAS_REFERENCE && a->target.reference)
     take_reference(d, &p->gains->tiles[row][column], tile, sample, width, height, values);
+  if (SPARSE_SLICES && a->target.behind) take_backdrop(d, sums, sample, width, height, values);
   if (a->target.overshoot) forgive_clipping(d, values, targets);
   for (int plane = 0; plane < channels; plane++) {
     const float *value = values[plane];
@@ -200,13 +217,9 @@ smoe_status smoe_sparse_canvas_draw(const sparse_annealer *a, int view, smoe_job
   const sparse_settings *s = &a->lattice->settings;
   drawing d = {a, sparse_grid_at(s, a->target.pitch), view,
                smoe_centred_colours(s->channels, 1, 0)};
-  sparse_scene scene = {a->windows,
-                        a->earlier.kernels.count + a->count,
-                        s->channels,
-                        .view = a->target.views[view],
-                        .reference = s->reference,
-                        .backdrop = a->target.backdrop};
-  for (int i = 0; i < 3 && !scene.view.depth_gain; i++)
+  sparse_scene scene = {a->windows, a->earlier.kernels.count + a->count, s->channels,
+                        .view = a->target.views[view], .reference = s->reference};
+  for (int i = 0; i < 3 && !scene.view.depth_gain && !s->has_backdrop; i++)
     scene.background[i] = (float)s->background[i];
   return smoe_sparse_render_patches(&scene, &d.grid, take_patch, &d, job);
 }

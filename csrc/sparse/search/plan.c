@@ -130,7 +130,7 @@ sparse_plan smoe_sparse_plan(sparse_wish wish, const smoe_estimate *estimate,
   if (!s->layer) {
     smoe_sparse_use_usual_lattice(s);
     double radius = fmin(smoe_max(s->width, s->height) / 2.0, COARSEST_RADIUS);
-    if (SPARSE_SLICES && target->backdrop) radius = fmin(radius, target->largest_radius);
+    if (SPARSE_SLICES && s->has_backdrop) radius = fmin(radius, target->largest_radius);
     s->coarsest = level_near(s, radius);
     if (!s->sketch_shift)
       s->sketch_shift = smoe_sparse_sketch_shift_for(s, plan.expected_size, target->pitch);

@@ -96,7 +96,7 @@ static smoe_status start_with_halved_target(anneal *a) {
   const smoe_grid grid = sparse_grid_at(&a->problem->settings, t.pitch);
   const int rows = grid.y.count, columns = grid.x.count,
             count = t.count * a->problem->settings.channels;
-  if (smoe_min(rows, columns) < LEAST_HALVED_SIDE || t.reference || t.backdrop)
+  if (smoe_min(rows, columns) < LEAST_HALVED_SIDE || t.reference || t.behind)
     return smoe_sparse_annealer_set_target(a->annealer, &t);
   const smoe_planes half = smoe_new_planes(&a->halved, count + (t.emphasis ? 2 * t.count : 0),
                                            smoe_ceil_div(rows, 2), smoe_ceil_div(columns, 2));

@@ -6,8 +6,8 @@ from pysmoe._core.encoder import fit_views
 from pysmoe._core.job import Job
 from pysmoe.control.options import Options
 from pysmoe.errors import BudgetError, DecodeError
-from pysmoe.methods.sparse.target import Target, sequence_targets
-from pysmoe.stream.container import Kind
+from pysmoe.methods.sparse.target import Target, path_target, sequence_targets
+from pysmoe.stream.container import Kind, Reader
 from pysmoe.stream.groups import NO_PATH
 from pysmoe.stream.payload import Views
 
@@ -22,6 +22,17 @@ def _fit(target: Target, views: Views, options: Options, job: Job) -> bytes:
     if options.budget is not None and len(payload) > options.budget:
         raise BudgetError(len(payload))
     return payload
+
+
+def size_of_path(views: Views, options: Options, job: Job) -> int:
+    """The bytes that a staged group's path and light take at this lam."""
+    target = path_target(views)
+    assert target.staging
+    if target.path is None and target.staging.light is None:
+        return 0
+    reader = Reader(fit_views(target, options.lam / len(views.pixels), 0, 0, 0, job))
+    reader.sized()
+    return reader.taken
 
 
 def encode_views(views: Views, options: Options, job: Job) -> bytes:

@@ -61,14 +61,28 @@ def _with_path(target: Target, path: Array) -> Target:
     return target._replace(path=path, guide=target.guide - moved)
 
 
-def _over_backdrop(plain: Target, staging: Staging) -> list[Target]:
+def _over_backdrop(plain: Target, staging: Staging) -> Target:
     if staging.forgiven is not None:
         plain.planes[:, : staging.forgiven.shape[1]] += staging.forgiven
-    if staging.path is None and staging.light is None:
-        return [plain]
-    # If the path doesn't fit the budget, the backdrop is seen as it lies.
-    unstaged = plain._replace(staging=staging._replace(light=None))
-    return [plain if staging.path is None else _with_path(plain, staging.path), unstaged]
+    return plain if staging.path is None else _with_path(plain, staging.path)
+
+
+def _frames_of(views: Views, settings: Settings) -> tuple[Array, Array]:
+    """The planes, and the view of each."""
+    places = list(np.ndindex(settings.leading))
+    return _planes_of(views, places), np.array([*map(settings.view_at, places)], np.float32)
+
+
+def path_target(views: Views) -> Target:
+    """Enough to write a staged group's path, but not to fit its kernels."""
+    assert views.staging
+    settings = Settings.of_shape(*views.pixels.shape)._replace(
+        revision=views.revision, has_backdrop=True
+    )
+    no_guide = np.zeros((1, 1, 1, 2), np.float32)
+    return Target(
+        settings, *_frames_of(views, settings), no_guide, views.staging.path, views.staging
+    )
 
 
 def sequence_targets(views: Views, options: Options, job: Job) -> list[Target]:
@@ -76,9 +90,7 @@ def sequence_targets(views: Views, options: Options, job: Job) -> list[Target]:
     settings = Settings.of_shape(*views.pixels.shape)
     if settings.kind == Kind.LIGHT_FIELD:
         return [_light_field_target(views, settings, options.effort, job)]
-    places = list(np.ndindex(settings.leading))
-    planes = _planes_of(views, places)
-    seen_from = np.array([*map(settings.view_at, places)], np.float32)
+    planes, seen_from = _frames_of(views, settings)
     flows = guide.measure_flows(planes[:, 0], job)
     staging, even = views.staging, ground.hold(views.pixels, planes)
     settings = settings._replace(
@@ -89,7 +101,7 @@ def sequence_targets(views: Views, options: Options, job: Job) -> list[Target]:
     emphasis = even.emphasis if even else None
     plain = Target(settings, planes, seen_from, flows.velocities(), None, staging, emphasis)
     if staging and settings.has_backdrop:
-        return _over_backdrop(plain, staging)
+        return [_over_backdrop(plain, staging)]
     if not views.revision or len(planes) < camera.LEAST_FRAMES:
         return [plain]
     path = camera.measure_path(flows, *planes.shape[2:])

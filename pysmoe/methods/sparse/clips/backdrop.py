@@ -16,7 +16,7 @@ from pysmoe.stream.container import Header
 
 CONTAINER_BYTES = 7  # that a file has, and a backdrop hasn't
 # Detail is quick, and is taken if it beats the quickest kernels by this share of its size in J.
-# In training/sparse_clips.py, any value from 0.26 to 0.68 did equally well.
+# It is from training/sparse_clips.py.
 QUICK_LEAD = 0.4
 
 

@@ -20,13 +20,18 @@ JUDGED_AT = 0.05, 0.5, 0.95  # where in a group its frames are compared with the
 LEAST_FRAMES = 4  # of a take that has a backdrop
 # These are from training/sparse_clips.py. They turn the estimate's sizes into a group's: that of
 # what lasts in it, and that of what changes. The first pair is without a backdrop.
-ALONE_COSTS, OVER_COSTS, BACKDROP_COST = (1.54, 1.77), (1.67, 1.25), 1.02
+ALONE_COSTS, OVER_COSTS, BACKDROP_COST = (1.45, 2.08), (1.48, 1.31), 1.01
 # A backdrop must promise to lower the J of what lasts by this factor, at one bit for each pixel. It
 # is below 1, since the estimate doesn't know that kernels hide what they replace. It is lower in a
 # finer picture, where detail is cheaper than kernels.
-LEAST_GAIN, GAIN_PER_FINENESS = 0.76, 0.06
+LEAST_GAIN, GAIN_PER_FINENESS = 0.77, 0.08
 FINENESSES = -2, 1  # that were tried
 MOST_LEFT = 0.85  # of that J. A backdrop that leaves more, as an even one does, is of no use.
+# The rest is by judgement. Within this of the gain that is needed, the forecast is often wrong.
+DOUBT = 0.08
+# A backdrop that leaves less than this share is the whole scene, as in a plain pan. Kernels alone
+# would have to draw all that the pan uncovers, so it may be far better than it promises.
+CLEAN_LEFT, CLEAN_FAVOUR = 0.25, 0.3
 BACKDROP_BYTES = 20  # of the smallest
 
 
@@ -39,10 +44,10 @@ class Expected(NamedTuple):
     def size(self) -> float:
         return self.backdrop + float(self.groups.sum())
 
-    def corrected(self, backdrop: float, first_group: float) -> "Expected":
-        """The same size, shared as these real sizes say. The first group shows the backdrop."""
+    def corrected(self, backdrop: float, number: int, group: float) -> "Expected":
+        """The same size, shared as the real sizes of the backdrop and of one group over it say."""
         over = self.groups * self.shows
-        found = over * first_group / over[0]
+        found = over * group / over[number]
         factor = (self.backdrop + over.sum()) / (backdrop + found.sum())
         groups = np.where(self.shows, factor * found, self.groups)
         return self._replace(backdrop=factor * backdrop, groups=groups)
@@ -57,27 +62,41 @@ class Forecast(NamedTuple):
     backdrop: Array | None = None
     left: Array | None = None  # of each group's middle frame, over the backdrop
 
+    def left_at(self, lam: float) -> float:
+        """The share of the J of what lasts that a backdrop leaves to the kernels."""
+        alone = _cost_at(self.scenes, lam)
+        if self.left is None or not alone.any():
+            return 1
+        return float(np.minimum(alone, _cost_at(self.left, lam)).sum() / alone.sum())
+
     def gain_at(self, lam: float) -> float:
-        """The factor by which a backdrop promises to lower the J of what lasts."""
-        if self.backdrop is None or self.left is None:
+        """The factor by which a backdrop promises to lower that J, its own included."""
+        if self.backdrop is None or (left := self.left_at(lam)) >= MOST_LEFT:
             return 0
-        alone, over = _cost_at(self.scenes, lam), _cost_at(self.left, lam)
-        if (left := np.minimum(alone, over).sum()) >= MOST_LEFT * alone.sum():
-            return 0
-        return float(alone.sum() / (left + _cost_at(BACKDROP_BYTES + self.backdrop, lam)))
+        own = _cost_at(BACKDROP_BYTES + self.backdrop, lam) / _cost_at(self.scenes, lam).sum()
+        return float(1 / (left + own))
 
     def fineness_at(self, lam: float) -> float:
         """log2 of a scene's bits for each pixel."""
         return float(np.log2(8 * action.size_at(self.scenes, lam).mean() / self.pixels))
 
-    def _pays_at(self, lam: float) -> bool:
-        fineness = np.clip(self.fineness_at(lam), *FINENESSES)
-        return bool(self.gain_at(lam) > LEAST_GAIN - GAIN_PER_FINENESS * fineness)
+    def _margin_at(self, lam: float) -> float:
+        """How much more a backdrop promises than it needs to."""
+        fineness = float(np.clip(self.fineness_at(lam), *FINENESSES))
+        margin = self.gain_at(lam) - (LEAST_GAIN - GAIN_PER_FINENESS * fineness)
+        return margin + CLEAN_FAVOUR * (len(self.scenes) > 1 and self.left_at(lam) < CLEAN_LEFT)
 
-    def at(self, lam: float) -> Expected:
+    def is_in_doubt(self, lam: float) -> bool:
+        """Whether a take of one group should be coded both ways."""
+        below = CLEAN_FAVOUR if self.left_at(lam) < CLEAN_LEFT else DOUBT
+        return len(self.scenes) == 1 and -below < self._margin_at(lam) < DOUBT
+
+    def at(self, lam: float, favour: float = 0) -> Expected:
+        """`favour` is added to a backdrop's margin."""
         changes = action.size_at(self.changes, lam)
         alone = np.dot(ALONE_COSTS, [action.size_at(self.scenes, lam), changes])
-        if self.backdrop is None or self.left is None or not self._pays_at(lam):
+        pays = self.gain_at(lam) and self._margin_at(lam) + favour > 0
+        if self.backdrop is None or self.left is None or not pays:
             return Expected(0, alone, np.zeros(len(alone), bool))
         over = np.dot(OVER_COSTS, [action.size_at(self.left, lam), changes])
         shows = _cost_at(self.left, lam) < _cost_at(self.scenes, lam)

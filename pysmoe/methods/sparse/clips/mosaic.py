@@ -34,9 +34,9 @@ def pixels_of(planes: Array) -> Array:
     return np.asarray(np.einsum("cp,pyx->yxc", matrix[:, :-1], planes) + matrix[:, -1])
 
 
-def _on_mosaic(frame: Array, warp: Array, shape: tuple[int, ...], order: int = 1) -> Array:
+def _on_mosaic(frame: Array, warp: Array, shape: tuple[int, ...]) -> Array:
     """NaN where the frame doesn't reach."""
-    return seen_through(frame, np.linalg.inv(warp), shape, order, beyond=np.nan)
+    return seen_through(frame, np.linalg.inv(warp), shape, marks_outside=True)
 
 
 def _median_of(stack: Array) -> Array:
@@ -47,7 +47,7 @@ def _median_of(stack: Array) -> Array:
 
 def _usual_error(picture: Array, frame: Array, warp: Array) -> float:
     """Of the luma. Pixels count by their slope, since flat ones match under any warp."""
-    seen = seen_through(picture[:1], warp, frame.shape[1:], beyond=np.nan)
+    seen = seen_through(picture[:1], warp, frame.shape[1:], marks_outside=True)
     misses = np.abs(light_equations(seen, frame)[0].applied(seen)[0] - frame[0])
     slopes = np.abs(frame[0] - blur(frame[0], 1))
     steep = misses[np.isfinite(misses) & (slopes >= np.quantile(slopes, 0.7))]
@@ -96,7 +96,7 @@ def _stack(
     stack = np.full((len(frames), len(frames[0]), *shape), np.nan, np.float32)
 
     def place(number: int, _: Job) -> None:
-        stack[number] = _on_mosaic(frames[number], warps[number], shape, order=3)
+        stack[number] = _on_mosaic(frames[number], warps[number], shape)
 
     parallel_map(place, range(len(frames)), job)
     known = stack[anchor, :1].copy()
@@ -109,7 +109,7 @@ def _stack(
 
 
 def _blend(stack: Array) -> tuple[Array, Array]:
-    """The mean of the frames where nothing hides the scene, and the share of those."""
+    """The mean of the frames where nothing hides the scene, and each one's weight in it."""
     planes = np.array([_median_of(stack[:, plane]) for plane in range(stack.shape[1])])
     for _ in range(ROUNDS):
         errors = np.array(
@@ -121,7 +121,7 @@ def _blend(stack: Array) -> tuple[Array, Array]:
         sums = sum(weight * np.nan_to_num(f) for weight, f in zip(weights, stack, strict=True))
         total = weights.sum(axis=0)
         planes = np.divide(sums, total, out=planes, where=total > 0)
-    return planes, total / is_there.any(axis=(1, 2)).sum()
+    return planes, weights
 
 
 def _filled(planes: Array) -> Array:
@@ -130,6 +130,18 @@ def _filled(planes: Array) -> Array:
 
     rows, columns = distance_transform_edt(np.isnan(planes[0]), None, False, True)
     return np.asarray(planes[:, rows, columns])
+
+
+def _sharpened(
+    planes: Array, weights: Array, warps: list[Array], frame_shape: tuple[int, ...]
+) -> Array:
+    """Each interpolation blurs a little: from the frames to the mosaic, and in a decoder back
+    again. This makes that round trip once more, and adds what it loses."""
+    lost = np.zeros_like(planes)
+    for weight, warp in zip(weights, warps, strict=True):
+        again = _on_mosaic(seen_through(planes, warp, frame_shape), warp, planes.shape[1:])
+        lost += weight * np.nan_to_num(planes - again)
+    return np.asarray(planes + lost / np.maximum(weights.sum(axis=0), 1))
 
 
 def make_mosaic(frames: Sequence[Array], places: Array, job: Job) -> Mosaic:
@@ -148,12 +160,15 @@ def make_mosaic(frames: Sequence[Array], places: Array, job: Job) -> Mosaic:
         warps, shape = _centred(warps, shape)
     else:
         warps = [np.eye(3)] * len(frames)
-    planes, shown = _blend(_stack(frames, warps, shape, anchor, job))
-    return Mosaic(_filled(planes), shown, warps, moves)
+    planes, weights = _blend(_stack(frames, warps, shape, anchor, job))
+    planes = _filled(planes)
+    if moves:
+        planes = _sharpened(planes, weights, warps, frames[0].shape[1:])
+    return Mosaic(planes, weights[weights.any(axis=(1, 2))].mean(axis=0), warps, moves)
 
 
 def left_by(mosaic: Mosaic, number: int, frame: Array) -> Array:
     """The difference between one of the mosaic's own frames and what it shows of the mosaic."""
-    seen = seen_through(mosaic.planes, mosaic.warps[number], frame.shape[1:], order=3)
+    seen = seen_through(mosaic.planes, mosaic.warps[number], frame.shape[1:])
     light: Light = light_equations(seen, frame)[0]
     return np.asarray(frame - light.applied(seen))

@@ -10,7 +10,7 @@ from pysmoe.stream import container, limits
 from pysmoe.stream.container import Header, Tag
 from pysmoe.stream.groups import Group, group_lengths, join_even, split
 
-WORTHWHILE_SAVING = 0.02  # of the size, for which a file may need a newer decoder
+WORTHWHILE_SAVING = 0.01  # of the size, for which a file may need a newer decoder
 
 
 def _rewritten(group: Group, video: Header, job: Job) -> Group | None:

@@ -72,8 +72,8 @@ def _error_in(frame: Array, mosaic: Mosaic, backdrop: Array, warp: Array) -> Arr
     wanted = seen_through(mosaic.planes, warp, frame.shape[1:])
     light, _ = light_equations(wanted, frame)
     missed = blur(np.square(frame - light.applied(wanted)).sum(axis=0), 2)
-    error = seen_through(backdrop - mosaic.planes[: len(backdrop)], warp, frame.shape[1:], order=3)
-    return np.asarray(light.gain * error / (1 + np.square(missed / SHOWING_ERROR)), np.float32)
+    error = seen_through(backdrop - mosaic.planes[: len(backdrop)], warp, frame.shape[1:])
+    return np.asarray(light.gain * error / (1 + np.square(missed / SHOWING_ERROR)), np.float16)
 
 
 def over_backdrop(
