@@ -1,8 +1,10 @@
 """Independent fits on the job's threads. The C core gives up Python's lock while it works."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
+from threading import Event, Lock
 from typing import TypeVar
 
 from pysmoe._core.job import Job
@@ -38,25 +40,59 @@ def parallel_map(
     return results
 
 
+class _Turns:
+    """Lets so many threads work at once. Unlike a semaphore, it serves those that wait in order."""
+
+    def __init__(self, count: int) -> None:
+        self._free, self._waiting, self._lock = count, deque[Event](), Lock()
+
+    def take(self) -> None:
+        with self._lock:
+            if self._free:
+                self._free -= 1
+                return
+            self._waiting.append(called := Event())
+        called.wait()
+
+    def give_up(self) -> None:
+        with self._lock:
+            if self._waiting:
+                self._waiting.popleft().set()
+            else:
+                self._free += 1
+
+
 def side_by_side(
     work: Callable[[Item, Job], Result], items: Sequence[Item], job: Job
 ) -> list[Result]:
-    """As `parallel_map`, for a few long items. They share the threads, and report as they go."""
+    """As `parallel_map`, for a few long items. They share the threads, and report as they go.
+
+    Three items on two threads take turns whenever they report, so that no thread idles at the end.
+    """
     if len(items) == 1:
         return [work(items[0], job)]
-    fractions, stopping = [0.0] * len(items), False
+    fractions, stopping, turns = [0.0] * len(items), False, _Turns(job.threads)
 
     def note(number: int, fraction: float) -> None:
         if stopping:
             raise InterruptedError
-        fractions[number] = fraction
+        if fraction > fractions[number]:
+            fractions[number] = fraction
+            turns.give_up()
+            turns.take()
 
-    pool, threads = ThreadPoolExecutor(job.threads), max(job.threads // len(items), 1)
+    def run(number: int) -> Result:
+        turns.take()
+        try:
+            return work(
+                items[number], Job(max(job.threads // len(items), 1), partial(note, number))
+            )
+        finally:
+            turns.give_up()
+
+    pool = ThreadPoolExecutor(len(items) if len(items) % job.threads else job.threads)
     try:
-        futures = [
-            pool.submit(work, item, Job(threads, partial(note, number)))
-            for number, item in enumerate(items)
-        ]
+        futures = [pool.submit(run, number) for number in range(len(items))]
         for future in futures:
             while wait([future], POLL_SECONDS).not_done:
                 with job.part(0, sum(fractions) / len(items)):

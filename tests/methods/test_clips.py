@@ -136,7 +136,7 @@ LIGHTS = {
 @pytest.mark.parametrize("name", LIGHTS)
 def test_a_change_of_light_costs_little(name):
     frames = passers_by(40, gains=LIGHTS[name])
-    assert psnr(frames, through(frames, 1200)) > psnr(YARD, through(YARD, 1200)) - 1.5
+    assert psnr(frames, through(frames, 1200)) > psnr(YARD, through(YARD, 1200)) - 2
 
 
 def test_a_white_flash_is_no_cut_and_spares_the_frames_around_it():

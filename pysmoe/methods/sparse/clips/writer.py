@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, islice, tee
+from itertools import accumulate, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -193,15 +193,21 @@ class Writer:
         frames = list(islice(self.frames, length))
         list(islice(self.frames_ahead, length))  # so that both readings stay in step
         budget = self.purse.for_group(found.forecast.at(lam).size, 0)
+        with_first_byte = None if budget is None else budget + 1
 
         def coded(favour: float) -> Group:
             expected = found.forecast.at(lam, favour)
-            purse = Purse(
-                None if budget is None else budget + 1, 1, expected.size
-            )  # and its first byte
+            purse = Purse(with_first_byte, 1, expected.size)
             work = length + BACKDROP_TIME
             alone = Writer(
-                self.method, self.header, self.options, purse, self.job, work, *tee(frames)
+                self.method,
+                self.header,
+                self.options,
+                purse,
+                self.job,
+                work,
+                iter(frames),
+                iter(frames),
             )
             alone.add_take(take, found, expected)
             return alone.groups[0]
