@@ -159,6 +159,12 @@ def test_a_figure_that_jumps_leaves_the_ground_clean(ground, colour):
     assert psnr(frames, decoded) > 28
 
 
+def test_a_deep_clip_of_little_contrast_is_not_taken_for_an_even_ground():
+    frames = np.uint16(20000 + 5.0 * YARD[..., 1])
+    data = pysmoe.encode_video(frames, max_bytes=2000, effort=1)
+    assert (pysmoe.decode(data) - frames.astype(float)).std() < 0.4 * frames.std()
+
+
 def test_where_nothing_new_pays_the_file_is_of_an_older_revision():
     flat = np.full((40, 24, 32, 3), 90, np.uint8)
     assert pysmoe.info(pysmoe.encode_video(flat, 3000, effort=0)).revision == 0

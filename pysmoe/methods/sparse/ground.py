@@ -8,11 +8,12 @@ from pysmoe._core.encoder import depths_in_ground
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.units import PLAIN_BYTES
 
+LEAST_CONTRAST = 16  # in grey levels
 LEAST_SHARE = 0.5  # of all pixels. Less may be the black bars around a film.
 # A pixel's error counts by 1 + (its depth within the ground / DEPTH_UNIT)^4, up to a limit. That is
 # far steeper than in a still picture: marks that come and go catch the eye. On made sprites, these
 # values keep marks within 6 levels, and steeper ones cost the figures 2 dB or more.
-DEPTH_UNIT, MOST_WEIGHT = 1.5, 150
+DEPTH_UNIT, MOST_WEIGHT = 1.5, 300
 
 
 class Ground(NamedTuple):
@@ -20,8 +21,18 @@ class Ground(NamedTuple):
     emphasis: Array  # (frames, 2, H, W), as in csrc/sparse/search/annealer.h
 
 
+def is_faint(planes: Array) -> bool:
+    """Whether planes (..., H, W) span so few grey levels that all would pass for ground.
+
+    A deep clip may, and still have much to show.
+    """
+    return bool(np.ptp(planes, axis=(-2, -1)).max() < LEAST_CONTRAST)
+
+
 def hold(pixels: Array, planes: Array) -> Ground | None:
     """If the frames have a ground, this also takes any faint noise out of it in their planes."""
+    if is_faint(planes):
+        return None
     middle = np.rint(pixels[len(pixels) // 2]).astype(np.uint8, order="C")
     if (found := depths_in_ground(middle, PLAIN_BYTES, planes)) is None:
         return None

@@ -10,14 +10,23 @@ from pysmoe.control.options import LEAST_LAM, Options
 from pysmoe.methods import sparse
 from pysmoe.methods.sparse.clips.mosaic import Mosaic, pixels_of
 from pysmoe.picture.arrays import Array
-from pysmoe.picture.units import PLAIN_BYTES
+from pysmoe.picture.units import PLAIN_BYTES, Units
 from pysmoe.stream import backdrops, container
 from pysmoe.stream.container import Header
+from pysmoe.stream.layout import Layout
 
-CONTAINER_BYTES = 7  # that a file has, and a backdrop hasn't
+CONTAINER_BYTES = 7  # that a file has at least, and a backdrop hasn't
 # Detail is quick, and is taken if it beats the quickest kernels by this share of its size in J.
 # It is from training/sparse_clips.py.
 QUICK_LEAD = 0.4
+
+
+def _samples_of(mosaic: Mosaic, video: Header) -> tuple[Array, Units]:
+    """A deep clip keeps its fractions of a grey level. Ink needs whole ones."""
+    levels = pixels_of(mosaic.planes).clip(0, 255)
+    if Layout.of(video).dtype == "uint8":
+        return np.rint(levels).astype(np.uint8, order="C"), PLAIN_BYTES
+    return np.ascontiguousarray(levels / 255, np.float32), Units("float32")
 
 
 def _code(mosaic: Mosaic, video: Header, options: Options, job: Job, all_detail: bool) -> bytes:
@@ -25,8 +34,7 @@ def _code(mosaic: Mosaic, video: Header, options: Options, job: Job, all_detail:
     usual_share = float(np.square(mosaic.shown).sum() / mosaic.shown.sum())
     data, *_ = encoder.make(
         encoder.FILE,
-        np.rint(pixels_of(mosaic.planes)).clip(0, 255).astype(np.uint8, order="C"),
-        PLAIN_BYTES,
+        *_samples_of(mosaic, video),
         video.method,
         job,
         lam=options.lam / usual_share,

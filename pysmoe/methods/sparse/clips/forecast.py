@@ -11,6 +11,7 @@ from pysmoe.methods import action
 from pysmoe.methods.action import LAMS
 from pysmoe.methods.sparse.clips.mosaic import Mosaic, left_by, make_mosaic, pixels_of
 from pysmoe.methods.sparse.clips.shots import Take
+from pysmoe.methods.sparse.ground import is_faint
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import CENTRED, blur
 
@@ -137,7 +138,8 @@ def study(take: Take, frames: Iterator[Array], job: Job) -> Study:
         samples += [CENTRED[group[0].shape[-1]].split(group[t - start]) for t in own]
         scenes.append(action.sizes_of(group[length // 2], length, job))
         changes.append(action.sizes_of_change(list(pairwise(group)), job))
-    if not samples:
+    # The still encoder would take a faint mosaic for an even ground, and flatten it.
+    if all(map(is_faint, samples)):
         return Study(
             Forecast(np.array(scenes), np.array(changes), group[0][..., 0].size), None, sampled
         )
