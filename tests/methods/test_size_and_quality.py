@@ -50,7 +50,7 @@ PINS = {
     "sparse, ssim": Pin(2327, 7.793, 1.69),  # 0.9%
     "sparse, perceptual": Pin(2062, 40.205, 28.51),  # 1.0%
     "sparse, alpha": Pin(3727, 34.841, 3.85),  # 0.6%
-    "sparse, video": Pin(1831, 28.396, 2.73),  # 1.5%
+    "sparse, video": Pin(1860, 28.785, 3.12),  # 0.5%
     "sparse, light_field": Pin(1811, 29.028, 3.10),  # 1.7%
     "gmm": Pin(3013, 28.458, 1.61),  # 1.2%
     "gmm, video": Pin(494, 38.910, 4.02),  # 1.8%
