@@ -29,11 +29,13 @@ if not get_option('simd')
     # -O3 would unroll and vectorise, at twice the size. Forced inlining copies the inner loops.
     core_args += cc.first_supported_argument('-Oz', '-Os') + ['-Dalways_inline=']
   endif
-  # Leaves out the code that only an encoder calls, and the tables that only a debugger reads.
+  # Leaves out the code that only an encoder calls, and the tables that only a debugger reads. The
+  # last flag saves gcc the few hundred bytes that would take the library one page further.
   core_args += cc.get_supported_arguments(
     '-ffunction-sections',
     '-fdata-sections',
     '-fno-asynchronous-unwind-tables',
+    '-fno-caller-saves',
   )
 elif host_machine.cpu_family() == 'x86_64'
   wide = ['-mfma']
