@@ -13,7 +13,7 @@ from pysmoe.methods.action import LAMS, shares_of, sizes_by_lam
 from pysmoe.picture.arithmetic import ceil_div
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import container, limits
-from pysmoe.stream.container import Header, Tag
+from pysmoe.stream.container import Header
 from pysmoe.stream.groups import NO_PATH, group_lengths, join_even, split
 from pysmoe.stream.payload import SequenceEncoder, Views
 
@@ -90,5 +90,4 @@ def without_unused_paths(data: bytes) -> bytes:
     if header.revision != 1 or not all(group.payload.startswith(NO_PATH) for group in groups):
         return data
     payload = join_even([g._replace(payload=g.payload.removeprefix(NO_PATH)) for g in groups])
-    chunks = {tag: chunk for tag, chunk in header.chunks.items() if tag != Tag.PADDING}
-    return limits.pack_padded(replace(header, revision=0, chunks=chunks), payload)
+    return limits.pack_padded_anew(replace(header, revision=0), payload)

@@ -68,3 +68,9 @@ def check_pixels(pixels: int, max_pixels: int | None) -> None:
 def warn_if_refused_by_default(pixels: int, stacklevel: int) -> None:
     if pixels > MAX_PIXELS:
         warn(f"to decode all {pixels} pixels of this stream at once, raise max_pixels", stacklevel)
+
+
+def pack_padded_anew(header: Header, payload: bytes) -> bytes:
+    """For a header read from a stream, whose padding was sized for another payload."""
+    chunks = {tag: chunk for tag, chunk in header.chunks.items() if tag != Tag.PADDING}
+    return pack_padded(replace(header, chunks=chunks), payload)

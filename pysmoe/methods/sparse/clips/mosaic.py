@@ -15,8 +15,8 @@ from pysmoe.stream.backdrops import longest_side
 # The camera counts as fixed unless following it lowers the usual error by this factor.
 MOVING_FACTOR = 1.3
 GAINS = 0.6, 1.5  # a frame in other light than this is too dark or too clipped to learn from
-# A frame shows the mosaic by half where they differ by this squared error, or by so many times the
-# usual one.
+# The more a frame's pixel differs from the mosaic, the likelier it is that something hides the
+# scene there. It counts half at this squared error, or at so many times the usual one.
 HIDING_ERROR, HIDING_FACTOR = 100, 8
 ROUNDS = 2
 
@@ -29,7 +29,7 @@ class Mosaic(NamedTuple):
 
 
 def pixels_of(planes: Array) -> Array:
-    """(H, W, C), from planes about mid-grey."""
+    """(H, W, C), from planes about mid-grey. Unlike `Planes.to_rgb`, it starts no BLAS threads."""
     matrix = CENTRED[len(planes)].to_rgb
     return np.asarray(np.einsum("cp,pyx->yxc", matrix[:, :-1], planes) + matrix[:, -1])
 
@@ -46,7 +46,7 @@ def _median_of(stack: Array) -> Array:
 
 
 def _usual_error(picture: Array, frame: Array, warp: Array) -> float:
-    """Of the luma. Pixels count by their slope, since flat ones match under any warp."""
+    """Of the luma, in the steepest 30% of the pixels: flat ones match under any warp."""
     seen = seen_through(picture[:1], warp, frame.shape[1:], marks_outside=True)
     misses = np.abs(light_equations(seen, frame)[0].applied(seen)[0] - frame[0])
     slopes = np.abs(frame[0] - blur(frame[0], 1))

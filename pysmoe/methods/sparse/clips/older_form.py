@@ -7,7 +7,7 @@ from pysmoe._core import sparse as core
 from pysmoe._core.job import Job
 from pysmoe.methods.sparse import stream
 from pysmoe.stream import container, limits
-from pysmoe.stream.container import Header, Tag
+from pysmoe.stream.container import Header
 from pysmoe.stream.groups import Group, group_lengths, join_even, split
 
 WORTHWHILE_SAVING = 0.01  # of the size, for which a file may need a newer decoder
@@ -37,6 +37,5 @@ def oldest_form(data: bytes, max_bytes: float, job: Job) -> bytes:
         if group.backdrop is not None or not (rewritten := _rewritten(group, header, job)):
             return data
         older.append(rewritten)
-    chunks = {tag: chunk for tag, chunk in header.chunks.items() if tag != Tag.PADDING}
-    other = limits.pack_padded(replace(header, revision=1, chunks=chunks), join_even(older))
+    other = limits.pack_padded_anew(replace(header, revision=1), join_even(older))
     return other if len(other) <= min(len(data) / (1 - WORTHWHILE_SAVING), max_bytes) else data

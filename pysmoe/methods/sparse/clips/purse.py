@@ -11,7 +11,7 @@ LEAST_GROUP_BYTES = 13  # enough for its first byte, its size, and its smallest 
 class Purse:
     """Each part gets its share of what is left, so later ones have what earlier ones didn't spend.
 
-    Without a budget, every part's is None.
+    Without a budget, `left` is None, and so is each part's share.
     """
 
     left: int | None

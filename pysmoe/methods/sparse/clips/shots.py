@@ -17,7 +17,8 @@ from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import reduce
 
 # These were set by judgement. In made and real clips, the likeness at a cut was below 0.5 of the
-# usual one, with black bars too, and elsewhere above 0.8.
+# usual one, with black bars too, and elsewhere above 0.8. With only every third frame kept, it fell
+# to 0.59 without a cut.
 THUMBNAIL_PIXELS = 96 * 96  # at most
 FAINT_CONTRAST = 1.0  # in grey levels: a thumbnail's pattern fades out below this
 BLANK = 1e-3  # two patterns with less energy than this are alike

@@ -18,7 +18,9 @@ THING_CONTRAST = 20  # in grey levels, against the mosaic
 # Kernels are no larger than the things that hide the backdrop need. On made scenes, that saved 4%
 # of the bytes, and half or twice these values did about as well.
 RADIUS_PER_THICKNESS, LEAST_RADIUS = 1.5, 10
-SHOWING_ERROR = 20  # a frame shows the mosaic by half, where they differ by this square
+# Where a frame and the mosaic differ by this squared error, the pixel counts half as the scene and
+# half as something that hides it.
+SHOWING_ERROR = 20
 CHANGE_BITS = 7  # of a change in the light's gain or in its lift
 MOST_LIGHT_STEPS = 1 << 10
 
