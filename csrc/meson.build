@@ -94,6 +94,7 @@ decoding_sources = files(
   'sparse/format/texture_tree.c',
   'sparse/format/weights.c',
   'sparse/render/noise.c',
+  'sparse/render/patch.c',
   'sparse/render/reader.c',
   'sparse/render/render.c',
   'sparse/render/segments.c',

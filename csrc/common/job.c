@@ -1,8 +1,6 @@
 // A parallel loop whose threads end with it, so that a later fork is safe.
 #include "common/job.h"
 
-#include <stdatomic.h>
-
 #include "common/numbers.h"
 
 typedef struct {
@@ -10,23 +8,23 @@ typedef struct {
   smoe_task task;
   void *shared;
   int count;
-  atomic_int next, status;
+  smoe_atomic_int next, status;
 } loop;
 
 static void run_tasks(void *shared, int worker) {
   loop *l = shared;
-  while (atomic_load(&l->status) == SMOE_OK) {
-    const int index = atomic_fetch_add(&l->next, 1);
+  while (l->status == SMOE_OK) {
+    const int index = l->next++;
     if (index >= l->count) return;
     smoe_status status = l->task(l->shared, index, worker);
     if (status == SMOE_OK && worker == 0 && !smoe_job_may_go_on(l->job, (index + 1.0) / l->count))
       status = SMOE_CANCELLED;
-    if (status != SMOE_OK) atomic_store(&l->status, status);
+    if (status != SMOE_OK) l->status = status;
   }
 }
 
 smoe_status smoe_parallel_for(smoe_job *job, int count, smoe_task task, void *shared) {
   loop l = {job, task, shared, count, 0, SMOE_OK};
   smoe_run_on_threads(smoe_min(job->threads, count), run_tasks, &l);
-  return (smoe_status)atomic_load(&l.status);
+  return (smoe_status)l.status;
 }

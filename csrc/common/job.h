@@ -21,8 +21,8 @@ typedef struct {
   // Called often, on the caller's thread alone. Returning false cancels. May be NULL.
   bool (*report)(void *listener, double fraction);
   void *listener;
-  double from, to;           // the fractions that the next parallel loop spans
-  atomic_size_t *allowance;  // for its arenas; may be NULL
+  double from, to;              // the fractions that the next parallel loop spans
+  smoe_atomic_size *allowance;  // for its arenas; may be NULL
 } smoe_job;
 
 // Reports how much of the span is `done`. For the caller's thread alone.

@@ -23,18 +23,10 @@ static void ask_for_huge_pages(char *start, size_t size) {
 }
 #endif
 
-static bool reserve(atomic_size_t *allowance, size_t bytes) {
-  if (!allowance) return true;
-  size_t left = *allowance;
-  while (bytes <= left)
-    if (atomic_compare_exchange_weak(allowance, &left, left - bytes)) return true;
-  return false;
-}
-
 static void *take(smoe_arena *arena, size_t count, size_t size, bool zeroed) {
   const size_t bytes = count * size + OVERHEAD;
-  const bool allowed =
-      (size == 0 || count <= (PTRDIFF_MAX - OVERHEAD) / size) && reserve(arena->allowance, bytes);
+  const bool allowed = (size == 0 || count <= (PTRDIFF_MAX - OVERHEAD) / size) &&
+                       (!arena->allowance || smoe_withdraw(arena->allowance, bytes));
   void **link = !allowed ? NULL : zeroed ? calloc(1, bytes) : malloc(bytes);
   if (!link) {
     if (allowed && arena->allowance) *arena->allowance += bytes;

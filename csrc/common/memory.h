@@ -2,9 +2,14 @@
 #ifndef SMOE_MEMORY_H
 #define SMOE_MEMORY_H
 
-#include <stdatomic.h>
-#include <stdbool.h>
-#include <stddef.h>
+#include <stdint.h>
+
+#include "common/atomics.h"
+
+// The browser's modules take no limit on memory, and are spared the code that makes do with little.
+#if !defined(SMOE_SAVES_MEMORY)
+#define SMOE_SAVES_MEMORY true
+#endif
 
 // Floats in the widest vector. Arrays that vector routines read are padded to a multiple of it.
 #define SMOE_MAX_LANES 16
@@ -18,8 +23,13 @@ typedef struct {
   void *newest;
   bool failed;
   size_t taken;
-  atomic_size_t *allowance;  // bytes that all arenas of a job may still take; NULL for no limit
+  smoe_atomic_size *allowance;  // bytes that all arenas of a job may still take; NULL for no limit
 } smoe_arena;
+
+// The bytes that it may still take.
+static inline size_t smoe_arena_room(const smoe_arena *arena) {
+  return arena->allowance ? *arena->allowance : SIZE_MAX;
+}
 
 void *smoe_arena_take(smoe_arena *arena, size_t count, size_t size);
 // Not zeroed: for a large buffer that is written before it is read.

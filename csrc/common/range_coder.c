@@ -58,7 +58,7 @@ static inline void narrow(smoe_coder *coder, uint32_t start, uint32_t width) {
   for (; coder->range < SMOE_RANGE_FLOOR; coder->range <<= 8) emit_byte(coder);
 }
 
-void smoe_coder_start_writing(smoe_coder *coder, atomic_size_t *allowance) {
+void smoe_coder_start_writing(smoe_coder *coder, smoe_atomic_size *allowance) {
   *coder =
       (smoe_coder){.direction = SMOE_WRITING, .range = UINT32_MAX, .arena.allowance = allowance};
 }

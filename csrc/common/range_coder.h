@@ -46,7 +46,7 @@ typedef struct {
 } smoe_bit_model;
 
 // `allowance` is that of the job, or NULL.
-void smoe_coder_start_writing(smoe_coder *coder, atomic_size_t *allowance);
+void smoe_coder_start_writing(smoe_coder *coder, smoe_atomic_size *allowance);
 void smoe_coder_start_reading(smoe_coder *coder, const uint8_t *data, size_t size);
 // After writing, leaves `position` bytes in `output`. After reading, checks that all were used.
 smoe_status smoe_coder_finish(smoe_coder *coder);

@@ -22,7 +22,7 @@ struct smoe_decoder {
   smoe_container container;
   const smoe_method_reader *reader;
   uint64_t max_pixels;
-  atomic_size_t allowance;
+  smoe_atomic_size allowance;
   smoe_job job;
   smoe_arena arena;  // holds the stencil, the reference, and the decoder itself
   smoe_alpha alpha;
@@ -116,7 +116,7 @@ smoe_status smoe_open_sized(const uint8_t *data, size_t size, const smoe_limits 
   smoe_limits limits;
   if (!smoe_take_structure(&limits, SMOE_LIMITS_SIZE, given, limits_size) || limits.threads < 0)
     return SMOE_BAD_ARGUMENT;
-  atomic_size_t allowance = limits.max_memory ? limits.max_memory : SIZE_MAX;
+  smoe_atomic_size allowance = limits.max_memory ? limits.max_memory : SIZE_MAX;
   smoe_arena arena = {.allowance = &allowance};
   smoe_decoder *d = SMOE_NEW(&arena, smoe_decoder, 1);
   if (!d) return SMOE_OUT_OF_MEMORY;

@@ -31,7 +31,8 @@ smoe_status smoe_study_alpha(smoe_raster raster, const smoe_part *colour, smoe_s
                               colour->importance,
                               alpha->stencil,
                               .hidden = 1 << SMOE_CLEAR | 1 << SMOE_OPAQUE,
-                              .has_budget = colour->has_budget};
+                              .has_budget = colour->has_budget,
+                              .thinning = colour->thinning};
   return alpha->has_translucent ? smoe_study_part(&alpha->values, arena, job) : SMOE_OK;
 }
 
@@ -63,8 +64,12 @@ smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision
   uint8_t *stencil = smoe_arena_take_unset(&arena, (size_t)r->width, (size_t)r->height);
   if (stencil) memset(stencil, SMOE_TRANSLUCENT, (size_t)r->width * r->height);
   smoe_bytes coded_stencil = {0};
-  smoe_part values = {exact->method, exact->options, *r, SMOE_TUNE_PSNR,
-                      .importance = exact->importance};
+  smoe_part values = {exact->method,
+                      exact->options,
+                      *r,
+                      SMOE_TUNE_PSNR,
+                      .importance = exact->importance,
+                      .thinning = exact->thinning};
   smoe_status status = code_stencil(stencil, r, &coded_stencil, &arena, &before);
   if (status == SMOE_OK) status = smoe_study_part(&values, &arena, &before);
   const int64_t taken = (int64_t)coded_stencil.size + smoe_varint_bytes(coded_stencil.size) +

@@ -109,6 +109,33 @@ smoe_status smoe_make(smoe_product product, smoe_order order, smoe_packet_plan p
   return status;
 }
 
+// If memory runs out, it starts again in ever thriftier ways. Most attempts that fail do so early,
+// when the canvases are made. One thread is tried first, so that the bytes don't depend on their
+// count.
+static smoe_status make_within_memory(smoe_product product, smoe_order order, smoe_packet_plan plan,
+                                      smoe_writer *out, smoe_job *job) {
+  static const float thinnings[] = {1.25f, 1.5f, 1.625f, 1.75f, 2};
+  const smoe_options *o = &order.options;
+  // Without a budget, lam asks for a quality that fewer samples might not give.
+  const bool has_budget =
+      product == SMOE_MAKE_PACKETS || (product == SMOE_MAKE_FILE && o->max_bytes);
+  const size_t most_thinnings = has_budget ? sizeof thinnings / sizeof *thinnings : 0;
+  for (size_t tried = 0;;) {
+    const smoe_status status = smoe_make(product, order, plan, out, &(smoe_outcome){0}, job);
+    if (!SMOE_SAVES_MEMORY || status != SMOE_OUT_OF_MEMORY || !o->max_memory) return status;
+    if (job->threads > 1) {
+      job->threads = 1;
+    } else if (tried < most_thinnings) {
+      order.thinning = thinnings[tried++];
+      order.options.no_detail = true;
+    } else {
+      return status;
+    }
+    smoe_arena_free(&out->arena);
+    *out = smoe_new_writer(job);
+  }
+}
+
 typedef struct {
   const smoe_options *options;
   double done;
@@ -139,7 +166,7 @@ static smoe_status make_for_caller(smoe_product product, const smoe_input *input
   if (options.reference && !(SMOE_HAS_REFERENCE && smoe_is_good_reference(options.reference)))
     return SMOE_BAD_ARGUMENT;
   if (options.reference && !suits_as_reference(input, &options)) return SMOE_UNFIT_REFERENCE;
-  atomic_size_t allowance = options.max_memory ? options.max_memory : SIZE_MAX;
+  smoe_atomic_size allowance = options.max_memory ? options.max_memory : SIZE_MAX;
   listener heard = {.options = &options};
   smoe_job job = {smoe_clamp(options.threads, 1, SMOE_MAX_THREADS),
                   smoe_best_simd(),
@@ -149,7 +176,7 @@ static smoe_status make_for_caller(smoe_product product, const smoe_input *input
                   1,
                   &allowance};
   smoe_writer out = smoe_new_writer(&job);
-  smoe_status status = smoe_make(product, order, plan, &out, &(smoe_outcome){0}, &job);
+  smoe_status status = make_within_memory(product, order, plan, &out, &job);
   if (status == SMOE_OK && !smoe_job_may_go_on(&job, 1)) status = SMOE_CANCELLED;
   if (status == SMOE_OK && !(*data = malloc(out.size))) status = SMOE_OUT_OF_MEMORY;
   if (status == SMOE_OK) memcpy(*data, out.data, out.size);

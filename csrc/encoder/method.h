@@ -32,6 +32,7 @@ typedef struct {
   unsigned hidden;         // a bit for each of the stencil's classes whose pixels don't show
   bool has_budget;         // the file must fit in so many bytes, whatever lam that takes
   bool all_detail;         // as in smoe_order
+  float thinning;          // likewise
 
   // smoe_study_part sets these three.
   size_t shown_pixels;
@@ -49,6 +50,10 @@ static inline bool smoe_shows(const smoe_part *part, int x, int y) {
 
 static inline bool smoe_has_reference(const smoe_part *part) {
   return SMOE_HAS_REFERENCE && part->reference;
+}
+
+static inline bool smoe_is_thrifty(const smoe_part *part) {
+  return SMOE_SAVES_MEMORY && part->thinning;
 }
 
 static inline bool smoe_is_alpha(const smoe_part *part) { return part->hidden >> SMOE_OPAQUE & 1; }

@@ -50,8 +50,10 @@ typedef struct {
   // Without its bit for alpha, a picture that is opaque all over is coded as one without alpha.
   int layout;
 
-  int threads;        // by default 1. The bytes don't depend on it.
-  size_t max_memory;  // in bytes on the heap at once; by default 0, for no limit
+  int threads;  // by default 1. The bytes don't depend on it.
+  // In bytes on the heap at once; by default 0, for no limit. If that is too little for the usual
+  // search, a file with a budget is fitted on fewer samples, and has neither detail nor texture.
+  size_t max_memory;
   // Unless it is NULL, it is called often, on the caller's thread, with the fraction that is done.
   // Returning anything but 0 cancels.
   int (*progress)(void *context, double fraction);

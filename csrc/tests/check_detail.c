@@ -105,7 +105,7 @@ static smoe_status round_trip(double lam, smoe_job job, double *error) {
 static void check_scarce_memory(void) {
   smoe_status status = SMOE_OUT_OF_MEMORY;
   for (size_t allowed = 1000; status == SMOE_OUT_OF_MEMORY; allowed += allowed / 8) {
-    atomic_size_t allowance = allowed;
+    smoe_atomic_size allowance = allowed;
     status = round_trip(3000, (smoe_job){.threads = 1, smoe_best_simd(), .allowance = &allowance},
                         &(double){0});
     CHECK(allowance == allowed);

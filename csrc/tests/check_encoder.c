@@ -167,17 +167,55 @@ static void check_progress_and_memory(void) {
   CHECK(smoe_encode_file(&input, &options, &data, &size) == SMOE_OUT_OF_MEMORY);
 }
 
+enum { FRAME_BYTES = 320 * 240 * 3 };
+
+static double psnr_within(size_t memory, const uint8_t *file, size_t size, const uint8_t *frame) {
+  static uint8_t drawn[FRAME_BYTES];
+  smoe_decoder *decoder;
+  CHECK(smoe_open(file, size, &(smoe_limits){.max_memory = memory}, &decoder) == SMOE_OK);
+  CHECK(smoe_render(decoder, NULL, drawn, sizeof drawn) == SMOE_OK);
+  smoe_close(decoder);
+  double sum = 0;
+  for (int i = 0; i < FRAME_BYTES; i++) sum += (frame[i] - drawn[i]) * (frame[i] - drawn[i]);
+  return 10 * log10(255.0 * 255 * FRAME_BYTES / sum);
+}
+
+// On more threads, and with this limit, the file is the same.
+static void check_same_within(size_t memory, const smoe_input *input, smoe_options options,
+                              const uint8_t *file, size_t size) {
+  options.max_memory = memory;
+  options.threads = 3;
+  uint8_t *other;
+  size_t other_size;
+  CHECK(smoe_encode_file(input, &options, &other, &other_size) == SMOE_OK);
+  CHECK(other_size == size && !memcmp(other, file, size));
+  smoe_free(other);
+}
+
 static void check_small_board(void) {
-  static uint8_t frame[320 * 240 * 3];
+  static uint8_t frame[FRAME_BYTES];
   const smoe_input input = draw_scene(frame, 320, 240, 3);
-  smoe_options options = quick_options(2000);
-  options.max_memory = 10000000;
+  smoe_options options = quick_options(1000);
+  uint8_t *data;
+  size_t size;
   for (options.tune = 0; options.tune <= SMOE_TUNE_PERCEPTUAL; options.tune++) {
-    uint8_t *data;
-    size_t size;
+    options.max_memory = 0;
     CHECK(smoe_encode_file(&input, &options, &data, &size) == SMOE_OK);
+    check_same_within(10000000, &input, options, data, size);
+    const double usual = psnr_within(0, data, size, frame);
+    smoe_free(data);
+
+    options.max_memory = 3500000;
+    CHECK(smoe_encode_file(&input, &options, &data, &size) == SMOE_OK && size > 900);
+    CHECK(psnr_within(300000, data, size, frame) > usual - 0.5);
+    check_same_within(options.max_memory, &input, options, data, size);
     smoe_free(data);
   }
+  options.tune = SMOE_TUNE_PERCEPTUAL;
+  CHECK(smoe_encode_packets(&input, &options, 157, 7, 2, &data, &size) == SMOE_OK);
+  smoe_free(data);
+  options.max_bytes = 0;  // lam asks for a quality, which is not given up
+  CHECK(smoe_encode_file(&input, &options, &data, &size) == SMOE_OUT_OF_MEMORY);
 }
 
 static void check_placeholder(void) {

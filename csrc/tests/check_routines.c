@@ -190,11 +190,14 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
                               .step = 300};
   smoe_sparse_use_usual_lattice(&settings);
   smoe_sparse_lattice_init(&lattice, &settings);
-  static sparse_patch patch;
+  smoe_arena arena = {0};
+  sparse_patch *patch = smoe_sparse_new_patches(
+      (sparse_patch_size){SPARSE_PATCH_COLUMNS, SPARSE_PATCH_ROWS}, 1, &arena);
+  CHECK(!arena.failed);
   const double step = exp2(between(random, -3, 1));
   const smoe_grid grid = {{SPARSE_PATCH_COLUMNS, 50, step}, {SPARSE_PATCH_ROWS, 20, step}};
-  patch.box = (smoe_box){0, 0, SPARSE_PATCH_COLUMNS, SPARSE_PATCH_ROWS};
-  smoe_sparse_render_routines(level)->start(&patch, &grid, (float[]){9, -3, 1});
+  patch->box = (smoe_box){0, 0, SPARSE_PATCH_COLUMNS, SPARSE_PATCH_ROWS};
+  smoe_sparse_render_routines(level)->start(patch, &grid, (float[]){9, -3, 1});
 
   static sparse_luma_tile luma[TILES];
   static sparse_chroma_tile chroma[TILES];
@@ -215,7 +218,7 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
     k.shape = (uint8_t)smoe_random_below(random, lattice.levels[k.level].shapes);
     k.angle = (uint8_t)smoe_random_below(random, sparse_angle_count(k.shape));
     const sparse_window w = smoe_sparse_window_of(&lattice, &k);
-    smoe_sparse_render_routines(level)->add_windows(&patch, &w, (int[]){0}, 1);
+    smoe_sparse_render_routines(level)->add_windows(patch, &w, (int[]){0}, 1);
     sparse_effect e = {0};
     routines->try_window(&canvas, &w, (sparse_rows){0, ROWS}, k.chroma, &e);
     expect_close(r, e.curvature, e.curvature + 1e-3);
@@ -238,8 +241,10 @@ static void run_sparse(smoe_simd level, smoe_random *random, results *r) {
     expect_close(r, reduced[COLUMNS / 2].error[i], 40);
     expect_close(r, detail[COLUMNS / 2].value[i], 40);
   }
-  smoe_sparse_render_routines(level)->normalise(&patch, 3);
-  for (int i = 0; i < 4; i++) memcpy(r->exact[i], patch.planes[i % 3] + 7 * i, sizeof r->exact[i]);
+  smoe_sparse_render_routines(level)->normalise(patch, 3);
+  for (int i = 0; i < 4; i++)
+    memcpy(r->exact[i], sparse_patch_row(patch, i % 3, 7 * i), sizeof r->exact[i]);
+  smoe_arena_free(&arena);
 }
 
 static void run_pixels(smoe_simd level, smoe_random *random, results *r) {

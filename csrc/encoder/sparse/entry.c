@@ -55,6 +55,10 @@ static smoe_status survey(sparse_fitter *f, double size, smoe_job *job) {
   return status;
 }
 
+static bool has_texture(const smoe_part *part) {
+  return part->tune == SMOE_TUNE_PERCEPTUAL && !smoe_is_thrifty(part);
+}
+
 static smoe_status start(smoe_part *part, double size, int *revision, smoe_arena *arena,
                          smoe_job *job) {
   sparse_fitter *f = part->fitter = SMOE_NEW(arena, sparse_fitter, 1);
@@ -63,7 +67,9 @@ static smoe_status start(smoe_part *part, double size, int *revision, smoe_arena
   smoe_status status = survey(f, size, job);
   if (status == SMOE_OK && part->tune == SMOE_TUNE_PERCEPTUAL)
     status = smoe_study_looks(&part->raster, &f->ground, size, part->importance.map.samples,
-                              &f->looks, arena, job);
+                              has_texture(part), &f->looks, arena, job);
+  if (status == SMOE_OK && smoe_is_thrifty(part))
+    f->least_pitch = part->thinning * smoe_sparse_pitch_for(f, size, size);
   const bool may_add_detail = smoe_may_add_detail(part->method, part->options);
   if (SMOE_HAS_DETAIL && status == SMOE_OK && may_add_detail)
     status = smoe_sparse_divide(f, size, arena, job);
@@ -142,7 +148,7 @@ static smoe_status add_texture(const sparse_fitter *f, size_t room, draft *d, sm
 
 // The bytes that texture is worth, where all layers have so many.
 static size_t texture_bytes(const sparse_fitter *f, double size) {
-  return f->part->tune == SMOE_TUNE_PERCEPTUAL ? (size_t)smoe_texture_bytes(&f->looks, size) : 0;
+  return has_texture(f->part) ? (size_t)smoe_texture_bytes(&f->looks, size) : 0;
 }
 
 // Texture is fitted last, and may also have what is left of a budget.

@@ -27,6 +27,7 @@ typedef struct {
   smoe_looks looks;      // for the perceptual tune
   sparse_division division;
   bool tries_ink;
+  float least_pitch;  // between the samples that are fitted; 0 unless memory is short
 } sparse_fitter;
 
 // What a tune, a map and a stencil make of an error, as detail_order takes it.
@@ -56,6 +57,9 @@ static inline bool sparse_gets_detail(const sparse_fitter *f, smoe_wish wish) {
 // problem.c
 // The setting `softness` for so many bytes.
 int smoe_sparse_softness_for(const sparse_fitter *fitter, double size);
+// The pixels between the samples that are fitted, for a picture of this size, of which the kernels
+// have so much.
+float smoe_sparse_pitch_for(const sparse_fitter *fitter, double size, double kernel_size);
 // Of kernels alone. The caller frees the mixture, after a failure too.
 smoe_status smoe_sparse_read_kernels(const smoe_part *part, const smoe_coded *coded,
                                      sparse_mixture *mixture, smoe_job *job);

@@ -25,6 +25,8 @@
 // many samples. That halves the memory, and still shows most of that scale.
 #define THINNED_SHARE 0.25
 #define THINNED_PITCH 1.625f
+// The sketch is most of a decoder's memory. At this shift it has a byte for each pixel.
+#define THRIFTY_SKETCH_SHIFT 3
 
 // Measuring and correcting take about the time that this saves, so an error is as quick as a
 // budget.
@@ -67,9 +69,7 @@ smoe_status smoe_sparse_read_kernels(const smoe_part *part, const smoe_coded *co
                                   job);
 }
 
-// The pixels between the samples that are fitted, for a picture of this size, of which the kernels
-// have so much.
-static float pitch_for(const sparse_fitter *f, double size, double kernel_size) {
+static float usual_pitch(const sparse_fitter *f, double size, double kernel_size) {
   const smoe_part *part = f->part;
   const int effort = part->options->effort;
   if (part->tune == SMOE_TUNE_PERCEPTUAL && !smoe_has_reference(part))
@@ -88,6 +88,13 @@ static float pitch_for(const sparse_fitter *f, double size, double kernel_size) 
     break;
   }
   return (float)(1 << shift);
+}
+
+float smoe_sparse_pitch_for(const sparse_fitter *f, double size, double kernel_size) {
+  const float usual = usual_pitch(f, size, kernel_size);
+  if (!smoe_is_thrifty(f->part) || usual >= f->least_pitch) return usual;
+  // A reference is compared in squares of whole pixels.
+  return smoe_has_reference(f->part) ? 2 * usual : f->least_pitch;
 }
 
 // Multiplies each weight by the share of its sample's pixels that show.
@@ -184,8 +191,9 @@ static smoe_status choose_settings(const sparse_fitter *f, const smoe_coded *ear
     memcpy(s->background, f->background, sizeof s->background);
     const double kernel_size =
         sparse_gets_detail(f, wish) ? f->division.kernel_size : wish.final_size;
-    s->sketch_shift =
-        smoe_sparse_sketch_shift_for(s, kernel_size, pitch_for(f, wish.final_size, kernel_size));
+    const float pitch = smoe_sparse_pitch_for(f, wish.final_size, kernel_size);
+    s->sketch_shift = smoe_sparse_sketch_shift_for(s, kernel_size, pitch);
+    if (smoe_is_thrifty(f->part)) s->sketch_shift = smoe_max(s->sketch_shift, THRIFTY_SKETCH_SHIFT);
     return SMOE_OK;
   }
   sparse_mixture mixture;
@@ -232,7 +240,7 @@ static smoe_status set_target(setup *u, double size, double kernel_size, smoe_jo
   const sparse_fitter *f = u->fitter;
   const smoe_part *part = f->part;
   sparse_problem *problem = &u->problem;
-  const float pitch = pitch_for(f, size, kernel_size);
+  const float pitch = smoe_sparse_pitch_for(f, size, kernel_size);
   const smoe_grid grid = sparse_grid_at(&problem->settings, pitch);
   const bool has_emphasis =
       !is_even(part) || f->ground.found || f->division.is_mixed || smoe_has_reference(part);

@@ -63,19 +63,20 @@ _Static_assert(CELL == SMOE_LETTERING_CELL, "both maps have one size");
 #define VEILING 20   // light is about (grey level + VEILING) ^ 2.5
 #define MEMORY 0.3f  // the part of its last move that the target keeps
 
-// The light of each sample, as the eye blends it. Green counts most.
-static void light_of(const smoe_planes *planes, smoe_plane light) {
-  const smoe_colours c = smoe_centred_colours(planes->count, 1, 0);
-  for (size_t i = 0; i < smoe_area(light); i++) light.samples[i] = 0;
-  for (int plane = 0; plane < planes->count; plane++) {
+// The light of a run of samples, as the eye blends it. Green counts most.
+static void light_of(const smoe_patch *patch, int planes, size_t start, size_t count,
+                     float *light) {
+  const smoe_colours c = smoe_centred_colours(planes, 1, 0);
+  for (size_t i = 0; i < count; i++) light[i] = 0;
+  for (int plane = 0; plane < planes; plane++) {
     const float share =
         0.299f * c.matrix[0][plane] + 0.587f * c.matrix[1][plane] + 0.114f * c.matrix[2][plane];
-    const float *from = smoe_row_of(planes, plane, 0);
-    for (size_t i = 0; i < smoe_area(light); i++) light.samples[i] += share * from[i];
+    const float *from = patch->planes[plane] + start;
+    for (size_t i = 0; i < count; i++) light[i] += share * from[i];
   }
-  for (size_t i = 0; i < smoe_area(light); i++) {
-    const float grey = smoe_clampf(light.samples[i] + 128, 0, UINT8_MAX) + VEILING;
-    light.samples[i] = grey * grey * sqrtf(grey);
+  for (size_t i = 0; i < count; i++) {
+    const float grey = smoe_clampf(light[i] + 128, 0, UINT8_MAX) + VEILING;
+    light[i] = grey * grey * sqrtf(grey);
   }
 }
 
@@ -148,24 +149,39 @@ static float by_sharpness(const smoe_looks *looks, float usual, float sharp) {
   return usual + (looks->has_map ? 1 : looks->crisp) * (sharp - usual);
 }
 
+// Fills the luma and the maps that are plain means. The picture's planes are soon freed, since the
+// search for lettering takes as much memory again.
+static smoe_status sample_picture(const smoe_raster *raster, const smoe_looks *looks,
+                                  const smoe_planes *cells, smoe_job *job) {
+  const smoe_plane luma = looks->luma;
+  smoe_arena arena = smoe_job_arena(job);
+  const smoe_planes planes = smoe_new_planes(&arena, raster->channels, luma.height, luma.width);
+  const smoe_status status =
+      arena.failed ? SMOE_OUT_OF_MEMORY
+                   : smoe_sample_raster(raster, 1 << looks->shift, 1 << looks->shift, &planes, job);
+  if (status == SMOE_OK) {
+    const smoe_patch whole = smoe_patch_of(&planes);
+    light_of(&whole, planes.count, 0, smoe_area(luma), luma.samples);
+    smoe_reduce(luma, CELL, looks->light);
+    smoe_copy_plane(smoe_plane_of(&planes, 0), luma);
+    for (int plane = 0; plane < planes.count; plane++)
+      smoe_reduce(smoe_plane_of(&planes, plane), CELL, smoe_plane_of(cells, plane));
+    smoe_copy_plane(smoe_plane_of(cells, 0), looks->mean_luma);
+  }
+  smoe_arena_free(&arena);
+  return status;
+}
+
 static smoe_status study_with(const smoe_raster *raster, const smoe_ground *ground, double size,
                               smoe_looks *looks, smoe_arena *scratch, smoe_job *job) {
   const smoe_plane luma = looks->luma, like = looks->grain;
-  const smoe_planes planes = smoe_new_planes(scratch, raster->channels, luma.height, luma.width);
   const smoe_planes cells = smoe_new_planes(scratch, raster->channels, like.height, like.width);
   const cell_maps maps = {
       smoe_new_coarser_plane(scratch, like, 1), smoe_new_coarser_plane(scratch, like, 1),
       smoe_new_coarser_plane(scratch, like, 1), smoe_new_coarser_plane(scratch, like, 1)};
   if (scratch->failed) return SMOE_OUT_OF_MEMORY;
-  smoe_status status =
-      smoe_sample_raster(raster, 1 << looks->shift, 1 << looks->shift, &planes, job);
+  smoe_status status = sample_picture(raster, looks, &cells, job);
   if (status != SMOE_OK) return status;
-  light_of(&planes, luma);
-  smoe_reduce(luma, CELL, looks->light);
-  smoe_copy_plane(smoe_plane_of(&planes, 0), luma);
-  for (int plane = 0; plane < planes.count; plane++)
-    smoe_reduce(smoe_plane_of(&planes, plane), CELL, smoe_plane_of(&cells, plane));
-  smoe_copy_plane(smoe_plane_of(&cells, 0), looks->mean_luma);
 
   float blank;
   status = smoe_measure_grain(luma, looks->grain, &blank, job);
@@ -185,21 +201,24 @@ static smoe_status study_with(const smoe_raster *raster, const smoe_ground *grou
 }
 
 smoe_status smoe_study_looks(const smoe_raster *raster, const smoe_ground *ground, double size,
-                             bool has_map, smoe_looks *looks, smoe_arena *arena, smoe_job *job) {
+                             bool has_map, bool for_texture, smoe_looks *looks, smoe_arena *arena,
+                             smoe_job *job) {
   const double samples = fmax(8 * size / LEAST_VIEWED_BPP, LEAST_VIEWED_PIXELS);
   const double halvings = log2f((float)((double)raster->width * raster->height / samples)) / 2;
   looks->has_map = has_map;
   looks->shift = smoe_clamp((int)ceil(halvings), 0, SPARSE_TEXTURE_SHIFTS - 1);
-  looks->luma = smoe_new_coarser_plane(arena, (smoe_plane){NULL, raster->width, raster->height},
-                                       1 << looks->shift);
+  smoe_arena scratch = smoe_job_arena(job);
+  looks->luma =
+      smoe_new_coarser_plane(for_texture ? arena : &scratch,
+                             (smoe_plane){NULL, raster->width, raster->height}, 1 << looks->shift);
   smoe_plane *const maps[] = {&looks->log_weights[0], &looks->log_weights[1], &looks->light,
                               &looks->mean_luma,      &looks->grain,          &looks->smooth,
                               &looks->subjects};
   for (size_t i = 0; i < sizeof maps / sizeof *maps; i++)
     *maps[i] = smoe_new_coarser_plane(arena, looks->luma, CELL);
-  smoe_arena scratch = smoe_job_arena(job);
   const smoe_status status =
       arena->failed ? SMOE_OUT_OF_MEMORY : study_with(raster, ground, size, looks, &scratch, job);
+  if (!for_texture) looks->luma.samples = NULL;
   smoe_arena_free(&scratch);
   return status;
 }
@@ -228,28 +247,51 @@ typedef struct {
   smoe_plane moved;             // how far the target lies from the original
 } brightness_aim;
 
+// What the kernels draw. Whole planes of it would be an eighth of the encoder's memory.
+typedef struct {
+  int planes;
+  smoe_plane light;  // of each sample
+  smoe_plane luma;   // of each cell; it starts as zeros
+} drawn_light;
+
+// Patches start at multiples of a cell, so no two threads add to one.
+static void take_light(void *shared, const smoe_patch *patch) {
+  _Static_assert(SPARSE_TILE % CELL == 0, "a cell lies in one patch");
+  const drawn_light *d = shared;
+  const smoe_box box = patch->box;
+  const int width = box.right - box.left, height = box.bottom - box.top;
+  for (int y = 0; y < height; y++)
+    light_of(patch, d->planes, (size_t)y * patch->stride, (size_t)width,
+             smoe_line(d->light, box.top + y) + box.left);
+  // A cell that reaches over the picture's edge repeats the samples there.
+  for (int y = 0; y < smoe_ceil_div(height, CELL) * CELL; y++) {
+    const float *row = patch->planes[0] + (size_t)smoe_min(y, height - 1) * patch->stride;
+    float *cells = smoe_line(d->luma, (box.top + y) / CELL) + box.left / CELL;
+    for (int x = 0; x < smoe_ceil_div(width, CELL) * CELL; x++)
+      cells[x / CELL] += row[smoe_min(x, width - 1)] / (CELL * CELL);
+  }
+}
+
 // Brightens the target's luma wherever the kernels look darker than the picture, as they do where
 // they have smoothed away detail or lost colour.
 static smoe_status make_up_light(void *state, const sparse_scene *scene, double lam,
                                  smoe_job *job) {
   (void)lam;
-  const smoe_source drawn = smoe_sparse_source_of(scene);
+  const smoe_source source = smoe_sparse_source_of(scene);
   const brightness_aim *aim = state;
   const smoe_plane target = aim->target;
   smoe_arena arena = smoe_job_arena(job);
-  const smoe_planes planes =
-      smoe_new_planes(&arena, drawn.colours.planes, target.height, target.width);
-  const smoe_plane light = smoe_new_coarser_plane(&arena, target, CELL),
-                   luma = smoe_new_coarser_plane(&arena, target, CELL);
+  const smoe_plane light = smoe_new_coarser_plane(&arena, target, CELL);
+  // The target is free until it is written below.
+  drawn_light drawn = {scene->channels, target, smoe_new_coarser_plane(&arena, target, CELL)};
   const smoe_grid grid = {{target.width, 0, aim->pitch}, {target.height, 0, aim->pitch}};
   const smoe_status status =
-      arena.failed ? SMOE_OUT_OF_MEMORY : smoe_render_planes(&drawn, &grid, planes.samples, job);
+      arena.failed ? SMOE_OUT_OF_MEMORY
+                   : smoe_source_render(&source, &grid, (smoe_sink){take_light, &drawn}, job);
   if (status == SMOE_OK) {
-    light_of(&planes, target);  // which is free until it is written below
-    smoe_reduce(target, CELL, light);
-    smoe_reduce(smoe_plane_of(&planes, 0), CELL, luma);
+    smoe_reduce(drawn.light, CELL, light);
     for (size_t i = 0; i < smoe_area(light); i++) {
-      const float shown_luma = smoe_clampf(luma.samples[i], INT8_MIN, INT8_MAX);
+      const float shown_luma = smoe_clampf(drawn.luma.samples[i], INT8_MIN, INT8_MAX);
       const float lost = aim->excess.samples[i] - (brightness_of(light.samples[i]) - shown_luma);
       aim->moved.samples[i] += (1 - MEMORY) * (lost - aim->moved.samples[i]);
     }

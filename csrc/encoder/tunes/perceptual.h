@@ -8,11 +8,11 @@
 // What is measured once for a picture. A picture with very few bits for each pixel is taken to be
 // seen smaller, and is measured at that size.
 typedef struct {
-  int shift;     // how often it is halved to be seen
-  bool has_map;  // of importance
-  smoe_plane luma;
-  float drawn;  // from 0 for a photograph to 1 for a drawing, a chart or a page
-  float crisp;  // likewise, but also for sharp marks on a noisy ground: a scan, or stars
+  int shift;        // how often it is halved to be seen
+  bool has_map;     // of importance
+  smoe_plane luma;  // its samples are kept only for fitting texture
+  float drawn;      // from 0 for a photograph to 1 for a drawing, a chart or a page
+  float crisp;      // likewise, but also for sharp marks on a noisy ground: a scan, or stars
   // These have a sample for each cell of the texture.
   smoe_plane log_weights[2];  // of an error in luma, and in chroma
   smoe_plane light, mean_luma;
@@ -23,7 +23,8 @@ typedef struct {
 
 // For a file of about `size` bytes, with or without an importance map. The planes live in `arena`.
 smoe_status smoe_study_looks(const smoe_raster *raster, const smoe_ground *ground, double size,
-                             bool has_map, smoe_looks *looks, smoe_arena *arena, smoe_job *job);
+                             bool has_map, bool for_texture, smoe_looks *looks, smoe_arena *arena,
+                             smoe_job *job);
 
 // The setting `softness` for a picture of `size` bytes. `focus` is how many times the mean share of
 // them goes to the pixels that matter most.

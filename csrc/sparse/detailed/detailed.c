@@ -45,14 +45,15 @@ static void pass_on_strip(const sparse_detailed *d, const smoe_grid *grid, smoe_
                           const smoe_planes *strip, smoe_box under, sparse_patch patches[2],
                           smoe_sink sink, smoe_simd simd) {
   sparse_patch *samples = &patches[0], *result = &patches[1];
-  const int side = patch_side(&d->samples.x, &grid->x, SPARSE_PATCH_COLUMNS);
+  const int side = patch_side(&d->samples.x, &grid->x, sparse_room_of(samples).columns);
   for (int left = 0; left < wanted.right; left += side) {
     result->box = (smoe_box){left, wanted.top, smoe_min(left + side, wanted.right), wanted.bottom};
     const smoe_box box = samples->box = smoe_sparse_coarse_box(&d->samples, grid, result->box);
     samples->rows = smoe_ceil_div(strip->rows, SPARSE_TILE);
     for (int plane = 0; plane < strip->count; plane++)
-      for (int y = 0; y < strip->rows; y++)
-        memcpy(samples->planes[plane][y], smoe_row_of(strip, plane, y) + box.left - under.left,
+      for (int y = 0; y < samples->rows * SPARSE_TILE; y++)  // the last row fills up its tiles
+        memcpy(sparse_patch_row(samples, plane, y),
+               smoe_row_of(strip, plane, smoe_min(y, strip->rows - 1)) + box.left - under.left,
                sizeof(float) * (size_t)(box.right - box.left));
     smoe_sparse_render_routines(simd)->enlarge(&d->samples, grid, samples, strip->count, result);
     if (d->texture) smoe_sparse_add_texture(d->texture, grid, result);
@@ -65,11 +66,12 @@ static smoe_status render(const void *model, const smoe_grid *grid, smoe_sink si
   smoe_box wanted = {0, 0, grid->x.count, grid->y.count};
   smoe_box under = smoe_sparse_coarse_box(&d->samples, grid, wanted);
   smoe_arena arena = smoe_job_arena(job);
-  sparse_patch *patches = SMOE_NEW(&arena, sparse_patch, 2);
-  smoe_planes strip =
-      smoe_new_planes(&arena, d->kernels.channels, SPARSE_PATCH_ROWS, under.right - under.left);
+  sparse_patch *patches =
+      smoe_sparse_new_patches(smoe_sparse_patch_size(grid, 2, &arena), 2, &arena);
+  const int rows = arena.failed ? 0 : sparse_room_of(patches).rows;
+  smoe_planes strip = smoe_new_planes(&arena, d->kernels.channels, rows, under.right - under.left);
   smoe_status status = arena.failed ? SMOE_OUT_OF_MEMORY : SMOE_OK;
-  const int side = patch_side(&d->samples.y, &grid->y, SPARSE_PATCH_ROWS);
+  const int side = patch_side(&d->samples.y, &grid->y, rows);
   for (; wanted.top < grid->y.count && status == SMOE_OK; wanted.top = wanted.bottom) {
     wanted.bottom = smoe_min(wanted.top + side, grid->y.count);
     under = smoe_sparse_coarse_box(&d->samples, grid, wanted);

@@ -20,16 +20,13 @@ smoe_status smoe_sparse_write_payload(smoe_coder *coder, sparse_settings setting
   return smoe_sparse_code_kernels(coder, &settings, kernels, NULL, job);
 }
 
-static smoe_status add_windows(sparse_mixture *m, const sparse_lattice *lattice) {
-  const int before = m->layers ? m->ends[m->layers - 1] : 0;
-  m->windows = smoe_arena_regrow(&m->window_arena, m->windows, (size_t)before,
-                                 (size_t)m->kernels.count, sizeof *m->windows);
-  if (!m->windows) return SMOE_OUT_OF_MEMORY;
-  for (int i = before; i < m->kernels.count; i++)
-    m->windows[i] = smoe_sparse_window_of(lattice, &m->kernels.kernels[i]);
-  m->settings[m->layers] = lattice->settings;
-  m->ends[m->layers++] = m->kernels.count;
-  return SMOE_OK;
+smoe_status smoe_sparse_add_windows(sparse_mixture *m) {
+  m->windows = SMOE_NEW(&m->window_arena, sparse_window, (size_t)m->kernels.count);
+  for (int layer = 0, first = 0; m->windows && layer < m->layers; first = m->ends[layer++])
+    if (m->ends[layer] > first)
+      smoe_sparse_windows_of(&m->settings[layer], m->kernels.kernels + first,
+                             m->ends[layer] - first, m->windows + first);
+  return m->windows ? SMOE_OK : SMOE_OUT_OF_MEMORY;
 }
 
 smoe_status smoe_sparse_read_layers(sparse_mixture *m, sparse_settings settings,
@@ -48,7 +45,8 @@ smoe_status smoe_sparse_read_layers(sparse_mixture *m, sparse_settings settings,
     if (settings.layer) smoe_sparse_lattice_init(&(*walk)->lattice, &settings);
     status = smoe_sparse_walk_kernels(*walk, &coder, &m->kernels, job);
     if (status == SMOE_OK) status = smoe_coder_finish(&coder);
-    if (status == SMOE_OK) status = add_windows(m, &(*walk)->lattice);
+    m->settings[m->layers] = settings;
+    m->ends[m->layers++] = m->kernels.count;
   }
   return status;
 }
@@ -59,7 +57,7 @@ smoe_status smoe_sparse_read_mixture(sparse_mixture *m, sparse_settings shape,
   sparse_walk *walk;
   const smoe_status status = smoe_sparse_read_layers(m, shape, layers, count, &walk, &arena, job);
   smoe_arena_free(&arena);
-  return status;
+  return status == SMOE_OK ? smoe_sparse_add_windows(m) : status;
 }
 
 void smoe_sparse_free_mixture(sparse_mixture *m) {

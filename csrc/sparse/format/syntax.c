@@ -5,7 +5,7 @@
 // over the picture and the frames.
 #define MAX_OVERDRAW 512
 #define KERNELS_PER_BYTE 8  // at most; real streams have less than one
-#define FIRST_ROOM 1024     // in kernels
+#define FIRST_ROOM 256      // in kernels
 #define SPARE_SAMPLES 256   // eases it for the smallest pictures
 
 typedef struct {

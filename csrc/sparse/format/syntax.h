@@ -31,9 +31,11 @@ smoe_status smoe_sparse_walk_kernels(sparse_walk *walk, smoe_coder *coder, spars
                                      smoe_job *job);
 
 // As smoe_sparse_read_mixture, but it leaves the walk in `arena`, for an encoder to go on with.
+// The windows are a step of their own, so that a decoder can free the walk first.
 smoe_status smoe_sparse_read_layers(sparse_mixture *mixture, sparse_settings shape,
                                     const smoe_bytes *layers, int count, sparse_walk **walk,
                                     smoe_arena *arena, smoe_job *job);
+smoe_status smoe_sparse_add_windows(sparse_mixture *mixture);
 
 // Fills the rest of a context, after what the timing needs. In a video of revision 2, that takes
 // the span and the time.

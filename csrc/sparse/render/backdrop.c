@@ -45,7 +45,7 @@ void smoe_sparse_put_backdrop(const smoe_planes *backdrop, const sparse_view *vi
         sparse_unwarp(view, &x, &y);
         fetch(backdrop, x + left, y + top, values);
         for (int c = 0; c < 3; c++)
-          p->tiles[row][column].colours[c][i] =
+          sparse_tile_at(p, row, column)->colours[c][i] =
               SPARSE_BACKGROUND_WEIGHT * (values[c] * (1 + view->brightening) + (c ? 0 : lift));
       }
 }

@@ -33,15 +33,16 @@ static void add_turned(float *restrict to, const float *restrict from, int offse
   for (int i = 0; i < start; i++) to[rest + i] += weight * from[i];
 }
 
-static void make_bands(sparse_noise fields[SPARSE_NOISE_FIELDS]) {
-  sparse_noise *blurred = &fields[0];
+// The first field serves as scratch.
+static void make_bands(sparse_noise *fields[SPARSE_NOISE_FIELDS]) {
+  sparse_noise *blurred = fields[0];
   for (uint32_t i = 0; i < SPARSE_NOISE_SAMPLES; i++)
     blurred->samples[i] = (float)(sparse_noise_hash(i) >> 24) - 127.5f;
   close_ring(blurred);
   for (int count = 0; count <= blurs[SPARSE_COARSENESSES - 1][1]; count++) {
     if (count) blur(blurred);
     for (int band = 0; band < SPARSE_COARSENESSES; band++) {
-      sparse_noise *out = &fields[band * SPARSE_FIELDS_A_COARSENESS + SPARSE_STREAKS];
+      sparse_noise *out = fields[band * SPARSE_FIELDS_A_COARSENESS + SPARSE_STREAKS];
       if (count == blurs[band][0]) memset(out, 0, sizeof *out);
       if (count == blurs[band][0] || count == blurs[band][1])
         add_turned(out->samples, blurred->samples, -count * (SPARSE_NOISE_ROW + 1),
@@ -66,13 +67,21 @@ static void normalise(sparse_noise *field) {
   close_ring(field);
 }
 
-void smoe_sparse_make_noise(sparse_noise fields[SPARSE_NOISE_FIELDS], uint32_t wanted) {
+smoe_status smoe_sparse_make_noise(sparse_noise *fields[SPARSE_NOISE_FIELDS], uint32_t wanted,
+                                   smoe_arena *arena) {
+  for (int i = 0; i < SPARSE_NOISE_FIELDS; i++) {
+    const bool makes_others = !i || i % SPARSE_FIELDS_A_COARSENESS == SPARSE_STREAKS;
+    if (!SMOE_SAVES_MEMORY || makes_others || wanted >> i & 1)
+      fields[i] = smoe_arena_take_unset(arena, 1, sizeof **fields);
+  }
+  if (arena->failed) return SMOE_OUT_OF_MEMORY;
   make_bands(fields);
   for (int i = 0; i < SPARSE_NOISE_FIELDS; i++) {  // a band comes after the streaks made of it
     const int streak = i % SPARSE_FIELDS_A_COARSENESS;
     if (!(wanted >> i & 1)) continue;
     if (streak < SPARSE_STREAKS)
-      make_streaks(&fields[i], &fields[i - streak + SPARSE_STREAKS], steps[streak]);
-    normalise(&fields[i]);
+      make_streaks(fields[i], fields[i - streak + SPARSE_STREAKS], steps[streak]);
+    normalise(fields[i]);
   }
+  return SMOE_OK;
 }

@@ -22,7 +22,9 @@ static inline uint32_t sparse_noise_hash(uint32_t key) {
   return (key ^ key >> 13) * 0xc2b2ae35u;
 }
 
-// Makes the fields whose bits are set in `wanted`, with a deviation near 1. Others are unspecified.
-void smoe_sparse_make_noise(sparse_noise fields[SPARSE_NOISE_FIELDS], uint32_t wanted);
+// Makes the fields whose bits are set in `wanted`, with a deviation near 1. They live in `arena`.
+// The others are unspecified.
+smoe_status smoe_sparse_make_noise(sparse_noise *fields[SPARSE_NOISE_FIELDS], uint32_t wanted,
+                                   smoe_arena *arena);
 
 #endif

@@ -17,6 +17,7 @@ typedef struct {
   int count;
   // For each worker: one, and one more to enlarge a soft scene into, or for the gains.
   sparse_patch *patches;
+  sparse_patch_size size;
   int *touching;  // two lists of [count] for each worker
   sparse_patch_sink sink;
   void *shared;
@@ -46,9 +47,12 @@ static void add_reference(const rendering *r, const sparse_patch *gains, sparse_
     for (int x = 0; x < box.right - box.left; x++) {
       const int column = (int)patch->x[x / SPARSE_TILE][x % SPARSE_TILE];
       const int16_t *pixel = smoe_reference_at(r->scene->reference, column, row);
-      for (int c = 0; c < r->scene->channels; c++)
-        patch->planes[c][y][x] += gains->planes[c][y][x] * ((float)pixel[c] / SMOE_REFERENCE_UNIT);
-      if (r->scene->shows_reliance) patch->planes[0][y][x] = fabsf(gains->planes[0][y][x]);
+      for (int c = 0; c < r->scene->channels; c++) {
+        const float gain = sparse_patch_row(gains, c, y)[x];
+        float *value = sparse_patch_row(patch, c, y) + x;
+        *value += gain * ((float)pixel[c] / SMOE_REFERENCE_UNIT);
+        if (!c && r->scene->shows_reliance) *value = fabsf(gain);
+      }
     }
   }
   patch->gains = gains;
@@ -60,8 +64,8 @@ static smoe_box drawn_box(const rendering *r, smoe_box box) {
 
 static smoe_status render_band(void *shared, int index, int worker) {
   const rendering *r = shared;
-  smoe_box box = {0, index * SPARSE_PATCH_ROWS, r->grid->x.count,
-                  smoe_min((index + 1) * SPARSE_PATCH_ROWS, r->grid->y.count)};
+  smoe_box box = {0, index * r->size.rows, r->grid->x.count,
+                  smoe_min((index + 1) * r->size.rows, r->grid->y.count)};
   const smoe_box band = drawn_box(r, box);
   int *in_band = r->touching + (size_t)worker * 2 * r->count, *in_patch = in_band + r->count;
   int band_count = 0;
@@ -71,7 +75,7 @@ static smoe_status render_band(void *shared, int index, int worker) {
   }
   sparse_patch *patch = &r->patches[worker * patches_per_worker(r)], *result = patch + is_soft(r);
   for (; box.left < r->grid->x.count; box.left = box.right) {
-    box.right = smoe_min(box.left + SPARSE_PATCH_COLUMNS, r->grid->x.count);
+    box.right = smoe_min(box.left + r->size.columns, r->grid->x.count);
     patch->box = drawn_box(r, box);
     result->box = box;
     int count = 0;
@@ -98,8 +102,9 @@ static smoe_status render_band(void *shared, int index, int worker) {
 smoe_status smoe_sparse_render_patches(const sparse_scene *scene, const smoe_grid *grid,
                                        sparse_patch_sink sink, void *shared, smoe_job *job) {
   const int count = scene->count;
-  const int bands = smoe_ceil_div(grid->y.count, SPARSE_PATCH_ROWS);
-  const size_t workers = (size_t)smoe_min(job->threads, bands);
+  // Smaller patches are for lack of memory, so they bring no more threads than the largest would.
+  smoe_job team = *job;
+  team.threads = smoe_min(job->threads, smoe_ceil_div(grid->y.count, SPARSE_PATCH_ROWS));
   smoe_arena arena = smoe_job_arena(job);
   const smoe_grid *drawn = smoe_sparse_shows_softness(&scene->coarse, grid) ? &scene->coarse : grid;
   rendering r = {scene,           grid, drawn, smoe_sparse_render_routines(job->simd), .sink = sink,
@@ -108,8 +113,10 @@ smoe_status smoe_sparse_render_patches(const sparse_scene *scene, const smoe_gri
   if (has_reference(scene))
     r.gain_windows = smoe_arena_take_unset(&arena, (size_t)count, sizeof *r.windows);
   r.boxes = smoe_arena_take_unset(&arena, (size_t)count, sizeof *r.boxes);
-  r.patches = smoe_arena_take_unset(&arena, workers * patches_per_worker(&r), sizeof *r.patches);
-  r.touching = smoe_arena_take_unset(&arena, (size_t)count * 2 * workers, sizeof *r.touching);
+  r.touching = smoe_arena_take_unset(&arena, (size_t)count * 2 * team.threads, sizeof *r.touching);
+  const int patches = team.threads * patches_per_worker(&r);
+  r.size = smoe_sparse_patch_size(grid, patches, &arena);
+  r.patches = smoe_sparse_new_patches(r.size, patches, &arena);
   const smoe_box all = drawn_box(&r, (smoe_box){0, 0, grid->x.count, grid->y.count});
   const float top = smoe_axis_at(&drawn->y, all.top - 1),
               bottom = smoe_axis_at(&drawn->y, all.bottom);
@@ -125,8 +132,9 @@ smoe_status smoe_sparse_render_patches(const sparse_scene *scene, const smoe_gri
     r.gain_windows[i] = r.windows[i];
     for (int c = 0; c < 3; c++) r.gain_windows[i].colour[c] = r.windows[i].gain[c > 0];
   }
+  const int bands = smoe_ceil_div(grid->y.count, r.size.rows);
   const smoe_status status =
-      arena.failed ? SMOE_OUT_OF_MEMORY : smoe_parallel_for(job, bands, render_band, &r);
+      arena.failed ? SMOE_OUT_OF_MEMORY : smoe_parallel_for(&team, bands, render_band, &r);
   smoe_arena_free(&arena);
   return status;
 }
@@ -143,7 +151,9 @@ sparse_scene smoe_sparse_scene_of(const sparse_settings *s, const sparse_window 
 void smoe_sparse_pass_on(void *shared, const sparse_patch *p) {
   const smoe_sink *sink = shared;
   const smoe_patch patch = {
-      p->box, {p->planes[0][0], p->planes[1][0], p->planes[2][0]}, SPARSE_PATCH_COLUMNS};
+      p->box,
+      {sparse_patch_row(p, 0, 0), sparse_patch_row(p, 1, 0), sparse_patch_row(p, 2, 0)},
+      (size_t)sparse_room_of(p).columns};
   sink->take(sink->shared, &patch);
 }
 

@@ -1,40 +1,10 @@
-// The inner loops of rendering, and the memory that they work on.
+// The inner loops of rendering.
 #ifndef SMOE_SPARSE_RENDER_ROUTINES_H
 #define SMOE_SPARSE_RENDER_ROUTINES_H
 
 #include "common/cpu.h"
-#include "common/grid.h"
 #include "sparse/format/window.h"
-
-// Samples go in tiles of 4 x 4, which suit thin kernels at any angle.
-#define SPARSE_TILE 4
-#define SPARSE_TILE_PIXELS (SPARSE_TILE * SPARSE_TILE)
-
-// Rendering goes patch by patch. A larger one meets fewer windows for its area, and fits the cache
-// worse.
-#define SPARSE_PATCH_COLUMNS 256
-#define SPARSE_PATCH_ROWS 64
-
-// Sums of the weights, and of the weights times the colours.
-typedef struct {
-  float luma_weight[SPARSE_TILE_PIXELS], colours[3][SPARSE_TILE_PIXELS];
-  float chroma_weight[SPARSE_TILE_PIXELS];
-} sparse_sums;
-
-typedef struct sparse_patch {
-  _Alignas(64)
-      sparse_sums tiles[SPARSE_PATCH_ROWS / SPARSE_TILE][SPARSE_PATCH_COLUMNS / SPARSE_TILE];
-  // Where the samples of each column and row of tiles lie.
-  float x[SPARSE_PATCH_COLUMNS / SPARSE_TILE][SPARSE_TILE_PIXELS];
-  float y[SPARSE_PATCH_ROWS / SPARSE_TILE][SPARSE_TILE_PIXELS];
-  float planes[3][SPARSE_PATCH_ROWS][SPARSE_PATCH_COLUMNS];  // the result
-  smoe_box box;                                              // of the grid's samples
-  int columns, rows;                                         // of tiles
-  float x_step, y_step;                                      // between samples, in pixels
-  // Over a reference: a patch whose colours are the gains. The tiles then lack the reference's
-  // part.
-  const struct sparse_patch *gains;
-} sparse_patch;
+#include "sparse/render/patch.h"
 
 typedef struct {
   // Puts the background on the grid's samples in patch->box.

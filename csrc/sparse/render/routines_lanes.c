@@ -16,13 +16,12 @@ static void start(sparse_patch *p, const smoe_grid *grid, const float background
       p->y[tile][i] = smoe_axis_at(&grid->y, p->box.top + tile * SPARSE_TILE + i / SPARSE_TILE);
   const vf weight = vset(SPARSE_BACKGROUND_WEIGHT);
   const vf colours[3] = {weight * background[0], weight * background[1], weight * background[2]};
-  for (int row = 0; row < p->rows; row++)
-    for (sparse_sums *tile = p->tiles[row]; tile < p->tiles[row] + p->columns; tile++)
-      for (int lane = 0; lane < SPARSE_TILE_PIXELS; lane += LANES) {
-        vstore(tile->luma_weight + lane, weight);
-        vstore(tile->chroma_weight + lane, weight);
-        for (int c = 0; c < 3; c++) vstore(tile->colours[c] + lane, colours[c]);
-      }
+  for (sparse_sums *tile = p->tiles, *end = sparse_tile_at(p, p->rows, 0); tile < end; tile++)
+    for (int lane = 0; lane < SPARSE_TILE_PIXELS; lane += LANES) {
+      vstore(tile->luma_weight + lane, weight);
+      vstore(tile->chroma_weight + lane, weight);
+      for (int c = 0; c < 3; c++) vstore(tile->colours[c] + lane, colours[c]);
+    }
 }
 
 static inline void add_to(float *sums, vf more) { vstore(sums, vload(sums) + more); }
@@ -47,11 +46,11 @@ SPECIALISED void add_window(bool chroma, sparse_patch *p, const sparse_window w)
     for (int lane = 0; lane < SPARSE_TILE_PIXELS; lane += LANES) {
       const vf dy = vload(p->y[row] + lane) - w.y;
       const vf height = w.peak - w.fall * (dy * dy), shift = w.shear * dy;
-      for (int column = froms[row]; column < tos[row]; column++) {
+      sparse_sums *tile = sparse_tile_at(p, row, froms[row]);
+      for (int column = froms[row]; column < tos[row]; column++, tile++) {
         const vf z = (vload(p->x[column] + lane) - w.x - shift) * w.scale, t = height - z * z;
         const vf inside = vif_less(t, vset(w.peak * SPARSE_LEAST_HEIGHT), vset(0), t);
         const vf cube = inside * inside * inside, weight = cube * cube;
-        sparse_sums *tile = &p->tiles[row][column];
         add_to(tile->luma_weight + lane, weight);
         for (int c = 0; c < (chroma ? 3 : 1); c++)
           add_to(tile->colours[c] + lane, weight * w.colour[c]);
@@ -70,17 +69,20 @@ static void add_windows(sparse_patch *patch, const sparse_window *windows, const
 }
 
 static void normalise(sparse_patch *p, int channels) {
+  const int stride = sparse_room_of(p).columns, columns = p->columns;
   for (int c = 0; c < channels; c++)
-    for (int row = 0; row < p->rows; row++)
-      for (int column = 0; column < p->columns; column++) {
-        sparse_sums *tile = &p->tiles[row][column];
+    for (int row = 0; row < p->rows; row++) {
+      sparse_sums *tile = sparse_tile_at(p, row, 0);
+      float *corner = sparse_patch_row(p, c, row * SPARSE_TILE);
+      for (int column = 0; column < columns; column++, tile++, corner += SPARSE_TILE) {
         const float *weights = c ? tile->chroma_weight : tile->luma_weight;
         for (int lane = 0; lane < SPARSE_TILE_PIXELS; lane += LANES)
           vstore(tile->colours[c] + lane, vload(tile->colours[c] + lane) / vload(weights + lane));
         for (int y = 0; y < SPARSE_TILE; y++)
-          memcpy(&p->planes[c][row * SPARSE_TILE + y][column * SPARSE_TILE],
-                 tile->colours[c] + y * SPARSE_TILE, sizeof(float) * SPARSE_TILE);
+          memcpy(corner + y * stride, tile->colours[c] + y * SPARSE_TILE,
+                 sizeof(float) * SPARSE_TILE);
       }
+    }
 }
 
 const sparse_render_routine_table AT_LEVEL(smoe_sparse_render_routines) = {

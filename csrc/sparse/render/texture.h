@@ -15,7 +15,7 @@ struct sparse_texture {
   int shift;
   int columns, rows;  // of cells
   sparse_cell *cells;
-  sparse_noise *fields;
+  sparse_noise *fields[SPARSE_NOISE_FIELDS];  // of those that a cell shows
 };
 
 // From a still picture's chunk and kernels. The texture lives in `arena`.

@@ -27,8 +27,8 @@ static void take_strengths(void *shared, const sparse_patch *p) {
   const sparse_texture *t = ((const filling *)shared)->texture;
   for (int y = p->box.top; y < p->box.bottom; y++)
     for (int x = p->box.left; x < p->box.right; x++) {
-      const float strength = smoe_maxf(p->planes[0][y - p->box.top][x - p->box.left], 0);
-      const int coarseness = (int)(p->planes[1][y - p->box.top][x - p->box.left] + 0.5f);
+      const float strength = smoe_maxf(sparse_patch_row(p, 0, y - p->box.top)[x - p->box.left], 0);
+      const int coarseness = (int)(sparse_patch_row(p, 1, y - p->box.top)[x - p->box.left] + 0.5f);
       const float gain = strength * strength * GAIN_PER_SQUARED_STRENGTH;
       const uint32_t block = (uint32_t)(y / BLOCK) << 16 | (uint32_t)(x / BLOCK);
       t->cells[(size_t)y * t->columns + x] = (sparse_cell){
@@ -41,8 +41,8 @@ static void take_directions(void *shared, const sparse_patch *p) {
   const filling *f = shared;
   for (int y = p->box.top; y < p->box.bottom; y++)
     for (int x = p->box.left; x < p->box.right; x++) {
-      const float u = p->planes[0][y - p->box.top][x - p->box.left];
-      const float v = p->planes[1][y - p->box.top][x - p->box.left];
+      const float u = sparse_patch_row(p, 0, y - p->box.top)[x - p->box.left];
+      const float v = sparse_patch_row(p, 1, y - p->box.top)[x - p->box.left];
       int best = SPARSE_STREAKS;
       float most = LEAST_STREAK;
       for (int i = 0; i < SPARSE_STREAKS; i++) {
@@ -102,16 +102,14 @@ static smoe_status read_with(sparse_texture *t, smoe_coder *coder, const sparse_
     return coder->status;
 
   const int pitch = SPARSE_TEXTURE_CELL << tree->shift;
-  *t = (sparse_texture){tree->shift, smoe_ceil_div(s->width, pitch) + 3,
-                        smoe_ceil_div(s->height, pitch) + 3, NULL, NULL};
+  t->shift = tree->shift;
+  t->columns = smoe_ceil_div(s->width, pitch) + 3;
+  t->rows = smoe_ceil_div(s->height, pitch) + 3;
   t->cells = smoe_arena_take_unset(arena, (size_t)t->columns * t->rows, sizeof *t->cells);
-  t->fields = smoe_arena_take_unset(arena, SPARSE_NOISE_FIELDS, sizeof *t->fields);
   if (arena->failed) return SMOE_OUT_OF_MEMORY;
   smoe_sparse_lattice_init(lattice, s);
   smoe_status status = smoe_sparse_find_traits(lattice, mixture, t->shift, traits, job);
-  if (status == SMOE_OK) status = fill_cells(t, tree, lattice, mixture, traits, windows, job);
-  if (status == SMOE_OK) smoe_sparse_make_noise(t->fields, fields_in_use(t));
-  return status;
+  return status == SMOE_OK ? fill_cells(t, tree, lattice, mixture, traits, windows, job) : status;
 }
 
 smoe_status smoe_sparse_read_texture(sparse_texture *texture, smoe_bytes chunk,
@@ -124,5 +122,6 @@ smoe_status smoe_sparse_read_texture(sparse_texture *texture, smoe_bytes chunk,
   serial.threads = 1;
   const smoe_status status = read_with(texture, &coder, mixture, arena, &scratch, &serial);
   smoe_arena_free(&scratch);
-  return status;
+  return status == SMOE_OK ? smoe_sparse_make_noise(texture->fields, fields_in_use(texture), arena)
+                           : status;
 }

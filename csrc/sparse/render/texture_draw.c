@@ -12,7 +12,8 @@ enum {
 SPECIALISED void add_cell(const sparse_texture *t, sparse_cell cell, uint32_t place, float share,
                           float sums[CELL]) {
   if (!cell.gain) return;
-  const float *noise = t->fields[cell.field].samples + (place + cell.offset) % SPARSE_NOISE_SAMPLES;
+  const float *noise =
+      t->fields[cell.field]->samples + (place + cell.offset) % SPARSE_NOISE_SAMPLES;
   const float gain = cell.gain * share;
   for (int i = 0; i < CELL; i++) sums[i] += gain * noise[i];
 }
@@ -52,7 +53,8 @@ static void add_samples(const sparse_texture *t, int left, int top, sparse_patch
   float line[LINE];
   for (int y = 0; y < p->box.bottom - p->box.top; y++) {
     draw_line(t, top + y, left / CELL, smoe_ceil_div(left + width, CELL), line);
-    for (int x = 0; x < width; x++) p->planes[0][y][x] += line[left % CELL + x];
+    float *luma = sparse_patch_row(p, 0, y);
+    for (int x = 0; x < width; x++) luma[x] += line[left % CELL + x];
   }
 }
 
@@ -75,8 +77,9 @@ static void add_interpolated(const sparse_texture *t, const smoe_grid *grid, spa
     }
     const float *w = down.weights, *s[TAPS];
     for (int i = 0; i < TAPS; i++) s[i] = recent[(down.first + i) % TAPS];
+    float *restrict luma = sparse_patch_row(p, 0, y);
     for (int x = 0; x < width; x++)
-      p->planes[0][y][x] += w[0] * s[0][x] + w[1] * s[1][x] + w[2] * s[2][x] + w[3] * s[3][x];
+      luma[x] += w[0] * s[0][x] + w[1] * s[1][x] + w[2] * s[2][x] + w[3] * s[3][x];
   }
 }
 

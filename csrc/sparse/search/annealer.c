@@ -10,8 +10,9 @@ static size_t sketch_bytes(const sparse_sketch *sketch) {
 // Reads the earlier layers, and keeps what each walk over this one starts from.
 static smoe_status start_after(sparse_annealer *a, const sparse_settings *settings,
                                const smoe_bytes *earlier, smoe_job *job) {
-  const smoe_status status = smoe_sparse_read_layers(&a->earlier, *settings, earlier,
-                                                     settings->layer, &a->walk, &a->arena, job);
+  smoe_status status = smoe_sparse_read_layers(&a->earlier, *settings, earlier, settings->layer,
+                                               &a->walk, &a->arena, job);
+  if (status == SMOE_OK) status = smoe_sparse_add_windows(&a->earlier);
   if (status != SMOE_OK) return status;
   smoe_sparse_lattice_init(&a->walk->lattice, settings);
   a->first_sketch = smoe_arena_take_unset(&a->arena, 1, sketch_bytes(&a->walk->sketch));

@@ -162,7 +162,7 @@ SPECIALISED void take_backdrop(const drawing *d, const sparse_sums *sums, size_t
 SPECIALISED void take_tile(const drawing *d, const sparse_patch *p, int column, int row, int width,
                            int height) {
   const int x = p->box.left + column * SPARSE_TILE, y = p->box.top + row * SPARSE_TILE;
-  const sparse_sums *sums = &p->tiles[row][column];
+  const sparse_sums *sums = sparse_tile_at(p, row, column);
   const sparse_annealer *a = d->annealer;
   const sparse_canvas *c = &a->scales->views[d->view];
   const int channels = a->lattice->settings.channels;
@@ -185,7 +185,7 @@ SPECIALISED void take_tile(const drawing *d, const sparse_patch *p, int column, 
     fill_tile(targets[plane], target + sample, stride, width, height, 0);
   }
   if (SMOE_HAS_REFERENCE && a->target.reference)
-    take_reference(d, &p->gains->tiles[row][column], tile, sample, width, height, values);
+    take_reference(d, sparse_tile_at(p->gains, row, column), tile, sample, width, height, values);
   if (SPARSE_SLICES && a->target.behind) take_backdrop(d, sums, sample, width, height, values);
   if (a->target.overshoot) forgive_clipping(d, values, targets);
   for (int plane = 0; plane < channels; plane++) {

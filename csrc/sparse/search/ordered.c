@@ -2,7 +2,6 @@
 // earlier task whose box meets its own has finished.
 #include "sparse/search/ordered.h"
 
-#include <stdatomic.h>
 #include <string.h>
 
 #include "common/memory.h"
@@ -25,8 +24,8 @@ typedef struct {
 // Parts on offer. Their owner takes them from the front, and helpers from the back, so that each
 // tends to find its part still in its cache.
 typedef struct {
-  atomic_bool owned, open, taken[SMOE_MAX_PARTS];
-  atomic_int helpers;
+  smoe_atomic_bool owned, open, taken[SMOE_MAX_PARTS];
+  smoe_atomic_int helpers;
   int parts;
   void (*run)(void *shared, int part);
   void *shared;
@@ -38,8 +37,8 @@ struct smoe_team {
   const int *order;
   smoe_boxed_task run;
   void *shared;
-  atomic_bool locked, cancelled;
-  atomic_int done, idle;
+  smoe_atomic_bool locked, cancelled;
+  smoe_atomic_int done, idle;
   slot window[WINDOW];  // in order
   int in_view, next, count;
   _Alignas(64) board board;
@@ -54,7 +53,7 @@ static void spin(int *spins) {
 }
 
 static void lock(smoe_team *t) {
-  for (int spins = 0; atomic_exchange(&t->locked, true);) spin(&spins);
+  for (int spins = 0; !smoe_claim(&t->locked);) spin(&spins);
 }
 
 static void fill_window(smoe_team *t) {
@@ -89,18 +88,17 @@ static void retire(smoe_team *t, int task) {
 
 void smoe_share_parts(smoe_team *t, int parts, void (*run)(void *shared, int part), void *shared) {
   board *b = &t->board;
-  if (!SMOE_HAS_THREADS || parts == 1 || !t->idle || atomic_exchange(&b->owned, true)) {
+  if (!SMOE_HAS_THREADS || parts == 1 || !t->idle || !smoe_claim(&b->owned)) {
     for (int part = 0; part < parts; part++) run(shared, part);
     return;
   }
   b->parts = parts;
   b->run = run;
   b->shared = shared;
-  for (int part = 0; part < parts; part++)
-    atomic_store_explicit(&b->taken[part], false, memory_order_relaxed);
+  for (int part = 0; part < parts; part++) b->taken[part] = false;
   b->open = true;
   for (int part = 0; part < parts; part++)
-    if (!atomic_exchange(&b->taken[part], true)) run(shared, part);
+    if (smoe_claim(&b->taken[part])) run(shared, part);
   b->open = false;
   for (int spins = 0; b->helpers;) spin(&spins);
   b->owned = false;
@@ -111,7 +109,7 @@ static void help(board *b) {
   b->helpers++;
   if (b->open)
     for (int part = b->parts - 1; part > 0; part--)
-      if (!b->taken[part] && !atomic_exchange(&b->taken[part], true)) b->run(b->shared, part);
+      if (!b->taken[part] && smoe_claim(&b->taken[part])) b->run(b->shared, part);
   b->helpers--;
 }
 
