@@ -57,6 +57,7 @@ decoding_sources = files(
   'common/job.c',
   'common/memory.c',
   'common/numbers.c',
+  'common/packings.c',
   'common/pixels.c',
   'common/range_coder.c',
   'common/reference.c',

@@ -2,8 +2,23 @@
 #include "common/pixels.h"
 
 static uint8_t *pixel_at(const smoe_image *image, int x, int y) {
-  return image->pixels + y * image->stride +
-         x * smoe_sample_size(image->units.type) * image->channels;
+  return image->pixels + y * image->stride + x * smoe_pixel_size(image);
+}
+
+// The run has a packing for its channels. It goes by way of RGB, a piece at a time.
+static void pack_by_way_of_rgb(smoe_pixel_run run, smoe_simd simd) {
+  enum { PIECE = 64 };
+  uint8_t rgb[PIECE][3], *out = run.out;
+  const int packing = run.channels;
+  run.channels = 3;
+  run.out = rgb;
+  for (int left = run.count; left; left -= run.count) {
+    run.count = smoe_min(left, PIECE);
+    smoe_pixel_routines(simd)->pack(&run);
+    for (int x = 0; x < run.count; x++, out += smoe_packed_size(packing))
+      smoe_pack(packing, rgb[x], out);
+    for (int i = 0; i < 3; i++) run.planes[i] += run.count;
+  }
 }
 
 static void pack_colour(void *shared, const smoe_patch *patch) {
@@ -15,7 +30,10 @@ static void pack_colour(void *shared, const smoe_patch *patch) {
     for (int i = 0; i < 3; i++)
       run.planes[i] = patch->planes[i % packer->colours.planes] + (y - box.top) * patch->stride;
     run.out = pixel_at(&packer->image, box.left, y);
-    smoe_pixel_routines(packer->simd)->pack(&run);
+    if (smoe_is_output_packing(run.channels))
+      pack_by_way_of_rgb(run, packer->simd);
+    else
+      smoe_pixel_routines(packer->simd)->pack(&run);
   }
 }
 

@@ -2,10 +2,10 @@
 #ifndef SMOE_PIXELS_H
 #define SMOE_PIXELS_H
 
-#include "common/samples.h"
+#include "common/packings.h"
 #include "common/source.h"
 
-// With 2 or 4 channels the last is alpha. Colour needs 3 or 4.
+// With 2 or 4 channels the last is alpha. Colour needs 3 or 4, or a packing.
 typedef struct {
   uint8_t *pixels;
   size_t stride;  // in bytes
@@ -13,7 +13,14 @@ typedef struct {
   smoe_units units;
 } smoe_image;
 
-static inline bool smoe_has_alpha(const smoe_image *image) { return image->channels % 2 == 0; }
+static inline bool smoe_has_alpha(const smoe_image *image) {
+  return image->channels % 2 == 0 && !smoe_is_output_packing(image->channels);
+}
+
+static inline size_t smoe_pixel_size(const smoe_image *image) {
+  if (smoe_is_output_packing(image->channels)) return smoe_packed_size(image->channels);
+  return smoe_sample_size(image->units.type) * (size_t)image->channels;
+}
 
 typedef struct {
   smoe_image image;

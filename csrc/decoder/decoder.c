@@ -176,10 +176,13 @@ static bool has_viewpoint(const smoe_info *info, const smoe_viewpoint *at) {
 static smoe_status choose_image(const smoe_decoder *d, const smoe_request *r, const smoe_grid *grid,
                                 size_t capacity, smoe_image *image) {
   image->channels = r->channels ? r->channels : d->container.info.channels;
-  if (image->channels < d->container.planes || image->channels > 4) return SMOE_BAD_ARGUMENT;
+  const bool suits = smoe_is_output_packing(image->channels)
+                         ? !r->own_samples
+                         : image->channels >= d->container.planes && image->channels <= 4;
+  if (!suits) return SMOE_BAD_ARGUMENT;
   if ((uint64_t)grid->x.count * grid->y.count > d->max_pixels) return SMOE_TOO_LARGE;
   if (r->own_samples) image->units = smoe_units_in(&d->container.info);
-  const size_t row = (size_t)grid->x.count * image->channels * smoe_sample_size(image->units.type);
+  const size_t row = (size_t)grid->x.count * smoe_pixel_size(image);
   image->stride = r->stride ? r->stride : row;
   if (image->stride < row) return SMOE_BAD_ARGUMENT;
   const bool fits =

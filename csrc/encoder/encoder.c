@@ -38,10 +38,16 @@ static bool are_in_range(const smoe_raster *r) {
   return true;
 }
 
+static bool are_good_channels(const smoe_input *in, const smoe_units *units) {
+  if (smoe_is_yuyv(in->channels) && in->width % 2) return false;
+  if (smoe_is_input_packing(in->channels)) return smoe_are_plain_bytes(units);
+  return in->channels >= 1 && in->channels <= 4;
+}
+
 static bool take_input(const smoe_input *in, const smoe_options *o, smoe_raster *picture) {
   const smoe_units units = {o->sample_type, o->range_low, o->range_high};
   if (!in->pixels || smoe_min(in->width, in->height) < 1 ||
-      smoe_max(in->width, in->height) > SMOE_MAX_SIDE || in->channels < 1 || in->channels > 4 ||
+      smoe_max(in->width, in->height) > SMOE_MAX_SIDE || !are_good_channels(in, &units) ||
       !smoe_are_good_units(&units))
     return false;
   *picture = smoe_raster_of(in->pixels, in->width, in->height, in->channels, in->stride, units);
@@ -83,7 +89,8 @@ static smoe_status shrink(smoe_raster *picture, int max_side, smoe_arena *arena,
   int width = large.width, height = large.height;
   if (max_side) smoe_limit_sides(&width, &height, max_side);
   if (width == large.width && height == large.height) return SMOE_OK;
-  uint8_t *samples = smoe_arena_take_unset(arena, (size_t)height, large.across * (size_t)width);
+  uint8_t *samples =
+      smoe_arena_take_unset(arena, (size_t)height, large.sample_size * large.channels * width);
   *picture = smoe_raster_of(samples, width, height, large.channels, 0, large.units);
   return samples ? smoe_shrink(&large, width, height, samples, job) : SMOE_OUT_OF_MEMORY;
 }

@@ -9,10 +9,14 @@
 
 smoe_raster smoe_raster_of(const void *samples, int width, int height, int channels, size_t stride,
                            smoe_units units) {
-  const size_t size = smoe_sample_size(units.type), across = size * (size_t)channels;
-  return (smoe_raster){samples,  width,  height,
-                       channels, across, stride ? stride : across * (size_t)width,
-                       size,     units};
+  const int packing = smoe_is_input_packing(channels) ? channels : 0;
+  const size_t size = smoe_sample_size(units.type),
+               across = packing ? smoe_packed_size(packing) : size * (size_t)channels;
+  return (smoe_raster){samples, width,
+                       height,  packing ? 3 : channels,
+                       across,  stride ? stride : across * (size_t)width,
+                       size,    units,
+                       packing};
 }
 
 float smoe_as_returned(const smoe_units *units, float level) {
@@ -75,7 +79,7 @@ void smoe_planes_at(const smoe_raster *r, int x, int y, float planes[3]) {
 static void load_run(const smoe_raster *r, const int *columns, int count, int row, int channel,
                      float *out) {
   const uint8_t *first = smoe_sample_at(r, 0, row, channel);
-  if (smoe_are_plain_bytes(&r->units))
+  if (smoe_are_plain_bytes(&r->units) && !smoe_is_packed(r))
     for (int i = 0; i < count; i++) out[i] = (float)(first[columns[i] * r->across] - MID_GREY);
   else
     for (int i = 0; i < count; i++) out[i] = smoe_level_at(r, columns[i], row, channel) - MID_GREY;

@@ -3,7 +3,7 @@
 #define SMOE_RASTER_H
 
 #include "common/filters.h"
-#include "common/samples.h"
+#include "common/packings.h"
 
 // A whole picture with 1 to 4 channels; or its colour; or its alpha as a grey picture.
 typedef struct {
@@ -12,9 +12,10 @@ typedef struct {
   size_t across, down;  // bytes from one pixel to the next
   size_t sample_size;
   smoe_units units;
+  int packing;  // 0, unless the pixels are a camera's. They then read as three channels of bytes.
 } smoe_raster;
 
-// A `stride` of 0 stands for rows with nothing between them.
+// A `stride` of 0 stands for rows with nothing between them. `channels` may be a packing.
 smoe_raster smoe_raster_of(const void *samples, int width, int height, int channels, size_t stride,
                            smoe_units units);
 
@@ -22,8 +23,11 @@ static inline const uint8_t *smoe_sample_at(const smoe_raster *r, int x, int y, 
   return r->first + y * r->down + x * r->across + channel * r->sample_size;
 }
 
+static inline bool smoe_is_packed(const smoe_raster *r) { return !SMOE_BYTES_ONLY && r->packing; }
+
 // From 0 to 255.
 static inline float smoe_level_at(const smoe_raster *r, int x, int y, int channel) {
+  if (smoe_is_packed(r)) return smoe_unpack(r->packing, r->first + y * r->down, x, channel);
   const uint8_t *sample = smoe_sample_at(r, x, y, channel);
   if (smoe_are_plain_bytes(&r->units)) return *sample;
   return smoe_clampf(smoe_load_sample(&r->units, sample), 0, UINT8_MAX);

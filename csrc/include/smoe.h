@@ -84,11 +84,21 @@ typedef enum {
 // The bytes of one sample, or 0 for a type that this library doesn't know.
 SMOE_API size_t smoe_sample_size(smoe_sample_type type);
 
+// The pixels of small cameras and displays. One of these may stand for a count of `channels`. They
+// have no alpha, and go with no sample type or range.
+enum {
+  SMOE_RGB565_LE = 256,  // in or out: 16 bits with red highest, and the low byte first
+  SMOE_RGB565_BE,        // the same with the high byte first
+  SMOE_YUYV,             // in: Y, Cb, Y, Cr of BT.601, with Y from 16 to 235. The width is even.
+  SMOE_YUYV_FULL,        // the same from 0 to 255, as in JPEG
+  SMOE_GREY,             // out: a byte of luma, for a stream in colour too
+};
+
 // Pixels that you give to the library. They go row by row from the top.
 typedef struct {
   const uint8_t *pixels;
   int width, height;  // from 1 to 65535
-  int channels;       // 1 grey, 2 grey and alpha, 3 RGB, 4 RGBA
+  int channels;       // 1 grey, 2 grey and alpha, 3 RGB, 4 RGBA; for encoding, also a packing above
   size_t stride;      // in bytes, or 0 if each row starts where the one before ends
 } smoe_input;
 
@@ -131,7 +141,8 @@ typedef struct {
   // These count from 0, and may have fractions. They may lie outside by half the count of frames
   // or views, from 2 to 16.
   double frame, row, column;
-  int channels;     // 4 gives RGBA for any stream, and 3 RGB without the alpha. 1 and 2 need grey.
+  // 4 gives RGBA for any stream, and 3 RGB without the alpha. 1 and 2 need grey. Or a packing.
+  int channels;
   size_t stride;    // bytes from one row to the next; by default, those of a row
   int no_texture;   // unless 0, the kernels alone are drawn, without any texture
   int partial;      // for smoe_decode, as in smoe_limits

@@ -17,8 +17,9 @@ extern "C" {
 
 // Writes the best-looking file of `capacity` bytes at most, and sets *size. Pixels have 8 bits a
 // channel, and go row by row from the top. Channels are 1 grey, 2 grey and alpha, 3 RGB or 4 RGBA,
-// with alpha not premultiplied. `stride` counts bytes from one row to the next, and 0 stands for
-// width * channels. After SMOE_SMALL_BUDGET, *size is that of the smallest file.
+// with alpha not premultiplied; or a camera's packing, such as SMOE_YUYV. `stride` counts bytes
+// from one row to the next, and 0 stands for rows with nothing between them. After
+// SMOE_SMALL_BUDGET, *size is that of the smallest file.
 SMOE_API smoe_status smoe_encode(const uint8_t *pixels, int width, int height, int channels,
                                  size_t stride, uint8_t *file, size_t capacity, size_t *size);
 

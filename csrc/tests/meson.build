@@ -1,5 +1,5 @@
 # Some tests use the installed library alone, and the others reach into all of the core.
-public = ['library'] + (get_option('encoder') ? ['encoder'] : [])
+public = ['library'] + (get_option('encoder') ? ['encoder', 'packings'] : [])
 inner = ['annealer', 'decoding', 'numbers', 'range_coder', 'routines', 'threads']
 if get_option('detail')
   inner += 'detail'

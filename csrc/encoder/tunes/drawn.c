@@ -25,14 +25,20 @@ static void add_run(const float steps[RUN], contrast *sums) {
   sums->all += own;
 }
 
-static void add_rows(const smoe_raster *r, int spacing, contrast *sums) {
+// A line is a row, or else a column.
+static float level_along(const smoe_raster *r, bool is_row, int line, int place) {
   const int channel = r->channels / 2;  // green, in a colour picture
-  for (int y = 0; y < r->height; y += spacing) {
-    float last = smoe_level_at(r, 0, y, channel);
-    for (int left = 1; left < r->width; left += RUN) {
+  return smoe_level_at(r, is_row ? place : line, is_row ? line : place, channel);
+}
+
+static void add_lines(const smoe_raster *r, bool are_rows, int spacing, contrast *sums) {
+  const int lines = are_rows ? r->height : r->width, length = are_rows ? r->width : r->height;
+  for (int line = 0; line < lines; line += spacing) {
+    float last = level_along(r, are_rows, line, 0);
+    for (int start = 1; start < length; start += RUN) {
       float steps[RUN];
       for (int i = 0; i < RUN; i++) {
-        const float level = smoe_level_at(r, smoe_min(left + i, r->width - 1), y, channel);
+        const float level = level_along(r, are_rows, line, smoe_min(start + i, length - 1));
         steps[i] = fabsf(level - last);
         last = level;
       }
@@ -43,10 +49,8 @@ static void add_rows(const smoe_raster *r, int spacing, contrast *sums) {
 
 float smoe_share_of_marks(const smoe_raster *r) {
   const int spacing = (int)((size_t)r->width * (size_t)r->height / LOOKED_AT_PIXELS) | 1;
-  const smoe_raster turned = {r->first, r->height, r->width,       r->channels,
-                              r->down,  r->across, r->sample_size, r->units};
   contrast sums = {0};
-  add_rows(r, spacing, &sums);
-  add_rows(&turned, spacing, &sums);
+  add_lines(r, true, spacing, &sums);
+  add_lines(r, false, spacing, &sums);
   return sums.all ? (float)(sums.marks / sums.all) : 0;
 }
