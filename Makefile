@@ -2,7 +2,7 @@
 PYTHON ?= python3
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: demo test lint lint-ci bench cores fuzz oldest newest wheel web windows
+.PHONY: demo test lint lint-ci bench board cores fuzz oldest newest wheel web windows
 
 demo: .venv/group-demo
 	.venv/bin/python bench/demo.py demo.png
@@ -33,6 +33,9 @@ bench: .venv/group-test
 
 cores: .venv/group-test .venv/group-cross
 	bash .ci/cores
+
+board:
+	bash .ci/board
 
 web: .venv/group-cross
 	bash csrc/web/build pysmoe/web

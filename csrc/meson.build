@@ -77,6 +77,11 @@ decoding_sources = files(
   'decoder/packets.c',
   'decoder/placeholders.c',
   'decoder/scaler.c',
+  'packets/cut.c',
+  'packets/damage.c',
+  'packets/field.c',
+  'packets/heap.c',
+  'packets/join.c',
   'placeholder/code.c',
   'placeholder/decode.c',
   'sparse/format/attributes.c',
@@ -108,6 +113,19 @@ decoding_lanes = files(
   'sparse/format/routines_lanes.c',
   'sparse/render/routines_lanes.c',
 )
+
+has_radio = get_option('radio') or get_option('python')
+if has_radio
+  decoding_sources += files(
+    'radio/asking.c',
+    'radio/keepsake.c',
+    'radio/receiver.c',
+    'radio/request.c',
+    'radio/sender.c',
+    'radio/shelf.c',
+    'radio/text.c',
+  )
+endif
 
 ams_sources = files(
   'ams/format/borders.c',
@@ -301,6 +319,9 @@ if not get_option('python')
     install: true,
   )
   install_headers('include/smoe.h')
+  if has_radio
+    install_headers('include/smoe_radio.h')
+  endif
   if get_option('encoder')
     install_headers('include/smoe_encoder.h')
   endif

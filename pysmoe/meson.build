@@ -18,6 +18,7 @@ foreach name : [
   'mixture',
   'packets',
   'placeholder',
+  'radio',
   'reference',
   'revised',
   'sparse',

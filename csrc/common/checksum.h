@@ -27,13 +27,18 @@ static inline uint32_t smoe_stored_checksum(uint32_t checksum, bool is_last) {
   return is_last ? checksum : checksum << 1 | checksum >> 31;
 }
 
+// One that is stored at this place.
+static inline uint32_t smoe_checksum_at(const uint8_t *bytes) {
+  uint32_t stored = 0;
+  for (int i = 0; i < SMOE_CHECKSUM_BYTES; i++) stored |= (uint32_t)bytes[i] << 8 * i;
+  return stored;
+}
+
 // Whether these bytes end in their stored checksum.
 static inline bool smoe_is_sound(smoe_bytes bytes, bool is_last) {
   bytes.size -= SMOE_CHECKSUM_BYTES;
-  uint32_t stored = 0;
-  for (int i = 0; i < SMOE_CHECKSUM_BYTES; i++)
-    stored |= (uint32_t)bytes.data[bytes.size + i] << 8 * i;
-  return stored == smoe_stored_checksum(smoe_checksum(bytes), is_last);
+  return smoe_checksum_at(bytes.data + bytes.size) ==
+         smoe_stored_checksum(smoe_checksum(bytes), is_last);
 }
 
 #endif

@@ -31,7 +31,7 @@ static inline bool smoe_job_may_go_on(smoe_job *job, double done) {
 }
 
 static inline smoe_arena smoe_job_arena(const smoe_job *job) {
-  return (smoe_arena){.allowance = job->allowance};
+  return (smoe_arena){.allowance = SMOE_SAVES_MEMORY ? job->allowance : NULL};
 }
 
 // `worker` is below job->threads, and no two tasks run at once with the same one.

@@ -23,13 +23,15 @@ static void ask_for_huge_pages(char *start, size_t size) {
 }
 #endif
 
+static bool is_limited(const smoe_arena *arena) { return SMOE_SAVES_MEMORY && arena->allowance; }
+
 static void *take(smoe_arena *arena, size_t count, size_t size, bool zeroed) {
   const size_t bytes = count * size + OVERHEAD;
   const bool allowed = (size == 0 || count <= (PTRDIFF_MAX - OVERHEAD) / size) &&
-                       (!arena->allowance || smoe_withdraw(arena->allowance, bytes));
+                       (!is_limited(arena) || smoe_withdraw(arena->allowance, bytes));
   void **link = !allowed ? NULL : zeroed ? calloc(1, bytes) : malloc(bytes);
   if (!link) {
-    if (allowed && arena->allowance) *arena->allowance += bytes;
+    if (allowed && is_limited(arena)) *arena->allowance += bytes;
     arena->failed = true;
     return NULL;
   }
@@ -72,7 +74,7 @@ void smoe_arena_adopt(smoe_arena *arena, smoe_arena *other) {
 }
 
 void smoe_arena_free(smoe_arena *arena) {
-  if (arena->allowance) *arena->allowance += arena->taken;
+  if (is_limited(arena)) *arena->allowance += arena->taken;
   while (arena->newest) {
     void **link = arena->newest;
     arena->newest = *link;

@@ -4,7 +4,8 @@
 
 #include "smoe.h"
 
-// A fit's error overflowed, or is no number. Only the papers' methods give it.
-#define SMOE_NOT_FINITE ((smoe_status)15)
+// A fit's error overflowed, or is no number. Only the papers' methods give it. It is
+// well beyond the public ones, which may grow.
+#define SMOE_NOT_FINITE ((smoe_status)31)
 
 #endif

@@ -23,16 +23,16 @@ const char *smoe_status_text(smoe_status status) {
              "don't fit the stream";
     case SMOE_TOO_LARGE:
       return "the stream asks for more pixels, kernels or work than the limits allow";
+#if !defined( \
+    SMOE_READS_ONLY)  // each of the browser's modules is spared the texts that it never shows
     case SMOE_SMALL_BUDGET:
       return "no file of this picture fits in so few bytes";
     case SMOE_CANCELLED:
       return "cancelled";
     case SMOE_UNFIT_REFERENCE:
       return "the reference has another size or mode than the picture";
-#if defined(SMOE_OPENS_NO_FILES)  // the browser's encoder is spared the texts that it never shows
-    default:
-      break;
-#else
+#endif
+#if !defined(SMOE_OPENS_NO_FILES)
     case SMOE_NOT_SMOE:
       return "not a .smoe stream: the signature is missing";
     case SMOE_TOO_SHORT:
@@ -43,19 +43,24 @@ const char *smoe_status_text(smoe_status status) {
       return "the stream is from a later release: upgrade libsmoe";
     case SMOE_OTHER_METHOD:
       return METHODS ": open this stream with pysmoe, or encode the picture again";
-    case SMOE_SMALL_BUFFER:
-      return "the buffer is too small for the result";
     case SMOE_PARTIAL:
       return "the progressive stream is truncated or altered: the option \"partial\" draws its "
              "whole layers";
-    case SMOE_TOO_FEW_PACKETS:
-      return "these packets give no picture yet";
     case SMOE_MIXED_PACKETS:
       return "the packets belong to several pictures";
     case SMOE_NEEDS_REFERENCE:
       return "the stream needs the reference that it was coded against";
     case SMOE_WRONG_REFERENCE:
       return "the stream was coded against another reference";
+#endif
+#if defined(SMOE_READS_ONLY) || defined(SMOE_OPENS_NO_FILES)
+    default:
+      break;
+#else
+    case SMOE_SMALL_BUFFER:
+      return "the buffer is too small for the result";
+    case SMOE_TOO_FEW_PACKETS:
+      return "these packets give no picture yet";
 #endif
   }
   return "unknown status";

@@ -2,6 +2,10 @@
 #include "encoder/alpha.h"
 
 #include "common/stencil.h"
+#include "encoder/error.h"
+
+// A rough alpha that shows less of the subject is worse than none, which shows all of it.
+#define LEAST_OPACITY_KEPT 0.5
 
 static smoe_status code_stencil(uint8_t *stencil, const smoe_raster *r, smoe_bytes *coded,
                                 smoe_arena *arena, smoe_job *job) {
@@ -32,7 +36,7 @@ smoe_status smoe_study_alpha(smoe_raster raster, const smoe_part *colour, smoe_s
                               alpha->stencil,
                               .hidden = 1 << SMOE_CLEAR | 1 << SMOE_OPAQUE,
                               .has_budget = colour->has_budget,
-                              .thinning = colour->thinning};
+                              .thrift = colour->thrift};
   return alpha->has_translucent ? smoe_study_part(&alpha->values, arena, job) : SMOE_OK;
 }
 
@@ -64,12 +68,9 @@ smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision
   uint8_t *stencil = smoe_arena_take_unset(&arena, (size_t)r->width, (size_t)r->height);
   if (stencil) memset(stencil, SMOE_TRANSLUCENT, (size_t)r->width * r->height);
   smoe_bytes coded_stencil = {0};
-  smoe_part values = {exact->method,
-                      exact->options,
-                      *r,
-                      SMOE_TUNE_PSNR,
-                      .importance = exact->importance,
-                      .thinning = exact->thinning};
+  smoe_part values = {
+      exact->method,          exact->options, *r, SMOE_TUNE_PSNR, .importance = exact->importance,
+      .thrift = exact->thrift};
   smoe_status status = code_stencil(stencil, r, &coded_stencil, &arena, &before);
   if (status == SMOE_OK) status = smoe_study_part(&values, &arena, &before);
   const int64_t taken = (int64_t)coded_stencil.size + smoe_varint_bytes(coded_stencil.size) +
@@ -78,8 +79,10 @@ smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision
   if (status == SMOE_OK)
     status = smoe_code_values(&values, (smoe_wish){.budget = budget - taken, .is_early = true},
                               &coded, &arena, job);
+  double kept = 0;
+  if (status == SMOE_OK) status = smoe_opacity_kept(&values, &coded, &kept, job);
   if (status == SMOE_OK) status = smoe_write_alpha(coded_stencil, &coded, out);
-  if ((int64_t)out->size > budget) out->size = 0;
+  if ((int64_t)out->size > budget || kept < LEAST_OPACITY_KEPT) out->size = 0;
   smoe_arena_free(&arena);
   return status;
 }

@@ -116,24 +116,25 @@ smoe_status smoe_make(smoe_product product, smoe_order order, smoe_packet_plan p
   return status;
 }
 
-// If memory runs out, it starts again in ever thriftier ways. Most attempts that fail do so early,
-// when the canvases are made. One thread is tried first, so that the bytes don't depend on their
-// count.
+// If memory runs out, it starts again in ever thriftier ways, none of which has detail. Most
+// attempts that fail do so early, when the canvases are made. One thread is tried first, so that
+// the bytes don't depend on their count.
 static smoe_status make_within_memory(smoe_product product, smoe_order order, smoe_packet_plan plan,
                                       smoe_writer *out, smoe_job *job) {
-  static const float thinnings[] = {1.25f, 1.5f, 1.625f, 1.75f, 2};
+  static const smoe_thrift thrifts[] = {{1, false},     {1.25f, false}, {1.5f, true},
+                                        {1.625f, true}, {1.75f, true},  {2, true}};
   const smoe_options *o = &order.options;
   // Without a budget, lam asks for a quality that fewer samples might not give.
   const bool has_budget =
       product == SMOE_MAKE_PACKETS || (product == SMOE_MAKE_FILE && o->max_bytes);
-  const size_t most_thinnings = has_budget ? sizeof thinnings / sizeof *thinnings : 0;
+  const size_t most_thrifts = has_budget ? sizeof thrifts / sizeof *thrifts : 0;
   for (size_t tried = 0;;) {
     const smoe_status status = smoe_make(product, order, plan, out, &(smoe_outcome){0}, job);
     if (!SMOE_SAVES_MEMORY || status != SMOE_OUT_OF_MEMORY || !o->max_memory) return status;
     if (job->threads > 1) {
       job->threads = 1;
-    } else if (tried < most_thinnings) {
-      order.thinning = thinnings[tried++];
+    } else if (tried < most_thrifts) {
+      order.thrift = thrifts[tried++];
       order.options.no_detail = true;
     } else {
       return status;

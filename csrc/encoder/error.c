@@ -13,6 +13,11 @@ size_t smoe_count_shown(const smoe_part *part) {
   return shown;
 }
 
+// An odd stride does not fall in step with blocks or dither.
+static int sampling_stride(const smoe_raster *r) {
+  return (int)sqrt((double)r->width * r->height / SAMPLED_PIXELS) | 1;
+}
+
 // The samples of `drawn` lie `stride` pixels apart, from the start of the row `top`.
 static double error_of_strip(const smoe_part *part, const smoe_colours *colours,
                              const smoe_planes *drawn, int top, int stride) {
@@ -41,8 +46,7 @@ smoe_status smoe_error_of_source(const smoe_part *part, const smoe_source *drawn
                                  double *error, smoe_job *job) {
   const smoe_raster *r = &part->raster;
   const double pixels = (double)r->width * r->height;
-  // An odd stride does not fall in step with blocks or dither.
-  const int stride = exact ? 1 : (int)sqrt(pixels / SAMPLED_PIXELS) | 1;
+  const int stride = exact ? 1 : sampling_stride(r);
   const int columns = smoe_ceil_div(r->width, stride), rows = smoe_ceil_div(r->height, stride);
   const double start = 0.5 - 0.5 * stride;
   smoe_arena arena = smoe_job_arena(job);
@@ -68,7 +72,8 @@ static smoe_status read_coded(const smoe_part *part, const smoe_coded *coded, sm
   const smoe_method_writer *method = part->method;
   const smoe_raster *r = &part->raster;
   *model = (smoe_model){.arena = smoe_job_arena(job)};
-  if (!method->reader) return method->read(part, coded, drawn, &model->arena, job);
+  if (!SMOE_SEARCHES || !method->reader)
+    return method->read(part, coded, drawn, &model->arena, job);
   const smoe_info info = {method->number, coded->revision, SMOE_IMAGE, r->width,
                           r->height,      .frames = 1,     .rows = 1,  .columns = 1};
   const smoe_bytes texture = coded->texture.size ? coded->texture : (smoe_bytes){0};
@@ -89,6 +94,46 @@ smoe_status smoe_error_of_coded(const smoe_part *part, const smoe_coded *coded, 
   smoe_source drawn;
   smoe_status status = read_coded(part, coded, &model, &drawn, job);
   if (status == SMOE_OK) status = smoe_error_of_source(part, &drawn, true, error, job);
+  smoe_free_model(&model);
+  return status;
+}
+
+typedef struct {
+  const smoe_raster *alpha;
+  int stride;
+  float mid_grey;
+  double kept, all;
+} opacity;
+
+static void add_opacity(void *shared, const smoe_patch *patch) {
+  opacity *o = shared;
+  const smoe_box box = patch->box;
+  for (int y = box.top; y < box.bottom; y++)
+    for (int x = box.left; x < box.right; x++) {
+      const float level = smoe_level_at(o->alpha, x * o->stride, y * o->stride, 0);
+      const float drawn =
+          o->mid_grey + patch->planes[0][(y - box.top) * patch->stride + x - box.left];
+      // Each pixel counts by its own opacity, so that a wide, faint shadow can't outvote the
+      // subject.
+      o->kept += level * smoe_clampf(drawn, 0, level);
+      o->all += level * level;
+    }
+}
+
+smoe_status smoe_opacity_kept(const smoe_part *alpha, const smoe_coded *coded, double *share,
+                              smoe_job *job) {
+  const smoe_raster *r = &alpha->raster;
+  smoe_job serial = smoe_serial_job(job);  // all patches add to the same sums
+  smoe_model model;
+  smoe_source drawn = {0};
+  smoe_status status = read_coded(alpha, coded, &model, &drawn, &serial);
+  opacity o = {r, sampling_stride(r), .mid_grey = drawn.colours.matrix[0][3]};
+  const double start = 0.5 - 0.5 * o.stride;
+  const smoe_grid grid = {{smoe_ceil_div(r->width, o.stride), start, o.stride},
+                          {smoe_ceil_div(r->height, o.stride), start, o.stride}};
+  if (status == SMOE_OK)
+    status = smoe_source_render(&drawn, &grid, (smoe_sink){add_opacity, &o}, &serial);
+  *share = o.all ? o.kept / o.all : 1;
   smoe_free_model(&model);
   return status;
 }

@@ -15,4 +15,8 @@ smoe_status smoe_error_of_source(const smoe_part *part, const smoe_source *drawn
 smoe_status smoe_error_of_coded(const smoe_part *part, const smoe_coded *coded, double *error,
                                 smoe_job *job);
 
+// How much of a picture still shows, from 0 to 1, if a coded grey part stands for all of its alpha.
+smoe_status smoe_opacity_kept(const smoe_part *alpha, const smoe_coded *coded, double *share,
+                              smoe_job *job);
+
 #endif

@@ -61,7 +61,7 @@ static smoe_status study(encoding *e, const smoe_order *order, smoe_job *job) {
       (smoe_part){order->method, o, smoe_colour_of(picture), o->tune, .hidden = 1 << SMOE_CLEAR};
   e->colour.has_budget = e->budget;
   e->colour.all_detail = order->all_detail;
-  e->colour.thinning = order->thinning;
+  e->colour.thrift = order->thrift;
   const int planes = e->colour.raster.channels;
   const int layout = (o->layout & ~(SMOE_HAS_ALPHA | SMOE_TYPE_BITS)) |
                      (e->has_alpha ? SMOE_HAS_ALPHA : 0) |

@@ -22,9 +22,7 @@ typedef struct {
   double error;
   size_t measured_below;  // without such an error, only a file of fewer bytes is measured
   bool all_detail;        // detail gets the whole picture if it may, whatever the guess says
-  // Unless it is 0, memory is short. Samples are then fitted so many times further apart than
-  // usual, and the file has nothing that takes much memory to decode.
-  float thinning;
+  smoe_thrift thrift;
 } smoe_order;
 
 // The mean squared errors of a file, or 0 if they were not measured.

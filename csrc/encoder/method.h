@@ -21,6 +21,12 @@
 typedef struct smoe_method_writer smoe_method_writer;
 typedef struct smoe_search smoe_search;
 
+// What is given up for want of memory. All zeros gives up nothing.
+typedef struct {
+  float thinning;       // samples are fitted so many times further apart than usual
+  bool spares_decoder;  // the file has no texture, and a coarse sketch
+} smoe_thrift;
+
 // What a method codes: a picture's colour, or the translucent values of its alpha.
 typedef struct {
   const smoe_method_writer *method;
@@ -32,7 +38,7 @@ typedef struct {
   unsigned hidden;         // a bit for each of the stencil's classes whose pixels don't show
   bool has_budget;         // the file must fit in so many bytes, whatever lam that takes
   bool all_detail;         // as in smoe_order
-  float thinning;          // likewise
+  smoe_thrift thrift;
 
   // smoe_study_part sets these three.
   size_t shown_pixels;
@@ -52,8 +58,8 @@ static inline bool smoe_has_reference(const smoe_part *part) {
   return SMOE_HAS_REFERENCE && part->reference;
 }
 
-static inline bool smoe_is_thrifty(const smoe_part *part) {
-  return SMOE_SAVES_MEMORY && part->thinning;
+static inline smoe_thrift smoe_thrift_of(const smoe_part *part) {
+  return SMOE_SAVES_MEMORY ? part->thrift : (smoe_thrift){0};
 }
 
 static inline bool smoe_is_alpha(const smoe_part *part) { return part->hidden >> SMOE_OPAQUE & 1; }

@@ -1,8 +1,8 @@
-// Where the layers end among the packets, and the packets' headers and bodies.
+// Where the layers end among the packets; and further packets from those that give a file.
 #include "encoder/packets.h"
 
-#include "common/checksum.h"
-#include "decoder/packets.h"
+#include "packets/cut.h"
+#include "packets/join.h"
 
 // The bytes of the file that so many packets hold.
 static size_t held_by(size_t body_size, int count) {
@@ -18,37 +18,13 @@ static smoe_layer_ends ends_for(size_t body_size, int count) {
   return e;
 }
 
-// `parts` are the first `count` packets, one after the other.
-static void write_repair_packet(const uint8_t *parts, smoe_packet_plan plan, int number,
-                                uint8_t *packet) {
+static smoe_status write_all(smoe_bytes file, smoe_packet_plan plan, smoe_writer *out) {
   const size_t size = (size_t)plan.size;
-  smoe_bytes basis[SMOE_MAX_PACKETS];
-  for (int i = 0; i < plan.count; i++) basis[i] = (smoe_bytes){parts + i * size, size};
-  memcpy(packet, parts, SMOE_PACKET_HEADER);
-  *packet = (uint8_t)number;
-  smoe_interpolate_packet(basis, plan.count, number, packet + SMOE_PACKET_HEADER,
-                          size - SMOE_PACKET_HEADER);
-}
-
-static smoe_status cut_up(smoe_bytes file, smoe_packet_plan plan, smoe_writer *out) {
-  const size_t size = (size_t)plan.size, body_size = size - SMOE_PACKET_HEADER;
-  const smoe_bytes name = {file.data + file.size - SMOE_CHECKSUM_BYTES, 2};
-  smoe_reader rest = {.rest = file};
-  smoe_take(&rest, SMOE_IMPLIED_BYTES);
-  for (int number = 0; number < plan.count + plan.repair && !out->arena.failed; number++) {
-    smoe_put_byte(out, number);
-    smoe_put_byte(out, plan.count);
-    smoe_put(out, name);
-    if (!number) smoe_put_varint(out, body_size);
-    const size_t end = ((size_t)number + 1) * size;
-    smoe_put(out,
-             smoe_take(&rest, rest.rest.size < end - out->size ? rest.rest.size : end - out->size));
-    smoe_put(out, (smoe_bytes){NULL, end - out->size});
-  }
-  if (out->arena.failed) return SMOE_OUT_OF_MEMORY;
-  for (int number = plan.count; number < plan.count + plan.repair; number++)
-    write_repair_packet(out->data, plan, number, out->data + number * size);
-  return SMOE_OK;
+  const smoe_cut cut = smoe_cut_up(file, size, plan.count);
+  smoe_put(out, (smoe_bytes){NULL, size * (size_t)(plan.count + plan.repair)});
+  for (int number = 0; number < plan.count + plan.repair && !out->arena.failed; number++)
+    smoe_write_packet(&cut, number, out->data + number * size, size);
+  return smoe_writer_status(out);
 }
 
 smoe_status smoe_write_packets(const smoe_order *order, smoe_packet_plan plan, smoe_writer *packets,
@@ -59,7 +35,7 @@ smoe_status smoe_write_packets(const smoe_order *order, smoe_packet_plan plan, s
   const smoe_layer_ends ends = ends_for((size_t)plan.size - SMOE_PACKET_HEADER, plan.count);
   smoe_writer file = smoe_new_writer(job);
   smoe_status status = smoe_write_file_with_ends(order, &ends, &file, job);
-  if (status == SMOE_OK) status = cut_up(smoe_written(&file), plan, packets);
+  if (status == SMOE_OK) status = write_all(smoe_written(&file), plan, packets);
   if (status == SMOE_SMALL_BUDGET)
     packets->size = file.size + (size_t)plan.count * SMOE_PACKET_HEADER;
   smoe_arena_free(&file.arena);
@@ -79,15 +55,13 @@ smoe_status smoe_repair_packet(const uint8_t *const *packets, const size_t *size
                         .capacity = most_parts * longest};
   smoe_status status = joined.file ? smoe_join(packets, sizes, count, &joined) : SMOE_OUT_OF_MEMORY;
   if (status == SMOE_OK && joined.needed) status = SMOE_TOO_FEW_PACKETS;
-  *size = status == SMOE_OK ? SMOE_PACKET_HEADER + joined.body_size : 0;
+  *size = status == SMOE_OK ? joined.packet_size : 0;
   if (*size > capacity) status = SMOE_SMALL_BUFFER;
-
-  // The file is cut up anew, since no checksum covers the zeros after its end.
-  const smoe_packet_plan plan = {(int)*size, joined.parts, 0};
-  smoe_writer parts = {0};
-  if (status == SMOE_OK) status = cut_up((smoe_bytes){joined.file, joined.size}, plan, &parts);
-  if (status == SMOE_OK) write_repair_packet(parts.data, plan, number, packet);
-  smoe_arena_free(&parts.arena);
+  if (status == SMOE_OK) {
+    // The file is cut up anew, since no checksum covers the zeros after its end.
+    const smoe_cut cut = smoe_cut_up((smoe_bytes){joined.file, joined.size}, *size, joined.parts);
+    smoe_write_packet(&cut, number, packet, *size);
+  }
   smoe_arena_free(&arena);
   return status;
 }

@@ -1,5 +1,4 @@
-// Cutting a progressive file into packets, and making repair packets. decoder/packets.h has the
-// code.
+// Coding a picture as a progressive file whose layers end with packets.
 #ifndef SMOE_ENCODER_PACKETS_H
 #define SMOE_ENCODER_PACKETS_H
 

@@ -204,9 +204,9 @@ SMOE_API smoe_status smoe_parallax(smoe_decoder *decoder, double row, double col
 SMOE_API void smoe_close(smoe_decoder *decoder);
 
 // Puts together the file that packets hold. They may come in any order, with repeats and with a
-// link's padding after them. Sets *size to that of the sound layers, which `partial` then draws.
-// Unless it is NULL, *needed gets how many more packets, any at all, give the whole picture.
-// The count times the largest size is always capacity enough.
+// link's padding after them. Sets *size to the file's, or to that of its sound layers, which
+// `partial` then draws. Unless it is NULL, *needed gets how many more packets, any at all, give the
+// whole picture. The count times the largest size is always capacity enough.
 SMOE_API smoe_status smoe_join_packets(const uint8_t *const *packets, const size_t *sizes,
                                        size_t count, uint8_t *file, size_t capacity, size_t *size,
                                        int *needed);

@@ -53,7 +53,8 @@ typedef struct {
 
   int threads;  // by default 1. The bytes don't depend on it.
   // In bytes on the heap at once; by default 0, for no limit. If that is too little for the usual
-  // search, a file with a budget is fitted on fewer samples, and has neither detail nor texture.
+  // search, a file with a budget does without detail, then with fewer samples, and then without
+  // texture.
   size_t max_memory;
   // Unless it is NULL, it is called often, on the caller's thread, with the fraction that is done.
   // Returning anything but 0 cancels.

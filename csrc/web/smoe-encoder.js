@@ -1,9 +1,10 @@
 // Makes .smoe files, placeholders and packets in a page, a worker or Node. smoe-encoder.d.ts
 // describes it. Each call runs in a worker of its own, where there can be one.
 
+import { fromNode, isNode, loaderOf } from "./loading.js";
+
 const FILE = 0, PLACEHOLDER = 1, PACKETS = 2;
 const TUNES = ["psnr", "ssim", "perceptual"];
-const isNode = !!globalThis.process?.versions?.node && !globalThis.document;
 
 // A worker runs this function's text, so it may use nothing else of this file. `report` takes the
 // fraction that is done, and may throw to cancel.
@@ -27,27 +28,10 @@ async function run({ module, numbers, arrays }, report) {
   throw new Error(String.fromCharCode(...text.subarray(0, text.indexOf(0))));
 }
 
-// Loading the WebAssembly
-
-let compiling;
-// The names are put together, so that bundlers leave them alone.
-const fromNode = (name) => import(/* webpackIgnore: true */ /* @vite-ignore */ ["node", name].join(":"));
-
-async function compile(given) {
-  let wasm = await (given ?? new URL("smoe-encoder.wasm", import.meta.url));
-  if (typeof wasm === "string") wasm = new URL(wasm, globalThis.document?.baseURI ?? globalThis.location?.href ?? `file://${process.cwd()}/`);
-  if (wasm?.href) wasm = await (isNode && wasm.protocol === "file:" ? (await fromNode("fs/promises")).readFile(wasm) : fetch(wasm));
-  if (wasm?.ok === false) throw new Error(`${wasm.url}: HTTP ${wasm.status}`);
-  return wasm instanceof WebAssembly.Module ? wasm : WebAssembly.compile(wasm?.ok ? await wasm.arrayBuffer() : wasm);
-}
+const load = loaderOf(() => new URL("smoe-encoder.wasm", import.meta.url));
 
 export function init(wasm) {
-  if (compiling && wasm == null) return compiling;
-  const attempt = (compiling = compile(wasm).catch((error) => {
-    if (compiling === attempt) compiling = undefined; // the next call tries again
-    throw error;
-  }));
-  return attempt;
+  return load(wasm);
 }
 
 // Workers

@@ -134,6 +134,7 @@ def make(int product, samples, units, method, Job job, *, double lam, max_bytes,
     """
     cdef smoe_order order
     cdef PythonWriter writer
+    memset(&order, 0, sizeof(order))
     order.picture, order.error = raster_of(samples, units), error
     order.measured_below = int(min(measured_below, MOST_BYTES))
     order.all_detail = all_detail

@@ -1,11 +1,14 @@
-from collections.abc import Iterable
-
 MAX_PACKETS: int
 HEADER_BYTES: int
 LEAST_SIZE: int
 GREATEST_SIZE: int
+LEAD_BYTES: int
 
-class Heap:
-    def __init__(self, packets: Iterable[bytes]) -> None: ...
-    def join(self) -> tuple[bytes, int]: ...
+def is_packet(message: bytes) -> bool: ...
+def is_text(message: bytes) -> bool: ...
+
+class Joined:
+    data: bytes
+    needed: int
+    def __init__(self, packets: list[bytes]) -> None: ...
     def packet(self, number: int) -> bytes: ...

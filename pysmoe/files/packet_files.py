@@ -5,12 +5,9 @@ import re
 from collections.abc import Sequence
 
 from pysmoe._core.packets import GREATEST_SIZE, HEADER_BYTES, LEAST_SIZE
-from pysmoe.picture.arithmetic import ceil_div
+from pysmoe.files.packet_logs import as_text, words_in
+from pysmoe.packets.sorting import label_of
 
-# A log may have other words on a line, such as a time or a sender's name.
-PACKET_IN_TEXT = re.compile(rf"[A-Za-z0-9_+/-]{{{ceil_div(4 * LEAST_SIZE, 3)},}}")
-HEXADECIMAL = re.compile(r"(?:0x)?((?:[0-9a-fA-F]{2})+)[0-9a-fA-F]?")
-TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 CONTROL_CODE = re.compile(r"[\x00-\x08\x0e-\x1f]")
 # A tenth of a packet's bytes are control codes, and a serial port's log may have a few.
 MOST_CONTROL_SHARE = 0.05
@@ -20,26 +17,6 @@ STUDIED_BYTES = 4 * GREATEST_SIZE  # at the start of a row, to find the size of 
 def as_lines(packets: Sequence[bytes]) -> bytes:
     """Base64url without padding, as for placeholders."""
     return b"".join(base64.urlsafe_b64encode(packet).rstrip(b"=") + b"\n" for packet in packets)
-
-
-def _from_word(word: str) -> bytes:
-    # Modems print hexadecimal. The zeros after a file's end would pass for that in base64.
-    if (digits := HEXADECIMAL.fullmatch(word)) and "A" * LEAST_SIZE not in word:
-        return bytes.fromhex(digits[1])
-    # A word whose last letter makes no byte was cut, or has a stray letter.
-    return base64.urlsafe_b64decode(word[: -1 if len(word) % 4 == 1 else None] + "==")
-
-
-def _from_text(data: bytes) -> list[bytes] | None:
-    """None if the data is no text."""
-    is_wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))  # as PowerShell redirects text
-    text = TERMINAL_COLOUR.sub(" ", data.decode("utf-16" if is_wide else "utf-8", "replace"))
-    if len(CONTROL_CODE.findall(text)) > MOST_CONTROL_SHARE * len(text):
-        return None
-    words = PACKET_IN_TEXT.findall(text)
-    if not words and (is_wide or "\N{REPLACEMENT CHARACTER}" in text):
-        return None
-    return [*map(_from_word, words)]
 
 
 def _count_related(data: bytes, size: int) -> int:
@@ -63,7 +40,18 @@ def _from_a_row(data: bytes) -> list[bytes]:
     return [data[at : at + size] for at in range(0, len(data), size)] if related else [data]
 
 
+def _from_a_word(word: bytes) -> list[bytes]:
+    """It may be the dump of a whole row."""
+    label = label_of(word)
+    return _from_a_row(word) if label[0] and label in word[LEAST_SIZE:] else [word]
+
+
 def packets_in(data: bytes) -> list[bytes]:
-    """Those in a file's bytes, whichever of the forms it has."""
-    found = _from_text(data)
-    return _from_a_row(data) if found is None else found
+    """All that may be packets in a file's bytes, whichever of the forms it has."""
+    text = as_text(data)
+    found = [packet for word in words_in(text) for packet in _from_a_word(word)]
+    has_few_controls = len(CONTROL_CODE.findall(text)) <= MOST_CONTROL_SHARE * len(text)
+    if has_few_controls and (found or "\N{REPLACEMENT CHARACTER}" not in text):
+        return found
+    # A log may have binary noise, and packets may carry something that reads as a word.
+    return found + _from_a_row(data)

@@ -8,8 +8,9 @@ from string import Template
 import pysmoe
 from pysmoe.stream import container
 
+MODULES = "smoe", "smoe-encoder", "smoe-radio"
 PACKAGE_FILES = [
-    *(f"{name}.{kind}" for name in ("smoe", "smoe-encoder") for kind in ("js", "wasm", "d.ts")),
+    *(f"{name}.{kind}" for name in MODULES for kind in ("js", "wasm", "d.ts")),
     "package.json",
 ]
 TRIAL_FILES = ["try.html", "try.js"]

@@ -1,10 +1,12 @@
 """The first packet is a picture, any `count` are the whole one, and damage gives no wrong one."""
 
+import random
 from pathlib import Path
 
 import drawn
 import numpy as np
 import pytest
+from airwaves import CHAT, file_of, flipped
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
@@ -19,10 +21,6 @@ SIZE, COUNT, REPAIR = 64, 8, 4
 @pytest.fixture(scope="module")
 def parts(photograph):
     return packets.encode(photograph, SIZE, COUNT, REPAIR, effort=1)
-
-
-def damaged(packet, place, bits):
-    return packet[:place] + bytes([packet[place] ^ bits]) + packet[place + 1 :]
 
 
 @settings(max_examples=40)
@@ -70,7 +68,7 @@ def test_one_damaged_packet_spoils_nothing_among_spares_and_never_gives_a_wrong_
     @settings(max_examples=200)
     @given(st.permutations(parts), st.integers(0, SIZE - 1), st.integers(1, 255))
     def try_damage(order, place, bits):
-        heap = [damaged(order[0], place, bits), *order[1 : COUNT + 1]]
+        heap = [flipped(order[0], place, bits), *order[1 : COUNT + 1]]
         assert np.array_equal(packets.decode(heap), stages[-1])
         try:
             found = packets.decode(heap[:COUNT])
@@ -86,13 +84,13 @@ def test_one_damaged_packet_spoils_nothing_among_spares_and_never_gives_a_wrong_
 def test_a_damaged_header_beside_a_single_spare(count):
     first, *rest = packets.encode(drawn.sprite(), 40, count, 1, effort=0)
     for place, bits in np.ndindex(4, 8):
-        heap = [damaged(first, place, 1 << bits), *rest]
+        heap = [flipped(first, place, 1 << bits), *rest]
         assert packets.join(heap) == packets.join(heap[::-1]) == packets.join(rest)
 
 
 def test_a_relay_passes_on_no_damage_from_beyond_the_files_end():
     sent = packets.encode(np.zeros((8, 8), np.uint8), 100, 2, 2, effort=0)
-    assert packets.more([sent[0], damaged(sent[1], 99, 1)], 2) == sent[2:]
+    assert packets.more([sent[0], flipped(sent[1], 99, 1)], 2) == sent[2:]
 
 
 def test_two_pictures_are_told_apart(photograph, parts):
@@ -204,3 +202,50 @@ def test_lines_among_chatter(photograph, parts, cli, tmp_path, monkeypatch, enco
     Path("log.txt").write_bytes("".join(lines).encode(encoding))
     assert cli("packets read log.txt -o whole.npy").code == 0
     assert np.array_equal(np.load("whole.npy"), packets.decode(parts))
+
+
+@pytest.mark.parametrize(("count", "wrong"), [(4, 4), (12, 2), (40, 7), (200, 20)])
+@pytest.mark.parametrize("kind", ["one bit", "noise", "cut"])
+def test_two_spares_outlive_each_damaged_packet(count, wrong, kind):
+    file, chance = file_of(36 * count - 45, 0), random.Random(count)
+    heap = packets.Sender(40).send(file, repair=2 * wrong)
+    for number in chance.sample(range(count), wrong):
+        heap[number] = {
+            "one bit": flipped(heap[number], 30),
+            "noise": heap[number][:4] + chance.randbytes(36),
+            "cut": heap[number][:33],
+        }[kind]
+    chance.shuffle(heap)
+    assert packets.join([packet + chance.randbytes(3) for packet in heap]) == file
+
+
+def test_one_spare_outlives_one_damaged_packet_among_the_most():
+    sent = packets.Sender(157).send(file := file_of(38_750, 0), repair=1)
+    assert (
+        len(sent) == 255 and packets.join([*sent[:99], flipped(sent[99], 9), *sent[100:]]) == file
+    )
+
+
+def test_split_keeps_a_damaged_packet_with_its_picture_and_leaves_out_chat(parts):
+    for some in parts, parts[:3]:
+        heap = [*some, flipped(some[1], 20), some[2] + b"rssi"]
+        assert packets.split([line.encode() for line in CHAT] + heap) == [heap]
+
+
+def test_split_sorts_two_small_pictures_of_one_name_in_any_order():
+    a, b = (packets.Sender(40).send(file_of(200, seed, name=1), repair=2) for seed in range(2))
+    for seed in range(20):
+        heap = random.Random(seed).sample(a + b, len(a + b))
+        assert sorted(map(sorted, packets.split(heap))) == sorted([a, b])
+
+
+@pytest.mark.parametrize("shape", ["disc", "speck", "ring", "dots"])
+def test_no_rough_alpha_hides_the_subject(shape):
+    y, x = np.mgrid[:64, :96]
+    radius = np.hypot(y - 32, x - 48)
+    masks = {"disc": radius < 25, "speck": radius < 6, "ring": abs(radius - 25) < 3}
+    shown = masks.get(shape, (y % 16 < 5) & (x % 16 < 5))
+    picture = np.dstack([drawn.scene((64, 96)), np.uint8(255 * shown)])
+    for size in range(40, 90, 4):
+        first = packets.decode(packets.encode(picture, size, 6, effort=0, threads=1)[:1])
+        assert first[..., 3][shown].mean() > 120, size

@@ -262,8 +262,27 @@ def add_packets():
     listing.write_text(json.dumps(known, indent=2, sort_keys=True) + "\n")
 
 
+SENT = {"ams-grey": 40, "sparse-video": 300, "sparse-layers": 51}
+
+
+def add_sendings():
+    """Of a stream: its packets with two for repair, a request for the even ones, and the answer."""
+    listing = FOLDER / "sendings.json"
+    known = json.loads(listing.read_text()) if listing.exists() else {}
+    for name in SENT.keys() - known.keys():
+        sender, receiver = packets.Sender(SENT[name]), packets.Receiver()
+        parts = sender.send((FOLDER / f"{name}.smoe").read_bytes(), repair=2)
+        for part in parts[1:-2:2]:
+            receiver.add(part)
+        requests = receiver.requests()
+        messages = {"packets": parts, "request": requests, "answer": sender.answer(*requests)}
+        known[name] = {key: as_lines(some).decode().split() for key, some in messages.items()}
+    listing.write_text(json.dumps(known, indent=2, sort_keys=True) + "\n")
+
+
 if __name__ == "__main__":
     add_packets()
+    add_sendings()
     add_placeholders()
     listing = FOLDER / "pixels.json"
     known = json.loads(listing.read_text()) if listing.exists() else {}

@@ -4,6 +4,7 @@ import base64
 import json
 import random
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import drawn
@@ -27,6 +28,11 @@ def sendings():
             )
 
 
+def plain_sendings():
+    for name, size in ("sparse-grey", 32), ("ams-grey", 100), ("sparse-alpha", 200):
+        yield pysmoe.packets.Sender(size).send(STREAMS[name], repair=3)
+
+
 def library():
     yield from (STREAMS[name] for name in PORTABLE)
     yield from map(pysmoe.packets.join, sendings())
@@ -35,9 +41,17 @@ def library():
 
 
 def packets():
-    for parts in sendings():
+    for parts in [*sendings(), *plain_sendings()]:
         for some in parts, parts[:2], parts[:1:-1]:
             yield bytes([len(parts[0]) - LEAST_SIZE]) + b"".join(some)
+
+
+def radio():
+    """Files, each after two bytes of its size, and then some fates for their packets."""
+    files = [pysmoe.packets.join(parts) for parts in [*sendings(), *plain_sendings()]]
+    for seed, pair in enumerate(pairwise(files)):
+        start = b"".join(len(file).to_bytes(2, "little") + file for file in pair)
+        yield bytes([seed * 7]) + start + random.Random(seed).randbytes(200)
 
 
 def encoder():
@@ -45,7 +59,7 @@ def encoder():
 
 
 if __name__ == "__main__":
-    for seeds in library, packets, encoder:
+    for seeds in library, packets, radio, encoder:
         (folder := Path(sys.argv[1], seeds.__name__)).mkdir(parents=True, exist_ok=True)
         for number, data in enumerate(seeds()):
             (folder / f"seed-{number}").write_bytes(data)

@@ -1,7 +1,14 @@
-"""docs/radio.md runs as it is written, through a real socket that loses and reorders packets."""
+"""docs/radio.md runs as it is written, and over real Reticulum on the loopback address."""
 
 import re
+import socket
+import subprocess
+import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from itertools import count, islice
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,9 +18,10 @@ from scipy.stats import binom
 
 import pysmoe
 from pysmoe import packets
+from pysmoe.picture.metrics import psnr
 
 PAGE = (ROOT / "docs/radio.md").read_text("utf-8")
-PATIENCE = 120  # seconds, after which a socket gives up
+PATIENCE = 120  # seconds, after which a program is ended
 
 
 @pytest.fixture(autouse=True)
@@ -28,26 +36,79 @@ def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
 
 
-def test_the_python_examples(capsys):
+def test_the_python_examples():
     names = {}
     for block in blocks("python"):
-        exec(block, names)
+        if not block.startswith("# link.py"):
+            exec(block, names)
     assert names["picture"].shape == (480, 640, 3) and len(names["ends"]) == 3
+    (saved,) = Path().glob("*.png")
+    with Image.open(saved) as received:
+        assert np.array_equal(received, packets.decode(names["parts"]))
 
-    open_radio = names["open_radio"]
-    with open_radio() as sender, open_radio() as air, open_radio() as receiver:
-        air.settimeout(PATIENCE)
-        receiver.settimeout(PATIENCE)
-        names["send"](sender, air.getsockname())
-        sent = [air.recv(2048) for _ in range(16)]
-        with ThreadPoolExecutor(1) as pool:
-            listening = pool.submit(names["receive"], receiver)
-            for number in 5, 14, 0, 2, 2, 15, 9, 1, 12, 7, 13, 3, 11:  # four are lost
-                air.sendto(sent[number] + bytes(number), receiver.getsockname())
-            listening.result()
-    assert "11 more packets are needed" in capsys.readouterr().out
-    with Image.open("received.png") as received:
-        assert np.array_equal(received, packets.decode(sent[:12]))
+
+def loopback_socket():
+    bound = socket.socket(type=socket.SOCK_DGRAM)
+    bound.bind(("127.0.0.1", 0))
+    return bound
+
+
+def free_port():
+    with loopback_socket() as probe:
+        return probe.getsockname()[1]
+
+
+def relay(air, port, lost):
+    """Loses every third datagram, but not the announcement. An empty one ends it."""
+    for number in count():
+        if not (datagram := air.recv(2048)):
+            return
+        if number % 3 == 2:
+            lost.append(datagram)
+        else:
+            air.sendto(datagram, ("127.0.0.1", port))
+
+
+def start_end(stack, role, port, air, *arguments):
+    (config,) = blocks("ini")
+    assert set(re.findall(r"_ip = (.*)", config)) == {"127.0.0.1"} and config.count("[[") == 1
+    Path(role).mkdir()
+    Path(role, "config").write_text(
+        config.replace("4242", str(port)).replace("4243", str(air.getsockname()[1]))
+    )
+    command = [sys.executable, "link.py", role, *arguments]
+    process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+    watchdog = threading.Timer(PATIENCE, process.kill)
+    watchdog.start()
+    stack.callback(watchdog.cancel)
+    stack.callback(process.kill)
+    return process
+
+
+def test_several_pictures_over_reticulum(photograph):
+    pytest.importorskip("RNS")
+    (program,) = (block for block in blocks("python") if block.startswith("# link.py"))
+    Path("link.py").write_text(program)
+    originals = [
+        np.ascontiguousarray(view) for view in (photograph, photograph[::-1], photograph[:, ::-1])
+    ]
+    for number, original in enumerate(originals):
+        Image.fromarray(original).save(f"{number}.ppm")
+    ports, lost = {"viewer": free_port(), "camera": free_port()}, []
+    with ExitStack() as stack:
+        pool, airs = stack.enter_context(ThreadPoolExecutor(2)), {}
+        for role, port in ports.items():
+            air = airs[role] = stack.enter_context(loopback_socket())
+            relaying = pool.submit(relay, air, port, lost)
+            stack.callback(relaying.result)
+            stack.callback(air.sendto, b"", air.getsockname())
+        viewer = start_end(stack, "viewer", ports["viewer"], airs["camera"])
+        assert "listening" in viewer.stdout.readline()
+        start_end(stack, "camera", ports["camera"], airs["viewer"], "0.ppm", "1.ppm", "2.ppm")
+        names = [*islice((line.split()[0] for line in viewer.stdout if "whole" in line), 3)]
+    assert len(set(names)) == 3 and len(lost) >= 7
+    received = [np.asarray(Image.open(f"{name}.png")) for name in names]
+    assert all(max(psnr(original, picture) for picture in received) > 25 for original in originals)
 
 
 def test_the_command_line_examples(cli, tmp_path):

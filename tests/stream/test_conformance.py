@@ -26,6 +26,7 @@ from pysmoe.stream import container, groups
 PIXELS = json.loads((CONFORMANCE / "pixels.json").read_text())
 PLACEHOLDERS = json.loads((CONFORMANCE / "placeholders.json").read_text())
 PACKETS = json.loads((CONFORMANCE / "packets.json").read_text())
+SENDINGS = json.loads((CONFORMANCE / "sendings.json").read_text())
 PLACEHOLDER_SIZES = [("default", None), ("13 x 10", (13, 10))]
 
 
@@ -175,3 +176,16 @@ def test_packets_give_the_released_pixels(name, decode):
     cases = [(parts[: n + 1], known) for n, known in enumerate(hashes)]
     for some, known in [*cases, (parts[-len(hashes) :], hashes[-1])]:
         assert fingerprint(decode(some)) == known
+
+
+@pytest.mark.parametrize("name", SENDINGS)
+def test_a_sending_and_its_request_are_the_released_ones(name):
+    parts, (request,), answer = (
+        [base64.urlsafe_b64decode(text + "==") for text in SENDINGS[name][key]]
+        for key in ("packets", "request", "answer")
+    )
+    sender, heard = pysmoe.packets.Sender(len(parts[0])), parts[1:-2:2]
+    assert sender.send(stream(name), repair=2) == parts
+    assert reference.packets.request(heard) == request and sender.answer(request) == answer
+    assert pysmoe.packets.join(heard + answer) == stream(name)
+    assert reference.packets.join(heard + answer).rstrip(b"\0") == stream(name).rstrip(b"\0")

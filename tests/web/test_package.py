@@ -18,7 +18,9 @@ from pysmoe.picture.metrics import psnr
 NPM, TSC = shutil.which("npm"), shutil.which("tsc")
 
 
-@pytest.mark.parametrize(("name", "most"), [("smoe", 90_000), ("smoe-encoder", 130_000)])
+@pytest.mark.parametrize(
+    ("name", "most"), [("smoe", 90_000), ("smoe-encoder", 130_000), ("smoe-radio", 10_000)]
+)
 def test_the_gzipped_sizes(name, most):
     assert sum(len(gzip.compress(web.read(f"{name}.{kind}"))) for kind in ("js", "wasm")) <= most
 

@@ -56,7 +56,7 @@ static smoe_status survey(sparse_fitter *f, double size, smoe_job *job) {
 }
 
 static bool has_texture(const smoe_part *part) {
-  return part->tune == SMOE_TUNE_PERCEPTUAL && !smoe_is_thrifty(part);
+  return part->tune == SMOE_TUNE_PERCEPTUAL && !smoe_thrift_of(part).spares_decoder;
 }
 
 static smoe_status start(smoe_part *part, double size, int *revision, smoe_arena *arena,
@@ -68,8 +68,8 @@ static smoe_status start(smoe_part *part, double size, int *revision, smoe_arena
   if (status == SMOE_OK && part->tune == SMOE_TUNE_PERCEPTUAL)
     status = smoe_study_looks(&part->raster, &f->ground, size, part->importance.map.samples,
                               has_texture(part), &f->looks, arena, job);
-  if (status == SMOE_OK && smoe_is_thrifty(part))
-    f->least_pitch = part->thinning * smoe_sparse_pitch_for(f, size, size);
+  if (status == SMOE_OK && smoe_thrift_of(part).thinning)
+    f->least_pitch = part->thrift.thinning * smoe_sparse_pitch_for(f, size, size);
   const bool may_add_detail = smoe_may_add_detail(part->method, part->options);
   if (SMOE_HAS_DETAIL && status == SMOE_OK && may_add_detail)
     status = smoe_sparse_divide(f, size, arena, job);
@@ -190,12 +190,28 @@ static smoe_status fit(const smoe_part *part, smoe_wish wish, smoe_coded *coded,
                                         : status;
 }
 
-const smoe_method_writer smoe_sparse_writer = {
-    SMOE_SPARSE,
-    .meets_budget = true,
-    .aims_at_error = true,
-    .follows_estimate = true,
-    .may_add_detail = true,
-    .start = start,
-    .fit = fit,
-    .reader = SMOE_SEARCHES ? &smoe_sparse_reader : NULL};
+// The browser's encoder has no decoder, and reads nothing back but kernels alone.
+static smoe_status read_kernels(const smoe_part *part, const smoe_coded *coded, smoe_source *source,
+                                smoe_arena *arena, smoe_job *job) {
+  sparse_scene *scene = SMOE_NEW(arena, sparse_scene, 1);
+  if (!scene) return SMOE_OUT_OF_MEMORY;
+  sparse_mixture m;
+  const smoe_status status = smoe_sparse_read_kernels(part, coded, &m, job);
+  if (status == SMOE_OK) {
+    *scene = smoe_sparse_scene_of(&m.settings[m.layers - 1], m.windows, m.kernels.count);
+    *source = smoe_sparse_source_of(scene);
+    smoe_arena_adopt(arena, &m.window_arena);
+  }
+  smoe_sparse_free_mixture(&m);
+  return status;
+}
+
+const smoe_method_writer smoe_sparse_writer = {SMOE_SPARSE,
+                                               .meets_budget = true,
+                                               .aims_at_error = true,
+                                               .follows_estimate = true,
+                                               .may_add_detail = true,
+                                               .start = start,
+                                               .fit = fit,
+                                               .reader = SMOE_SEARCHES ? &smoe_sparse_reader : NULL,
+                                               .read = SMOE_SEARCHES ? NULL : read_kernels};

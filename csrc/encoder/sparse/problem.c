@@ -92,7 +92,7 @@ static float usual_pitch(const sparse_fitter *f, double size, double kernel_size
 
 float smoe_sparse_pitch_for(const sparse_fitter *f, double size, double kernel_size) {
   const float usual = usual_pitch(f, size, kernel_size);
-  if (!smoe_is_thrifty(f->part) || usual >= f->least_pitch) return usual;
+  if (!SMOE_SAVES_MEMORY || usual >= f->least_pitch) return usual;
   // A reference is compared in squares of whole pixels.
   return smoe_has_reference(f->part) ? 2 * usual : f->least_pitch;
 }
@@ -193,7 +193,8 @@ static smoe_status choose_settings(const sparse_fitter *f, const smoe_coded *ear
         sparse_gets_detail(f, wish) ? f->division.kernel_size : wish.final_size;
     const float pitch = smoe_sparse_pitch_for(f, wish.final_size, kernel_size);
     s->sketch_shift = smoe_sparse_sketch_shift_for(s, kernel_size, pitch);
-    if (smoe_is_thrifty(f->part)) s->sketch_shift = smoe_max(s->sketch_shift, THRIFTY_SKETCH_SHIFT);
+    if (smoe_thrift_of(f->part).spares_decoder)
+      s->sketch_shift = smoe_max(s->sketch_shift, THRIFTY_SKETCH_SHIFT);
     return SMOE_OK;
   }
   sparse_mixture mixture;

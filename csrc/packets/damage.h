@@ -1,0 +1,11 @@
+// Telling which packets are damaged, from those that there are to spare.
+#ifndef SMOE_DAMAGE_H
+#define SMOE_DAMAGE_H
+
+#include "packets/heap.h"
+
+// Marks numbers whose newest packets disagree with the others, and leaves enough for the file. It
+// finds them all if two are spare for each that is wrong in one place of the body.
+void smoe_find_damage(const smoe_heap *heap, bool is_damaged[SMOE_MAX_PACKETS]);
+
+#endif
