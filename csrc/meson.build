@@ -74,14 +74,8 @@ decoding_sources = files(
   'decoder/inflate.c',
   'decoder/model.c',
   'decoder/old_names.c',
-  'decoder/packets.c',
   'decoder/placeholders.c',
   'decoder/scaler.c',
-  'packets/cut.c',
-  'packets/damage.c',
-  'packets/field.c',
-  'packets/heap.c',
-  'packets/join.c',
   'placeholder/code.c',
   'placeholder/decode.c',
   'sparse/format/attributes.c',
@@ -115,6 +109,16 @@ decoding_lanes = files(
 )
 
 has_radio = get_option('radio') or get_option('python')
+if has_radio or get_option('encoder')
+  decoding_sources += files(
+    'decoder/packets.c',
+    'packets/cut.c',
+    'packets/damage.c',
+    'packets/field.c',
+    'packets/heap.c',
+    'packets/join.c',
+  )
+endif
 if has_radio
   decoding_sources += files(
     'radio/asking.c',
