@@ -86,10 +86,8 @@ class _Order:
 
     def flawless_file(self, budget: int) -> bytes | None:
         """One that looks like the picture itself, if there is hope that it fits the budget."""
-        source, options = (
-            self.source,
-            replace(self.options, effort=min(self.options.effort, QUICK_EFFORT)),
-        )
+        source = self.source
+        options = replace(self.options, effort=min(self.options.effort, QUICK_EFFORT))
         with self.job.part(0, 0):
             (expected,) = encoder.expected_sizes(
                 source.samples, source.layout.units, [options.lam], self.job
@@ -184,7 +182,8 @@ def file_within(
     order = _Order(image, size, **defaults | options)
     body = size - core.HEADER_BYTES
     if flawless := order.flawless_file(count * body):
-        if len(flawless) + core.LEAD_BYTES <= body:
+        # One packet needs no layers, but without them a receiver of version 1.2 can't read it.
+        if len(flawless) + core.LEAD_BYTES <= body and order.options.detail:
             return flawless
         count = min(count, ceil_div(int(COST_OF_LAYERS * len(flawless)) + core.LEAD_BYTES, body))
     return core.Joined(order.packets(count, 0)).data

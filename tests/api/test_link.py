@@ -107,6 +107,8 @@ def test_a_gateway_changes_the_packet_size_and_not_the_name(parts):
 def test_a_simple_picture_takes_few_packets(photograph):
     sender = Sender(157)
     assert len(sender.send(np.full((240, 320, 3), 9, np.uint8), count=12, repair=2, effort=0)) == 3
+    (only,) = sender.send(np.full((48, 64), 9, np.uint8), effort=0, detail=False)
+    assert pysmoe.info(packets.join([only])).layers
     ramp = np.uint8(np.indices((120, 160)).sum(0) * 0.9)
     sent = sender.send(ramp, count=12, effort=1)
     assert len(sent) < 6 and abs(packets.decode(sent) - ramp.astype(int)).mean() < 1
