@@ -14,16 +14,19 @@ from itertools import pairwise
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from pysmoe._core.packets import HEADER_BYTES, LEAST_SIZE
+from pysmoe._core.packets import HEADER_BYTES, LEAST_SIZE, Joined, is_packet
 from pysmoe.packets.sorting import label_of
 
 # ASCII in UTF-16, which PowerShell may have added to a log in UTF-8.
-WIDE_TEXT = re.compile(rb"(?:[\t\n\r\x1b -~]\0){4,}")
+WIDE_TEXT = re.compile(rb"(?:[\t\n\r\x1b -~\xa0]\0){4,}")
+NO_BREAK_SPACE = re.compile(rb"(?<![\x80-\xff])\xc2?\xa0")  # in UTF-8 or Latin-1
 TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-# What JSON, URLs and HTML make of base64's signs and of line ends.
-JSON_ESCAPE = re.compile(r"\\{1,4}(?:u00([0-7][0-9a-fA-F])|(/)|(?:r\\{1,4})?n)")
-URL_ESCAPE = re.compile(r"%(?:2[BFbf]|3[Dd]|0[ADad])")
+# What JSON, URLs and HTML make of base64's signs.
+JSON_ESCAPE = re.compile(r"\\{1,4}(?:u00([2-7][0-9a-fA-F])|/)")
+URL_ESCAPE = re.compile(r"%(?:2[BFbf]|3[Dd])")
 HTML_ESCAPE = re.compile(r"&(?:#x?[0-9a-fA-F]{2,3}|plus|sol|equals);")
+# It counts only after a long word, since the letters beside a dump's bytes may spell one too.
+ESCAPED_LINE_END = re.compile(r"(?<=[\w+/-]{16})(?:\\{1,4}r|%0[Dd])?(?:\\{1,4}n|%0[Aa])", re.A)
 PYTHON_BYTES = re.compile(r"""\bb(['"])(?:\\[\\'"tnr]|\\x[0-9a-f]{2}|(?!\1)[ -\[\]-~])+\1""")
 
 HEXADECIMAL = re.compile(r"(?:0[xX])?((?:[0-9a-fA-F]{2})+)[0-9a-fA-F]?")
@@ -75,7 +78,7 @@ def _spaced(start: str, sequel: str) -> Spelling:
 SPELLINGS = (
     Spelling(
         re.compile(r"[\w+/-]{16,}", re.A),
-        re.compile(r"""[\w+/-]+(?=\W*$|=*["'])""", re.A),
+        re.compile(r"""[\w+/-]+(?=\W*$|=*["'\\%])""", re.A),
         True,
         _read_word,
     ),
@@ -95,16 +98,31 @@ def _spell_out(literal: re.Match[str]) -> str:
 
 
 def _unescape(escape: re.Match[str]) -> str:
-    return chr(int(escape[1], 16)) if escape[1] else escape[2] or "\n"
+    return chr(int(escape[1], 16)) if escape[1] else "/"
 
 
 def as_text(log: bytes) -> str:
     """In any encoding that has ASCII's letters, and without the escapes."""
-    text = WIDE_TEXT.sub(lambda wide: wide[0][::2], log + b"\0").decode("utf-8", "replace")
+    narrow = WIDE_TEXT.sub(lambda wide: wide[0][::2], log + b"\0")
+    text = NO_BREAK_SPACE.sub(b" ", narrow).decode("utf-8", "replace")
     text = PYTHON_BYTES.sub(_spell_out, TERMINAL_COLOUR.sub(" ", text.removesuffix("\0")))
     text = URL_ESCAPE.sub(lambda escape: unquote(escape[0]), text)
     text = HTML_ESCAPE.sub(lambda escape: html.unescape(escape[0]), text)
-    return JSON_ESCAPE.sub(_unescape, text)
+    return ESCAPED_LINE_END.sub("\n", JSON_ESCAPE.sub(_unescape, text))
+
+
+def _sequel_in(line: str, column: int, spelling: Spelling) -> re.Match[str] | None:
+    """A wrapped line starts at the margin, or has a prefix as long as that of the line before."""
+    runs = [run.span() for run in spelling.start.finditer(line)]
+    sequels = []
+    for place in len(line) - len(line.lstrip()), column:
+        sequel = spelling.sequel.match(line, place)
+        if not sequel or line[place - 1 : place].isalnum():
+            continue
+        # Prefixes vary in length, so the place may lie within a new packet, or just before one.
+        if all(start == place for start, end in runs if start < sequel.end() and end > place):
+            sequels.append(sequel)
+    return max(sequels, key=lambda sequel: len(sequel[0]), default=None)
 
 
 def _chains(lines: list[str], spelling: Spelling) -> Iterator[list[tuple[int, str]]]:
@@ -112,14 +130,7 @@ def _chains(lines: list[str], spelling: Spelling) -> Iterator[list[tuple[int, st
     chain: list[tuple[int, str]] = []
     column = None  # of the last piece, if the next line may go on with it
     for number, line in enumerate(lines):
-        # A wrapped line starts at the margin, or has a prefix like that of the line before.
-        places: tuple[int, ...] = () if column is None else (len(line) - len(line.lstrip()), column)
-        sequels = (
-            spelling.sequel.match(line, place)
-            for place in places
-            if not line[place - 1 : place].isalnum()
-        )
-        last = max(filter(None, sequels), key=lambda piece: len(piece[0]), default=None)
+        last = None if column is None else _sequel_in(line, column, spelling)
         if last:
             chain.append((number, last[0]))
         for piece in spelling.start.finditer(line, last.end() if last else 0):
@@ -130,6 +141,11 @@ def _chains(lines: list[str], spelling: Spelling) -> Iterator[list[tuple[int, st
         column = last.start() if last and goes_on else None
     if chain:
         yield chain
+
+
+def _is_a_picture(word: bytes) -> bool:
+    """On its own, as a first packet may be, or any of a picture that has one part."""
+    return is_packet(word) and (word[0] == 0 or word[1] == 1) and bool(Joined([word]).data)
 
 
 class _Labels:
@@ -146,7 +162,9 @@ class _Labels:
         return max(len(self._numbers.get(label_of(start), ())), 1)
 
     def best(self, spelling: Spelling, pieces: list[str]) -> bytes:
-        return max(spelling.readings(pieces), key=self.support)
+        readings = spelling.readings(pieces)
+        best = max(readings, key=self.support)
+        return best if self.support(best) > 1 else next(filter(_is_a_picture, readings), best)
 
 
 def _packets_of(

@@ -14,6 +14,7 @@ import drawn
 import pytest
 from airwaves import file_of, flipped
 from PIL import Image
+from sealing import sealed
 
 from pysmoe import packets
 
@@ -34,6 +35,9 @@ SPELLINGS = {
     "spaces": lambda p: f"12:00:01.120 -> RX: {p.hex(' ').upper()}",
     "after a time": lambda p: f"2027-01-02 12:00:01 {p.hex(' ')} rssi -97",
     "after a length": lambda p: f"port 1 len 57 {p.hex(' ')}",
+    "after a date": lambda p: f"02-01-27 12:00:01 {p.hex(' ')}",
+    "uneven prefixes": lambda p: f"{'rx' + ' ok' * (p[0] % 3)},-90,{p.hex(' ')}",
+    "from a web page": lambda p: p.hex(" ").replace(" ", "\N{NO-BREAK SPACE}"),
     "colons": lambda p: f"rx 64 {p.hex(':')}",
     "dashes": lambda p: p.hex("-").upper(),
     "no zeros": lambda p: " ".join(f"{byte:X}" for byte in p),
@@ -86,10 +90,24 @@ def test_spellings(read, spelling, size):
     sent = packets.Sender(size).send(file := file_of(5 * size, size))
     assert read(map(SPELLINGS[spelling], sent)) == (file, "")
     assert "1 more" in read(map(SPELLINGS[spelling], sent[1:]))[1]
+    (only,) = packets.Sender(size + 50).send(small := file_of(size, size))
+    assert read([SPELLINGS[spelling](only)]) == (small, "")
+
+
+def test_prefixes_may_have_any_lengths(read):
+    sent = packets.Sender(100).send(file := file_of(9000, 0))
+    for spell in text, bytes.hex, SPELLINGS["spaces"], SPELLINGS["colons"], SPELLINGS["C"]:
+        assert read(f"{'>' * (part[9] % 40)} {spell(part)}" for part in sent) == (file, "")
+
+
+def test_a_dumps_letters_may_spell_an_escape(read):
+    start = file_of(200, 0)[:-4]
+    file = sealed(start[:20] + rb"\n%0A\u000a" + start[31:])
+    assert read(map(SPELLINGS["xxd"], packets.Sender(100).send(file))) == (file, "")
 
 
 def test_one_log_may_mix_spellings_and_encodings(read):
-    sent = packets.Sender(100).send(file := file_of(2600, 0))
+    sent = packets.Sender(100).send(file := file_of(96 * len(SPELLINGS) - 80, 0))
     lines = [
         spell(part) + "\r\nnext\r\n" for spell, part in zip(SPELLINGS.values(), sent, strict=True)
     ]
