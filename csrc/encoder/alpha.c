@@ -79,10 +79,11 @@ smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision
   if (status == SMOE_OK)
     status = smoe_code_values(&values, (smoe_wish){.budget = budget - taken, .is_early = true},
                               &coded, &arena, job);
-  double kept = 0;
-  if (status == SMOE_OK) status = smoe_opacity_kept(&values, &coded, &kept, job);
   if (status == SMOE_OK) status = smoe_write_alpha(coded_stencil, &coded, out);
-  if ((int64_t)out->size > budget || kept < LEAST_OPACITY_KEPT) out->size = 0;
+  double kept = 0;  // it stays 0 if the alpha doesn't fit
+  if (status == SMOE_OK && (int64_t)out->size <= budget)
+    status = smoe_opacity_kept(&values, &coded, &kept, job);
+  if (kept < LEAST_OPACITY_KEPT) out->size = 0;
   smoe_arena_free(&arena);
   return status;
 }

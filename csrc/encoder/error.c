@@ -18,6 +18,11 @@ static int sampling_stride(const smoe_raster *r) {
   return (int)sqrt((double)r->width * r->height / SAMPLED_PIXELS) | 1;
 }
 
+// The centres of every so many pixels, from the first.
+static smoe_axis sampled_axis(int length, int stride) {
+  return (smoe_axis){smoe_ceil_div(length, stride), 0.5 - 0.5 * stride, stride};
+}
+
 // The samples of `drawn` lie `stride` pixels apart, from the start of the row `top`.
 static double error_of_strip(const smoe_part *part, const smoe_colours *colours,
                              const smoe_planes *drawn, int top, int stride) {
@@ -47,8 +52,8 @@ smoe_status smoe_error_of_source(const smoe_part *part, const smoe_source *drawn
   const smoe_raster *r = &part->raster;
   const double pixels = (double)r->width * r->height;
   const int stride = exact ? 1 : sampling_stride(r);
-  const int columns = smoe_ceil_div(r->width, stride), rows = smoe_ceil_div(r->height, stride);
-  const double start = 0.5 - 0.5 * stride;
+  const smoe_axis across = sampled_axis(r->width, stride), down = sampled_axis(r->height, stride);
+  const int columns = across.count, rows = down.count;
   smoe_arena arena = smoe_job_arena(job);
   smoe_planes strip =
       smoe_new_planes(&arena, r->channels, smoe_min(STRIP_PIXELS / columns, rows), columns);
@@ -56,7 +61,7 @@ smoe_status smoe_error_of_source(const smoe_part *part, const smoe_source *drawn
   double sum = 0;
   for (int done = 0; done < rows && status == SMOE_OK; done += strip.rows) {
     strip.rows = smoe_min(strip.rows, rows - done);
-    const smoe_grid grid = {{columns, start, stride}, {strip.rows, start + done * stride, stride}};
+    const smoe_grid grid = {across, {strip.rows, down.start + done * stride, stride}};
     status = smoe_render_planes(drawn, &grid, strip.samples, job);
     if (status == SMOE_OK)
       sum += error_of_strip(part, &drawn->colours, &strip, done * stride, stride);
@@ -128,9 +133,7 @@ smoe_status smoe_opacity_kept(const smoe_part *alpha, const smoe_coded *coded, d
   smoe_source drawn = {0};
   smoe_status status = read_coded(alpha, coded, &model, &drawn, &serial);
   opacity o = {r, sampling_stride(r), .mid_grey = drawn.colours.matrix[0][3]};
-  const double start = 0.5 - 0.5 * o.stride;
-  const smoe_grid grid = {{smoe_ceil_div(r->width, o.stride), start, o.stride},
-                          {smoe_ceil_div(r->height, o.stride), start, o.stride}};
+  const smoe_grid grid = {sampled_axis(r->width, o.stride), sampled_axis(r->height, o.stride)};
   if (status == SMOE_OK)
     status = smoe_source_render(&drawn, &grid, (smoe_sink){add_opacity, &o}, &serial);
   *share = o.all ? o.kept / o.all : 1;

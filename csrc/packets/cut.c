@@ -30,10 +30,14 @@ size_t smoe_parts_for(smoe_bytes file, size_t packet_size) {
   return (c.lead_size + c.rest.size + body_size - 1) / body_size;
 }
 
+uint32_t smoe_label_for(smoe_bytes file, int parts) {
+  const uint8_t *name = file.data + file.size - SMOE_CHECKSUM_BYTES;
+  return smoe_label_of((const uint8_t[]){0, (uint8_t)parts, name[0], name[1]});
+}
+
 smoe_cut smoe_cut_up(smoe_bytes file, size_t packet_size, int parts) {
   smoe_cut c = lay_out(file, packet_size);
-  const uint8_t *name = file.data + file.size - SMOE_CHECKSUM_BYTES;
-  c.label = smoe_label_of((const uint8_t[]){0, (uint8_t)parts, name[0], name[1]});
+  c.label = smoe_label_for(file, parts);
   return c;
 }
 

@@ -16,7 +16,10 @@ typedef struct {
 // How many packets of this size a file needs. It may be more than there can be.
 size_t smoe_parts_for(smoe_bytes file, size_t packet_size);
 
-// `parts` is that many or more, and SMOE_MAX_PACKETS at most. The file is whole and sound.
+// Of a file that goes in so many parts.
+uint32_t smoe_label_for(smoe_bytes file, int parts);
+
+// `parts` is from what smoe_parts_for gives up to SMOE_MAX_PACKETS. The file is whole and sound.
 smoe_cut smoe_cut_up(smoe_bytes file, size_t packet_size, int parts);
 
 // Writes the first `size` bytes of a packet, from SMOE_LEAST_PACKET up to all of it.

@@ -72,9 +72,9 @@ static bool mark_errors(const check *c, size_t place, bool is_damaged[SMOE_MAX_P
   return 2 * errors <= c->spare && roots == errors && marked <= c->spare;
 }
 
-void smoe_find_damage(const smoe_heap *h, bool is_damaged[SMOE_MAX_PACKETS]) {
+bool smoe_find_damage(const smoe_heap *h, bool is_damaged[SMOE_MAX_PACKETS]) {
   check c = {.spare = h->numbers - h->parts};
-  if (c.spare < 2) return;
+  if (c.spare < 2) return false;
   smoe_start_basis(&c.basis);
   size_t longest = 0;
   for (int number = 0; number < SMOE_MAX_PACKETS; number++) {
@@ -89,4 +89,5 @@ void smoe_find_damage(const smoe_heap *h, bool is_damaged[SMOE_MAX_PACKETS]) {
   bool marks[SMOE_MAX_PACKETS] = {0};
   for (size_t place = SMOE_PACKET_HEADER; place < longest && mark_errors(&c, place, marks); place++)
     memcpy(is_damaged, marks, sizeof marks);
+  return memchr(is_damaged, true, sizeof marks);
 }

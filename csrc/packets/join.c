@@ -185,8 +185,7 @@ static void try_shuffles(search *s, uint64_t work) {
 static void search_further(search *s, uint64_t work) {
   if (SMOE_SEARCHES_PACKETS) {
     bool is_damaged[SMOE_MAX_PACKETS] = {0};
-    smoe_find_damage(s->heap, is_damaged);
-    try_lowest_numbers(s, is_damaged);
+    if (smoe_find_damage(s->heap, is_damaged)) try_lowest_numbers(s, is_damaged);
   }
   if (s->found.needed) try_run(s, s->heap->count - 1, -1);
   // The run of the newest packets is tried whatever it costs, so that sound ones win in the end.

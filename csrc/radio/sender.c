@@ -68,7 +68,7 @@ smoe_status smoe_send(smoe_sender *s, const uint8_t *data, size_t size, int repa
   if (needed + (size_t)repair > SMOE_MAX_PACKETS) return SMOE_TOO_LARGE;
 
   const int parts = (int)needed;
-  const uint32_t label = smoe_cut_up(file, s->packet_size, parts).label;
+  const uint32_t label = smoe_label_for(file, parts);
   const int unused = first_unused_number(s, label, file);
   sent_file *f = smoe_shelve(&s->files, label, sizeof *f + size);
   if (!f) return SMOE_OUT_OF_MEMORY;
