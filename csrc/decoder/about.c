@@ -23,8 +23,8 @@ const char *smoe_status_text(smoe_status status) {
              "don't fit the stream";
     case SMOE_TOO_LARGE:
       return "the stream asks for more pixels, kernels or work than the limits allow";
-#if !defined( \
-    SMOE_READS_ONLY)  // each of the browser's modules is spared the texts that it never shows
+// Each of the browser's modules is spared the texts that it never shows.
+#if !defined(SMOE_READS_ONLY)
     case SMOE_SMALL_BUDGET:
       return "no file of this picture fits in so few bytes";
     case SMOE_CANCELLED:

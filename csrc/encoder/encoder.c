@@ -117,8 +117,8 @@ smoe_status smoe_make(smoe_product product, smoe_order order, smoe_packet_plan p
 }
 
 // If memory runs out, it starts again in ever thriftier ways, none of which has detail. Most
-// attempts that fail do so early, when the canvases are made. One thread is tried first, so that
-// the bytes don't depend on their count.
+// attempts that fail do so early, when the canvases are made. More threads take more memory. So the
+// same way is first tried on one thread, or the bytes would depend on the count of threads.
 static smoe_status make_within_memory(smoe_product product, smoe_order order, smoe_packet_plan plan,
                                       smoe_writer *out, smoe_job *job) {
   static const smoe_thrift thrifts[] = {{1, false},     {1.25f, false}, {1.5f, true},

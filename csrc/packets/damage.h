@@ -5,8 +5,8 @@
 #include "packets/heap.h"
 
 // Marks numbers whose newest packets disagree with the others, and leaves enough for the file. It
-// finds them all if two are spare for each that is wrong in one place of the body.
-// Returns whether it has marked any.
+// needs two spare packets for each that is wrong at the same place of the body. Returns whether it
+// has marked any.
 bool smoe_find_damage(const smoe_heap *heap, bool is_damaged[SMOE_MAX_PACKETS]);
 
 #endif

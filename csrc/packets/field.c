@@ -10,7 +10,9 @@ void smoe_start_basis(smoe_basis *b) {
     f->logs[power] = (uint8_t)i;
     power = power << 1 ^ (power & 128 ? FIELD_POLYNOMIAL : 0);
   }
-  f->logs[0] = 0;  // so that a product of differences passes over that of a number from itself
+  // 0 has no logarithm. With this one it counts as a factor of 1, so a product of differences
+  // needn't skip a number's difference from itself.
+  f->logs[0] = 0;
   b->count = 0;
 }
 

@@ -28,8 +28,8 @@ typedef struct {
   smoe_field field;
   int count;
   uint8_t numbers[SMOE_MAX_PACKETS];
-  uint8_t
-      spreads[SMOE_MAX_PACKETS];  // of each number: the product of its differences from the others
+  // For each number, the product of its differences from the others.
+  uint8_t spreads[SMOE_MAX_PACKETS];
 } smoe_basis;
 
 // Leaves it without numbers.

@@ -1,5 +1,5 @@
-// Packets have no checksum, so the file's own is the judge. A guess is a choice of as many packets
-// as there are parts, and guesses are tried until one gives a whole file.
+// Packets have no checksum, so only the file's own can tell whether they are sound. A guess is a
+// choice of as many packets as there are parts, and guesses are tried until one gives a whole file.
 #include "packets/join.h"
 
 #include "common/random.h"
@@ -14,7 +14,7 @@
 
 // Each guess has one chance in 2^32 of passing a wrong file, so there must not be many more.
 #define MOST_SHUFFLES 8192
-#define SHUFFLES_PER_CHOICE 4   // which misses one choice in 50
+#define SHUFFLES_PER_CHOICE 4   // a given choice is then missed one time in 50
 #define MOST_SHUFFLED_PARTS 16  // with more, chance would hardly ever sort two pictures
 
 typedef struct {
@@ -180,8 +180,10 @@ static void try_shuffles(search *s, uint64_t work) {
   }
 }
 
-// The runs find a picture that came after another of its label or in step with it, and leave out
-// any one packet in turn. Shuffles sort two small pictures that are mixed in any order.
+// Three kinds of guess follow the first. Leaving out the packets that are found to be damaged mends
+// several at once. Runs of packets that arrived in a row find a picture that came before, after or
+// alternately with another of its label; with one packet to spare, they also leave out each packet
+// in turn. Random choices part two small pictures that are mixed in any order.
 static void search_further(search *s, uint64_t work) {
   if (SMOE_SEARCHES_PACKETS) {
     bool is_damaged[SMOE_MAX_PACKETS] = {0};

@@ -6,14 +6,15 @@
 // Rounds in a row that may bring nothing. After them it asks only in rounds 32, 64, 128 and so on,
 // in case the link was down.
 #define PATIENCE 16
-// One packet of a picture that has many is more likely other traffic. If it is real, the answer is
-// long and hardly lost altogether. So it is asked for less often, and only the newest such are.
+// A lone packet that claims to be one of many is in doubt: it is more likely other traffic. If it
+// is real, the answer has many packets and will hardly be lost altogether. So it gets fewer
+// requests, and in each round only the newest few packets in doubt get one.
 #define MOST_PARTS_FOR_ONE 8
 #define PATIENCE_IN_DOUBT 4
 #define MOST_IN_DOUBT 16
 
 // If requests bring packets of a file that is whole, what looked like a new picture was most likely
-// a badly damaged packet of that file. Two such answers use up the patience.
+// a badly damaged packet of that file. Each such packet counts as half of the patience.
 uint16_t smoe_rounds_after_spent(uint16_t rounds) {
   const bool may_be_answer = rounds > 0 && rounds < PATIENCE;
   return may_be_answer ? (uint16_t)smoe_min(rounds + PATIENCE / 2, PATIENCE) : rounds;
@@ -40,7 +41,8 @@ static int count_needed(const smoe_heap *h) {
 
 static void write_request(const smoe_heap *h, const smoe_held_packet *newest, uint8_t *message) {
   smoe_packet_request r = {newest->item.key, count_needed(h), .witness = SMOE_NO_WITNESS};
-  // A damaged witness gets no answer. So each packet has its turn, and then there is none.
+  // The sender doesn't answer if the witness is damaged. So each round names another packet, and
+  // after the last comes a round that names none.
   const int turn = (newest->rounds - 1) % (h->count + 1);
   if (turn < h->count) {
     r.witness = *h->packets[turn].data;

@@ -1,5 +1,6 @@
-// A body is folded into a few bytes, by adding up every eighth one. Sums commute with the packets'
-// code, so the folds of a file's parts give the fold of any of its repair packets too.
+// A whole file is too large to keep, so each of its parts is kept as a fold of 8 bytes: byte i is
+// the xor of the body's bytes i, i + 8, i + 16 and so on. A repair packet is a weighted sum of the
+// parts, so its fold is the same sum of their folds. That is enough to recognise any late packet.
 #include "radio/keepsake.h"
 
 #include <string.h>
@@ -9,8 +10,9 @@
 #include "packets/field.h"
 
 #define FOLD_BYTES 8
-#define LEAST_ALIKE \
-  4  // of those. Another file's packet has so many by a chance of 1 in 60 million.
+// A packet is a lookalike if so many bytes of its fold agree. For a packet of another file, that
+// has a chance of 1 in 60 million.
+#define LEAST_ALIKE 4
 
 // Its key is the label of the packets.
 typedef struct {
@@ -88,7 +90,8 @@ static bool differ_in_one_byte_at_most(uint32_t a, uint32_t b) {
   return !!(bits & 0xff) + !!(bits & 0xff00) + !!(bits & 0xff0000) <= 1;
 }
 
-// The opening alone won't do: a fixed camera's pictures may share their first layer.
+// The same first layer is not enough, since two pictures of a fixed camera may share it. The labels
+// must be nearly the same too.
 bool smoe_is_outdone(const smoe_shelf *keepsakes, uint32_t label, const smoe_joined *rough) {
   for (const keepsake *k = NULL; (k = smoe_item_before(keepsakes, k));)
     if (k->opening == rough->opening && differ_in_one_byte_at_most(k->item.key, label)) return true;

@@ -6,13 +6,15 @@
 
 #include "radio/text.h"
 
-// These bound the time that one packet takes, even if other traffic has a label of its own. The
-// work is about a tenth of a second on a desktop, and only damage calls for it.
+// These bound the time that one message takes, even if much other traffic happens to share a label.
+// The work is about a tenth of a second on a desktop, and only damage calls for it.
 #define MOST_WORK ((uint64_t)1 << 27)
 #define MOST_LOOKED_AT 2048  // of a label's packets, from the newest
 #define RIVALS_PER_PART 2
 #define SPARE_RIVALS 16
 
+// These are dropped first when memory is full: lone packets, which are mostly other traffic, and
+// spent ones. The newest of a label stays longer, since it holds its picture's state.
 static bool is_cheap(const smoe_item *item) {
   const smoe_held_packet *p = (const smoe_held_packet *)item;
   return !p->has_company || (p->kinship == SMOE_SPENT && !p->is_newest);
@@ -64,7 +66,8 @@ static bool is_worth_holding(const smoe_receiver *r, smoe_bytes message) {
                         sizeof(smoe_held_packet) + message.size))
     return false;
   walk w = {r, .label = label};
-  // One of a JPEG's tables can read as text, but then the label has come before.
+  // Chat is passed over. A real packet can read as text too, if it holds a table of a JPEG, so text
+  // is kept if other packets have come with its label.
   if (!step(&w)) return !smoe_is_text(message);
   do {
     if (w.packet->size >= message.size && smoe_are_copies(bytes_of(w.packet), message))

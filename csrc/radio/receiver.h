@@ -1,4 +1,8 @@
 // What the two halves of the receiver share: taking packets, and asking for more.
+//
+// A label is the count and the name in a packet's header. A packet is spent if it belongs to a file
+// that is whole already, and a stranger if it is like none of theirs. A rough picture is the first
+// layers of a file. A round is one call of smoe_write_requests.
 #ifndef SMOE_RECEIVER_H
 #define SMOE_RECEIVER_H
 
@@ -8,12 +12,13 @@
 // Its key is its label.
 typedef struct {
   smoe_item item;
-  // These three are of the label's picture, and count in its newest packet alone.
+  // These three describe the picture and not the packet. Each new packet of the label takes them
+  // over, and only the newest one's are up to date.
   uint32_t shown_size, shown_opening;  // of the last rough picture that was news
   uint16_t rounds;                     // of requests, since a packet came that is not spent
   uint16_t size;
   uint8_t kinship;
-  bool has_company;  // of another packet of its label that was not spent
+  bool has_company;  // another packet of its label has come, and was not spent
   bool is_newest;
   uint8_t bytes[];
 } smoe_held_packet;

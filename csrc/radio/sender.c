@@ -41,7 +41,8 @@ static smoe_cut cut_of(const smoe_sender *s, const sent_file *f) {
   return smoe_cut_up((smoe_bytes){f->bytes, f->size}, s->packet_size, smoe_parts_in(f->item.key));
 }
 
-// It asks no more than a receiver does, so that a gateway passes on the files of later releases.
+// It checks only the signature and the checksum, as a receiver does, so that a gateway passes on
+// the files of later releases.
 static smoe_status check_file(smoe_bytes file) {
   if (file.size < SMOE_SIGNATURE_BYTES || (file.data[0] << 8 | file.data[1]) != SMOE_SIGNATURE)
     return SMOE_NOT_SMOE;

@@ -48,8 +48,9 @@ static void link_next(smoe_shelf *s) {
   s->used += item->size;
 }
 
-// Drops the oldest items until `wanted` bytes are free. With `only_cheap` it spares the others, and
-// the newer half of the shelf, whose cheap items may yet become dear.
+// Drops the oldest items until `wanted` bytes are free. With `only_cheap` it drops cheap ones
+// alone, and only from the older half: a new item may be cheap just because the others of its key
+// have yet to come.
 static void clear(smoe_shelf *s, size_t wanted, bool only_cheap) {
   const size_t end = s->used;
   s->used = s->newest = 0;

@@ -1,7 +1,8 @@
 // The shape of UTF-8, without control codes.
 #include "radio/text.h"
 
-// A packet may be zeros from soon after its header on, and so short a start could pass by chance.
+// Zeros after a text are padding, but only after so many bytes. A file's last packet may have a few
+// bytes and then zeros, and those few could look like text by chance.
 #define LEAST_PADDED_TEXT 16
 
 // The bytes of the character that starts with this one, or 0 if none that text has does.

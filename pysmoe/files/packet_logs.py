@@ -25,7 +25,8 @@ TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 JSON_ESCAPE = re.compile(r"\\{1,4}(?:u00([2-7][0-9a-fA-F])|/)")
 URL_ESCAPE = re.compile(r"%(?:2[BFbf]|3[Dd])")
 HTML_ESCAPE = re.compile(r"&(?:#x?[0-9a-fA-F]{2,3}|plus|sol|equals);")
-# It counts only after a long word, since the letters beside a dump's bytes may spell one too.
+# A line end in JSON or a URL. It counts only after a long word, since the column of letters in a
+# hexadecimal dump may spell one by chance.
 ESCAPED_LINE_END = re.compile(r"(?<=[\w+/-]{16})(?:\\{1,4}r|%0[Dd])?(?:\\{1,4}n|%0[Aa])", re.A)
 PYTHON_BYTES = re.compile(r"""\bb(['"])(?:\\[\\'"tnr]|\\x[0-9a-f]{2}|(?!\1)[ -\[\]-~])+\1""")
 
@@ -144,7 +145,7 @@ def _chains(lines: list[str], spelling: Spelling) -> Iterator[list[tuple[int, st
 
 
 def _is_a_picture(word: bytes) -> bool:
-    """On its own, as a first packet may be, or any of a picture that has one part."""
+    """Whether it gives a picture on its own. Only packet 0 can, unless the file has one part."""
     return is_packet(word) and (word[0] == 0 or word[1] == 1) and bool(Joined([word]).data)
 
 

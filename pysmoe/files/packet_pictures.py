@@ -28,15 +28,18 @@ class Picture(NamedTuple):
         return self.needed > 0 and len({packet[0] for packet in self.packets}) >= self.packets[0][1]
 
 
-def _count_witnesses(own: list[bytes]) -> int:
-    """The packets that differ in number and in body. Numbered names differ in the first alone."""
+def _count_distinct(own: list[bytes]) -> int:
+    """How many of one label's words differ as real packets do: in number and in body.
+
+    File names such as 1_camera and 2_camera share a label and differ in number, but not in body.
+    """
     coded = [*filter(_looks_coded, own)]
     bodies = {packet[HEADER_BYTES : 3 * HEADER_BYTES] for packet in coded}
     return min(len({packet[0] for packet in coded}), len(bodies))
 
 
 def _looks_coded(word: bytes) -> bool:
-    """Unlike a rule, a path or a name."""
+    """Whether its start is as random as coded bytes. A line of dashes, a path or a name is not."""
     letters = base64.b64encode(word[:LEAST_SIZE]).decode()
     shares = (sum(map(case, letters)) / len(letters) for case in (str.islower, str.isupper))
     return all(LEAST_SHARE < share < MOST_SHARE for share in shares)
@@ -47,11 +50,12 @@ def _likely_packet(strays: list[Picture]) -> list[Picture]:
     coded = [
         (max(stray.packets, key=len), stray) for stray in strays if _looks_coded(stray.packets[0])
     ]
-    # Hashes and keys come in families of one length.
+    # A log with hashes or keys has many of one length, so a length that recurs rules a word out.
     lengths = Counter(len(word) for word, _ in coded)
     odd = [
         (word, stray) for word, stray in coded if lengths[len(word)] == 1 and len(word) != KEY_BYTES
     ]
+    # A sender seldom makes more repair packets than there are parts, so the number is low.
     likely = [
         stray
         for (number, count, *_), stray in odd
@@ -69,5 +73,5 @@ def pictures_among(words: list[bytes]) -> list[Picture]:
     heaps = [(own, Joined(own)) for own in packets.split(words)]
     candidates = [Picture(own, joined.data, joined.needed) for own, joined in heaps]
     least = 2 if len(candidates) < MANY_WORDS else 3
-    sure = [each for each in candidates if each.data or _count_witnesses(each.packets) >= least]
+    sure = [each for each in candidates if each.data or _count_distinct(each.packets) >= least]
     return sorted(sure, key=_promise, reverse=True) or _likely_packet(candidates)

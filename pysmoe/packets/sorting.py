@@ -62,7 +62,8 @@ def _unfinished_pictures(packets: list[bytes]) -> list[set[bytes]]:
     by_number: dict[int, bytes] = {}
     for packet in dict.fromkeys(packets):
         earlier = by_number.get(packet[0], packet)
-        # Padding that differs from copy to copy must not count, and the shortest packet has none.
+        # Two copies may differ in a long padding. The first 32 bytes never hold any, so those are
+        # compared on their own too.
         is_rival = not _are_alike(earlier, packet) and not _are_alike(
             earlier[: core.LEAST_SIZE], packet
         )

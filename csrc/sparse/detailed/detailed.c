@@ -51,7 +51,7 @@ static void pass_on_strip(const sparse_detailed *d, const smoe_grid *grid, smoe_
     const smoe_box box = samples->box = smoe_sparse_coarse_box(&d->samples, grid, result->box);
     samples->rows = smoe_ceil_div(strip->rows, SPARSE_TILE);
     for (int plane = 0; plane < strip->count; plane++)
-      for (int y = 0; y < samples->rows * SPARSE_TILE; y++)  // the last row fills up its tiles
+      for (int y = 0; y < samples->rows * SPARSE_TILE; y++)  // repeats the last row to a whole tile
         memcpy(sparse_patch_row(samples, plane, y),
                smoe_row_of(strip, plane, smoe_min(y, strip->rows - 1)) + box.left - under.left,
                sizeof(float) * (size_t)(box.right - box.left));

@@ -27,8 +27,9 @@ sparse_patch_size smoe_sparse_patch_size(const smoe_grid *grid, int count,
 }
 
 sparse_patch *smoe_sparse_new_patches(sparse_patch_size size, int count, smoe_arena *arena) {
-  // The coarse samples lie further apart than the grid's. In the largest patch that alone leaves
-  // room for the cubic's taps.
+  // A soft picture's box is made from coarse samples, with a few more around them for the cubic.
+  // Coarse samples are fewer than the box's own, and in the largest patch the difference is already
+  // room enough for those few.
   const sparse_patch_size room = {smoe_min(size.columns + SPARSE_CUBIC_TAPS, largest.columns),
                                   smoe_min(size.rows + SPARSE_CUBIC_TAPS, largest.rows)};
   sparse_patch *patches = SMOE_NEW(arena, sparse_patch, (size_t)count);

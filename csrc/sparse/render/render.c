@@ -102,7 +102,8 @@ static smoe_status render_band(void *shared, int index, int worker) {
 smoe_status smoe_sparse_render_patches(const sparse_scene *scene, const smoe_grid *grid,
                                        sparse_patch_sink sink, void *shared, smoe_job *job) {
   const int count = scene->count;
-  // Smaller patches are for lack of memory, so they bring no more threads than the largest would.
+  // Each thread needs patches of its own. Small patches make more bands, but they are chosen for
+  // lack of memory, so the threads are counted as for the largest.
   smoe_job team = *job;
   team.threads = smoe_min(job->threads, smoe_ceil_div(grid->y.count, SPARSE_PATCH_ROWS));
   smoe_arena arena = smoe_job_arena(job);
