@@ -11,9 +11,9 @@ import numpy as np
 
 from pysmoe import placeholder
 from pysmoe._core.job import Job
+from pysmoe.api.face_detector import locate_detector
 from pysmoe.api.importance import is_auto
 from pysmoe.api.source import take_image
-from pysmoe.api.subjects import face_detector
 from pysmoe.cli import arguments
 from pysmoe.cli.console import (
     PIPE,
@@ -100,7 +100,7 @@ def run(args: argparse.Namespace) -> bool:
         check_integer("--bytes", args.max_bytes, placeholder.LEAST_BYTES, placeholder.MOST_BYTES)
     options |= arguments.importance_option(args)
     if is_auto(options.get("importance")):
-        face_detector()  # so that its absence is one error, and not one for each file
+        locate_detector()  # so that its absence is one error, and not one for each file
     paths = list(dict.fromkeys(path for path, _ in plan(args.inputs, None, picture_suffixes(), "")))
     with Bar() as bar:
         job = start_job(args.threads, bar.within_file)
