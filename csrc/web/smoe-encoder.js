@@ -128,8 +128,9 @@ async function make(product, image, options, own) {
   if (!(Number.isFinite(lam) && lam > 0)) throw new RangeError(`lam must be a number above 0, not ${lam}`);
   if (!TUNES.includes(tune)) throw new RangeError(`tune must be one of ${TUNES.join(", ")}, not ${tune}`);
   const shape = shapeOf("the image", image), earlier = reference ? shapeOf("the reference", reference) : [0, 0, 0];
+  // A reference is never converted to sRGB, since a decoder knows it by its bytes.
   const job = {
-    arrays: [pixelsOf(image, shape[2]), importance && weightsOf(importance), reference && pixelsOf(reference, earlier[2])],
+    arrays: [pixelsOf(image, shape[2]), importance && weightsOf(importance), reference && pixelsOf({ data: reference.data })],
     numbers: [
       product, ...shape, importance?.width ?? 0, importance?.height ?? 0, own.size, own.count ?? 0, own.repair ?? 0, lam, TUNES.indexOf(tune),
       whole("effort", effort, 0, 9), whole("seed", seed, 0, Number.MAX_SAFE_INTEGER), progressive ? 1 : 0,

@@ -178,3 +178,12 @@ def test_a_reference(node, picture):
     assert psnr(now, pysmoe.decode(bytes(made["file"]), reference=earlier)) > 32
     assert psnr(now, packets.decode(map(bytes, made["parts"]), reference=earlier)) > 29
     assert "another size or mode" in made["error"]
+
+
+def test_a_reference_in_display_p3_keeps_its_name(node, picture):
+    names = script("""const reference = { ...image, colorSpace: "display-p3" };
+        const file = await encode(reference, { effort: 0, reference });
+        const smoe = await import("./smoe.js"), opened = await smoe.open(file, { reference });
+        return [opened.reference, await smoe.referenceName(reference)];""")
+    needed, given = node(names)
+    assert needed == given
