@@ -108,14 +108,16 @@ static void line_up_answer(smoe_sender *s, sent_file *f, const smoe_packet_reque
 
 int smoe_answer(smoe_sender *s, const uint8_t *message, size_t size) {
   if (!s) return 0;
-  s->count = s->fetched = 0;
   smoe_packet_request request;
   sent_file *f =
       smoe_read_request((smoe_bytes){message, size}, &request) ? find_file(s, &request) : NULL;
   if (!f) return 0;
+  const int wanted =
+      smoe_min(smoe_min(request.needed, smoe_parts_in(request.label)), f->answers_left);
+  if (!wanted) return 0;
+  s->count = s->fetched = 0;
   s->cut = cut_of(s, f);
-  line_up_answer(s, f, &request,
-                 smoe_min(smoe_min(request.needed, smoe_parts_in(request.label)), f->answers_left));
+  line_up_answer(s, f, &request, wanted);
   f->answers_left -= s->count;
   return s->count;
 }
