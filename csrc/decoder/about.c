@@ -1,11 +1,13 @@
 // What the library says of itself: its version, and what each status means.
 #include "common/source.h"
 
-#if defined(SMOE_NO_AMS)
+#if defined(SMOE_NO_AMS) && !SMOE_HAS_DETAIL
+#define METHODS "this build of libsmoe decodes \"sparse\" alone, without detail"
+#elif defined(SMOE_NO_AMS)
 #define METHODS "this build of libsmoe decodes the method \"sparse\" alone"
 #elif !SMOE_HAS_DETAIL
 #define METHODS \
-  "this build of libsmoe decodes \"sparse\", and \"ams\" from effort 1 on without detail"
+  "this build of libsmoe decodes \"sparse\", and \"ams\" from effort 1 on, both without detail"
 #else
 #define METHODS "libsmoe decodes the method \"sparse\", and \"ams\" from effort 1 and pysmoe 1.1 on"
 #endif
