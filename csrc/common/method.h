@@ -20,7 +20,7 @@ typedef struct detail_picture detail_picture;
 
 typedef enum {
   SMOE_SHOW_PICTURE,
-  SMOE_SHOW_KERNELS,       // without any texture
+  SMOE_SHOW_NO_TEXTURE,    // the picture without any texture
   SMOE_SHOW_RELIANCE,      // the size of the luma's gain on the reference, in place of the luma
   SMOE_SHOW_SHIFT_ACROSS,  // one plane: the pixels that a point moves for each further column
   SMOE_SHOW_SHIFT_DOWN,    // and for each further row

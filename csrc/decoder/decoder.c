@@ -217,7 +217,7 @@ smoe_status smoe_render_sized(smoe_decoder *d, const smoe_request *given, size_t
   if (!d || !pixels || !smoe_take_structure(&r, SMOE_REQUEST_SIZE, given, request_size))
     return SMOE_BAD_ARGUMENT;
   const smoe_info *info = &d->container.info;
-  smoe_viewpoint at = {r.no_texture ? SMOE_SHOW_KERNELS : SMOE_SHOW_PICTURE, r.frame, r.row,
+  smoe_viewpoint at = {r.no_texture ? SMOE_SHOW_NO_TEXTURE : SMOE_SHOW_PICTURE, r.frame, r.row,
                        r.column};
   if (r.reliance) at.subject = SMOE_SHOW_RELIANCE;
   smoe_grid grid;

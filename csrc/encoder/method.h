@@ -1,7 +1,7 @@
 // What a method gives the encoder: a payload for one part of a picture, and a way to draw it.
 //
 // All else is the encoder's: shrinking, alpha, the container, sharing a budget, and the search for
-// a size or a quality. sparse.c has the entry of `sparse`. The Python package has the others.
+// a size or a quality. The entry of `sparse` is in sparse/entry.c, and the others are in Python.
 #ifndef SMOE_ENCODER_METHOD_H
 #define SMOE_ENCODER_METHOD_H
 

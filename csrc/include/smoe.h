@@ -55,7 +55,7 @@ typedef enum {
   SMOE_SMALL_BUDGET,     // no file of the picture fits in max_bytes
   SMOE_CANCELLED,        // by the encoder's progress function
   SMOE_NEEDS_REFERENCE,  // the stream was coded against an earlier picture, and none is given
-  SMOE_WRONG_REFERENCE,  // or another is
+  SMOE_WRONG_REFERENCE,  // the picture that is given is not that one
   SMOE_UNFIT_REFERENCE,  // for encoding: its size or its channels don't go with the picture's
 } smoe_status;
 
@@ -144,7 +144,7 @@ typedef struct {
   // 4 gives RGBA for any stream, and 3 RGB without the alpha. 1 and 2 need grey. Or a packing.
   int channels;
   size_t stride;    // bytes from one row to the next; by default, those of a row
-  int no_texture;   // unless 0, the kernels alone are drawn, without any texture
+  int no_texture;   // unless 0, any texture is left out. Detail is still drawn.
   int partial;      // for smoe_decode, as in smoe_limits
   int own_samples;  // unless 0, samples have the type and the range that smoe_info gives
   // Unless it is 0, a map is drawn in place of the colours. It is white where the picture rests on

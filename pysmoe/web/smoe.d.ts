@@ -20,7 +20,7 @@ export interface Request extends Size {
   /** Of a light field's view. */
   row?: number;
   column?: number;
-  /** `false` draws the kernels alone. */
+  /** `false` leaves out any texture. Detail is still drawn. */
   texture?: boolean;
   /** Draws a map in place of the colours: white where the picture rests on its reference. */
   reliance?: boolean;

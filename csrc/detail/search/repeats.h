@@ -4,12 +4,12 @@
 
 #include "detail/format/tile.h"
 
-// What one tree could copy.
 // The browser's encoder is spared the search.
 #if !defined(DETAIL_FINDS_REPEATS)
 #define DETAIL_FINDS_REPEATS true
 #endif
 
+// What one tree could copy.
 typedef struct {
   detail_offsets offsets;
   smoe_box boxes[DETAIL_MAX_OFFSETS];  // in the tile, around what matches at each offset

@@ -38,7 +38,8 @@ static smoe_status survey(sparse_fitter *f, double size, smoe_job *job) {
       }
   f->saturated = saturated > SATURATED_SHARE * rows * columns * r->channels;
   f->keeps_fractions = has_fractions && smoe_lam_for(&f->part->estimate, size) < FRACTIONS_LAM;
-  if (smoe_has_reference(f->part)) return SMOE_OK;  // which stands for ground and background
+  // A picture over a reference has neither a ground nor a background.
+  if (smoe_has_reference(f->part)) return SMOE_OK;
   // A ground is made even to within a grey level, which would flatten such relief.
   if (!f->part->stencil && !f->keeps_fractions) f->ground = smoe_find_ground(r);
 
