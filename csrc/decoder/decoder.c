@@ -96,12 +96,12 @@ static smoe_status read_payload(smoe_decoder *d, const smoe_input *reference) {
   d->reader = readers[info->method];
   if (!d->reader || info->revision < d->reader->oldest_revision) return SMOE_OTHER_METHOD;
   const bool may_have_detail = info->kind != SMOE_LIGHT_FIELD;  // a video's is in its backdrops
-  const bool is_latest = info->revision > d->reader->newest_revision;
+  const bool needs_detail = info->revision > d->reader->newest_revision;
   if (info->revision > d->reader->newest_revision + may_have_detail) return SMOE_TOO_NEW;
-  if (is_latest && !SMOE_HAS_DETAIL) return SMOE_OTHER_METHOD;
+  if (needs_detail && !SMOE_HAS_DETAIL) return SMOE_OTHER_METHOD;
   if ((uint64_t)info->width * info->height > d->max_pixels) return SMOE_TOO_LARGE;
   if (info->kind == SMOE_VIDEO)
-    return smoe_read_groups(&d->groups, *c->layers, info->frames, is_latest);
+    return smoe_read_groups(&d->groups, *c->layers, info->frames, needs_detail);
   // A progressive file's first layers may not have their alpha yet.
   smoe_bytes *alpha = c->progressive ? &c->chunks[SMOE_TAG_ALPHA] : c->layers;
   smoe_status status = open_reference(d, reference);

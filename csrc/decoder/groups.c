@@ -5,7 +5,7 @@
 #include "common/source.h"
 
 #define MAX_GROUP_FRAMES 64
-// In the byte that starts a varied group, above its length.
+// In the first byte of a group's header, above its length.
 #define SHOWS_BACKDROP 64
 #define BRINGS_BACKDROP 128
 
@@ -26,10 +26,11 @@ static void take_group(smoe_groups *g) {
   group->payload = group->frames < left ? smoe_take_sized(reader) : reader->rest;
 }
 
-smoe_status smoe_read_groups(smoe_groups *g, smoe_bytes payload, int frames, bool varied) {
+smoe_status smoe_read_groups(smoe_groups *g, smoe_bytes payload, int frames, bool have_headers) {
   smoe_reader reader = {.rest = payload};
-  const uint64_t length = varied ? 0 : smoe_take_varint(&reader);
-  if (!varied && (length < 1 || length > MAX_GROUP_FRAMES)) smoe_reader_fail(&reader, SMOE_CORRUPT);
+  const uint64_t length = have_headers ? 0 : smoe_take_varint(&reader);
+  if (!have_headers && (length < 1 || length > MAX_GROUP_FRAMES))
+    smoe_reader_fail(&reader, SMOE_CORRUPT);
   *g = (smoe_groups){frames, (int)length, reader.rest, .reader = reader};
   smoe_group_at(g, frames);
   return g->reader.status;

@@ -22,8 +22,10 @@ typedef struct {
   smoe_reader reader;
 } smoe_groups;
 
-// Checks that all groups are there. From revision 2 on, they are `varied`.
-smoe_status smoe_read_groups(smoe_groups *groups, smoe_bytes payload, int frames, bool varied);
+// Checks that all groups are there. From revision 2 on, each has a header: a byte with its length,
+// and any backdrop.
+smoe_status smoe_read_groups(smoe_groups *groups, smoe_bytes payload, int frames,
+                             bool have_headers);
 // The group of the nearest frame. It holds until the next call.
 const smoe_group *smoe_group_at(smoe_groups *groups, double frame);
 

@@ -19,7 +19,7 @@ typedef struct {
 #define DETAIL_GAIN_BITS 5
 
 struct detail_routine_table {
-  void (*to_ticks)(const float *levels, int count, int precision, int32_t *ticks);
+  void (*to_ticks)(const float *grey_levels, int count, int precision, int32_t *ticks);
   // out = upper + (lower - upper) * part / 2^bits, in whole vectors.
   void (*blend)(const int32_t *upper, const int32_t *lower, int part, int bits, int count,
                 int32_t *out);

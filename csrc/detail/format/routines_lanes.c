@@ -4,12 +4,12 @@
 
 #define HALF_BASIS (1 << (DETAIL_BASIS_BITS - 1))
 
-static void to_ticks(const float *restrict levels, int count, int precision,
+static void to_ticks(const float *restrict grey_levels, int count, int precision,
                      int32_t *restrict ticks) {
   const float scale = (float)(1 << precision), limit = (float)detail_sample_limit(precision);
   for (int i = 0; i < count; i++)
-    ticks[i] =
-        (int32_t)(smoe_clampf(levels[i] * scale, -limit, limit) + copysignf(0.5f, levels[i]));
+    ticks[i] = (int32_t)(smoe_clampf(grey_levels[i] * scale, -limit, limit) +
+                         copysignf(0.5f, grey_levels[i]));
 }
 
 static void blend(const int32_t *upper, const int32_t *lower, int part, int bits, int count,

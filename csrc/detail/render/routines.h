@@ -37,7 +37,7 @@ static inline const detail_patch_cell *detail_finished_cell(const detail_finishi
 
 // Both fill out[][DETAIL_PIECE_WIDTH] with grey levels.
 typedef struct {
-  void (*to_levels)(const detail_finishing *finishing, float *out);
+  void (*to_grey_levels)(const detail_finishing *finishing, float *out);
   // Deblocks, and then steers.
   void (*filter)(const detail_finishing *finishing, float *out);
 } detail_render_routine_table;

@@ -2,7 +2,7 @@
 #include "detail/render/deblocking_lanes.h"
 #include "detail/render/steering_lanes.h"
 
-static void to_levels(const detail_finishing *f, float *restrict out) {
+static void to_grey_levels(const detail_finishing *f, float *restrict out) {
   const int width = f->box.right - f->box.left, height = f->box.bottom - f->box.top;
   const float tick = 1.0f / (float)(1 << f->precision);
   for (int y = 0; y < height; y++)
@@ -47,4 +47,4 @@ static void filter(const detail_finishing *f, float *restrict out) {
   }
 }
 
-const detail_render_routine_table AT_LEVEL(smoe_detail_render_routines) = {to_levels, filter};
+const detail_render_routine_table AT_LEVEL(smoe_detail_render_routines) = {to_grey_levels, filter};

@@ -18,7 +18,7 @@ typedef struct {
   detail_band band;
   detail_pass pass;
   detail_piece piece;
-  float levels[3][DETAIL_PIECE_HEIGHT * DETAIL_PIECE_WIDTH];
+  float grey_levels[3][DETAIL_PIECE_HEIGHT * DETAIL_PIECE_WIDTH];
 } workspace;
 
 struct detail_cursor {
@@ -97,11 +97,11 @@ static smoe_status decode_band(void *shared, int index, int worker) {
 
 static int start_of_cell(int position) { return position / DETAIL_CELL * DETAIL_CELL; }
 
-static void lay_ink(const detail_ink *ink, const float *inks, smoe_box box, float *levels) {
-  for (int y = box.top; y < box.bottom; y++, levels += DETAIL_PIECE_WIDTH) {
+static void lay_ink(const detail_ink *ink, const float *inks, smoe_box box, float *grey_levels) {
+  for (int y = box.top; y < box.bottom; y++, grey_levels += DETAIL_PIECE_WIDTH) {
     const uint8_t *numbers = ink->numbers + (size_t)y * ink->width + box.left;
     for (int x = 0; x < box.right - box.left; x++)
-      if (numbers[x]) levels[x] = inks[numbers[x]];
+      if (numbers[x]) grey_levels[x] = inks[numbers[x]];
   }
 }
 
@@ -116,11 +116,11 @@ static smoe_status pass_on_piece(void *shared, int index, int worker) {
                        piece.right - c->wanted.left, piece.bottom - c->wanted.top},
                       .stride = DETAIL_PIECE_WIDTH};
   for (int plane = 0; plane < c->window.header->planes; plane++) {
-    smoe_detail_finish(&c->window, plane, piece, &w->piece, w->levels[plane], c->job->simd);
+    smoe_detail_finish(&c->window, plane, piece, &w->piece, w->grey_levels[plane], c->job->simd);
     if (c->window.header->ink)
-      lay_ink(c->window.header->ink, c->inks[plane], piece, w->levels[plane]);
+      lay_ink(c->window.header->ink, c->inks[plane], piece, w->grey_levels[plane]);
     patch.planes[plane] =
-        w->levels[plane] + (c->rows.top - piece.top) * DETAIL_PIECE_WIDTH + from - left;
+        w->grey_levels[plane] + (c->rows.top - piece.top) * DETAIL_PIECE_WIDTH + from - left;
   }
   c->sink.take(c->sink.shared, &patch);
   return SMOE_OK;

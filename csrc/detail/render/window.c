@@ -67,5 +67,5 @@ void smoe_detail_finish(const detail_window *w, int plane, smoe_box box, detail_
   if (w->is_filtered)
     routines->filter(&f, out);
   else
-    routines->to_levels(&f, out);
+    routines->to_grey_levels(&f, out);
 }

@@ -15,13 +15,13 @@ static void measure(detail_search *s, int plane, int finish, float (*errors)[DET
   for (int left = 0; left < t->width; left += DETAIL_PIECE_WIDTH) {
     const int right = smoe_min(left + DETAIL_PIECE_WIDTH, t->width);
     const smoe_box box = {t->box.left + left, 0, t->box.left + right, rows};
-    smoe_detail_finish(&s->window, plane, box, &s->piece, s->levels, s->simd);
+    smoe_detail_finish(&s->window, plane, box, &s->piece, s->grey_levels, s->simd);
     for (int x = left; x < right; x += DETAIL_TREE) {
       float sums[DETAIL_TREE] = {0}, sum = 0;
       const int count = smoe_min(DETAIL_TREE, right - x);
       for (int y = 0; y < rows; y++)
         for (int i = 0; i < count; i++) {
-          const float miss = s->levels[y * DETAIL_PIECE_WIDTH + x - left + i] * ticks -
+          const float miss = s->grey_levels[y * DETAIL_PIECE_WIDTH + x - left + i] * ticks -
                              (float)s->original[plane][y * t->stride + x + i];
           sums[i] += miss * miss;
         }

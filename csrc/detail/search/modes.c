@@ -3,11 +3,11 @@
 #include "detail/search/routines.h"
 #include "detail/search/search.h"
 
-// Roughly what a mode costs. A gain has NOTCH_BITS more for each unit of its index.
+// Roughly what a mode costs. A gain has GAIN_INDEX_BITS more for each unit of its index.
 #define DIRECTION_BITS 5.0f
 #define OTHER_MODE_BITS 1.7f
 #define GAIN_BITS 2.0f
-#define NOTCH_BITS 0.5f
+#define GAIN_INDEX_BITS 0.5f
 // With finer ticks than this, a large block's coefficient may be beyond the format's limit.
 #define SAFE_PRECISION 10
 #define OUT_OF_REACH 1e20f
@@ -49,7 +49,7 @@ static int fit_gain(const ranking *r, int32_t *residual) {
   for (int index = 1; index <= DETAIL_MAX_GAIN; index++) {
     const float gain = (float)detail_gain_of(index) / 32;
     const float cost = r->weight * gain * (gain * power - 2 * fabsf(agreement)) + GAIN_BITS +
-                       NOTCH_BITS * (float)index;
+                       GAIN_INDEX_BITS * (float)index;
     if (cost >= least) continue;
     least = cost;
     best = index;
@@ -73,7 +73,8 @@ static void try_mode(ranking *r, int number) {
   if (r->is_rough) {
     found.cost +=
         detail_is_directed(number) && s->kind == DETAIL_LUMA ? DIRECTION_BITS : OTHER_MODE_BITS;
-    for (int i = 0; i < 2; i++) found.cost += found.mode.gains[i] ? GAIN_BITS + 2 * NOTCH_BITS : 0;
+    for (int i = 0; i < 2; i++)
+      found.cost += found.mode.gains[i] ? GAIN_BITS + 2 * GAIN_INDEX_BITS : 0;
   } else {
     smoe_coder counter = {0};
     smoe_detail_code_mode(&counter, s->tile, s->kind, r->place, found.mode);

@@ -65,7 +65,7 @@ typedef struct {
 
   detail_window window;
   detail_piece piece;
-  float levels[DETAIL_PIECE_HEIGHT * DETAIL_PIECE_WIDTH];
+  float grey_levels[DETAIL_PIECE_HEIGHT * DETAIL_PIECE_WIDTH];
   smoe_simd simd;
 
   const detail_repeats *repeats;  // of the tree in hand, if the picture has any
