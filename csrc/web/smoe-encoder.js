@@ -105,7 +105,14 @@ function pixelsOf({ data, colorSpace = "srgb" }, channels) {
 }
 
 // A number stands for maxBytes, unless it is the index that an array's `map` passes with `list`.
+// `Array.from` passes the index alone: 0, 1, 2 and so on, before any microtask runs.
+let nextIndex = 0;
 function optionsOf(given, list) {
+  if (given === 0 || given === nextIndex) {
+    nextIndex = given + 1;
+    queueMicrotask(() => (nextIndex = 0));
+    return {};
+  }
   if (typeof given === "number") return Array.isArray(list) ? {} : { maxBytes: given };
   if (typeof given === "object") return given ?? {};
   throw new TypeError(`the options must be an object, not a ${typeof given}`);

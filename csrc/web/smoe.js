@@ -71,8 +71,15 @@ function makeDecoder(getModule) {
   }
 
   // A bare size would be ignored. But an array's `map` passes an index, and `list` after it.
+  // `Array.from` passes the index alone: 0, 1, 2 and so on, before any microtask runs.
+  let nextIndex = 0;
   function optionsOf(given, list) {
     if (Array.isArray(list)) return {};
+    if (given === 0 || given === nextIndex) {
+      nextIndex = given + 1;
+      queueMicrotask(() => (nextIndex = 0));
+      return {};
+    }
     if (typeof given === "object" && !Array.isArray(given)) return given;
     throw new TypeError(`the options must be an object, such as { width: 96 }, not ${given}`);
   }
@@ -171,13 +178,16 @@ function makeDecoder(getModule) {
     }
   }
 
-  const decodePlaceholder = async (code, given = {}, list) => withCopy(bytesOrText(code), (c, ...stream) => {
-    const status = c.readPlaceholder(...stream);
-    if (status && status !== OUT_OF_MEMORY)
-      throw new Error(`this is no placeholder, or ${status === TOO_NEW ? "a later release's" : "a damaged one"}`);
-    const [width, height] = check(c, status);
-    return draw(c, optionsOf(given, list), width, height, MAX_PIXELS, (...to) => c.drawPlaceholder(...stream, ...to));
-  });
+  async function decodePlaceholder(code, given = {}, list) {
+    const options = optionsOf(given, list);
+    return withCopy(bytesOrText(code), (c, ...stream) => {
+      const status = c.readPlaceholder(...stream);
+      if (status && status !== OUT_OF_MEMORY)
+        throw new Error(`this is no placeholder, or ${status === TOO_NEW ? "a later release's" : "a damaged one"}`);
+      const [width, height] = check(c, status);
+      return draw(c, options, width, height, MAX_PIXELS, (...to) => c.drawPlaceholder(...stream, ...to));
+    });
+  }
 
   async function decodePackets(packets, given = {}, list) {
     const options = optionsOf(given, list);
