@@ -20,7 +20,7 @@
 extern "C" {
 #endif
 
-#define SMOE_REQUEST_BYTES 16
+#define SMOE_RADIO_REQUEST_BYTES 16
 #define SMOE_LEAST_RADIO_MEMORY 8192
 
 typedef struct smoe_receiver smoe_receiver;
@@ -37,9 +37,9 @@ SMOE_API smoe_receiver *smoe_start_receiver(void *memory, size_t size);
 SMOE_API size_t smoe_receive(smoe_receiver *receiver, const uint8_t *message, size_t size,
                              const uint8_t **file, uint32_t *name, int *whole);
 
-// Writes a request of SMOE_REQUEST_BYTES for each unfinished file, from the newest, and `most` at
-// most. Returns their count. Call it when the link has gone quiet. A file is soon asked for only
-// rarely if nothing new comes of it.
+// Writes a request of SMOE_RADIO_REQUEST_BYTES for each unfinished file, from the newest, and
+// `most` at most. Returns their count. Call it when the link has gone quiet. A file is soon asked
+// for only rarely if nothing new comes of it.
 SMOE_API size_t smoe_write_requests(smoe_receiver *receiver, uint8_t *requests, size_t most);
 
 typedef struct smoe_sender smoe_sender;

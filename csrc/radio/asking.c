@@ -63,7 +63,7 @@ size_t smoe_write_requests(smoe_receiver *r, uint8_t *requests, size_t most) {
     p->rounds++;
     smoe_heap heap;
     if (is_due(p, &doubtful) && smoe_gather(r, p->item.key, &heap))
-      write_request(&heap, p, requests + SMOE_REQUEST_BYTES * count++);
+      write_request(&heap, p, requests + SMOE_RADIO_REQUEST_BYTES * count++);
   }
   return count;
 }

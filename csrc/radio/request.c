@@ -14,7 +14,7 @@ enum {
   GAPS,
   CHECK = GAPS + SMOE_GAP_BYTES
 };
-_Static_assert(CHECK + 2 == SMOE_REQUEST_BYTES, "the check ends it");
+_Static_assert(CHECK + 2 == SMOE_RADIO_REQUEST_BYTES, "the check ends it");
 
 static uint16_t short_checksum(const uint8_t *bytes, size_t size) {
   return (uint16_t)smoe_checksum((smoe_bytes){bytes, size});
@@ -29,7 +29,7 @@ static uint16_t pair_at(const uint8_t *bytes) { return (uint16_t)(bytes[0] | byt
 
 uint16_t smoe_mark_of(const uint8_t *packet) { return short_checksum(packet, SMOE_LEAST_PACKET); }
 
-void smoe_write_request(const smoe_packet_request *r, uint8_t message[SMOE_REQUEST_BYTES]) {
+void smoe_write_request(const smoe_packet_request *r, uint8_t message[SMOE_RADIO_REQUEST_BYTES]) {
   message[0] = SMOE_MAX_PACKETS;
   smoe_put_label(r->label, message);
   message[NEEDED] = (uint8_t)r->needed;
@@ -42,7 +42,7 @@ void smoe_write_request(const smoe_packet_request *r, uint8_t message[SMOE_REQUE
 
 bool smoe_read_request(smoe_bytes message, smoe_packet_request *r) {
   const uint8_t *m = message.data;
-  if (!m || message.size < SMOE_REQUEST_BYTES || m[0] != SMOE_MAX_PACKETS ||
+  if (!m || message.size < SMOE_RADIO_REQUEST_BYTES || m[0] != SMOE_MAX_PACKETS ||
       pair_at(m + CHECK) != short_checksum(m, CHECK))
     return false;
   *r = (smoe_packet_request){smoe_label_of(m), m[NEEDED], m[WITNESS], pair_at(m + MARK),

@@ -23,7 +23,8 @@ typedef struct {
 // Of a packet's first SMOE_LEAST_PACKET bytes, since a link's padding may follow those.
 uint16_t smoe_mark_of(const uint8_t *packet);
 
-void smoe_write_request(const smoe_packet_request *request, uint8_t message[SMOE_REQUEST_BYTES]);
+void smoe_write_request(const smoe_packet_request *request,
+                        uint8_t message[SMOE_RADIO_REQUEST_BYTES]);
 // Returns false for any other message. A link's padding may follow the request.
 bool smoe_read_request(smoe_bytes message, smoe_packet_request *request);
 

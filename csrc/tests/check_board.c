@@ -63,7 +63,7 @@ static size_t transmit(const uint8_t *file, size_t size, const uint8_t **arrived
   CHECK(smoe_send(sender, file, size, 1, NULL) == SMOE_OK);
   CHECK(!smoe_answer(sender, (const uint8_t *)"chat", 4));  // which must leave the packets waiting
   for (int sent = 0, whole;;) {
-    uint8_t packet[PACKET_SIZE], request[SMOE_REQUEST_BYTES];
+    uint8_t packet[PACKET_SIZE], request[SMOE_RADIO_REQUEST_BYTES];
     while (smoe_next_packet(sender, packet)) {
       packet[99] ^= ++sent == 2;
       const size_t news =

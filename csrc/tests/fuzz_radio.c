@@ -50,17 +50,17 @@ static void take_file(fuzzed_link *l, int which) {
 }
 
 static void ask(fuzzed_link *l, int choice, bool forges) {
-  uint8_t requests[MOST_REQUESTS][SMOE_REQUEST_BYTES];
+  uint8_t requests[MOST_REQUESTS][SMOE_RADIO_REQUEST_BYTES];
   const size_t count = smoe_write_requests(l->receiver, *requests, MOST_REQUESTS);
   if (!count) return;
   uint8_t *request = requests[(size_t)choice % count];
   if (forges) {
-    enum { CHECKED = SMOE_REQUEST_BYTES - 2 };
+    enum { CHECKED = SMOE_RADIO_REQUEST_BYTES - 2 };
     request[choice % CHECKED] = (uint8_t)smoe_take_byte(&l->script);
     const uint32_t checksum = smoe_checksum((smoe_bytes){request, CHECKED});
     for (int i = 0; i < 2; i++) request[CHECKED + i] = (uint8_t)(checksum >> 8 * i);
   }
-  CHECK(smoe_answer(l->sender, request, SMOE_REQUEST_BYTES) <= request[1]);
+  CHECK(smoe_answer(l->sender, request, SMOE_RADIO_REQUEST_BYTES) <= request[1]);
 }
 
 static void take_step(fuzzed_link *l) {

@@ -8,7 +8,7 @@ from pysmoe.errors import DecodeError
 
 cdef extern from "smoe_radio.h" nogil:
     enum:
-        SMOE_REQUEST_BYTES, SMOE_LEAST_RADIO_MEMORY
+        SMOE_RADIO_REQUEST_BYTES, SMOE_LEAST_RADIO_MEMORY
         SMOE_NOT_SMOE, SMOE_TOO_SHORT, SMOE_CORRUPT, SMOE_TOO_LARGE, SMOE_OUT_OF_MEMORY
     ctypedef struct smoe_receiver:
         pass
@@ -46,12 +46,12 @@ cdef class Receiver:
         return (name, file[:size], whole != 0) if size else None
 
     def requests(self, size_t most):
-        room = bytearray(most * SMOE_REQUEST_BYTES)
+        room = bytearray(most * SMOE_RADIO_REQUEST_BYTES)
         cdef uint8_t *out = room
         cdef size_t count, i
         with nogil:
             count = smoe_write_requests(self.receiver, out, most)
-        return [(out + i * SMOE_REQUEST_BYTES)[:SMOE_REQUEST_BYTES] for i in range(count)]
+        return [(out + i * SMOE_RADIO_REQUEST_BYTES)[:SMOE_RADIO_REQUEST_BYTES] for i in range(count)]
 
 
 cdef class Sender:
