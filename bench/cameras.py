@@ -54,8 +54,13 @@ def launch_pad(people: dict[int, str], light: float) -> Array:
     return np.asarray((small * gains).clip(0, 255), np.uint8)
 
 
+def two_shots() -> tuple[Array, Array]:
+    """Between them two figures go, one comes, and the light changes."""
+    return launch_pad({130: "gold", 400: "teal"}, 0), launch_pad({215: "orangered"}, 1)
+
+
 def draw_sheet(path: Path) -> None:
-    earlier, now = launch_pad({130: "gold", 400: "teal"}, 0), launch_pad({215: "orangered"}, 1)
+    earlier, now = two_shots()
     plain, relit = (
         encode(now, r, max_bytes=SHEET_BYTES, tune="perceptual")[0] for r in (None, earlier)
     )

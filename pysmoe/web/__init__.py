@@ -13,7 +13,11 @@ PACKAGE_FILES = [
     *(f"{name}.{kind}" for name in MODULES for kind in ("js", "wasm", "d.ts")),
     "package.json",
 ]
-TRIAL_FILES = ["try.html", "try.js"]
+TRIAL_FILES = [
+    *(f"try.{kind}" for kind in ("html", "css", "js")),
+    *(f"try-{name}.js" for name in ("pixels", "rivals", "stage", "link")),
+    *(f"try-{name}.webp" for name in ("portrait", "camera", "earlier")),
+]
 
 
 def read(name: str) -> bytes:

@@ -1,156 +1,217 @@
-// The page to try the encoder on: a photograph beside JPEG and WebP of the same size, and as packets.
-import { decode, decodePackets } from "./smoe.js";
-import { encode, encodePackets } from "./smoe-encoder.js";
+// The page to try pysmoe on: what is open, and what each control does with it.
+import { decode } from "./smoe.js";
+import { encode } from "./smoe-encoder.js";
+import { hideLink, showLink } from "./try-link.js";
+import { draw, fitWithin, wipe } from "./try-pixels.js";
+import { bestOfRival } from "./try-rivals.js";
+import { clearPaint, paintedImportance, resetStage } from "./try-stage.js";
 
-const MAX_SIDE = 640, EFFORT = 3, PAINT_WEIGHT = 8, BRUSH = 0.05; // the brush's radius, in widths
-const PACKET_SIZE = 160, REPAIR_SHARE = 0.5;
+const MAX_SIDE = 640, EFFORT = 3, RIVALS = ["WebP", "JPEG"];
+const SLIDER_PAUSE = 150; // in milliseconds, after which a moving slider's value is encoded
+const PORTRAIT_BYTES = 1000, CAMERA_BYTES = 200;
+const SIGNATURE = [0x9e, 0x53];
 const byId = (id) => document.getElementById(id);
-const contextOf = (id) => byId(id).getContext("2d", { willReadFrequently: true });
-const pixelsOf = (id) => contextOf(id).getImageData(0, 0, byId(id).width, byId(id).height);
-let work, name;
+const sizeOf = ({ width, height }) => `${width} × ${height}`;
+const modes = document.body.classList, side = document.forms[0].elements.side;
+
+let subject; // { name, original } of a photograph, or { name, stream } of a .smoe file
+let reference, unshrunkReference;
+let rivals = {}; // the { picture, caption } of each format, once it is ready
+let changes = Promise.resolve(); // files are opened in the order in which they were chosen
+let work; // an AbortController
+
+// What is shown
+
+function offer(id, blob, name) {
+  URL.revokeObjectURL(byId(id).href);
+  byId(id).removeAttribute("href");
+  if (blob) Object.assign(byId(id), { href: URL.createObjectURL(blob), download: name });
+}
+
+const pngOf = (picture) => draw(picture).convertToBlob();
+
+function showLeftSide() {
+  const original = { picture: subject?.original, caption: "Original" };
+  const sides = { ...rivals, Original: original, Reference: { picture: reference, caption: "Reference" } };
+  const chosen = modes.contains("painting") ? { ...original, caption: "Paint what matters" } : sides[side.value] ?? original;
+  if (original.picture) draw(chosen.picture ?? original.picture, byId("rival"));
+  byId("rival-label").textContent = chosen.caption;
+}
+
+// A file that was made elsewhere may rest on a larger reference than this page codes against.
+function decodeFile(stream) {
+  return decode(stream, { reference }).catch((error) => {
+    if (!error.reference || !reference) throw error;
+    return decode(stream, { reference: fitWithin(unshrunkReference, Infinity) });
+  });
+}
+
+async function showStream(stream, signal) {
+  const picture = await decodeFile(stream), png = await pngOf(picture);
+  signal.throwIfAborted();
+  if (subject.stream) resetStage(picture);
+  draw(picture, byId("smoe"));
+  byId("smoe-label").textContent = `pysmoe: ${stream.length} bytes${reference && subject.original ? " and the reference" : ""}`;
+  offer("save", new Blob([stream]), `${subject.name}.smoe`);
+  offer("save-png", png, `${subject.name}-smoe.png`);
+}
+
+async function showPhotograph(original, signal) {
+  if (!byId("bytes").reportValidity()) return;
+  if (reference && sizeOf(reference) !== sizeOf(original)) {
+    throw new Error(`The earlier picture has ${sizeOf(reference)} pixels here, but the photograph has ${sizeOf(original)}. Open another, or do without it.`);
+  }
+  const bytes = byId("bytes").valueAsNumber, options = { effort: EFFORT, importance: paintedImportance(), reference, signal };
+  const onProgress = (done) => (byId("progress").value = done);
+  const [stream, ...others] = await Promise.all([
+    encode(original, { ...options, maxBytes: bytes, onProgress }),
+    ...RIVALS.map((format) => bestOfRival(format, original, bytes, signal)),
+  ]);
+  await showStream(stream, signal);
+  rivals = Object.fromEntries(RIVALS.map((format, i) => [format, others[i]]));
+  if (side.value === "WebP" && !rivals.WebP.picture) side.value = "JPEG";
+  showLeftSide();
+  await showLink(original, bytes, options);
+}
+
+async function showSubject(signal) {
+  if (subject?.stream) await showStream(subject.stream, signal);
+  else if (subject) await showPhotograph(subject.original, signal);
+}
 
 function complain(error) {
-  if (error.name === "AbortError") return;
-  byId("problem").textContent = error.message;
-  byId("progress").hidden = true;
+  byId("problem").textContent = error.reference ? `This file was coded against the earlier picture ${error.reference}. Open that one too.` : error.message;
 }
 
-// `picture` is anything that a canvas draws, or nothing.
-function show(id, picture, caption) {
-  const { width, height } = byId("original");
-  Object.assign(byId(id), { width, height });
-  contextOf(id).imageSmoothingQuality = "high";
-  if (picture) contextOf(id).drawImage(picture, 0, 0, width, height);
-  byId(id).nextElementSibling.textContent = caption;
-}
-
-const drawable = ({ data, width, height }) => createImageBitmap(new ImageData(data, width, height));
-
-async function squaredError(bitmap, original) {
-  const context = new OffscreenCanvas(original.width, original.height).getContext("2d");
-  context.imageSmoothingQuality = "high";
-  context.drawImage(bitmap, 0, 0, original.width, original.height);
-  const { data } = context.getImageData(0, 0, original.width, original.height);
-  return data.reduce((sum, value, i) => sum + (value - original.data[i]) ** 2, 0);
-}
-
-// Chromium adds a colour profile of about 470 bytes, which would be unfair to the rivals.
-async function writeBare(canvas, type, quality) {
-  const blob = await canvas.convertToBlob({ type, quality }), bytes = new Uint8Array(await blob.arrayBuffer());
-  const letters = new TextDecoder("latin1").decode(bytes); // one for each byte
-  if (blob.type === "image/webp" && letters.includes("ICCP") && letters.includes("VP8 ")) {
-    const picture = bytes.subarray(letters.indexOf("VP8 "));
-    return new Blob(["RIFF", Uint32Array.of(picture.length + 4), "WEBP", picture], { type });
-  }
-  const profile = blob.type === "image/jpeg" ? letters.indexOf("ICC_PROFILE") : -1;
-  if (profile < 0) return blob;
-  const length = new DataView(bytes.buffer).getUint16(profile - 2); // after the segment's marker
-  return new Blob([bytes.subarray(0, profile - 4), bytes.subarray(profile - 2 + length)], { type });
-}
-
-// The highest quality that fits, or else the lowest. Gives nothing if the browser lacks the format.
-async function fitQuality(canvas, type, bytes) {
-  let best = await writeBare(canvas, type, 0.01);
-  for (let quality = 0, step = 0.5; best.size <= bytes && step > 0.01; step /= 2) {
-    const blob = await writeBare(canvas, type, quality + step);
-    if (blob.size <= bytes) [best, quality] = [blob, quality + step];
-  }
-  return best.type === type ? best : undefined;
-}
-
-// The rivals do better on a smaller picture at these sizes, so each gets the size that suits it best.
-async function showRival(id, label, bytes, signal) {
-  const original = pixelsOf("original");
-  let best;
-  for (const shrink of [1, 2, 3, 4, 6, 8, 12, 16]) {
-    const canvas = new OffscreenCanvas(Math.ceil(original.width / shrink), Math.ceil(original.height / shrink));
-    const context = Object.assign(canvas.getContext("2d"), { imageSmoothingQuality: "high" });
-    context.drawImage(byId("original"), 0, 0, canvas.width, canvas.height);
-    const blob = await fitQuality(canvas, `image/${id}`, bytes);
-    signal.throwIfAborted();
-    if (!blob) return show(id, undefined, `This browser writes no ${label}.`);
-    const bitmap = await createImageBitmap(blob), error = blob.size > bytes ? Infinity : await squaredError(bitmap, original);
-    if (!best || error <= best.error) best = { bitmap, error, size: blob.size };
-  }
-  show(id, best.bitmap, `${label}: ${best.size} bytes${best.size > bytes ? ", its smallest" : ""}`);
-}
-
-async function showReceived(packets) {
-  const buttons = [...byId("packets").children];
-  const arrived = packets.filter((_, i) => buttons[i].getAttribute("aria-pressed") !== "true");
-  const picture = await decodePackets(arrived).catch((error) => error);
-  const state = picture.needed ? `${picture.data ? "a rough picture" : "no picture"}, and any ${picture.needed} more give the whole` : "the whole picture";
-  show("received", picture.data && await drawable(picture), `${arrived.length} arrived: ${state}.`);
-}
-
-async function showPackets(bytes, options) {
-  const count = Math.ceil(bytes / PACKET_SIZE), repair = Math.ceil(REPAIR_SHARE * count);
-  const packets = await encodePackets(pixelsOf("original"), { ...options, packetSize: PACKET_SIZE, count, repair });
-  byId("link").textContent = `Here are ${packets.length} packets of ${PACKET_SIZE} bytes. The first alone is a picture, and any ${count} are the whole one. Click some to drop them.`;
-  byId("packets").replaceChildren(...packets.map((_, i) => {
-    const button = Object.assign(document.createElement("button"), { textContent: i + 1 });
-    button.setAttribute("aria-pressed", false);
-    button.onclick = () => {
-      button.setAttribute("aria-pressed", button.getAttribute("aria-pressed") !== "true");
-      showReceived(packets).catch(complain);
-    };
-    return button;
-  }));
-  await showReceived(packets);
-}
-
-function paintedImportance() {
-  const { width, height, data } = pixelsOf("mask");
-  const weightAt = (_, i) => 1 + ((PAINT_WEIGHT - 1) * data[4 * i + 3]) / 255;
-  return { width, height, data: Float32Array.from({ length: width * height }, weightAt) };
-}
-
-async function update() {
-  if (!name || !byId("bytes").reportValidity()) return;
+// Stops the work that is going on, makes a change, and after any pause shows the result. Until then
+// nothing is offered for saving. A change that fails leaves things as they were.
+async function restart(change, pause = 0) {
   work?.abort();
-  const { signal } = (work = new AbortController()), bytes = byId("bytes").valueAsNumber;
-  const options = { effort: EFFORT, importance: paintedImportance(), signal };
+  const { signal } = (work = new AbortController());
+  for (const id of ["save", "save-png"]) offer(id);
   Object.assign(byId("progress"), { hidden: false, value: 0 });
   byId("problem").textContent = "";
-  const file = await encode(pixelsOf("original"), { ...options, maxBytes: bytes, onProgress: (done) => (byId("progress").value = done) });
-  show("smoe", await drawable(await decode(file)), `pysmoe: ${file.length} bytes`);
-  URL.revokeObjectURL(byId("save").href);
-  Object.assign(byId("save"), { href: URL.createObjectURL(new Blob([file])), download: `${name}.smoe`, hidden: false });
-  await Promise.all([showRival("jpeg", "JPEG", bytes, signal), showRival("webp", "WebP", bytes, signal), showPackets(bytes, options)]);
+  byId("smoe-label").textContent = "Working…";
+  await (changes = changes.then(change).catch(complain));
+  await new Promise((done) => setTimeout(done, pause));
+  if (signal.aborted) return;
+  await showSubject(signal).catch((error) => signal.aborted || complain(error));
+  if (signal.aborted) return;
   byId("progress").hidden = true;
+  if (byId("save").href) return;
+  forgetResult();
+  wipe(byId("smoe"));
+  byId("smoe-label").textContent = "";
 }
 
-async function take(file) {
-  if (!file) return;
+function forgetResult() {
+  rivals = {};
+  hideLink();
+  showLeftSide();
+}
+
+// What is open
+
+// Gives { name, stream } or { name, bitmap }. A .smoe file is told by its bytes, since a phone may rename it.
+async function readFile(file) {
+  const name = file.name.replace(/\.\w+$/, "") || "picture";
+  const start = new Uint8Array(await file.slice(0, SIGNATURE.length).arrayBuffer());
+  if (SIGNATURE.every((byte, i) => start[i] === byte)) return { name, stream: new Uint8Array(await file.arrayBuffer()) };
   const bitmap = await createImageBitmap(file).catch(() => Promise.reject(new Error(`This browser can't open ${file.name} as a picture.`)));
-  const scale = Math.min(MAX_SIDE / Math.max(bitmap.width, bitmap.height), 1);
-  const [width, height] = [bitmap.width, bitmap.height].map((side) => Math.max(Math.round(side * scale), 1));
-  for (const id of ["original", "mask"]) Object.assign(byId(id), { width, height });
-  // JPEG has no alpha, so all are shown the picture over white.
-  Object.assign(contextOf("original"), { fillStyle: "white", imageSmoothingQuality: "high" }).fillRect(0, 0, width, height);
-  contextOf("original").drawImage(bitmap, 0, 0, width, height);
-  name = file.name.replace(/\.\w+$/, "") || "picture";
-  document.querySelector("main").hidden = false;
-  await update();
+  return { name, bitmap };
 }
 
-const mask = byId("mask");
-mask.onpointerdown = mask.onpointermove = (event) => {
-  if (event.type === "pointerdown") mask.setPointerCapture(event.pointerId);
-  if (!mask.hasPointerCapture(event.pointerId)) return;
-  const context = Object.assign(contextOf("mask"), { fillStyle: "magenta" }), scale = mask.width / mask.clientWidth;
-  context.beginPath();
-  context.arc(event.offsetX * scale, event.offsetY * scale, BRUSH * mask.width, 0, 2 * Math.PI);
-  context.fill();
+async function openSubject(file) {
+  const { name, stream, bitmap } = await readFile(file), original = bitmap && fitWithin(bitmap, MAX_SIDE);
+  subject = { name, stream, original };
+  modes.toggle("opened", Boolean(stream));
+  setPainting(false);
+  forgetResult();
+  if (stream) return wipe(byId("smoe"));
+  resetStage(original);
+  draw(original, byId("smoe"));
+  if (reference && sizeOf(reference) !== sizeOf(original)) forgetReference(); // it shows another scene
+}
+
+async function openReference(file) {
+  const { name, stream, bitmap } = await readFile(file);
+  unshrunkReference = bitmap ?? draw(await decode(stream));
+  reference = fitWithin(unshrunkReference, MAX_SIDE);
+  modes.add("has-reference");
+  offer("save-reference", await pngOf(reference), `${name}-reference.png`);
+}
+
+function forgetReference() {
+  reference = unshrunkReference = undefined;
+  modes.remove("has-reference");
+  offer("save-reference");
+  if (side.value === "Reference") side.value = RIVALS[0];
+}
+
+async function fetchSample(name) {
+  const response = await fetch(new URL(`try-${name}.webp`, import.meta.url));
+  return new File([await response.blob()], `${name}.webp`);
+}
+
+function openSample(name, bytes, earlier) {
+  setBytes(bytes);
+  restart(async () => {
+    forgetReference();
+    await openSubject(await fetchSample(name));
+    if (earlier) await openReference(await fetchSample(earlier));
+  });
+}
+
+// The controls
+
+// Equal steps of the slider multiply the bytes by equal factors.
+const leastBytes = Number(byId("bytes").min), bytesRatio = byId("bytes").max / leastBytes;
+
+function setBytes(bytes) {
+  byId("bytes").value = bytes;
+  byId("slider").value = Math.log(bytes / leastBytes) / Math.log(bytesRatio);
+  byId("slider").setAttribute("aria-valuetext", bytes);
+}
+
+function setPainting(isOn) {
+  modes.toggle("painting", isOn);
+  byId("paint").setAttribute("aria-pressed", isOn);
+  if (isOn) byId("stage").scrollIntoView({ block: "nearest" });
+  showLeftSide();
+}
+
+// Emptying the field lets the same file be chosen again.
+function onFile(id, open) {
+  byId(id).onchange = ({ target }) => {
+    const [file] = target.files;
+    if (file) restart(() => open(file));
+    target.value = "";
+  };
+}
+
+byId("slider").oninput = ({ target }) => {
+  setBytes(Number((leastBytes * bytesRatio ** target.value).toPrecision(2)));
+  restart(undefined, SLIDER_PAUSE);
 };
-mask.onpointerup = byId("bytes").onchange = () => update().catch(complain);
-byId("clear").onclick = () => {
-  contextOf("mask").clearRect(0, 0, mask.width, mask.height);
-  update().catch(complain);
+byId("bytes").onchange = ({ target }) => {
+  if (!target.reportValidity()) return;
+  setBytes(target.valueAsNumber);
+  restart();
 };
-byId("photo").onchange = (event) => take(event.target.files[0]).catch(complain);
+byId("sides").onchange = () => setPainting(false);
+byId("paint").onclick = () => setPainting(!modes.contains("painting"));
+byId("mask").onpointerup = () => restart();
+byId("clear").onclick = () => restart(clearPaint);
+byId("forget").onclick = () => restart(forgetReference);
+byId("sample-portrait").onclick = () => openSample("portrait", PORTRAIT_BYTES);
+byId("sample-camera").onclick = () => openSample("camera", CAMERA_BYTES, "earlier");
+onFile("photo", openSubject);
+onFile("earlier", openReference);
 document.onsubmit = document.ondragover = (event) => event.preventDefault();
 document.ondrop = (event) => {
   event.preventDefault();
-  take(event.dataTransfer.files[0]).catch(complain);
+  const [file] = event.dataTransfer.files;
+  if (file) restart(() => openSubject(file));
 };
+
+openSample("portrait", PORTRAIT_BYTES);

@@ -89,8 +89,8 @@ class ChromiumTab(Tab):
     def press(self, key):
         self.page.keyboard.press(key)
 
-    def choose_file(self, path):
-        self.page.set_input_files("input[type=file]", path)
+    def choose_file(self, selector, path):
+        self.page.set_input_files(selector, path)
 
     def close(self):
         self.page.context.close()
@@ -178,8 +178,8 @@ class FirefoxTab(Tab):
         value = dict(self.KEYS).get(key, key)
         self._act("key", [{"type": kind, "value": value} for kind in ("keyDown", "keyUp")])
 
-    def choose_file(self, path):
-        field = {"sharedId": self._result_of("document.querySelector('[type=file]')")["sharedId"]}
+    def choose_file(self, selector, path):
+        field = {"sharedId": self._result_of(f"document.querySelector('{selector}')")["sharedId"]}
         self._on_page("input.setFiles", element=field, files=[str(Path(path).resolve())])
 
     def close(self):

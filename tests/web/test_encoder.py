@@ -130,11 +130,13 @@ def test_a_bare_number_is_the_budget_but_maps_index_is_not(node, picture):
 
 def test_the_index_of_array_from_is_no_option(node, picture):
     results = script("""const small = { width: 4, height: 2, data: image.data.slice(0, 32) };
-        const smoe = await import("./smoe.js"), each = (call, list) => Promise.all(Array.from(list, call));
+        const smoe = await import("./smoe.js");
+        const each = (call, list) => Promise.all(Array.from(list, call));
         const files = await each(encode, [small, small]), code = await encodePlaceholder(small);
-        const pictures = [await each(smoe.decode, files), await each(smoe.decodePlaceholder, [code, code])];
+        const pictures = await each(smoe.decode, files);
+        pictures.push(...await each(smoe.decodePlaceholder, [code, code]));
         const afterwards = await smoe.decode(files[0], 2).catch((error) => error.name);
-        return [pictures.flat().map(({ width, height }) => width / height), afterwards];""")
+        return [pictures.map(({ width, height }) => width / height), afterwards];""")
     assert node(results) == [[2, 2, 2, 2], "TypeError"]
 
 

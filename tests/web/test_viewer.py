@@ -1,13 +1,11 @@
-"""The viewer that `pysmoe view` writes, and the page to try the encoder on."""
+"""The viewer that `pysmoe view` writes."""
 
 import os
-import re
 from pathlib import Path
 
 import drawn
 import numpy as np
 import pytest
-from PIL import Image
 from places import STREAMS
 
 import pysmoe
@@ -77,38 +75,3 @@ def test_the_viewer_scrubs_steps_and_plays_a_clip(visit):
     assert np.array_equal(tab.canvas(), clip.frame(20, shown.shape[1::-1]))
     tab.press(" ")
     tab.until(f"!{text_of('#status')}.includes('20.')")
-
-
-def test_the_page_to_try_it_on(visit, site, photograph):
-    Image.fromarray(photograph).save("face.png")
-    tab = visit(file="try.html")
-    caption = "document.querySelector('#%s + figcaption').textContent"
-
-    def saved_file():
-        tab.until("progress.hidden && save.href")
-        assert not tab.run(text_of("#problem"))
-        return bytes(tab.run("[...new Uint8Array(await (await fetch(save.href)).arrayBuffer())]"))
-
-    tab.choose_file("watch.js")
-    assert "can't open watch.js" in tab.until(text_of("#problem"))
-    tab.run("bytes.value = 480")
-    tab.choose_file("face.png")
-    plain = saved_file()
-    assert 440 < len(plain) <= 480 and tab.run("save.download") == "face.smoe"
-    assert np.array_equal(tab.canvas("#smoe"), pysmoe.decode(plain))
-    fitting = r"[1-4]\d\d bytes"  # Firefox's JPEG tables alone are longer
-    for rival, size in ("jpeg", rf"{fitting}|\d+ bytes, its smallest"), ("webp", fitting):
-        assert re.fullmatch(rf"\w+: ({size})", tab.run(caption % rival))
-        assert psnr(photograph, tab.canvas(f"#{rival}")) > 10
-
-    whole = tab.canvas("#received")
-    for packet, words in (2, "4 arrived: the whole"), (3, "3 arrived: the whole"), (4, "a rough"):
-        tab.click(f"#packets :nth-child({packet})")
-        tab.until(f"{caption % 'received'}.includes('{words}')")
-        assert np.array_equal(tab.canvas("#received"), whole) == ("whole" in words)
-
-    tab.click("#mask")
-    painted, middle = saved_file(), np.s_[43:53, 59:69]
-    before, after = (psnr(photograph[middle], pysmoe.decode(f)[middle]) for f in (plain, painted))
-    assert after > before
-    assert {Path(path).stem for path in site.requested} == {"try", "smoe", "smoe-encoder"}
