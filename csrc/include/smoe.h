@@ -32,7 +32,7 @@ extern "C" {
 #endif
 
 // Major * 10000 + minor * 100 + patch: of this header, and of the library that is running.
-#define SMOE_VERSION 10200
+#define SMOE_VERSION 10300
 SMOE_API int smoe_version(void);
 
 // The bytes of a structure up to the end of a field, without any padding after it.
