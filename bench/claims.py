@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
-from pysmoe.mixture.steering import histogram
 from rivals import by_pillow, size_for, to_bytes
 
 import pysmoe
@@ -18,6 +17,7 @@ from pysmoe.methods.hybrid import hevc
 from pysmoe.methods.hybrid.dictionary import HIGHS, LOWS
 from pysmoe.methods.hybrid.prediction import Prediction, plane_shapes
 from pysmoe.mixture import descriptors
+from pysmoe.mixture.orientation import histogram
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.colour import YCBCR, Planes
 from pysmoe.picture.metrics import luma, psnr, ssim
