@@ -2,6 +2,9 @@
 
 import argparse
 import resource
+import subprocess
+import sys
+import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +16,8 @@ from rivals import by_pillow, size_for
 
 import pysmoe
 from pysmoe.cli.peers import PEERS
+from pysmoe.files.video import y4m
+from pysmoe.files.video.clip import Clip
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.metrics import psnr
 
@@ -30,8 +35,8 @@ def budget(picture: Array, bpp: float) -> int:
     return int(bpp * picture[..., 0].size / 8)
 
 
-def peak_megabytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+def peak_megabytes(who: int = resource.RUSAGE_SELF) -> int:
+    return resource.getrusage(who).ru_maxrss // 1024
 
 
 def efforts(paths: list[Path]) -> None:
@@ -113,6 +118,23 @@ def defaults(paths: list[Path]) -> None:
     print(f"{len(data)} bytes, {seconds:.0f} s, {ratio:.1f} AVIF encodes, {peak_megabytes()} MB")
 
 
+def long_clips(paths: list[Path]) -> None:
+    """A clip, played to and fro, from the command line: two lengths, and then in large frames."""
+    frames = sequences.read(paths[0])
+    to_and_fro = [*frames, *frames[-2:0:-1]]
+    for count, scale in (160, 1), (640, 1), (24, 8):  # by their memory, since the peak only rises
+        size = scale * frames.shape[2], scale * frames.shape[1]
+        images = (Image.fromarray(to_and_fro[t % len(to_and_fro)]) for t in range(count))
+        clip = Clip(count, (np.asarray(image.resize(size)) for image in images))
+        with tempfile.TemporaryDirectory() as folder:
+            with (path := Path(folder, "clip.y4m")).open("wb") as file:
+                file.writelines(y4m.write(clip))
+            command = [sys.executable, "-m", "pysmoe", "encode", path, "--lam=12800", "--effort=1"]
+            _, seconds = timed(partial(subprocess.run, command, check=True, capture_output=True))
+        peak = peak_megabytes(resource.RUSAGE_CHILDREN)
+        print("{} frames of {} x {}: {:.1f} s, {} MB".format(count, *size, seconds, peak))
+
+
 def missing_views(paths: list[Path]) -> None:
     """Light fields: every other row and column is left out."""
     for views in map(sequences.read, paths):
@@ -134,7 +156,7 @@ def disparity(paths: list[Path]) -> None:
 
 
 if __name__ == "__main__":
-    functions = efforts, placeholders, layers, large, defaults, missing_views, disparity
+    functions = efforts, placeholders, layers, large, defaults, long_clips, missing_views, disparity
     parser = argparse.ArgumentParser(description=__doc__)
     cases = parser.add_subparsers(required=True)
     for function in functions:

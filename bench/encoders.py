@@ -2,7 +2,8 @@
 
 PYTHONPATH=tests/support python bench/encoders.py build/c/csrc/tools/smoe-encode PICTURE...
 
-Times are CPU time. Node's includes starting its worker; Chromium's is not measured.
+Times are CPU time. Node's includes starting its worker; Chromium's is not measured. Last, Node's
+decoder is timed against Python's, on the default call's files.
 """
 
 import argparse
@@ -13,7 +14,9 @@ import resource
 import subprocess
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import browsers
@@ -25,7 +28,7 @@ import pysmoe
 from pysmoe import cli
 from pysmoe.picture.metrics import psnr
 
-BYTES, LONG_SIDE = 1000, 384
+BYTES, LONG_SIDE, ROUNDS = 1000, 384, 50
 Encoder = Callable[[Image.Image], bytes]
 
 
@@ -82,6 +85,22 @@ def report(pictures: list[Image.Image], ways: dict[str, Encoder]) -> None:
         )
 
 
+def decoding_ratio(picture: Image.Image) -> float:
+    """Node's best time over Python's, on one thread."""
+    Path("file").write_bytes(data := pysmoe.encode(picture))
+    native = timeit.repeat(partial(pysmoe.decode, data, threads=1), number=1, repeat=ROUNDS)
+    milliseconds = sites.in_node(f"""import("./smoe.js").then(async ({{ decode }}) => {{
+        const file = fs.readFileSync("file"), times = [];
+        while (times.length < {ROUNDS}) {{
+          const start = performance.now();
+          await decode(file);
+          times.push(performance.now() - start);
+        }}
+        return times;
+    }})""")
+    return float(min(milliseconds) / 1000 / min(native))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tool", type=lambda name: Path(name).resolve(), help="smoe-encode")
@@ -99,6 +118,7 @@ def main() -> None:
     ):
         cli.main(["web", "."])
         report(pictures, encoders(args.tool, args.tune, open_tab(site.url)))
+        print(f"Node decodes in {np.mean([*map(decoding_ratio, pictures)]):.1f} of Python's time")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,10 @@
 """The default call beside AVIF; SIMD levels, threads and scikit-learn; all as ratios."""
 
-import io
-
 import numpy as np
 import pytest
-from PIL import AvifImagePlugin, Image
+from PIL import AvifImagePlugin
 from sklearn.mixture import GaussianMixture
+from times import avif_quality_for, from_avif, to_avif
 
 import pysmoe
 from pysmoe import methods
@@ -13,7 +12,6 @@ from pysmoe._core.job import SIMD_LEVELS, Job
 from pysmoe._core.mixture import Samples
 from pysmoe.mixture.model import Mixture
 from pysmoe.picture.grid import Grid
-from pysmoe.picture.metrics import psnr
 from pysmoe.stream import container
 
 FLOOR = np.ones(3)
@@ -37,28 +35,14 @@ def blocks(photograph):
     return [np.column_stack([positions, tile]).astype(float) for tile in tiles]
 
 
-def to_avif(pixels, quality):
-    Image.fromarray(pixels).save(file := io.BytesIO(), "AVIF", quality=quality, max_threads=1)
-    return file.getvalue()
-
-
-def from_avif(data):
-    return np.asarray(Image.open(io.BytesIO(data)))
-
-
 @pytest.mark.parametrize("way", ["encoding", "decoding"])
 @pytest.mark.parametrize("effort", [1, 5])
 def test_the_default_call_against_avif(compare, monkeypatch, photograph, effort, way):
     """AVIF is as Pillow writes it, at the first quality that reaches the same PSNR."""
     monkeypatch.setattr(AvifImagePlugin, "DEFAULT_MAX_THREADS", 1)
     ours = pysmoe.encode(photograph, effort=effort)
-    wanted = psnr(photograph, pysmoe.decode(ours))
-    reaches = (
-        q
-        for q in range(20, 100, 3)
-        if psnr(photograph, from_avif(to_avif(photograph, q))) >= wanted
-    )
-    theirs = to_avif(photograph, quality := next(reaches))
+    quality = avif_quality_for(photograph, pysmoe.decode(ours))
+    theirs = to_avif(photograph, quality)
     label = (
         f"{way} at effort {effort}, one thread, against AVIF ({len(ours)} and {len(theirs)} bytes)"
     )
