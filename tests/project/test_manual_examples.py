@@ -41,6 +41,19 @@ def test_the_python_examples(page):
     assert pysmoe.decode(names["data"]).size
 
 
+def test_the_examples_of_the_pipeline_page(photograph):
+    Image.fromarray(photograph[:40, :, 1]).save("photos/grey.png")
+    names = {}
+    for block in blocks("docs/pipelines.md", "python"):
+        exec(block, names)
+    assert [crop.shape for crop in names["Crops"]("coded")] == 2 * [(224, 224, 3)]
+    thumbnails = [names["thumbnail"](data, 32).shape for data, _ in names["stored"]]
+    assert sorted(thumbnails) == [(10, 32), (24, 32, 3)]
+    assert all(35 < len(text) <= 43 for _, text in names["stored"])
+    error = np.mean(np.square(pysmoe.decode(names["data"]) - names["counts"].astype(float)))
+    assert 45 <= 10 * np.log10(4095**2 / error) < 46
+
+
 def test_the_command_line_examples(cli):
     lines = re.findall(r"^pysmoe ([^#\n]*)", "".join(blocks("README.md", "sh")), re.MULTILINE)
     assert lines
