@@ -254,6 +254,14 @@ def test_a_program_of_release_3_runs(run_program_of):
     assert min(psnr(picture, decoded) for decoded in results) > 24
 
 
+def test_a_program_of_release_4_runs(run_program_of):
+    picture = drawn.scene((48, 64))
+    output, pixels = run_program_of(4, picture.tobytes()), picture.size
+    counts = np.frombuffer(output, np.uint16, pixels).reshape(picture.shape)
+    assert psnr(picture // 2, counts / 16) > 35
+    assert np.frombuffer(output, np.uint8, offset=2 * pixels).mean() > 50  # the map of reliance
+
+
 @pytest.mark.skipif(not shutil.which("pkg-config"), reason="needs pkg-config")
 def test_the_examples_in_the_manual(installed, tmp_path):
     page = (ROOT / "docs/libsmoe.md").read_text()

@@ -30,7 +30,8 @@ import pysmoe.batch
 import pysmoe.cli
 
 HERE = Path(__file__).parent
-VERSIONS = {1: "1.0.0", 2: "1.1.0", 3: "1.2.0"}  # by release: commits ddebe4a, 7897fc2 and 9b9a228
+# By release. The first three are the commits ddebe4a, 7897fc2 and 9b9a228.
+VERSIONS = {1: "1.0.0", 2: "1.1.0", 3: "1.2.0", 4: "1.3.0"}
 PUBLIC_MODULES = "pysmoe", "pysmoe.batch", "pysmoe.packets", "pysmoe.placeholder"
 SHRUNK = "part"  # the one result that is smaller than what it shows of the coded picture
 SHAPE = 12, 16
@@ -164,6 +165,10 @@ def _streams(release, checkout, picture, views):
         streams["sparse-camera"] = (checkout / "tests/conformance/sparse-camera.smoe").read_bytes()
         for dtype in "float16", "float32":
             streams[dtype] = pysmoe.encode((translucent / 255).astype(dtype))
+    if release > 3:
+        streams["range"] = pysmoe.encode(8 * picture.astype(np.int16) - 99, data_range=(-99, 2000))
+        for name in "ams-detail-ink", "sparse-detail", "sparse-backdrop":
+            streams[name] = (checkout / f"tests/conformance/{name}.smoe").read_bytes()
     return streams
 
 
@@ -187,6 +192,11 @@ def _objects(release, checkout):
 
         first_packet, *_ = packets.encode(picture, packet_size=40, count=4)
         yield "model-partial", pysmoe.load(packets.join([first_packet]), partial=True)
+    if release > 3:
+        relit = pysmoe.encode(picture // 2, method="sparse", reference=picture)
+        assert pysmoe.info(relit).reference
+        yield "model-reference", pysmoe.load(relit, reference=picture)
+        yield "arrival", packets.Receiver().add(first_packet)
 
     samples = np.linspace(-3, 3, 200)
     yield "regression", pysmoe.MixtureRegression(4).fit(samples, np.sin(samples))
