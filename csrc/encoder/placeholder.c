@@ -26,7 +26,7 @@ typedef struct {
   float chroma_weight;  // above 1, it gives up PSNR to keep the colours
 } style;
 
-// The constants are from training/placeholder.py.
+// These tables and the constants below were set by judgement.
 static const style styles[] = {{300, 0, 0, 2, 32, 5, 0, 1},
                                {150, 1, 1, 10, 36, 4.5f, 0, 1},
                                {80, 1, 1, 6, 36, 5, 0, 1},
