@@ -1,11 +1,12 @@
 """How the constants of the `sparse` search change size and time.
 
-python training/sparse_search.py FOLDER schedule.c:MOMENTUM=0.4,0.8 visit.c:FORM_BITS=2,3
+python training/sparse_search.py FOLDER schedule.c:COLD_SWEEPS=2,4 visit.c:FORM_BITS=2,3
 
 Each constant gets two values. It is a #define in a file of csrc, which is edited and put back, or a
 name in a module of pysmoe, such as methods.action.CHANGE_COST. All change at once, in a Hadamard
 design, so every run counts towards every constant. A change pays if it saves more bytes than the
-same time would at the next effort.
+same time would at the next effort. The pictures are coded at a lam, so the constants that steer
+towards a budget or an error have no effect here.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import scenes
@@ -29,14 +31,23 @@ KINDS = "still", "progressive", "clip", "handheld", "light_field"
 Run = Callable[[argparse.Namespace], list[float]]
 
 
-@contextmanager
-def defined(constant: str, value: float) -> Iterator[None]:
+def with_value(constant: str, value: float) -> tuple[Path, str]:
+    """The file that defines a constant of C, and its text with another value."""
     file, name = constant.split(":")
-    (path,) = (PACKAGE.parent / "csrc").rglob(file)  # a folder tells two of one name apart
-    source = path.read_text()
-    edited, count = re.subn(rf"(#define {name}[ \\\n]+)\S+", rf"\g<1>{value}", source)
+    paths = list((PACKAGE.parent / "csrc").rglob(file))
+    if len(paths) != 1:
+        raise ValueError(f"csrc has {len(paths)} files named {file}; a folder tells them apart")
+    definition = rf"(#define {name}[ \\\n]+).+?(?= *//|$)"
+    edited, count = re.subn(definition, rf"\g<1>({value})", paths[0].read_text(), flags=re.M)
     if count != 1:
         raise ValueError(f"{file} does not define {name}")
+    return paths[0], edited
+
+
+@contextmanager
+def defined(constant: str, value: float) -> Iterator[None]:
+    path, edited = with_value(constant, value)
+    source = path.read_text()
     try:
         path.write_text(edited)
         yield
@@ -44,9 +55,13 @@ def defined(constant: str, value: float) -> Iterator[None]:
         path.write_text(source)
 
 
-def set_in_python(constant: str, value: float) -> None:
-    module, _, name = constant.rpartition(".")
-    vars(importlib.import_module(f"pysmoe.{module}"))[name] = value
+def home_of(constant: str) -> tuple[ModuleType, str]:
+    """The module that has a constant of Python, and its name there."""
+    path, _, name = constant.rpartition(".")
+    module = importlib.import_module(f"pysmoe.{path}")
+    if not hasattr(module, name):
+        raise ValueError(f"{path} does not define {name}")
+    return module, name
 
 
 def cost_and_time(args: argparse.Namespace) -> list[float]:
@@ -77,7 +92,7 @@ def cost_and_time(args: argparse.Namespace) -> list[float]:
 def _run_with(run: Run, args: argparse.Namespace, constants: dict[str, float]) -> list[float]:
     for constant, value in constants.items():
         if ":" not in constant:
-            set_in_python(constant, value)
+            setattr(*home_of(constant), value)
     return run(args)
 
 
