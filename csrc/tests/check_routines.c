@@ -151,12 +151,13 @@ static void run_revised(smoe_simd level, smoe_random *random, results *r) {
     const float before = routines->error(&canvas),
                 terms[] = {windows[k].expert.mean, windows[k].expert.slope_v};
     routines->draw(&canvas, &windows[k], 1);
-    // The trial foretells what drawing does.
+    // The trial foretells what drawing does. Its weights and reciprocals are rough, so it may miss
+    // by up to 5e-6 of the error with AVX2, whose reciprocals are the roughest.
     float change = trial.constant + 2 * terms[0] * terms[1] * trial.square[0][1];
     for (int i = 0; i < REVISED_KERNEL_TERMS; i++)
       change += terms[i] * (terms[i] * trial.square[i][i] - 2 * trial.linear[i]);
-    CHECK(fabsf(before + change - routines->error(&canvas)) < 2e-4f * before);
-    expect_close(r, change, 0.1 * before);
+    CHECK(fabsf(before + change - routines->error(&canvas)) < 1e-5f * before);
+    expect_close(r, change, 1e-2 * before);
   }
   static revised_equations equations;
   routines->equations(&canvas, &base, windows, COUNT, &equations);
