@@ -1,9 +1,9 @@
 // Counting Haar coefficients, a strip of the picture at a time.
 #include "common/estimate.h"
 
-// The size is near this many bytes for each coefficient whose square is above THRESHOLD * lam
-// (training/sparse_estimate.py). The first is a sixth below the fit, since an anneal sheds kernels
-// more easily than it finds them.
+// The size is near this many bytes for each coefficient whose square is above THRESHOLD * lam.
+// training/sparse_estimate.py fits these two, and no others. The first is set a sixth below the
+// fit, since an anneal sheds kernels more easily than it finds them.
 #define BYTES_PER_COEFFICIENT 0.3
 #define THRESHOLD 3.0
 // The error is near this part of the coefficients' squares, if each counts up to ERROR_CAP * lam.

@@ -1,6 +1,7 @@
 // Finding what has come or gone. Light changes broad areas, and shifts many edges a little. A
 // passer-by changes one small place much more than its surroundings. FULL_RATIO, SPREAD_GAIN and
-// GONE_RATIO were chosen with training/sparse_changes.py, and the other constants by eye.
+// GONE_RATIO were chosen by the scores of training/sparse_changes.py. The other constants were set
+// by judgement, from the looks of real cameras' pictures.
 #include "decoder/draw.h"
 #include "encoder/reference/reference.h"
 #include "sparse/search/annealer.h"

@@ -16,7 +16,8 @@
 #define LEAST_COUNT 0.5f  // keeps the shares of an empty square tame
 
 // Detail's lead is the logarithm of the J of kernels over its own. It is foretold as a sum of
-// these, each times its measure. training/sparse_division.py fits such weights.
+// these, each times its measure. The weights from BASE to BY_FINENESS were fitted by an earlier
+// form of training/sparse_division.py. Those for size and effort were set by judgement.
 #define BASE 0.481f
 #define BY_DENSITY 0.027f
 #define BY_STRONG 0.179f
@@ -33,8 +34,9 @@
 static const float by_effort[SMOE_EFFORTS] = {0.1f,   0.05f,   0.04f,   0.02f,   0,
                                               -0.01f, -0.015f, -0.025f, -0.025f, -0.035f};
 
-// The rest was chosen on the training pictures, by J and by eye. In even contrast, kernels show as
-// dots and sticks, so for looks detail leads by more there. Faces and lettering stay with kernels.
+// The rest were set by judgement, from the J and the looks of the training pictures. In even
+// contrast, kernels show as dots and sticks, so for looks detail leads by more there. Faces and
+// lettering stay with kernels.
 #define LOOKS_BY_EVENNESS 0.5f
 #define USUAL_EVENNESS 0.5f
 #define BY_SUBJECT 0.55f

@@ -4,6 +4,7 @@
 #include "encoder/texture/measure.h"
 #include "encoder/texture/regression_tree.h"
 
+// The constants were set by judgement. training/sparse_looks.py can compare other values.
 #define SHARE 0.016     // of the payload
 #define LEAST_BYTES 15  // in fewer, noise would spill everywhere
 // A picture with less of its area in clear texture gets fewer bytes, and below the least none.
@@ -15,7 +16,6 @@
 #define MOST_CELLS (1 << 15)   // that are fitted
 #define FAINTEST_HEIGHT 0.25f  // of a window's peak: the rim beyond it weighs next to nothing
 
-// These are from training/sparse_looks.py.
 #define MOST_STRENGTH 6.0f  // stronger noise no longer reads as a photograph's grain
 #define NOTICED_STRENGTH 1.6f
 #define SPILL_WEIGHT 2.0f      // too much noise is so much worse than too little

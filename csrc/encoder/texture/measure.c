@@ -1,7 +1,8 @@
 // Measuring the band of detail that the texture's noise can stand in for.
 #include "encoder/texture/measure.h"
 
-// The constants are from training/sparse_looks.py.
+// The constants were set by judgement. training/sparse_looks.py can compare other values.
+
 // The measured strength is multiplied by this. More looks sharper, and adds more that was not
 // there.
 #define GAIN 1.1f

@@ -1,7 +1,7 @@
 // Contrast hides error, but not in skin or lettering, whose contrast is what people look at, nor
-// in an even ground. The masking was chosen by SSIMULACRA2 on the training pictures, as in
-// training/detail_search.py. The weights of skin and lettering are a judgement: that score is the
-// same with and without them.
+// in an even ground. The masking was chosen by trying values on the training pictures, for the
+// SSIMULACRA2 that training/detail_search.py scores. The weights of skin and lettering were set by
+// judgement, since that score is the same with and without them.
 #include "encoder/tunes/cell_weights.h"
 
 #include "encoder/tunes/ground.h"

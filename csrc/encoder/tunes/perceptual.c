@@ -3,8 +3,11 @@
 // The two finest scales count for less, since texture stands in for them. Contrast hides error,
 // but not in skin or lettering, whose contrast is what people look at. Fine detail of light and
 // dark looks brighter than its mean grey level does. So where the kernels smooth it away, the
-// target is made brighter by that much. The constants were chosen with training/sparse_looks.py,
-// and on the scenes of training/sparse_subjects.py.
+// target is made brighter by that much.
+//
+// The constants were set by judgement. A photograph's discounts, MASKING_POWER, and the weights of
+// the coarse scale, chroma, skin and lettering were chosen among a few values by the scores of
+// training/sparse_subjects.py. training/sparse_looks.py can compare values on plain photographs.
 #include "encoder/tunes/perceptual.h"
 
 #include "encoder/texture/measure.h"

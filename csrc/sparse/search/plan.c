@@ -3,7 +3,8 @@
 
 #include "sparse/render/render.h"
 
-// From training/sparse_search.py.
+// This table and the constants below were set by judgement, from size and time.
+// training/sparse_search.py can compare other values of the constants, but not of the table.
 static const sparse_effort efforts[SMOE_EFFORTS] = {
     {4, 22, 1.7f, 0.25f, 8, 6},   {10, 24, 1.6f, 0.2f, 8, 6},      {18, 24, 1.3f, 0.15f, 15, 6},
     {32, 26, 1.0f, 0.15f, 30, 7}, {56, 28, 0.8f, 0.12f, 30, 4.5f}, {98, 28, 0.7f, 0.1f, 30, 6},

@@ -1,7 +1,8 @@
 // The annealing schedule, and how it steers lam towards a budget or an error.
 #include "sparse/search/schedule.h"
 
-// The constants are from training/sparse_search.py.
+// The constants were set by judgement. training/sparse_search.py can compare other values at a
+// given lam, which says nothing of those that steer.
 #define LAST_TEMPERATURE 0.6f  // in bits
 // During the warm-up, a picture of half the size is fitted, unless it is smaller than this or has a
 // reference or a backdrop.

@@ -4,7 +4,10 @@
 #include "common/filters.h"
 
 #define AXES SPARSE_CAMERA_AXES
-// The constants are from training/sparse_search.py.
+
+// The constants were set by judgement. training/sparse_search.py can compare other values, with
+// `--kind handheld`.
+
 // A path's step is so much above the best in theory, since the kernels are smoother than the frame.
 #define STEP_FACTOR 1.2f
 #define OVERSHOOT 1.3f          // the kernels have taken up some of a warp's error, and hide it

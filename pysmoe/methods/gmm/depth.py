@@ -7,7 +7,7 @@ from pysmoe.mixture.model import Mixture
 from pysmoe.picture.arrays import Array
 
 NEIGHBOURS = 8
-# These are from training/gmm_depth.py.
+# These four were fitted by training/gmm_depth.py.
 COUPLING = 0.012  # between neighbours of one colour, against a kernel's precision
 COLOUR_CONTRAST = 8.5  # in grey levels: across this much, the coupling falls to a quarter
 # EM leaves a window upright where nothing tilts it, so a disparity of 0 is weak evidence. Such a

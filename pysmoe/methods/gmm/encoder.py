@@ -36,14 +36,14 @@ THINNING = 0.7  # the share of kernels that is kept when they overlap more than 
 # region, or a view between others, is drawn in other tiles than those that it checked.
 RELEVANT_SHARE = 0.8
 
-# Each trades bits for error (training/gmm.py).
+# Each of these five trades bits for error. They were fitted by training/gmm.py.
 BITS_PER_DIMENSION = 4.0  # of a kernel
 CENTRE_STEP = 0.57  # in a usual window's standard deviations
 COLOUR_STEP, SLOPE_STEP = 4.0, 5.7  # in sqrt(lam / a kernel's pixels)
 ENTRIES_PER_ROOT_KERNEL = 1.5  # for windows in two dimensions
 # The `free_spread` for steering before EM and after it, in squared pixels. The second is higher,
-# since nothing mends the picture after it. Each trades J for a truer disparity
-# (training/gmm_depth.py).
+# since nothing mends the picture after it. Each trades J for a truer disparity. The pair was chosen
+# by judgement, among the four that training/gmm_depth.py compares.
 FIRST_FREE_SPREAD, LAST_FREE_SPREAD = 8.0, 32.0
 
 

@@ -11,7 +11,7 @@ from pysmoe.picture.arrays import Array
 
 LEAST_FRAMES = 3  # kernels can follow any motion between two frames
 # Below this shake, as shake_of counts it, a path seldom saved its own bytes on scenes made of the
-# training pictures. training/sparse_motion.py can fit it more finely.
+# training pictures. It was set by judgement. training/sparse_motion.py can look for a better value.
 LEAST_SHAKE = 4.0
 MOST_TILES = 2000  # a frame with more is measured on every second or third tile, and so on
 # Flow that is off by more than a tolerance counts for little. From round to round that falls, in

@@ -20,7 +20,8 @@ from pysmoe.picture.colour import halve
 # A 4:2:0 sample's error shows in four pixels of the picture.
 HALVED_WEIGHT = 4
 
-# From training/ams.py.
+# HEAT was fitted by training/ams.py. The other three were set by judgement, and that script can
+# look for better values.
 STEP_PER_ROOT_LAM = 3.2  # of one pixel's mean
 SPLIT_BITS = 8.0  # a block is not split if its error about its mean is below lam times this
 HEAT = 4.0  # in bits, at the start of each stage

@@ -42,7 +42,8 @@ class Tune(NamedTuple):
     chroma_weight: float
 
 
-# Chosen by SSIMULACRA2 on the training pictures, as in training/detail_search.py.
+# The perceptual ramp and chroma weight were chosen by SSIMULACRA2 on the training pictures, and
+# `training/detail_search.py --looks` fits them. The share of lam was set by judgement.
 TUNES = {"psnr": Tune(1, 0, 1), "perceptual": Tune(0.4, 2, 1.4)}
 
 

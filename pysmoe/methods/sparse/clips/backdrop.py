@@ -17,7 +17,7 @@ from pysmoe.stream.layout import Layout
 
 CONTAINER_BYTES = 7  # that a file has at least, and a backdrop hasn't
 # Detail is quick, and is taken if it beats the quickest kernels by this share of its size in J.
-# It is from training/sparse_clips.py.
+# It was chosen from a wide range of values that did equally well in training/sparse_clips.py.
 QUICK_LEAD = 0.4
 
 

@@ -19,16 +19,18 @@ from pysmoe.picture.colour import CENTRED, blur
 MOST_SAMPLES, LEAST_SAMPLES, FRAMES_PER_SAMPLE, SAMPLED_PIXELS = 16, 5, 2, 1 << 25
 JUDGED_AT = 0.05, 0.5, 0.95  # where in a group its frames are compared with the mosaic
 LEAST_FRAMES = 4  # of a take that has a backdrop
-# These are from training/sparse_clips.py. They turn the estimate's sizes into a group's: that of
-# what lasts in it, and that of what changes. The first pair is without a backdrop.
+# These and the two gains below were fitted by training/sparse_clips.py. They turn the estimate's
+# sizes into a group's: that of what lasts in it, and that of what changes. The first pair is
+# without a backdrop.
 ALONE_COSTS, OVER_COSTS, BACKDROP_COST = (1.45, 2.08), (1.48, 1.31), 1.01
 # A backdrop must promise to lower the J of what lasts by this factor, at one bit for each pixel. It
 # is below 1, since the estimate doesn't know that kernels hide what they replace. It is lower in a
 # finer picture, where detail is cheaper than kernels.
 LEAST_GAIN, GAIN_PER_FINENESS = 0.77, 0.08
 FINENESSES = -2, 1  # that were tried
+# The rest were set by judgement.
 MOST_LEFT = 0.85  # of that J. A backdrop that leaves more, as an even one does, is of no use.
-# The rest is by judgement. Within this of the gain that is needed, the forecast is often wrong.
+# Within this of the gain that is needed, the forecast is often wrong.
 DOUBT = 0.08
 # A backdrop that leaves less than this share is the whole scene, as in a plain pan. Kernels alone
 # would have to draw all that the pan uncovers, so it may be far better than it promises.
