@@ -62,7 +62,7 @@ def train(scenes: Scenes) -> nn.Sequential:
         odds = model(((pictures[chosen] - 127.5) * polarity / GREY_UNIT)[:, None])[:, 0]
         loss = nn.functional.binary_cross_entropy_with_logits(odds, shares[chosen], weights[chosen])
         optimiser.zero_grad()
-        loss.backward()
+        torch.autograd.backward(loss)
         optimiser.step()
         schedule.step()
         if step % 1000 == 0:
@@ -97,9 +97,11 @@ def main() -> None:
     fonts = [sorted(folder.rglob("*.[ot]t[fc]")) for folder in args.fonts]
     model = train(Scenes(photographs, fonts, np.random.default_rng(0)))
     print("// Written by training/lettering.py.")
-    for convolution, norm in zip(model[:-1:3], model[1::3], strict=True):
+    *convolutions, last = (module for module in model if isinstance(module, nn.Conv2d))
+    norms = (module for module in model if isinstance(module, nn.BatchNorm2d))
+    for convolution, norm in zip(convolutions, norms, strict=True):
         print_convolution(nn.utils.fusion.fuse_conv_bn_eval(convolution, norm))
-    print_convolution(model[-1])
+    print_convolution(last)
 
 
 if __name__ == "__main__":
