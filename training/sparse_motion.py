@@ -2,7 +2,8 @@
 
 python training/sparse_motion.py FOLDER
 
-The constants in C are fitted by sparse_search.py, with `--kind clip` or `--kind handheld`.
+It fits the matching of views and two constants of the camera's path, and compares four values of
+DEPTH_GAIN. sparse_search.py compares values in C, with `--kind clip` or `--kind handheld`.
 """
 
 import sys
@@ -11,11 +12,10 @@ from pathlib import Path
 
 import numpy as np
 import scenes
-from common import descend_constants, mean_log_cost, read_pictures, squared_error
+from common import descend_constants, mean_log_cost, read_pictures
 
 import pysmoe
 from pysmoe._core.job import Job
-from pysmoe.methods import action
 from pysmoe.methods.sparse import camera, target
 from pysmoe.picture.arrays import Array
 from pysmoe.picture.matching import costs, measure_disparity, smoothing
@@ -50,26 +50,11 @@ def fit_camera(pictures: list[Array]) -> None:
     descend_constants(cost, {camera: ["LEAST_SHAKE", "MISS_FACTOR"]})
 
 
-def fit_change_cost(pictures: list[Array]) -> None:
-    """Each clip has a lively group and a calm one, which share a budget."""
-    clips = [
-        np.concatenate([scenes.clip(pictures[i : i + 2], i, 17, pace) for pace in (1.5, 0.05)])
-        for i in range(1, 33, 8)
-    ]
-
-    def log_error() -> float:
-        streams = (pysmoe.encode_video(clip, max_bytes=3000, effort=1) for clip in clips)
-        return float(np.log([*map(squared_error, clips, streams)]).mean())
-
-    descend_constants(log_error, {action: ["CHANGE_COST"]})
-
-
 def main(folder: Path) -> None:
     pictures = read_pictures(folder)
     fields = scenes.light_fields(pictures)
     fit_matching(fields)
     fit_camera(pictures)
-    fit_change_cost(pictures)
 
     # A trade with no optimum: J against the truth of the disparity.
     encode = partial(pysmoe.encode_light_field, effort=2)

@@ -3,10 +3,10 @@
 python training/sparse_search.py FOLDER schedule.c:COLD_SWEEPS=2,4 visit.c:FORM_BITS=2,3
 
 Each constant gets two values. It is a #define in a file of csrc, which is edited and put back, or a
-name in a module of pysmoe, such as methods.action.CHANGE_COST. All change at once, in a Hadamard
-design, so every run counts towards every constant. A change pays if it saves more bytes than the
-same time would at the next effort. The pictures are coded at a lam, so the constants that steer
-towards a budget or an error have no effect here.
+name in a module of pysmoe, such as methods.sparse.camera.LEAST_SHAKE. All change at once, in a
+Hadamard design, so every run counts towards every constant. A change pays if it saves more bytes
+than the same time would at the next effort. The pictures are coded at a lam, so the constants that
+steer towards a budget or an error have no effect here.
 """
 
 import argparse

@@ -1,7 +1,7 @@
 """How many bytes each group of frames would take at one lam, from a quick look at it.
 
 A group costs about as much as one of its frames, and a part of what changes between them. That
-part, CHANGE_COST, was set by judgement. training/sparse_motion.py can look for a better value.
+part, CHANGE_COST, was set by judgement.
 """
 
 import math
