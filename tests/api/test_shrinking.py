@@ -63,12 +63,14 @@ def test_fine_stripes_become_their_mean(period):
 @pytest.mark.parametrize("period", [2, 3, 4, 5, 8])
 def test_fine_stripes_leave_little_noise_where_samples_are_spared(period):
     stripes = np.uint8(255 * (np.indices((64, 640))[1] % period == 0))
-    model = pysmoe.load(pysmoe.encode(np.tile(stripes, (16, 1)), 20, effort=1))
+    # A file with detail is filtered from all its pixels, and would spare no samples.
+    model = pysmoe.load(pysmoe.encode(np.tile(stripes, (16, 1)), 20, effort=1, detail=False))
     # A pixel has about 18 samples across, so one more on a stripe is 14 levels. Samples in step
-    # with the stripes would be off by 30 or more, and all in one direction.
+    # with the stripes would be off by 30 or more, and all in one direction. The rows are averaged,
+    # since what the kernels draw between pixels differs from row to row.
     errors = model.render((8, 64))[:, 1:-1].mean(axis=0) - stripes.mean()
     assert np.abs(errors).max() < 15
-    assert abs(errors.mean()) < 4
+    assert abs(errors.mean()) < 3
 
 
 @pytest.mark.parametrize("turned", [False, True])
