@@ -55,12 +55,15 @@ def test_a_face_gains_on_the_psnr_tune_and_coarse_structure_keeps_up(photograph)
         coarse = ssim(reduce(photograph, 2), reduce(decoded, 2))
         return psnr(photograph[face], decoded[face]), coarse
 
-    (face, coarse), (plain_face, plain_coarse) = (
+    (face, coarse), (plain_face, plain_coarse), (_, ssim_coarse) = (
         np.mean([scores(tune, seed) for seed in range(8)], axis=0)
-        for tune in ("perceptual", "psnr")
+        for tune in ("perceptual", "psnr", "ssim")
     )
     assert face > plain_face + 0.3
-    assert coarse > plain_coarse - 0.002
+    # The tune leads "psnr" by 0.0014 and "ssim" by 0.006. A mean of eight seeds has a deviation of
+    # 0.0008, so the first lead is too small to demand.
+    assert coarse > plain_coarse - 0.001
+    assert coarse > ssim_coarse + 0.003
 
 
 def softness_of(data):

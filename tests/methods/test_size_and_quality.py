@@ -48,6 +48,8 @@ PINS = {
     "ams, alpha": Pin(3405, 34.438, 4.78),  # 0.6%
     "sparse, psnr": Pin(1616, 26.748, 3.32),  # 1.2%
     "sparse, ssim": Pin(2327, 7.793, 1.69),  # 0.9%
+    # The tune spends bytes on faces and lettering, which SSIMULACRA2 does not reward. Without those
+    # two weights, this portrait would take about 7% fewer bytes at the same score.
     "sparse, perceptual": Pin(2062, 40.205, 28.51),  # 1.0%
     "sparse, alpha": Pin(3727, 34.841, 3.85),  # 0.6%
     "sparse, video": Pin(1860, 28.785, 3.12),  # 0.5%

@@ -87,8 +87,8 @@ def test_a_page_encodes_and_aborts_in_a_worker_if_it_may(visit, picture, policy)
 def test_the_options_reach_the_encoder(node, picture):
     left = "{ width: 8, height: 1, data: [50, 50, 50, 50, 1, 1, 1, 1] }"
     calls = {
-        "plain": "image, { maxBytes: 250, tune: 'psnr', effort: 1 }",
-        "left": f"image, {{ maxBytes: 250, tune: 'psnr', effort: 1, importance: {left} }}",
+        "plain": "image, { maxBytes: 250, tune: 'psnr', effort: 3 }",
+        "left": f"image, {{ maxBytes: 250, tune: 'psnr', effort: 3, importance: {left} }}",
         "layers": "image, { maxBytes: 450, effort: 0, progressive: true }",
         "small": "image, { lam: 300, tune: 'ssim', effort: 0, maxSide: 32 }",
         "alpha": f"{as_image(drawn.fading())}, {{ maxBytes: 300, effort: 0 }}",
@@ -101,7 +101,8 @@ def test_the_options_reach_the_encoder(node, picture):
         psnr(picture[half], shown["left"][half]) - psnr(picture[half], shown["plain"][half])
         for half in (np.s_[:, :24], np.s_[:, 40:])
     )
-    assert left_gain > 0 and right_gain < -3
+    # Over seeds, the left gains 2.4 dB and the right loses 7.8, with deviations of 0.35 and 0.55.
+    assert left_gain > 1 and right_gain < -5
     assert pysmoe.decode(files["layers"][:113], partial=True).shape == picture.shape
     shapes = [shown[name].shape for name in ("small", "alpha", "grey")]
     assert shapes == [(24, 32, 3), (32, 32, 4), (48, 64)]
