@@ -135,3 +135,11 @@ def test_ink_that_is_too_short_for_its_picture_is_refused(name):
     forged = first + container.varint(4 * len(ink) + more % 4) + ink + reader.rest()
     with pytest.raises(pysmoe.DecodeError, match=r"corrupt|ends before"):
         pysmoe.load(container.pack(header, forged))
+
+
+@pytest.mark.parametrize("points", [13, 40])
+def test_lettering_in_alpha_costs_little_more_than_on_paper(points):
+    page = drawn.page(paper="white", ink="black", points=points)[..., 0]
+    data = pysmoe.encode(np.dstack([0 * page, 255 - page]))
+    assert psnr(255 - page, pysmoe.decode(data)[..., 1]) > 40
+    assert len(data) < 2.2 * len(pysmoe.encode(page))

@@ -92,7 +92,9 @@ class InkEncoder:
 
 def ink_encoders(pixels: Array, options: Options, job: Job) -> list[InkEncoder]:
     """One for each way to lay ink that is worth a trial. A photograph has none."""
-    if not may_have_ink(pixels):
+    # Alpha's clear and opaque pixels have been filled in, so its marks have lost their even ground.
+    has_lost_ground = options.is_alpha and options.shown is not None
+    if not (has_lost_ground or may_have_ink(pixels)):
         return []
     keys = packed(pixels)
     shown = np.ones(keys.shape, bool) if options.shown is None else options.shown
