@@ -143,3 +143,9 @@ def test_lettering_in_alpha_costs_little_more_than_on_paper(points):
     data = pysmoe.encode(np.dstack([0 * page, 255 - page]))
     assert psnr(255 - page, pysmoe.decode(data)[..., 1]) > 40
     assert len(data) < 2.2 * len(pysmoe.encode(page))
+
+
+def test_a_dithered_picture_takes_no_more_than_its_bits():
+    dots = np.asarray(Image.fromarray(WOOD).convert("1").convert("L"))
+    data = pysmoe.encode(dots)
+    assert np.array_equal(pysmoe.decode(data), dots) and len(data) < dots.size / 8

@@ -16,6 +16,7 @@ SQUARE, BARE_SHARE, PHOTOGRAPH_SIDE, HOLE_SIDE = 8, 0.15, 4, 7
 # is a shaded ground if it has so many pixels, and its levels have such a standard deviation.
 EDGE, LEAST_GROUND, LEAST_SHADING = 12, 1500, 1.5
 LEAST_GROUND_SHARE = 0.1  # of the picture, for all grounds together
+DITHER_COLOURS = 16  # at most. A dithered picture has few even pixels, and yet suits ink all over.
 
 
 def spread(squares: Array, side: int, shape: tuple[int, ...]) -> Array:
@@ -85,7 +86,8 @@ def _outside_grounds(pixels: Array, shown: Array) -> Array:
 
 def places_for_ink(pixels: Array, keys: Array, shown: Array) -> list[Array]:
     """Up to two masks that are worth a trial. `keys` are the pixels' packed colours."""
-    masks = [_outside_photographs(keys, shown) & shown]
+    is_dithered = len(np.unique(keys[::SQUARE][shown[::SQUARE]])) <= DITHER_COLOURS
+    masks = [shown if is_dithered else _outside_photographs(keys, shown) & shown]
     if choice.is_drawn(pixels):
         marks = _outside_grounds(pixels, shown) & shown
         if marks.sum() < (1 - LEAST_GROUND_SHARE) * shown.sum() or not masks[0].any():
