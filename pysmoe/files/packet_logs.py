@@ -30,13 +30,13 @@ HTML_ESCAPE = re.compile(r"&(?:#x?[0-9a-fA-F]{2,3}|plus|sol|equals);")
 ESCAPED_LINE_END = re.compile(r"(?<=[\w+/-]{16})(?:\\{1,4}r|%0[Dd])?(?:\\{1,4}n|%0[Aa])", re.A)
 PYTHON_BYTES = re.compile(r"""\bb(['"])(?:\\[\\'"tnr]|\\x[0-9a-f]{2}|(?!\1)[ -\[\]-~])+\1""")
 
-HEXADECIMAL = re.compile(r"(?:0[xX])?((?:[0-9a-fA-F]{2})+)[0-9a-fA-F]?")
+HEXADECIMAL = re.compile(r"(?:0?[xX])?((?:[0-9a-fA-F]{2})+)[0-9a-fA-F]?")
 GLUE = re.compile(r"[/_+-]")  # letters of base64 that also join a topic or a tag to it
 LONGEST_TAG = 64
 MOST_STRAY_BYTES = 3  # before spaced bytes, such as a length or a port
 
 _BYTE = r"(?:0x)?[0-9a-f]{1,2}"
-_GAP = r"[ \t]|[,;] ?|:|-"
+_GAP = r"  ?|\t|[,;] ?|:|-"
 _END = r"(?!\w|[:-][0-9a-f])"
 
 
@@ -85,8 +85,9 @@ SPELLINGS = (
     ),
     # 00 06 8E, 0x00, 0x06, 00:06:8e or 0 6 8E. A dump has a wider gap in the middle of its lines.
     _spaced(rf"{_BYTE}({_GAP}){_BYTE}(?:\1 ?{_BYTE}){{6,}}", rf"{_BYTE}(?:(?:{_GAP}) ?{_BYTE})*"),
-    # 0006 8e1f, as xxd has it.
+    # 0006 8e1f, as xxd has it, or 00068e1f.
     _spaced(r"([0-9a-f]{4} ){3,}(?:[0-9a-f]{2}){1,2}", r"(?:[0-9a-f]{4} )*(?:[0-9a-f]{2}){1,2}"),
+    _spaced(r"([0-9a-f]{8} ){3,}(?:[0-9a-f]{2}){1,4}", r"(?:[0-9a-f]{8} )*(?:[0-9a-f]{2}){1,4}"),
     _spaced(r"(?:(?:\\{1,4}x|0x)[0-9a-f]{2}){8,}", r"(?:(?:\\{1,4}x|0x)[0-9a-f]{2})+"),
 )
 
@@ -134,6 +135,10 @@ def _chains(lines: list[str], spelling: Spelling) -> Iterator[list[tuple[int, st
         last = None if column is None else _sequel_in(line, column, spelling)
         if last:
             chain.append((number, last[0]))
+            # The sequel may be just a column of hashes or names, with the packets before it.
+            yield from (
+                [(number, piece[0])] for piece in spelling.start.finditer(line, 0, last.start())
+            )
         for piece in spelling.start.finditer(line, last.end() if last else 0):
             if chain:
                 yield chain

@@ -65,6 +65,12 @@ SPELLINGS = {
     "HTML": lambda p: f"<td>{text(p).replace('+', '&#43;').replace('/', '&#x2F;')}</td>",
     "topic": lambda p: f"mesh/2/camera_1/{text(p)}",
     "hashes": lambda p: f"{hashlib.sha256(p).hexdigest()} {text(p)}",
+    "a hash after it": lambda p: f"{text(p)} {hashlib.sha1(p).hexdigest()}",
+    "a device after it": lambda p: f"{p.hex()},eui-70b3d57ed0001234",
+    "a key after it": lambda p: f"{p.hex(' ')} key {hashlib.md5(p).digest().hex(':')}",
+    "two spaces": lambda p: p.hex(" ").replace(" ", "  "),
+    "words of four bytes": lambda p: p.hex(" ", -4),
+    "PostgreSQL": lambda p: f" 17 | \\x{p.hex()}",
 }
 
 
