@@ -93,8 +93,9 @@ def barred(frames):
         [YARD[:6], 0 * YARD[:6], PANNED[:6]],
         [barred(YARD[:11]), barred(PANNED[:8])],
         [YARD[:9, ..., :1], PANNED[:3, ..., :1], YARD[:9, ::-1, :, :1]],
+        [0 * YARD[:5], 0 * YARD[:8] + 255, 0 * YARD[:4] + np.uint8([255, 255, 0])],
     ],
-    ids=["two", "lone frames", "black", "bars and a logo", "grey"],
+    ids=["two", "lone frames", "black", "bars and a logo", "grey", "plain colours"],
 )
 def test_groups_end_at_cuts(shots):
     assert lengths_in(np.concatenate(shots)) == [len(shot) for shot in shots]

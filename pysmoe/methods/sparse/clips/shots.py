@@ -21,7 +21,9 @@ from pysmoe.picture.colour import reduce
 # to 0.59 without a cut.
 THUMBNAIL_PIXELS = 96 * 96  # at most
 FAINT_CONTRAST = 1.0  # in grey levels: a thumbnail's pattern fades out below this
-BLANK = 1e-3  # two patterns with less energy than this are alike
+# Two patterns with less energy than this are alike, unless their frames' mean colours differ by so
+# many grey levels.
+BLANK, OTHER_COLOUR = 1e-3, 16
 # At a cut, two frames are less alike than this part of what is usual in so many frames to one side.
 CUT_LIKENESS, CUT_NEIGHBOURS = 0.55, 4
 LEAST_USUAL_LIKENESS = 0.4  # below this, every frame is new anyway
@@ -55,6 +57,7 @@ class _Pattern:
         self.shape, self.side = small.shape[:2], 1 << halvings
         self.spectrum = np.fft.rfft2(pattern, axes=(0, 1))
         self.energy = float(np.square(pattern).mean()) + BLANK
+        self.colour = small.mean(axis=(0, 1))
 
     def compared(self, later: "_Pattern") -> tuple[float, Array]:
         """How alike the two are at best, up to 1, and how far the later one then lies from this."""
@@ -63,7 +66,8 @@ class _Pattern:
         peak = np.array(np.unravel_index(matches.argmax(), self.shape))
         half = np.array(self.shape) // 2
         offset = (peak + half) % self.shape - half
-        likeness = (matches.max() + BLANK) / math.sqrt(self.energy * later.energy)
+        has_same_colour = np.abs(self.colour - later.colour).max() < OTHER_COLOUR
+        likeness = (matches.max() + BLANK * has_same_colour) / math.sqrt(self.energy * later.energy)
         return float(likeness), self.side * offset[::-1]
 
 
