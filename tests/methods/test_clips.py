@@ -6,6 +6,7 @@ from unittest import mock
 import drawn
 import numpy as np
 import pytest
+from PIL import Image, ImageDraw
 from places import STREAMS
 from watched import passers_by, yard
 
@@ -158,6 +159,15 @@ def test_a_figure_that_jumps_leaves_the_ground_clean(ground, colour):
     decoded = through(frames, 600)
     assert np.abs(decoded - frames.astype(int))[far].max() <= 6
     assert psnr(frames, decoded) > 28
+
+
+@pytest.mark.parametrize(("ground", "colour"), [("black", "white"), ("navy", "gold")])
+@pytest.mark.parametrize("count", [12, 40])
+def test_a_title_card_spends_its_budget_on_the_backdrop(ground, colour, count):
+    card = Image.new("RGB", (56, 40), ground)
+    ImageDraw.Draw(card).text((4, 12), "The end", colour)
+    frames = np.stack([card] * count)
+    assert psnr(frames, through(frames, 250)) > 45
 
 
 def test_a_deep_clip_of_little_contrast_is_not_taken_for_an_even_ground():

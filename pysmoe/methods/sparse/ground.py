@@ -6,6 +6,7 @@ import numpy as np
 
 from pysmoe._core.encoder import depths_in_ground
 from pysmoe.picture.arrays import Array
+from pysmoe.picture.colour import CENTRED
 from pysmoe.picture.units import PLAIN_BYTES
 
 LEAST_CONTRAST = 16  # in grey levels
@@ -29,7 +30,7 @@ def is_faint(planes: Array) -> bool:
     return bool(np.ptp(planes, axis=(-2, -1)).max() < LEAST_CONTRAST)
 
 
-def hold(pixels: Array, planes: Array) -> Ground | None:
+def hold(pixels: Array, planes: Array, has_backdrop: bool = False) -> Ground | None:
     """If the frames have a ground, this also takes any faint noise out of it in their planes."""
     if is_faint(planes):
         return None
@@ -40,6 +41,12 @@ def hold(pixels: Array, planes: Array) -> Ground | None:
     if np.count_nonzero(depths) < LEAST_SHARE * depths.size:
         return None
     for plane, level in zip(planes.swapaxes(0, 1), background, strict=False):
-        plane[depths > 0] = level
+        # The background is in whole levels, but a backdrop draws the ground's own colour.
+        plane[depths > 0] = np.median(plane[depths > 0]) if has_backdrop else level
     roots = np.sqrt(np.minimum(1 + (depths / DEPTH_UNIT) ** 4, MOST_WEIGHT))
     return Ground(background, np.stack([roots, roots], axis=1))
+
+
+def is_in(pixels: Array) -> bool:
+    """Whether frames (T, H, W, C) have a ground."""
+    return hold(pixels, np.array([*map(CENTRED[pixels.shape[-1]].split, pixels)])) is not None

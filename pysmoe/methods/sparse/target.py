@@ -92,11 +92,13 @@ def sequence_targets(views: Views, options: Options, job: Job) -> list[Target]:
         return [_light_field_target(views, settings, options.effort, job)]
     planes, seen_from = _frames_of(views, settings)
     flows = guide.measure_flows(planes[:, 0], job)
-    staging, even = views.staging, ground.hold(views.pixels, planes)
+    staging = views.staging
+    has_backdrop = staging is not None and staging.backdrop is not None
+    even = ground.hold(views.pixels, planes, has_backdrop)
     settings = settings._replace(
         revision=views.revision,
         background=even.background if even else settings.background,
-        has_backdrop=staging is not None and staging.backdrop is not None,
+        has_backdrop=has_backdrop,
     )
     emphasis = even.emphasis if even else None
     plain = Target(settings, planes, seen_from, flows.velocities(), None, staging, emphasis)

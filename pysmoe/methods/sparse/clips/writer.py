@@ -13,6 +13,7 @@ from pysmoe.control.options import Options
 from pysmoe.control.parallel import side_by_side
 from pysmoe.errors import BudgetError, DecodeError
 from pysmoe.methods import groups, sparse
+from pysmoe.methods.sparse import ground
 from pysmoe.methods.sparse.clips import backdrop
 from pysmoe.methods.sparse.clips.forecast import Expected, Study
 from pysmoe.methods.sparse.clips.mosaic import Mosaic
@@ -120,7 +121,11 @@ class Writer:
         """Of the backdrop, and of a group's payload over it."""
         assert views.staging
         coded = backdrop.as_detail(mosaic, self.header, still, self.job)
-        staging = views.staging._replace(backdrop=backdrop.planes_of(coded, self.header, self.job))
+        planes = backdrop.planes_of(coded, self.header, self.job)
+        staging = views.staging._replace(backdrop=planes)
+        # Kernels seldom mend a backdrop's error at its own lam, but a ground's weights make them.
+        if ground.is_in(views.pixels):
+            staging = over_backdrop(staging, mosaic, planes, views.pixels, self.job)
         quick = replace(self.options, budget=None, effort=min(self.options.effort, TRIAL_EFFORT))
         return len(coded), len(encode_views(views._replace(staging=staging), quick, self.job))
 
