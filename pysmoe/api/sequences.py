@@ -69,8 +69,8 @@ def _write_stream(
             payload = encode_payload(options)
     except BudgetError as error:
         raise BudgetError(max(overhead + error.smallest, padded)).about(max_bytes) from None
-    if codec.shortfall:
-        warn(codec.shortfall, stacklevel)
+    if message := codec.shortfall_in(payload):
+        warn(message, stacklevel)
     return limits.pack_padded(header, payload)
 
 

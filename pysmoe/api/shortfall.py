@@ -1,7 +1,7 @@
 """Warnings that a result is far from what was asked for, with the cause and a remedy."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -120,20 +120,25 @@ def of_narrow_picture(source: Source, span: DataRange, made: Made, options: Opti
 
 @dataclass
 class Watched:
-    """Wraps a method's encoder of sequences, and measures each payload until one falls short."""
+    """Wraps a method's encoder of sequences, and measures each payload that may fall short."""
 
     name: str
     header: Header
     dtype: str
-    shortfall: str | None = None
+    _messages: dict[bytes, str] = field(default_factory=dict)
 
     def encode_views(self, views: Views, options: Options, job: Job) -> bytes:
         payload = methods.named(self.name).encode_views(views, options, job)
-        may_be_short = options.budget is None or _is_unspent(options.budget, len(payload))
-        if may_be_short and not self.shortfall:
+        if options.budget is None or _is_unspent(options.budget, len(payload)):
             with job.part(1, 1):
-                self.shortfall = self._judge(payload, views, options, job)
+                if message := self._judge(payload, views, options, job):
+                    self._messages[payload] = message
         return payload
+
+    def shortfall_in(self, whole: bytes) -> str | None:
+        """The message for the first payload that `whole` holds. Any others were only trials."""
+        kept = [payload for payload in self._messages if payload in whole]
+        return self._messages[min(kept, key=whole.index)] if kept else None
 
     def _judge(self, payload: bytes, views: Views, options: Options, job: Job) -> str | None:
         *leading, _, _, channels = views.pixels.shape

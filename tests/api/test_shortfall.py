@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import pysmoe
+from pysmoe.methods.sparse.clips import forecast
 from pysmoe.picture.metrics import psnr
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -48,3 +49,9 @@ def test_the_figure_is_that_of_the_pixels_that_show():
     with pytest.warns(UserWarning, match="far short") as caught:
         data = pysmoe.encode(np.dstack([NOISE, np.uint8(255 * shown)]), 1, effort=0)
     assert f"{psnr(NOISE[shown], pysmoe.decode(data)[shown, :3]):.1f} dB" in str(caught[0].message)
+
+
+def test_a_trial_that_a_clip_does_not_keep_gives_no_warning(monkeypatch):
+    monkeypatch.setattr(forecast, "DOUBT", np.inf)  # so that kernels alone are tried too
+    frames = np.stack([NOISE] * 6)
+    assert psnr(frames, pysmoe.decode(pysmoe.encode_video(frames, 6, effort=0))) > 35
