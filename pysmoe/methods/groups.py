@@ -14,7 +14,7 @@ from pysmoe.picture.arithmetic import ceil_div
 from pysmoe.picture.arrays import Array
 from pysmoe.stream import container, limits
 from pysmoe.stream.container import Header
-from pysmoe.stream.groups import NO_PATH, group_lengths, join_even, split
+from pysmoe.stream.groups import NO_PATH, Group, group_lengths, join_even, split
 from pysmoe.stream.payload import SequenceEncoder, Views
 
 MOST_FRAMES, MOST_PIXELS = 32, 1 << 24  # in a group
@@ -67,7 +67,7 @@ def encode(
     if options.budget is not None and len(lengths) > 1:
         with job.part(0, 0):
             sizes = np.array([sizes_by_lam(group, job) for group in each_group()])
-    parts, done, spent = [container.varint(lengths[0])], 0, 1
+    coded, done, spent = [], 0, 1
     for number, group in enumerate(each_group()):
         views = Views(group, np.ones(len(group), bool), header.revision)
         budget, is_last = options.budget, number + 1 == len(lengths)
@@ -78,9 +78,9 @@ def encode(
                 payload = method.encode_views(views, replace(options, budget=budget), job)
         except BudgetError as error:
             raise BudgetError(_smallest_payload(error.smallest, len(lengths))) from None
-        parts.append(payload if is_last else container.sized(payload))
-        done, spent = done + len(group), spent + len(parts[-1])
-    return b"".join(parts)
+        coded.append(Group(len(group), payload))
+        done, spent = done + len(group), spent + len(container.sized(payload))
+    return join_even(coded)
 
 
 def without_unused_paths(data: bytes) -> bytes:
