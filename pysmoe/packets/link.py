@@ -5,6 +5,7 @@ import threading
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from PIL import Image
 
 from pysmoe._core import packets as core
@@ -127,6 +128,8 @@ class Sender:
             3
         """
         repair = check_integer("repair", repair, 0, core.MAX_PACKETS - 1)
+        if isinstance(source, memoryview) and source.ndim > 1:
+            source = np.asarray(source)  # a picture, and no file
         file = self._file_of(source, repair, options)
         with self._lock:
             count, made = self._core.send(file, repair)

@@ -283,3 +283,8 @@ def test_bad_arguments(parts):
         Sender(31)
     with pytest.raises(TypeError, match="bytes or text, not NoneType"):
         Receiver().add(None)
+
+
+def test_a_buffer_with_rows_is_sent_as_a_picture():
+    picture, sender = np.eye(24, dtype=np.uint8) * 255, packets.Sender(60)
+    assert sender.send(memoryview(picture), effort=0) == sender.send(picture, effort=0)
