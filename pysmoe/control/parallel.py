@@ -97,7 +97,7 @@ def side_by_side(
             while wait([future], POLL_SECONDS).not_done:
                 with job.part(0, sum(fractions) / len(items)):
                     pass  # as above
-            future.result()  # so that an error stops the others at once
+            future.result()  # so that its error stops the later items
         return [future.result() for future in futures]
     finally:
         stopping = True

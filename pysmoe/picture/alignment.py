@@ -123,6 +123,7 @@ def _to_full_size(shape: tuple[int, ...], halvings: int) -> Array:
 
 def align(picture: Array, frame: Array, warp: Array) -> Array:
     """A better warp than the one given. The picture may be NaN where it is not known."""
+    # A frame with a side of 8 pixels or less has no scale to look at, and keeps its warp.
     count = int(math.log2(max(min(frame.shape[1:]) / LEAST_SIDE, 0.5))) + 1
     scales = zip(_scales_of(picture[:1], count), _scales_of(frame[:1], count), strict=True)
     for halvings, (small_picture, small_frame) in reversed(list(enumerate(scales))[:count]):

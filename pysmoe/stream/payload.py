@@ -133,4 +133,4 @@ class Method(SequenceEncoder, Reader, Protocol):
     REVISION: int
 
     def fitter(self, pixels: Array, options: Options, job: Job) -> Fitter:
-        """For pixels (H, W, C) on the 0-255 scale, with C of 1 or 3, unless libsmoe fits them."""
+        """For pixels (H, W, 1 or 3) on the 0-255 scale. A method that libsmoe fits has none."""

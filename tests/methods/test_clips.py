@@ -248,3 +248,7 @@ def test_the_command_line_can_keep_to_what_older_releases_read(cli, tmp_path):
         written = tmp_path / f"{revision}.smoe"
         assert cli(f"encode {source} --video --effort 0 --lam 2000 {flag} -o {written}").code == 0
         assert pysmoe.info(written.read_bytes()).revision == revision
+
+
+def test_frames_may_be_one_pixel_high():
+    assert through(PANNED[:8, :1], 200).shape == PANNED[:8, :1].shape

@@ -17,9 +17,8 @@ from pysmoe.stream import detail
 from pysmoe.stream.container import Header, Kind, Tag, needs_upgrade
 from pysmoe.stream.payload import Position
 
-REVISION = (
-    core.NEWEST_REVISION + 1
-)  # which adds detail to a still picture, and backdrops to a video
+# The last revision adds detail to a still picture, and backdrops to a video.
+REVISION = core.NEWEST_REVISION + 1
 
 
 class Layer(NamedTuple):

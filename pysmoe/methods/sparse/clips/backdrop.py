@@ -65,7 +65,7 @@ def _cost_of(coded: bytes, mosaic: Mosaic, video: Header, lam: float, job: Job) 
 
 
 def for_one_frame(options: Options, frames: int) -> Options:
-    """The functions here take such options."""
+    """The clip's options as the functions here take them, for a backdrop in so many frames."""
     return replace(options, lam=max(options.lam / frames, LEAST_LAM), detail=True)
 
 
