@@ -28,10 +28,6 @@ def local_mean(planes: Array) -> Array:
     return np.asarray(gaussian_filter(planes, SSIM_SIGMA, radius=SSIM_RADIUS, axes=(-2, -1)))
 
 
-def local_variance(planes: Array) -> Array:
-    return np.asarray(np.maximum(local_mean(planes**2) - local_mean(planes) ** 2, 0))
-
-
 def ssim_map(a: Array, b: Array) -> Array:
     """The structural similarity at each pixel of planes (..., H, W) (Wang et al. 2004, eq. 13)."""
     mean_a, mean_b = local_mean(a), local_mean(b)
