@@ -4,8 +4,10 @@
 #include "common/stencil.h"
 #include "encoder/error.h"
 
-// A rough alpha that shows less of the subject is worse than none, which shows all of it.
+// A rough alpha that shows less of the subject is worse than none, which shows all of it. The last
+// layer asks for less, since thin lettering would otherwise stay a solid box.
 #define LEAST_OPACITY_KEPT 0.5
+#define LEAST_OPACITY_AT_LAST 0.1
 
 static smoe_status code_stencil(uint8_t *stencil, const smoe_raster *r, smoe_bytes *coded,
                                 smoe_arena *arena, smoe_job *job) {
@@ -60,7 +62,7 @@ smoe_status smoe_write_alpha(smoe_bytes coded_stencil, const smoe_coded *values,
 }
 
 smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision, int64_t budget,
-                                   smoe_writer *out, smoe_job *job) {
+                                   bool is_last, smoe_writer *out, smoe_job *job) {
   const smoe_raster *r = &alpha->raster;
   const smoe_part *exact = &alpha->values;
   smoe_arena arena = smoe_job_arena(job);
@@ -83,7 +85,7 @@ smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision
   double kept = 0;  // it stays 0 if the alpha doesn't fit
   if (status == SMOE_OK && (int64_t)out->size <= budget)
     status = smoe_opacity_kept(&values, &coded, &kept, job);
-  if (kept < LEAST_OPACITY_KEPT) out->size = 0;
+  if (kept < (is_last ? LEAST_OPACITY_AT_LAST : LEAST_OPACITY_KEPT)) out->size = 0;
   smoe_arena_free(&arena);
   return status;
 }

@@ -180,10 +180,10 @@ static smoe_status add_alpha(encoding *e, smoe_layer *layer, size_t bytes, smoe_
   if (!e->has_alpha || e->alpha_is_sent) return SMOE_OK;
   const double share = EARLY_ALPHA_SHARE * (double)bytes;
   e->alpha_is_sent = !e->is_rough && (layer->is_last || (double)e->exact_alpha.size <= share);
-  const smoe_status status = e->alpha_is_sent
-                                 ? SMOE_OK
-                                 : smoe_write_rough_alpha(&e->alpha, e->header.revision,
-                                                          (int64_t)share, &e->rough_alpha, job);
+  const smoe_status status =
+      e->alpha_is_sent ? SMOE_OK
+                       : smoe_write_rough_alpha(&e->alpha, e->header.revision, (int64_t)share,
+                                                layer->is_last, &e->rough_alpha, job);
   layer->chunks[SMOE_TAG_ALPHA] =
       smoe_written(e->alpha_is_sent ? &e->exact_alpha : &e->rough_alpha);
   return status;
