@@ -299,7 +299,7 @@ static smoe_status fit_code(const smoe_raster *picture, const smoe_options *o, i
   // there.
   const uint8_t *stencil = smoe_stencil_of(&opacity, arena);
   part = smoe_job_part(job, ALPHA_SHARE, 1);
-  status = stencil ? smoe_inpaint(&colour.raster, stencil, 1 << SMOE_CLEAR, arena, &part)
+  status = stencil ? smoe_inpaint(&colour.raster, stencil, 1 << SMOE_CLEAR, false, arena, &part)
                    : SMOE_OUT_OF_MEMORY;
   colour.opacity = &opacity;
   return status == SMOE_OK ? fit_part(&colour, budget, o, code, arena, &part) : status;

@@ -156,9 +156,10 @@ uint8_t *smoe_stencil_of(const smoe_raster *alpha, smoe_arena *arena) {
   return stencil;
 }
 
-// A sample of the plane at twice its size, by straight lines.
-static float doubled_at(smoe_plane p, int x, int y) {
+// A sample of the plane at twice its size: the nearest one, or else by straight lines.
+static float doubled_at(smoe_plane p, int x, int y, bool in_squares) {
   const int column = x / 2, row = y / 2;
+  if (in_squares) return smoe_sample(p, column, row);
   const int next_column = column + (x % 2 ? 1 : -1), next_row = row + (y % 2 ? 1 : -1);
   return (9 * smoe_sample(p, column, row) + 3 * smoe_sample(p, next_column, row) +
           3 * smoe_sample(p, column, next_row) + smoe_sample(p, next_column, next_row)) /
@@ -167,7 +168,7 @@ static float doubled_at(smoe_plane p, int x, int y) {
 
 // Turns sums of known values, and their counts, into values everywhere. A sample without any takes
 // that of the coarser plane above it (push and pull).
-static bool fill_holes(smoe_plane values, smoe_plane counts, smoe_arena *arena) {
+static bool fill_holes(smoe_plane values, smoe_plane counts, bool in_squares, smoe_arena *arena) {
   // From here on, a sample counts as one however many values it stands for.
   for (size_t i = 0; i < smoe_area(values); i++) {
     if (!counts.samples[i]) continue;
@@ -180,16 +181,16 @@ static bool fill_holes(smoe_plane values, smoe_plane counts, smoe_arena *arena) 
   if (arena->failed) return false;
   smoe_reduce(values, 2, coarse);
   smoe_reduce(counts, 2, coarse_counts);
-  if (!fill_holes(coarse, coarse_counts, arena)) return false;
+  if (!fill_holes(coarse, coarse_counts, in_squares, arena)) return false;
   for (int y = 0; y < values.height; y++)
     for (int x = 0; x < values.width; x++)
-      if (!smoe_line(counts, y)[x]) smoe_line(values, y)[x] = doubled_at(coarse, x, y);
+      if (!smoe_line(counts, y)[x]) smoe_line(values, y)[x] = doubled_at(coarse, x, y, in_squares);
   return true;
 }
 
 // `out` is the first sample of the channel, in a picture with nothing between its pixels.
 static bool inpaint_channel(const smoe_raster *r, int channel, const uint8_t *stencil,
-                            unsigned hidden, uint8_t *out, smoe_arena *arena) {
+                            unsigned hidden, bool in_squares, uint8_t *out, smoe_arena *arena) {
   const smoe_plane sums =
       smoe_new_plane(arena, smoe_ceil_div(r->width, 2), smoe_ceil_div(r->height, 2));
   const smoe_plane counts = smoe_new_plane(arena, sums.width, sums.height);
@@ -200,23 +201,24 @@ static bool inpaint_channel(const smoe_raster *r, int channel, const uint8_t *st
       smoe_line(sums, y / 2)[x / 2] += smoe_level_at(r, x, y, channel);
       smoe_line(counts, y / 2)[x / 2]++;
     }
-  if (!fill_holes(sums, counts, arena)) return false;
+  if (!fill_holes(sums, counts, in_squares, arena)) return false;
   for (int y = 0; y < r->height; y++)
     for (int x = 0; x < r->width; x++, out += r->channels * r->sample_size)
-      smoe_store_sample(
-          &r->units, out,
-          hidden >> *stencil++ & 1 ? doubled_at(sums, x, y) : smoe_level_at(r, x, y, channel));
+      smoe_store_sample(&r->units, out,
+                        hidden >> *stencil++ & 1 ? doubled_at(sums, x, y, in_squares)
+                                                 : smoe_level_at(r, x, y, channel));
   return true;
 }
 
-smoe_status smoe_inpaint(smoe_raster *r, const uint8_t *stencil, unsigned hidden, smoe_arena *arena,
-                         smoe_job *job) {
+smoe_status smoe_inpaint(smoe_raster *r, const uint8_t *stencil, unsigned hidden, bool in_squares,
+                         smoe_arena *arena, smoe_job *job) {
   uint8_t *copy =
       smoe_arena_take_unset(arena, (size_t)r->height, r->sample_size * r->width * r->channels);
   bool good = copy;
   for (int channel = 0; channel < r->channels && good; channel++) {
     smoe_arena scratch = smoe_job_arena(job);
-    good = inpaint_channel(r, channel, stencil, hidden, copy + channel * r->sample_size, &scratch);
+    good = inpaint_channel(r, channel, stencil, hidden, in_squares, copy + channel * r->sample_size,
+                           &scratch);
     smoe_arena_free(&scratch);
   }
   *r = smoe_raster_of(copy, r->width, r->height, r->channels, 0, r->units);

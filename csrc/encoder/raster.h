@@ -63,10 +63,11 @@ smoe_status smoe_sample_raster(const smoe_raster *raster, double pitch_x, double
 // Each pixel's class, in the arena. NULL if that fails.
 uint8_t *smoe_stencil_of(const smoe_raster *alpha, smoe_arena *arena);
 
-// Replaces the raster by a copy in the arena, whose pixels of these classes are filled in smoothly
-// from the others. That is cheap to code. `hidden` has a bit for each class.
+// Replaces the raster by a copy in the arena, whose pixels of these classes are filled in
+// from the others: smoothly, or in flat squares. That is cheap to code. `hidden` has a bit for each
+// class.
 smoe_status smoe_inpaint(smoe_raster *raster, const uint8_t *stencil, unsigned hidden,
-                         smoe_arena *arena, smoe_job *job);
+                         bool in_squares, smoe_arena *arena, smoe_job *job);
 
 // Changes the sides to those of a picture that is shrunk until neither is above `max_side`.
 void smoe_limit_sides(int *width, int *height, int max_side);

@@ -54,7 +54,9 @@ cdef extern from "encoder/encoder.h" nogil:
         smoe_product, smoe_order, smoe_packet_plan, smoe_writer *, smoe_outcome *, smoe_job *)
     smoe_raster smoe_raster_of(const void *, int width, int height, int, size_t stride, smoe_units)
     smoe_arena smoe_job_arena(const smoe_job *)
-    smoe_status smoe_inpaint(smoe_raster *, const uint8_t *, unsigned, smoe_arena *, smoe_job *)
+    smoe_status smoe_inpaint(
+        smoe_raster *, const uint8_t *, unsigned, bint in_squares, smoe_arena *, smoe_job *
+    )
     void smoe_limit_sides(int *width, int *height, int max_side)
     smoe_status smoe_shrink(const smoe_raster *, int width, int height, uint8_t *out, smoe_job *)
 
@@ -183,7 +185,7 @@ def inpainted(samples, units, const uint8_t[:, ::1] hidden, Job job):
     cdef smoe_job *c_job = job.begin()
     cdef smoe_arena arena = smoe_job_arena(c_job)
     with nogil:
-        status = smoe_inpaint(&raster, &hidden[0, 0], 1 << 1, &arena, c_job)
+        status = smoe_inpaint(&raster, &hidden[0, 0], 1 << 1, False, &arena, c_job)
     try:
         job.finish(status)
         return levels_of(&raster)
