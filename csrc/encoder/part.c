@@ -9,13 +9,13 @@
 
 smoe_status smoe_study_part(smoe_part *part, smoe_arena *arena, smoe_job *job) {
   smoe_raster *r = &part->raster;
-  // Every method but `sparse` codes in blocks. Around thin shapes, flat squares cost those about a
-  // tenth less than slopes do.
-  const bool in_squares = part->method->number != SMOE_SPARSE;
-  smoe_status status = part->stencil
-                           ? smoe_inpaint(r, part->stencil, part->hidden, in_squares, arena, job)
-                           : SMOE_OK;
-  if (status != SMOE_OK) return status;
+  if (part->stencil) {
+    // Every method but `sparse` codes in blocks. Around thin shapes, flat squares cost those about
+    // a tenth less than slopes do.
+    const bool in_squares = part->method->number != SMOE_SPARSE;
+    const smoe_status status = smoe_inpaint(r, part->stencil, part->hidden, in_squares, arena, job);
+    if (status != SMOE_OK) return status;
+  }
   part->shown_pixels = smoe_count_shown(part);
   part->to_code = smoe_raster_source(r);
   const smoe_weighting weighting = {part->importance.scale, .map = part->importance.map};
