@@ -24,7 +24,7 @@ lint-ci: .venv/group-wheel
 	test -x build/linters/bin/actionlint || micromamba create --quiet --yes \
 	  --prefix $(CURDIR)/build/linters -c conda-forge actionlint shellcheck
 	PATH=build/linters/bin:$$PATH actionlint
-	build/linters/bin/shellcheck $$(git grep -l '^#!/usr/bin/env bash' .ci)
+	build/linters/bin/shellcheck $$(git grep -l '^#!/usr/bin/env bash' .ci bench)
 	for system in linux macos windows; do \
 	  .venv/bin/cibuildwheel --platform $$system --print-build-identifiers || exit; done
 

@@ -51,7 +51,8 @@ cdef class Receiver:
         cdef size_t count, i
         with nogil:
             count = smoe_write_requests(self.receiver, out, most)
-        return [(out + i * SMOE_RADIO_REQUEST_BYTES)[:SMOE_RADIO_REQUEST_BYTES] for i in range(count)]
+        cdef size_t size = SMOE_RADIO_REQUEST_BYTES
+        return [(out + i * size)[:size] for i in range(count)]
 
 
 cdef class Sender:
