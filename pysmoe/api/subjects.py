@@ -50,17 +50,21 @@ def _weigh_faces(faces: list[Face], shape: tuple[int, ...], size: float) -> Arra
     logs = np.zeros(shape, np.float32)
     served = min(len(faces), max(int(FACES_SHARE * size / LEAST_FACE_BYTES), 1))
     y, x = (CELL * (axis + 0.5) for axis in np.ogrid[: shape[0], : shape[1]])
-    for rank, face in enumerate(sorted(faces, key=lambda face: -face.width * face.certainty)):
+    faces, excess = sorted(faces, key=lambda face: -face.width * face.certainty), 1.0
+    for rank, face in enumerate(faces):
         # A face for which there is no share still gets the least weight. Otherwise it would pay for
         # the others, and vanish.
         share = min(FACES_SHARE / served, ENOUGH_FACE_BYTES / size) if rank < served else 0
-        # A large face takes more than its share even at the least weight. The smaller ones are
-        # raised by as much.
-        excess = max(np.exp(logs).mean() * (1 - FACES_SHARE), 1)
-        weight = excess * _wanted_weight(face, share, logs.size) ** face.certainty
+        weight = _wanted_weight(face, share, logs.size) ** face.certainty
+        if 2 * face.width < faces[0].width:
+            weight *= excess
         distances = np.hypot(x - face.x, y - face.y) / face.width
         within = np.clip(1 - (distances - FACE_RADIUS) / FACE_EDGE, 0, 1)
         np.maximum(logs, np.log(weight) * within, out=logs)
+        if rank == 0:
+            # A close-up takes more than its share even at the least weight. Much smaller faces are
+            # raised by as much.
+            excess = max(float(np.exp(logs).mean()) * (1 - FACES_SHARE), 1)
     return np.exp(logs)
 
 

@@ -97,6 +97,12 @@ def test_a_small_face_does_not_pay_for_a_large_one(left, top, size):
     assert auto > plain
 
 
+def test_the_faces_of_a_crowd_weigh_alike():
+    head = np.asarray(Image.fromarray(PORTRAIT[25:95, 77:147]).resize((48, 48)))
+    middles = weights_of(np.tile(head, (5, 5, 1)), 300)[26::48, 24::48]
+    assert middles.min() > 3 and np.median(middles) < 1.1 * middles.min()
+
+
 # Large letters are legible with less help.
 @pytest.mark.parametrize(("size", "least"), [(12, 1.4), (20, 1.4), (44, 1.25)])
 def test_lettering_is_found_and_a_meadow_is_not(size, least):
