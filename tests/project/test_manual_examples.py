@@ -104,9 +104,17 @@ def test_the_examples_of_the_command_line_page(cli, monkeypatch):
     assert Path("piped.smoe").read_bytes() == Path("clip.smoe").read_bytes()
 
 
+def anchors_in(page):
+    """As GitHub makes them. A heading that comes again gets a number."""
+    titles = re.findall(r"^#+ (.*)", page.read_text("utf-8").lower(), re.MULTILINE)
+    names = [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
+    return {*names, *(f"{name}-{n}" for name in names for n in range(1, names.count(name)))}
+
+
 def test_links_lead_somewhere():
     for page in ROOT / "README.md", *ROOT.glob("docs/*.md"):
-        for target in re.findall(
-            r"\]\((?!http|#)([^)#\s]+)", re.sub(r"`[^`]*`", "", page.read_text("utf-8"))
-        ):
-            assert (page.parent / target).exists(), (page.name, target)
+        prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
+        for name, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", prose):
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, name)
+            assert not anchor or anchor in anchors_in(target), (page.name, name, anchor)
