@@ -6,12 +6,12 @@ Looks are judged by SSIMULACRA2. The JPEG is Pillow's, with no option but `optim
 quality. A cell has the median of the pictures, and in brackets their range.
 """
 
-import io
 import sys
 
 import numpy as np
 from looks import ssimulacra2
 from PIL import Image
+from rivals import by_pillow
 
 import pysmoe
 from pysmoe.picture.arrays import Array
@@ -25,9 +25,8 @@ def jpeg_curve(picture: Array) -> Array:
     """Rows of scores and of sizes, for QUALITIES."""
     points = []
     for quality in QUALITIES:
-        Image.fromarray(picture).save(file := io.BytesIO(), "JPEG", quality=quality, optimize=True)
-        size = file.tell()
-        points.append((ssimulacra2(picture, np.asarray(Image.open(file))), size))
+        size, decoded = by_pillow("JPEG", quality, picture)
+        points.append((ssimulacra2(picture, decoded), size))
     return np.transpose(points)
 
 

@@ -39,33 +39,39 @@ def _as_seen(pixels: Array, size: float) -> Image.Image:
 
 
 def _wanted_weight(face: Face, share: float, cells: int) -> float:
-    """The weight by which a face gets this share of the bytes."""
+    """The weight by which a face gets this share of the bytes, or less if it is doubtful."""
     area = np.pi * (FACE_RADIUS * face.width / CELL) ** 2 / cells
     weight = (share / area / (1 - FACES_SHARE)) ** (1 / SHARE_POWER)
-    return float(np.clip(weight, LEAST_WEIGHT, GREATEST_WEIGHT))
+    return float(np.clip(weight, LEAST_WEIGHT, GREATEST_WEIGHT) ** face.certainty)
+
+
+def _log_weights(face: Face, weight: float, shape: tuple[int, ...]) -> Array:
+    """For each cell: the logarithm of `weight` on the face, which falls to 0 around it."""
+    y, x = (CELL * (axis + 0.5) for axis in np.ogrid[: shape[0], : shape[1]])
+    distances = np.hypot(x - face.x, y - face.y) / face.width
+    within = np.clip(1 - (distances - FACE_RADIUS) / FACE_EDGE, 0, 1)
+    return np.asarray(np.log(weight) * within, np.float32)
 
 
 def _weigh_faces(faces: list[Face], shape: tuple[int, ...], size: float) -> Array:
     """A weight for each cell. The faces share their bytes equally, so a small one weighs more."""
-    logs = np.zeros(shape, np.float32)
+    if not faces:
+        return np.ones(shape, np.float32)
+    main, *others = sorted(faces, key=lambda face: -face.width * face.certainty)
     served = min(len(faces), max(int(FACES_SHARE * size / LEAST_FACE_BYTES), 1))
-    y, x = (CELL * (axis + 0.5) for axis in np.ogrid[: shape[0], : shape[1]])
-    faces, excess = sorted(faces, key=lambda face: -face.width * face.certainty), 1.0
-    for rank, face in enumerate(faces):
-        # A face for which there is no share still gets the least weight. Otherwise it would pay for
-        # the others, and vanish.
-        share = min(FACES_SHARE / served, ENOUGH_FACE_BYTES / size) if rank < served else 0
-        weight = _wanted_weight(face, share, logs.size) ** face.certainty
-        if 2 * face.width < faces[0].width:
+    share, cells = min(FACES_SHARE / served, ENOUGH_FACE_BYTES / size), shape[0] * shape[1]
+    logs = _log_weights(main, _wanted_weight(main, share, cells), shape)
+    # A face that fills much of the picture takes more than its share even at the least weight, and
+    # leaves less for all else. Faces of under half its width are raised by that factor.
+    excess = max(float(np.exp(logs).mean()) * (1 - FACES_SHARE), 1)
+    for rank, face in enumerate(others, 1):
+        # If the bytes are too few to serve this face, it still gets the least weight. With none, it
+        # would be worse off than without a map, and might vanish.
+        weight = _wanted_weight(face, share if rank < served else 0, cells)
+        if 2 * face.width < main.width:
             weight *= excess
-        distances = np.hypot(x - face.x, y - face.y) / face.width
-        within = np.clip(1 - (distances - FACE_RADIUS) / FACE_EDGE, 0, 1)
-        np.maximum(logs, np.log(weight) * within, out=logs)
-        if rank == 0:
-            # A close-up takes more than its share even at the least weight. Much smaller faces are
-            # raised by as much.
-            excess = max(float(np.exp(logs).mean()) * (1 - FACES_SHARE), 1)
-    return np.exp(logs)
+        np.maximum(logs, _log_weights(face, weight, shape), out=logs)
+    return np.asarray(np.exp(logs))
 
 
 def weigh_subjects(pixels: Array, size: float, job: Job) -> Array:

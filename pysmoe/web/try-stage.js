@@ -18,8 +18,9 @@ function placeDivider(newShare = share) {
 
 // The point (x, y) of the window keeps showing the same place.
 function setZoom(wanted, x = view.clientWidth / 2, y = view.clientHeight / 2) {
-  const factor = clamp(wanted, 1, MOST_ZOOM) / zoom, { scrollLeft, scrollTop } = view;
+  const before = zoom, { scrollLeft, scrollTop } = view;
   zoom = clamp(wanted, 1, MOST_ZOOM);
+  const factor = zoom / before;
   stage.style.setProperty("--zoom", zoom);
   view.scrollTo((scrollLeft + x) * factor - x, (scrollTop + y) * factor - y);
   zoomOut.disabled = zoom === 1;

@@ -30,18 +30,25 @@ def is_faint(planes: Array) -> bool:
     return bool(np.ptp(planes, axis=(-2, -1)).max() < LEAST_CONTRAST)
 
 
-def hold(pixels: Array, planes: Array, has_backdrop: bool = False) -> Ground | None:
-    """If the frames have a ground, this also takes any faint noise out of it in their planes."""
+def _find(pixels: Array, planes: Array) -> tuple[tuple[int, ...], Array] | None:
+    """The background that draws the ground, and how deep each pixel lies within that."""
     if is_faint(planes):
         return None
     middle = np.rint(pixels[len(pixels) // 2]).astype(np.uint8, order="C")
     if (found := depths_in_ground(middle, PLAIN_BYTES, planes)) is None:
         return None
-    background, depths = found
-    if np.count_nonzero(depths) < LEAST_SHARE * depths.size:
+    _, depths = found
+    return None if np.count_nonzero(depths) < LEAST_SHARE * depths.size else found
+
+
+def hold(pixels: Array, planes: Array, has_backdrop: bool) -> Ground | None:
+    """If the frames have a ground, this also takes any faint noise out of it in their planes."""
+    if (found := _find(pixels, planes)) is None:
         return None
+    background, depths = found
     for plane, level in zip(planes.swapaxes(0, 1), background, strict=False):
-        # The background is in whole levels, but a backdrop draws the ground's own colour.
+        # The ground becomes exactly what will be drawn there. A background has only whole grey
+        # levels, but a backdrop can draw the ground's true colour.
         plane[depths > 0] = np.median(plane[depths > 0]) if has_backdrop else level
     roots = np.sqrt(np.minimum(1 + (depths / DEPTH_UNIT) ** 4, MOST_WEIGHT))
     return Ground(background, np.stack([roots, roots], axis=1))
@@ -49,4 +56,4 @@ def hold(pixels: Array, planes: Array, has_backdrop: bool = False) -> Ground | N
 
 def is_in(pixels: Array) -> bool:
     """Whether frames (T, H, W, C) have a ground."""
-    return hold(pixels, np.array([*map(CENTRED[pixels.shape[-1]].split, pixels)])) is not None
+    return _find(pixels, np.array([*map(CENTRED[pixels.shape[-1]].split, pixels)])) is not None
