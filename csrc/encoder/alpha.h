@@ -27,8 +27,8 @@ smoe_status smoe_code_values(smoe_part *values, smoe_wish wish, smoe_coded *code
 // Both replace what `out` holds. `values` has no layer if no pixel is translucent.
 smoe_status smoe_write_alpha(smoe_bytes coded_stencil, const smoe_coded *values, smoe_writer *out);
 // A stand-in for when the stencil is too dear, in which every pixel is translucent. It leaves `out`
-// empty if not even that fits the budget, or if it would hide most of the subject in an early
-// layer.
+// empty if not even that fits the budget, or if it would hide too much of the subject: over half
+// in an early layer, or nearly all in the last.
 smoe_status smoe_write_rough_alpha(const smoe_studied_alpha *alpha, int revision, int64_t budget,
                                    bool is_last, smoe_writer *out, smoe_job *job);
 

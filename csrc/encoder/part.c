@@ -10,8 +10,8 @@
 smoe_status smoe_study_part(smoe_part *part, smoe_arena *arena, smoe_job *job) {
   smoe_raster *r = &part->raster;
   if (part->stencil) {
-    // Every method but `sparse` codes in blocks. Around thin shapes, flat squares cost those about
-    // a tenth less than slopes do.
+    // Every method but `sparse` codes in blocks. Around thin shapes, those methods take about a
+    // tenth fewer bytes if the hidden pixels are filled in flat squares, and not smoothly.
     const bool in_squares = part->method->number != SMOE_SPARSE;
     const smoe_status status = smoe_inpaint(r, part->stencil, part->hidden, in_squares, arena, job);
     if (status != SMOE_OK) return status;

@@ -16,10 +16,12 @@ from pysmoe.api.face_worker import Box
 # The detector finds faces of about 10 to 300 pixels, so it also sees the picture at this size.
 CLOSE_UP_SIDE = 160
 LEAST_FACE = 8  # in pixels
-# The confidence from which a find counts, and that from which it counts in full. Most faces are
-# upright in their picture, so one that lies any other way needs more.
+# A find is a box that the detector reports. These are the confidence from which it counts as a
+# face, and that from which it counts in full. Most faces are upright in their picture, and turned
+# views add false finds, so a face that lies any other way needs more.
 UPRIGHT_BOUNDS, TURNED_BOUNDS = (55, 80), (82, 88)
-# A find of this confidence shows which way up the picture is, unless another way has a surer one.
+# If the surest find has this confidence, the whole picture is taken to lie as that face does. Other
+# faces that lie the same way then count as upright too.
 TELLING_CONFIDENCE = 85
 # Two finds in one place are one face, unless one is this many times as wide as the other.
 DISTINCT_RATIO = 2.5

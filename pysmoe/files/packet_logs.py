@@ -135,7 +135,8 @@ def _chains(lines: list[str], spelling: Spelling) -> Iterator[list[tuple[int, st
         last = None if column is None else _sequel_in(line, column, spelling)
         if last:
             chain.append((number, last[0]))
-            # The sequel may be just a column of hashes or names, with the packets before it.
+            # What seems to go on from the line before may be only a hash or a name that ends each
+            # line. So any packets earlier in this line are read too.
             yield from (
                 [(number, piece[0])] for piece in spelling.start.finditer(line, 0, last.start())
             )

@@ -56,8 +56,8 @@ SMOE_API smoe_sender *smoe_start_sender(void *memory, size_t size, int packet_si
 SMOE_API smoe_status smoe_send(smoe_sender *sender, const uint8_t *file, size_t size, int repair,
                                size_t *count);
 // Takes any message that the link gives. If it is a request for one of the sender's files, lines up
-// the answer. Returns the count of its packets. After 0, what was lined up is still there. All
-// answers for a file of n packets have 4 n + 16 at most, and never over 255.
+// the answer. Returns the count of its packets. If that is 0, the packets that were lined up before
+// stay. All answers for a file of n packets have 4 n + 16 at most, and never over 255.
 SMOE_API int smoe_answer(smoe_sender *sender, const uint8_t *message, size_t size);
 
 // Fetches the next packet into a buffer of the sender's `packet_size`. Returns that size, or 0 if

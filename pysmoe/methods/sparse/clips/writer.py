@@ -123,7 +123,8 @@ class Writer:
         coded = backdrop.as_detail(mosaic, self.header, still, self.job)
         planes = backdrop.planes_of(coded, self.header, self.job)
         staging = views.staging._replace(backdrop=planes)
-        # Kernels seldom mend a backdrop's error at its own lam, but a ground's weights make them.
+        # An even ground has large weights, so kernels would spend bytes on the backdrop's own
+        # coding error there. The real groups leave that error alone, and so must this trial.
         if ground.is_in(views.pixels):
             staging = over_backdrop(staging, mosaic, planes, views.pixels, self.job)
         quick = replace(self.options, budget=None, effort=min(self.options.effort, TRIAL_EFFORT))
